@@ -1,0 +1,22 @@
+//! Sorts, symbols, hash-consed terms, numbers, substitution and the problem.
+
+mod ids;
+mod number;
+mod problem;
+mod sort;
+mod substitute;
+mod symbol;
+mod term;
+
+pub(crate) use ids::{Id, IdVec, define_id};
+pub(crate) use number::Rational;
+pub(crate) use problem::{Input, Problem, Role};
+pub(crate) use sort::{Constructor, Datatype, SortId, SortKind, Sorts};
+pub(crate) use symbol::{Builtin, Symbol, SymbolId, SymbolKind};
+pub(crate) use term::{Args, Op, TermId, Terms};
+
+/// Runs one level of a recursion over terms, growing the stack when it is nearly used up.
+#[inline]
+pub(crate) fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 * 1024, 2 * 1024 * 1024, level)
+}
