@@ -7,3 +7,5 @@ mod strategy;
 mod syntax;
 
 mod engine;
+
+mod cli;
