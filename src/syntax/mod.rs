@@ -1,6 +1,7 @@
 //! Reading and type checking the input languages.
 
 pub(crate) mod smtlib;
+pub(crate) mod text;
 pub(crate) mod tptp;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,141 @@
+//! From statements to a problem: includes, their selections, and roles.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use super::builder::Builder;
+use super::fault::{Fault, Result, fault};
+use super::parse::{Body, Statement, unescape, with_statement};
+use super::scan::skip_blanks;
+use super::signature::Signature;
+use crate::logic::{Input, Problem, Role, deep};
+use crate::syntax::{ErrorKind, ReadError, text};
+
+pub(super) struct Reader {
+    signature: Signature,
+    inputs: Vec<Input>,
+    incomplete: Option<String>,
+    /// The includes being read, outermost first.
+    includes: Vec<Include>,
+}
+
+struct Include {
+    /// Canonical, so that a cycle shows.
+    path: PathBuf,
+    /// The selected names, each with the number of formulas found under it.
+    selection: Option<BTreeMap<String, usize>>,
+}
+
+impl Reader {
+    pub(super) fn new() -> Self {
+        Self { signature: Signature::new(), inputs: Vec::new(), incomplete: None, includes: Vec::new() }
+    }
+
+    pub(super) fn finish(self) -> Problem {
+        Problem { terms: self.signature.terms, inputs: self.inputs, incomplete: self.incomplete }
+    }
+
+    pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {
+        let locate = |fault: Box<Fault>| fault.locate(text, path);
+        let mut rest = skip_blanks(text).map_err(locate)?;
+        while !rest.is_empty() {
+            let (include, after) = with_statement(rest, |statement| match statement {
+                Statement::Include { file, selection } => Ok(Some((file, selection))),
+                Statement::Formula { name, role, body } => self.formula(name, role, &body).map(|()| None),
+            })
+            .map_err(locate)?;
+            if let Some((file, selection)) = include {
+                let (found, included) = self.enter(file, selection.as_deref(), path).map_err(locate)?;
+                deep(|| self.file(&included, Some(&found)))?;
+                self.leave(file, &selection.unwrap_or_default()).map_err(locate)?;
+            }
+            rest = skip_blanks(after).map_err(locate)?;
+        }
+        Ok(())
+    }
+
+    /// Finds and loads the file that `from` includes.
+    fn enter(&mut self, file: &str, selection: Option<&[&str]>, from: Option<&Path>) -> Result<(PathBuf, Vec<u8>)> {
+        let found = find(file, from)?;
+        let unreadable =
+            |error: io::Error| fault(ErrorKind::Input, file, format!("cannot read {}: {error}", found.display()));
+        let path = fs::canonicalize(&found).map_err(unreadable)?;
+        if self.includes.iter().any(|include| include.path == path) {
+            return Err(fault(ErrorKind::Input, file, format!("the includes form a cycle through '{file}'")));
+        }
+        let bytes = fs::read(&path).map_err(unreadable)?;
+        let selection = selection.map(|names| names.iter().map(|name| (unescape(name).into_owned(), 0)).collect());
+        self.includes.push(Include { path, selection });
+        Ok((found, text::decode(bytes)))
+    }
+
+    /// Checks that each selected name picked one formula.
+    fn leave(&mut self, file: &str, names: &[&str]) -> Result<()> {
+        let counts = self.includes.pop().and_then(|include| include.selection).unwrap_or_default();
+        names.iter().try_for_each(|name| match counts[&*unescape(name)] {
+            1 => Ok(()),
+            0 => Err(fault(ErrorKind::Input, name, format!("'{file}' has no formula named `{name}`"))),
+            count => Err(fault(ErrorKind::Input, name, format!("'{file}' has {count} formulas named `{name}`"))),
+        })
+    }
+
+    /// Whether a formula passes every selection around it. An outer one sees only what the inner ones let through.
+    fn select(&mut self, name: &str) -> bool {
+        let mut selections = self.includes.iter_mut().rev().filter_map(|include| include.selection.as_mut());
+        selections.all(|selection| selection.get_mut(name).map(|count| *count += 1).is_some())
+    }
+
+    fn formula(&mut self, written_name: &str, role: &str, body: &Body) -> Result<()> {
+        let name = unescape(written_name);
+        if !self.select(&name) {
+            return Ok(());
+        }
+        let builder = Builder::new(&mut self.signature, written_name);
+        let role = match role {
+            "axiom" | "hypothesis" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain" => {
+                Role::Axiom
+            }
+            "conjecture" | "question" => Role::Conjecture,
+            "negated_conjecture" => Role::NegatedConjecture,
+            "unknown" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" => {
+                self.incomplete.get_or_insert_with(|| format!("`{name}` has the role `{role}` and was ignored"));
+                return Ok(());
+            }
+            "type" => {
+                let Body::Typing(typing) = body else {
+                    return Err(fault(ErrorKind::Syntax, role, "types are declared in `tff`"));
+                };
+                return self.signature.declare(typing);
+            }
+            _ => return Err(fault(ErrorKind::Syntax, role, format!("`{role}` is not a role"))),
+        };
+        let formula = match body {
+            Body::Cnf(clause) => builder.cnf(clause)?,
+            Body::Fof(formula) => builder.fof(formula)?,
+            Body::Tff(formula) => builder.tff(formula)?,
+            Body::Typing(_) => unreachable!("only the role `type` is parsed as a declaration"),
+        };
+        self.inputs.push(Input { name: Some(name.into()), role, formula });
+        Ok(())
+    }
+}
+
+/// Looks beside the including file (in the working directory, for standard input), then under `$TPTP`.
+fn find(file: &str, from: Option<&Path>) -> Result<PathBuf> {
+    let name = unescape(file);
+    let beside = from.and_then(Path::parent).unwrap_or(Path::new("")).join(&*name);
+    if beside.exists() {
+        return Ok(beside);
+    }
+    let elsewhere = match env::var_os("TPTP").map(|root| Path::new(&root).join(&*name)) {
+        Some(path) if path.exists() => return Ok(path),
+        Some(path) => format!("nor is {}", path.display()),
+        None => "and the variable TPTP is not set".to_owned(),
+    };
+    Err(fault(
+        ErrorKind::Input,
+        file,
+        format!("cannot include '{file}': {} is not there, {elsewhere}", beside.display()),
+    ))
+}

@@ -1,0 +1,243 @@
+//! The syntax tree of one statement.
+//!
+//! The `tptp` crate parses names, formulas, types and annotations. The frame around them is read
+//! here, so that the keyword and the role choose the grammar, and a failure can be explained.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use nom::error::ParseError;
+use tptp::common::{AtomicWord, LowerWord, Name, SingleQuoted};
+use tptp::top::{Annotations, FormulaSelection, GeneralTerm};
+use tptp::{Parse, fof, tfx};
+
+use super::fault::{Fault, Result, fault, unsupported};
+use super::scan::{self, Extent, skip_blanks};
+use crate::syntax::ErrorKind;
+
+/// The stack that parsing, checking or dropping one level of a tree may take.
+const STACK_PER_LEVEL: usize = 3 * 1024;
+/// Keeps that stack well within the 1000 MB that callers allow.
+const MAX_DEPTH: usize = 200_000;
+
+pub(super) enum Statement<'a> {
+    Include { file: &'a str, selection: Option<Vec<&'a str>> },
+    Formula { name: &'a str, role: &'a str, body: Body<'a> },
+}
+
+pub(super) enum Body<'a> {
+    /// Parsed as FOF, since the crate's CNF lacks the parentheses that the standard allows.
+    Cnf(fof::LogicFormula<'a>),
+    Fof(fof::LogicFormula<'a>),
+    Tff(tfx::LogicFormula<'a>),
+    Typing(tfx::AtomTyping<'a>),
+}
+
+/// Parses the statement that starts `text` and hands it to `consume`, on a stack that is deep enough
+/// to drop it. Also returns the text after it.
+pub(super) fn with_statement<'a, T>(
+    text: &'a [u8],
+    consume: impl FnOnce(Statement<'a>) -> Result<T>,
+) -> Result<(T, &'a [u8])> {
+    let extent = scan::extent(text);
+    if extent.depth > MAX_DEPTH {
+        return Err(fault(ErrorKind::Input, text, format!("this formula is nested more than {MAX_DEPTH} deep")));
+    }
+    let after = &text[extent.text.len()..];
+    let stack = (extent.depth + 64) * STACK_PER_LEVEL;
+    stacker::maybe_grow(stack, stack, || {
+        let statement = Parser { rest: extent.text, extent }.statement()?;
+        match skip_blanks(after)? {
+            [b'.', rest @ ..] => Ok((consume(statement)?, rest)),
+            [b')', ..] => Err(fault(ErrorKind::Syntax, after, "expected `.`, found a `)` too many")),
+            _ => Err(fault(ErrorKind::Syntax, after, "expected `.` to end the statement")),
+        }
+    })
+}
+
+/// A word as it is written, without its quotes.
+pub(super) fn word<'a>(word: &AtomicWord<'a>) -> &'a str {
+    match *word {
+        AtomicWord::Lower(LowerWord(text)) | AtomicWord::SingleQuoted(SingleQuoted(text)) => text,
+    }
+}
+
+/// What a word means: a backslash stands for the character after it.
+pub(super) fn unescape(word: &str) -> Cow<'_, str> {
+    if !word.contains('\\') {
+        return word.into();
+    }
+    let mut chars = word.chars();
+    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
+}
+
+fn name<'a>(name: &Name<'a>) -> &'a str {
+    match name {
+        Name::AtomicWord(atomic) => word(atomic),
+        Name::Integer(integer) => integer.0,
+    }
+}
+
+thread_local! {
+    /// The least input that was left at a [`Mismatch`].
+    static LEAST_LEFT: Cell<usize> = const { Cell::new(0) };
+}
+
+/// A failed alternative. The crate backs out of a bad formula and discards the inner errors, so the
+/// only way to learn how far it came is to note each one as it is made.
+struct Mismatch;
+
+impl ParseError<&[u8]> for Mismatch {
+    #[inline]
+    fn from_error_kind(input: &[u8], _: nom::error::ErrorKind) -> Self {
+        LEAST_LEFT.set(LEAST_LEFT.get().min(input.len()));
+        Self
+    }
+
+    #[inline]
+    fn append(_: &[u8], _: nom::error::ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+struct Parser<'a> {
+    extent: Extent<'a>,
+    rest: &'a [u8],
+}
+
+impl<'a> Parser<'a> {
+    fn statement(&mut self) -> Result<Statement<'a>> {
+        LEAST_LEFT.set(self.rest.len());
+        let length = self.rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+        let (keyword, rest) = self.rest.split_at(length);
+        let refusal = match keyword {
+            b"include" | b"cnf" | b"fof" | b"tff" => None,
+            b"thf" => Some("higher-order formulas (`thf`)"),
+            b"tcf" => Some("typed clauses (`tcf`)"),
+            b"tpi" => Some("process instructions (`tpi`)"),
+            _ => {
+                let cause = format!("expected `cnf`, `fof`, `tff` or `include`, found {}", describe(self.rest));
+                return Err(fault(ErrorKind::Syntax, keyword, cause));
+            }
+        };
+        self.rest = rest;
+        self.expect(b'(')?;
+        if let Some(what) = refusal {
+            return Err(if self.extent.closed { unsupported(keyword, what) } else { self.cut_off() });
+        }
+        let statement = if keyword == b"include" { self.include()? } else { self.formula(keyword)? };
+        self.expect(b')')?;
+        Ok(statement)
+    }
+
+    fn include(&mut self) -> Result<Statement<'a>> {
+        let SingleQuoted(file) = self.parse("a file name in single quotes")?;
+        let FormulaSelection(names) = self.parse("a list of names")?;
+        Ok(Statement::Include { file, selection: names.map(|names| names.0.iter().map(name).collect()) })
+    }
+
+    fn formula(&mut self, keyword: &[u8]) -> Result<Statement<'a>> {
+        let name = name(&self.parse("the formula's name")?);
+        self.expect(b',')?;
+        let LowerWord(role) = self.parse("a role")?;
+        if role == "logic" {
+            return Err(unsupported(role, "non-classical logics"));
+        }
+        if self.eat(b'-')? {
+            self.parse::<GeneralTerm>("a subrole")?;
+        }
+        self.expect(b',')?;
+        let body = match keyword {
+            b"cnf" => Body::Cnf(self.parse("a clause")?),
+            b"fof" => Body::Fof(self.parse("a formula")?),
+            _ if role == "type" => Body::Typing(self.parse("a type declaration")?),
+            _ => Body::Tff(self.parse("a formula")?),
+        };
+        self.parse::<Annotations>("an annotation")?;
+        Ok(Statement::Formula { name, role, body })
+    }
+
+    fn parse<T: Parse<'a, Mismatch>>(&mut self, expected: &str) -> Result<T> {
+        self.rest = skip_blanks(self.rest)?;
+        let (rest, tree) = T::parse(self.rest).map_err(|_| self.failure(expected))?;
+        self.rest = rest;
+        Ok(tree)
+    }
+
+    fn eat(&mut self, byte: u8) -> Result<bool> {
+        self.rest = skip_blanks(self.rest)?;
+        let found = self.rest.first() == Some(&byte);
+        self.rest = &self.rest[usize::from(found)..];
+        Ok(found)
+    }
+
+    fn expect(&mut self, byte: u8) -> Result<()> {
+        if self.eat(byte)? { Ok(()) } else { Err(self.failure(&format!("`{}`", char::from(byte)))) }
+    }
+
+    fn cut_off(&self) -> Box<Fault> {
+        fault(ErrorKind::Syntax, self.extent.text, "the file ends in the middle of this statement")
+    }
+
+    /// Explains the furthest point that parsing reached. `expected` is what was wanted at `self.rest`.
+    fn failure(&self, expected: &str) -> Box<Fault> {
+        let text = self.extent.text;
+        let left = LEAST_LEFT.get().min(self.rest.len());
+        let (before, at) = text.split_at(text.len() - left);
+        if !self.extent.closed && !at.windows(2).any(|pair| pair == b").") && at.first() != Some(&b'.') {
+            return self.cut_off();
+        }
+        if self.extent.closed
+            && text.starts_with(b"tff")
+            && let Some(refusal) = extension(before, at)
+        {
+            return refusal;
+        }
+        let found = describe(at);
+        let cause = match at {
+            [b'&' | b'|', ..] | [b'=', b'>', ..] | [b'<', b'=' | b'~', ..] | [b'~', b'&' | b'|', ..]
+                if ends_operand(before) =>
+            {
+                format!("unexpected {found}: binary connectives have no precedence, so add parentheses")
+            }
+            [b'.', ..] if !self.extent.closed => "unexpected `.`: a bracket is still open".to_owned(),
+            _ if left == self.rest.len() => format!("expected {expected}, found {found}"),
+            _ => format!("unexpected {found}"),
+        };
+        fault(ErrorKind::Syntax, at, cause)
+    }
+}
+
+fn ends_operand(text: &[u8]) -> bool {
+    text.trim_ascii_end().last().is_some_and(|byte| byte.is_ascii_alphanumeric() || b"_)'\"".contains(byte))
+}
+
+/// Recognises the parts of TFF that the crate lacks, from the text around the point where it stopped.
+fn extension(before: &[u8], at: &[u8]) -> Option<Box<Fault>> {
+    if let Some(at) = scan::positions(before).find(|rest| rest.starts_with(b"$let")) {
+        return Some(unsupported(at, "`$let` expressions"));
+    }
+    match at {
+        [b'{', ..] | [b'[', b'.', b']', ..] | [b'<', b'.', b'>', ..] => {
+            Some(unsupported(at, "non-classical connectives"))
+        }
+        [b'[', ..] if !ends_operand(before) => Some(unsupported(at, "tuples")),
+        [b'<', b'<', ..] => Some(unsupported(at, "subtypes")),
+        _ => None,
+    }
+}
+
+/// Names the token that starts `text`.
+fn describe(text: &[u8]) -> String {
+    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$".contains(byte);
+    let is_connective = |byte: &u8| b"<=>~&|".contains(byte);
+    let length = match text.first() {
+        None => return "the end of the file".to_owned(),
+        Some(b'\n' | b'\r') => return "line break".to_owned(),
+        Some(byte) if is_word(byte) => text.iter().take(40).take_while(|byte| is_word(byte)).count(),
+        Some(byte) if is_connective(byte) => text.iter().take(3).take_while(|byte| is_connective(byte)).count(),
+        Some(b' '..=b'~') => 1,
+        Some(byte) => return format!("byte 0x{byte:02X} (outside comments, TPTP is printable ASCII)"),
+    };
+    format!("`{}`", String::from_utf8_lossy(&text[..length]))
+}

@@ -1,0 +1,81 @@
+//! What must be known about a statement before it is parsed.
+//!
+//! The `tptp` crate recurses without a guard, and cannot tell the end of the file from a pause in
+//! its input. So we find each statement's end and depth first, and skip what lies between them.
+
+use smallvec::SmallVec;
+
+use super::fault::{Result, fault};
+use crate::syntax::ErrorKind;
+
+pub(super) struct Extent<'a> {
+    /// From the keyword to the bracket that closes the statement, or to the end of the file.
+    pub(super) text: &'a [u8],
+    pub(super) closed: bool,
+    /// How many brackets, negations and quantifiers lie around the deepest point.
+    pub(super) depth: usize,
+}
+
+/// Skips white space and comments.
+pub(super) fn skip_blanks(mut text: &[u8]) -> Result<&[u8]> {
+    loop {
+        text = text.trim_ascii_start();
+        if !matches!(text, [b'%', ..] | [b'/', b'*', ..]) {
+            return Ok(text);
+        }
+        let length = opaque_length(text).ok_or_else(|| fault(ErrorKind::Syntax, text, "this comment is not closed"))?;
+        text = &text[length..];
+    }
+}
+
+/// The length of the comment or quotation that starts `text`, or 1 if there is none. `None` if the
+/// file ends inside it.
+fn opaque_length(text: &[u8]) -> Option<usize> {
+    match *text {
+        [b'%', ..] => Some(text.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())),
+        [b'/', b'*', ..] => text[2..].windows(2).position(|pair| pair == b"*/").map(|length| length + 4),
+        [quote @ (b'\'' | b'"'), ..] => {
+            let mut index = 1;
+            while *text.get(index)? != quote {
+                index += if text[index] == b'\\' { 2 } else { 1 };
+            }
+            Some(index + 1)
+        }
+        _ => Some(1),
+    }
+}
+
+/// Measures the statement that starts `text`.
+pub(super) fn extent(text: &[u8]) -> Extent<'_> {
+    // The depth just inside each open bracket.
+    let mut open = SmallVec::<[usize; 64]>::new();
+    let (mut index, mut depth, mut deepest) = (0, 0, 0);
+    while let Some(&byte) = text.get(index) {
+        index += 1;
+        match byte {
+            b'(' | b'[' | b'~' | b':' => {
+                depth += 1;
+                deepest = deepest.max(depth);
+                if matches!(byte, b'(' | b'[') {
+                    open.push(depth);
+                }
+            }
+            b')' | b']' => match open.pop() {
+                Some(inside) if !open.is_empty() => depth = inside - 1,
+                _ => return Extent { text: &text[..index], closed: true, depth: deepest },
+            },
+            b',' | b'&' | b'|' => depth = open.last().copied().unwrap_or(0),
+            b'%' | b'/' | b'\'' | b'"' => match opaque_length(&text[index - 1..]) {
+                Some(length) => index += length - 1,
+                None => break,
+            },
+            _ => {}
+        }
+    }
+    Extent { text, closed: false, depth: deepest }
+}
+
+/// The rest of `text` from each byte that lies in no comment and no quotation.
+pub(super) fn positions(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::successors(Some(text), |rest| rest.get(opaque_length(rest)?..))
+}
