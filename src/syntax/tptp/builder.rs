@@ -118,7 +118,7 @@ impl<'s, 'a> Builder<'s, 'a> {
         let symbol = self.signature.terms.symbol(symbol);
         let (declared, found) =
             (self.signature.type_name(&symbol.args, symbol.result), self.signature.sort_name(self.sort(arg)));
-        format!("argument {} of `{}` has the type {found}, but `{1}` has the type {declared}", index + 1, symbol.name)
+        format!("argument {} is of type {found}, but `{}` has the type {declared}", index + 1, symbol.name)
     }
 
     /// Applies the defined symbol `$name`.

@@ -15,10 +15,10 @@ use super::fault::{Fault, Result, fault, unsupported};
 use super::scan::{self, Extent, skip_blanks};
 use crate::syntax::ErrorKind;
 
-/// The stack that parsing, checking or dropping one level of a tree may take.
-const STACK_PER_LEVEL: usize = 3 * 1024;
-/// Keeps that stack well within the 1000 MB that callers allow.
-const MAX_DEPTH: usize = 200_000;
+/// The stack for parsing or dropping one level of a tree. The worst shape takes 4 KB at `opt-level = 1`.
+const STACK_PER_LEVEL: usize = 6 * 1024;
+/// Keeps that stack within the 1000 MB that callers allow.
+const MAX_DEPTH: usize = 120_000;
 
 pub(super) enum Statement<'a> {
     Include { file: &'a str, selection: Option<Vec<&'a str>> },
@@ -182,7 +182,11 @@ impl<'a> Parser<'a> {
     /// Explains the furthest point that parsing reached. `expected` is what was wanted at `self.rest`.
     fn failure(&self, expected: &str) -> Box<Fault> {
         let text = self.extent.text;
-        let left = LEAST_LEFT.get().min(self.rest.len());
+        let mut left = LEAST_LEFT.get().min(self.rest.len());
+        // A misplaced `=>` is first tried as an equation.
+        if text[..text.len() - left].ends_with(b"=") && text[text.len() - left..].starts_with(b">") {
+            left += 1;
+        }
         let (before, at) = text.split_at(text.len() - left);
         if !self.extent.closed && !at.windows(2).any(|pair| pair == b").") && at.first() != Some(&b'.') {
             return self.cut_off();
@@ -199,6 +203,9 @@ impl<'a> Parser<'a> {
                 if ends_operand(before) =>
             {
                 format!("unexpected {found}: binary connectives have no precedence, so add parentheses")
+            }
+            [b'=', ..] | [b'!', b'=', ..] if text.starts_with(b"tff") && ends_operand(before) => {
+                format!("unexpected {found}: in `tff`, an equation needs parentheses after `~` or another `=`")
             }
             [b'.', ..] if !self.extent.closed => "unexpected `.`: a bracket is still open".to_owned(),
             _ if left == self.rest.len() => format!("expected {expected}, found {found}"),
