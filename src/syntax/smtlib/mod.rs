@@ -1,1 +1,137 @@
-//! The SMT-LIB reader.
+//! The SMT-LIB 2.6 reader.
+//!
+//! It works command by command, so that it can serve an open pipe: `source` cuts one command from
+//! the input, `sexp` makes a flat tree of it, and `command` runs it against the [`Script`]. What
+//! needs a prover or an output is handed to the caller as a [`Command`].
+
+mod abstracted;
+mod apply;
+mod assertions;
+mod command;
+mod datatype;
+mod declare;
+mod scope;
+mod sexp;
+mod sort;
+mod source;
+mod term;
+mod theory;
+mod types;
+
+use std::io::{self, BufRead};
+
+use self::abstracted::Abstractions;
+use self::assertions::Assertions;
+use self::scope::{Functions, Level, Locals, Scope};
+use self::sexp::{Fault, Names, Tree};
+use self::sort::SortMeaning;
+use self::source::{Ending, Source};
+use self::types::Types;
+use super::{ErrorKind, ReadError};
+use crate::logic::{Input, Problem, TermId, Terms};
+
+/// What is left to do about a command that was read. Keywords keep their colon.
+#[derive(Debug)]
+pub(crate) enum Command {
+    /// Nothing: the reader has carried it out.
+    Done,
+    /// Solve [`Reader::problem`].
+    CheckSat,
+    /// Print this string literal, which has its quotes.
+    Echo(String),
+    GetInfo(String),
+    GetOption(String),
+    SetOption {
+        keyword: String,
+        value: String,
+    },
+    /// Any other request for output, such as `get-model`, by its name.
+    Query(String),
+    /// The reader has forgotten everything, and the caller should too.
+    Reset,
+    Exit,
+    /// Bad input. Reading can go on, and no later answer rests on a misreading.
+    Rejected(ReadError),
+}
+
+/// All that the commands so far have built.
+#[derive(Default)]
+struct Script {
+    problem: Problem,
+    assertions: Assertions,
+    /// Those of the latest `check-sat-assuming`.
+    assumptions: Vec<Input>,
+    types: Types,
+    sorts: Scope<SortMeaning>,
+    functions: Functions,
+    locals: Locals,
+    abstractions: Abstractions,
+    /// The arguments of the applications being read, innermost last.
+    operands: Vec<TermId>,
+    global_declarations: bool,
+    /// Whether `1` is a real: the logic has no integers, and the script has shown none.
+    real_numerals: bool,
+}
+
+impl Script {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.problem.terms
+    }
+
+    /// The level that a declaration made now belongs to.
+    fn declaration_level(&self) -> Level {
+        if self.global_declarations { Level::GLOBAL } else { self.assertions.level() }
+    }
+}
+
+pub(crate) struct Reader<R> {
+    source: Source<R>,
+    file: String,
+    names: Names,
+    tree: Tree,
+    script: Script,
+}
+
+impl<R: BufRead> Reader<R> {
+    /// `file` names the input in errors.
+    pub(crate) fn new(input: R, file: &str) -> Self {
+        let (names, tree, script) = Default::default();
+        Self { source: Source::new(input), file: file.into(), names, tree, script }
+    }
+
+    /// Reads one command and nothing after its closing parenthesis. `None` at the end of the input.
+    pub(crate) fn next_command(&mut self) -> io::Result<Option<Command>> {
+        while let Some(ending) = self.source.read(&mut self.tree.text)? {
+            let outcome = if let Ending::Unreadable(cause) = ending {
+                Err(Fault::new(ErrorKind::Input, 0, cause.into()))
+            } else {
+                let Some(command) = self.tree.parse(&mut self.names) else { continue };
+                match ending {
+                    Ending::CutOff(what) => Err(command.syntax_error(format!("the input ends before {what}"))),
+                    _ => self.script.run(command, &self.names),
+                }
+            };
+            return Ok(Some(outcome.unwrap_or_else(|fault| Command::Rejected(self.locate(*fault)))));
+        }
+        Ok(None)
+    }
+
+    fn locate(&self, Fault { kind, offset, cause }: Fault) -> ReadError {
+        let (line, column) = self.source.position(&self.tree.text[..offset]);
+        ReadError { kind, file: self.file.clone(), line, column, cause }
+    }
+
+    /// The assertions in force, then the assumptions of the latest check. The caller may change the
+    /// inputs, which are made anew at each call, and may add to the terms.
+    pub(crate) fn problem(&mut self) -> &mut Problem {
+        let Script { problem, assertions, assumptions, .. } = &mut self.script;
+        problem.inputs = assertions.inputs().chain(&*assumptions).cloned().collect();
+        problem.incomplete = assertions.gap().map(String::from);
+        problem
+    }
+
+    /// How many levels are pushed.
+    pub(crate) fn depth(&self) -> u64 {
+        self.script.assertions.level().depth()
+    }
+}

@@ -1,0 +1,179 @@
+//! Decides what an identifier means for given arguments: a declaration that takes them as they
+//! are, else one that takes them with integers as reals, else a theory's operator.
+
+use smallvec::SmallVec;
+
+use super::Script;
+use super::scope::Function;
+use super::sexp::{Fault, Items, Kind, Name, Names, Result, Sexp, literal_kind};
+use super::theory::Operator;
+use crate::logic::{SortId, SymbolId, TermId};
+
+/// A meaning of a name at one instance of its datatype.
+#[derive(Clone, Copy)]
+enum Callee<'f> {
+    Symbol(SymbolId),
+    Macro(&'f [TermId], TermId),
+}
+
+impl Script {
+    /// Applies `head`, which is `f`, `(_ f INDEX ...)` or either of them within `(as ... SORT)`.
+    pub(super) fn apply(&mut self, head: Sexp, args: &mut [TermId], names: &Names) -> Result<TermId> {
+        let Some(items) = head.after("as") else { return self.apply_identifier(head, args, None, names) };
+        let [identifier, sort] = items.exactly("(as NAME SORT)")?;
+        let sort = self.sort(sort)?;
+        let local = identifier.name().ok().and_then(|name| self.locals.get(name)).filter(|_| args.is_empty());
+        let term = local.map_or_else(|| self.apply_identifier(identifier, args, Some(sort), names), Ok)?;
+        self.expect_sort(identifier, term, sort)
+    }
+
+    fn apply_identifier(&mut self, head: Sexp, args: &mut [TermId], sort: Option<SortId>, names: &Names) -> Result<TermId> {
+        let Kind::Symbol(name) = head.kind() else {
+            let items = head.after("_").ok_or_else(|| head.expected("a function"))?;
+            return self.apply_indexed(head, items, args);
+        };
+        if let Some(term) = self.apply_declared(head, name, args, sort)? {
+            return Ok(term);
+        }
+        self.functions.check_not_rejected(head)?;
+        let spelling = head.spelling();
+        let term = if self.locals.get(name).is_some() {
+            None
+        } else if let Some(operator) = Operator::named(spelling) {
+            self.apply_operator(operator, args, sort)
+        } else if let Some(constructor) = spelling.strip_prefix("is-").and_then(|rest| names.find(rest)) {
+            self.test(constructor, args)
+        } else if let Some(signature) = super::abstracted::signature(spelling, 0) {
+            self.apply_abstracted(spelling, &[], signature, args, sort)
+        } else if self.functions.meanings(name).next().is_some() {
+            None
+        } else if args.is_empty() && is_negative_number(head.text()) {
+            self.number(spelling)
+        } else {
+            return Err(head.type_error(format!("unknown symbol {head}")));
+        };
+        term.ok_or_else(|| self.misapplied(head, args))
+    }
+
+    fn apply_indexed(&mut self, head: Sexp, mut items: Items, args: &mut [TermId]) -> Result<TermId> {
+        let symbol = items.expect("(_ NAME INDEX ...)")?;
+        let term = match symbol.spelling() {
+            "is" => {
+                let [constructor] = items.exactly("(_ is CONSTRUCTOR)")?;
+                // Z3 writes the constructor with its signature.
+                self.test(constructor.items().next().unwrap_or(constructor).name()?, args)
+            }
+            "update" | "update-field" => self.update(items.exactly::<1>("(_ update SELECTOR)")?[0].name()?, args),
+            "divisible" => {
+                let [divisor] = items.exactly("(_ divisible NUMERAL)")?;
+                if divisor.kind() != Kind::Numeral || divisor.text().bytes().all(|digit| digit == b'0') {
+                    return Err(divisor.expected("a positive numeral"));
+                }
+                self.divisible(divisor.text(), args)
+            }
+            _ => self.apply_indexed_abstracted(head, symbol.spelling(), items, args)?,
+        };
+        term.ok_or_else(|| self.misapplied(head, args))
+    }
+
+    /// `None` if no declaration of the name fits.
+    fn apply_declared(&mut self, head: Sexp, name: Name, args: &mut [TermId], sort: Option<SortId>) -> Result<Option<TermId>> {
+        let mut meanings = self.functions.meanings(name);
+        let (Some(first), second) = (meanings.next(), meanings.next()) else { return Ok(None) };
+        drop(meanings);
+        // Nearly every application is of this kind.
+        if let (&Function::Declared(symbol), None, None) = (first, second, sort)
+            && self.problem.terms.symbol(symbol).args.iter().copied().eq(args.iter().map(|&arg| self.sort_of(arg)))
+        {
+            return Ok(Some(self.terms().app(symbol, args)));
+        }
+        let functions: SmallVec<[Function; 2]> = self.functions.meanings(name).cloned().collect();
+        let mut fitting = SmallVec::<[(usize, Callee); 2]>::new();
+        for function in &functions {
+            let callee = self.callee(function, args, sort);
+            fitting.extend(callee.and_then(|callee| Some((self.coercions(callee, args, sort)?, callee))));
+        }
+        fitting.sort_by_key(|&(coercions, _)| coercions);
+        match fitting[..] {
+            [] => Ok(None),
+            [(best, _), (next, _), ..] if best == next => {
+                Err(head.type_error(format!("{head} is ambiguous; write (as {} SORT)", head.text())))
+            }
+            [(_, callee), ..] => Ok(Some(self.call(callee, args))),
+        }
+    }
+
+    fn callee<'f>(&mut self, function: &'f Function, args: &[TermId], sort: Option<SortId>) -> Option<Callee<'f>> {
+        Some(match *function {
+            Function::Declared(symbol) => Callee::Symbol(symbol),
+            Function::Defined { ref parameters, body } => Callee::Macro(parameters, body),
+            Function::Constructor { family, index } => {
+                let sort = sort.or_else(|| {
+                    let sorts: SmallVec<[SortId; 8]> = args.iter().map(|&arg| self.sort_of(arg)).collect();
+                    self.types.infer(family, index, &sorts).map(|ty| self.sort_of_type(ty))
+                })?;
+                Callee::Symbol((self.family_of(sort) == family).then(|| self.constructors(sort)[index].symbol)?)
+            }
+            Function::Selector { family, constructor, field } => {
+                let sort = self.sort_of(*args.first()?);
+                let is_own = self.family_of(sort) == family;
+                Callee::Symbol(is_own.then(|| self.constructors(sort)[constructor].selectors[field])?)
+            }
+        })
+    }
+
+    fn parameter_sort(&self, callee: Callee, place: usize) -> SortId {
+        match callee {
+            Callee::Symbol(symbol) => self.problem.terms.symbol(symbol).args[place],
+            Callee::Macro(parameters, _) => self.sort_of(parameters[place]),
+        }
+    }
+
+    /// How many integers must be taken as reals for the call to be well sorted, if it can be.
+    fn coercions(&self, callee: Callee, args: &[TermId], sort: Option<SortId>) -> Option<usize> {
+        let terms = &self.problem.terms;
+        let (arity, result) = match callee {
+            Callee::Symbol(symbol) => (terms.symbol(symbol).args.len(), terms.symbol(symbol).result),
+            Callee::Macro(parameters, body) => (parameters.len(), terms.sort(body)),
+        };
+        if arity != args.len() {
+            return None;
+        }
+        let pairs = args.iter().enumerate().map(|(place, &arg)| (terms.sort(arg), self.parameter_sort(callee, place)));
+        let differing = pairs.chain(sort.map(|sort| (result, sort))).filter(|(found, wanted)| found != wanted);
+        differing.map(|pair| (pair == (SortId::INT, SortId::REAL)).then_some(1)).sum()
+    }
+
+    fn call(&mut self, callee: Callee, args: &mut [TermId]) -> TermId {
+        for (place, arg) in args.iter_mut().enumerate() {
+            if self.sort_of(*arg) != self.parameter_sort(callee, place) {
+                *arg = self.widen(*arg);
+            }
+        }
+        match callee {
+            Callee::Symbol(symbol) => self.terms().app(symbol, args),
+            Callee::Macro(parameters, body) => self.terms().substitute(body, parameters, args),
+        }
+    }
+
+    fn misapplied(&self, head: Sexp, args: &[TermId]) -> Box<Fault> {
+        let list = |sorts: &[SortId]| sorts.iter().map(|&sort| self.sort_name(sort)).collect::<Vec<_>>().join(" ");
+        let found = list(&args.iter().map(|&arg| self.sort_of(arg)).collect::<Vec<_>>());
+        let declared = head.name().ok().and_then(|name| self.functions.meanings(name).next());
+        let advice = match (declared, declared.and_then(|function| self.parameter_sorts(function))) {
+            (_, Some(sorts)) => format!("; it takes ({})", list(&sorts)),
+            (Some(&Function::Constructor { family, .. }), _)
+                if self.types.template(family).is_some_and(|template| !template.parameters.is_empty()) =>
+            {
+                format!("; if they leave its sort open, write (as {} SORT)", head.text())
+            }
+            _ => String::new(),
+        };
+        head.type_error(format!("{head} cannot be applied to arguments of the sorts ({found:.400}){advice}"))
+    }
+}
+
+/// `-1` is a symbol by the standard, but a number to most solvers.
+fn is_negative_number(text: &str) -> bool {
+    text.strip_prefix('-').is_some_and(|rest| matches!(literal_kind(rest), Kind::Numeral | Kind::Decimal))
+}

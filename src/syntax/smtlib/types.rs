@@ -1,0 +1,264 @@
+//! Sort expressions, which may hold parameters. The store has no such sorts, so the reader keeps
+//! them here and makes a sort of the store for each instance that is used.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::sexp::Name;
+use crate::logic::{Constructor, Datatype, IdVec, SortId, SortKind, SymbolKind, Terms, deep, define_id};
+
+define_id!(
+    /// A sort symbol, which makes a type of its arguments.
+    Family
+);
+define_id!(
+    /// A family applied to types, hash-consed.
+    Type
+);
+
+pub(super) type TypeList = SmallVec<[Type; 2]>;
+
+/// The theories' sort symbols, whose arguments and indices give their meaning.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Theory {
+    Basic(SortId),
+    Array,
+    BitVec(u32),
+    Float(u32, u32),
+    RoundingMode,
+    String,
+    RegLan,
+    Seq,
+}
+
+#[derive(Clone)]
+pub(super) struct Variant {
+    pub(super) name: Name,
+    pub(super) spelling: Box<str>,
+    pub(super) fields: Vec<(Box<str>, Type)>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Template {
+    pub(super) parameters: TypeList,
+    pub(super) variants: Vec<Variant>,
+    pub(super) codata: bool,
+}
+
+enum Definition {
+    Theory(Theory),
+    /// A declared sort, or a parameter.
+    Opaque,
+    Datatype(Template),
+}
+
+#[derive(Default)]
+pub(super) struct Types {
+    families: IdVec<Family, (Box<str>, Definition)>,
+    theories: FxHashMap<Theory, Family>,
+    types: IdVec<Type, (Family, TypeList)>,
+    table: FxHashMap<(Family, TypeList), Type>,
+    sorts: IdVec<Type, Option<SortId>>,
+    origins: IdVec<SortId, Option<Type>>,
+}
+
+/// A datatype, and which of its arguments have values.
+type Shape = (Family, Vec<bool>);
+
+impl Types {
+    pub(super) fn declare(&mut self, name: &str) -> Family {
+        self.families.push((name.into(), Definition::Opaque))
+    }
+
+    pub(super) fn define_datatype(&mut self, family: Family, template: Template) {
+        self.families[family].1 = Definition::Datatype(template);
+    }
+
+    pub(super) fn template(&self, family: Family) -> Option<&Template> {
+        match &self.families[family].1 {
+            Definition::Datatype(template) => Some(template),
+            _ => None,
+        }
+    }
+
+    pub(super) fn theory(&mut self, theory: Theory, args: &[Type]) -> Type {
+        let family = *self.theories.entry(theory).or_insert_with(|| {
+            let name = match theory {
+                Theory::BitVec(width) => &format!("(_ BitVec {width})"),
+                Theory::Float(exponent, significand) => &format!("(_ FloatingPoint {exponent} {significand})"),
+                Theory::RoundingMode => "RoundingMode",
+                Theory::String => "String",
+                Theory::RegLan => "RegLan",
+                Theory::Seq => "Seq",
+                // The store names these.
+                Theory::Basic(_) | Theory::Array => "",
+            };
+            self.families.push((name.into(), Definition::Theory(theory)))
+        });
+        self.apply(family, args)
+    }
+
+    pub(super) fn apply(&mut self, family: Family, args: &[Type]) -> Type {
+        *self.table.entry((family, args.into())).or_insert_with(|| self.types.push((family, args.into())))
+    }
+
+    pub(super) fn parts(&self, ty: Type) -> (Family, &[Type]) {
+        (self.types[ty].0, &self.types[ty].1)
+    }
+
+    /// The type of a sort that the reader made, or of a basic one.
+    pub(super) fn of_sort(&mut self, sort: SortId) -> Type {
+        self.origins.get(sort).copied().flatten().unwrap_or_else(|| self.theory(Theory::Basic(sort), &[]))
+    }
+
+    pub(super) fn theory_of(&self, sort: SortId) -> Option<Theory> {
+        match self.families[self.types[(*self.origins.get(sort)?)?].0].1 {
+            Definition::Theory(theory) => Some(theory),
+            _ => None,
+        }
+    }
+
+    pub(super) fn substitute(&mut self, ty: Type, parameters: &[Type], values: &[Type]) -> Type {
+        if parameters.is_empty() {
+            return ty;
+        }
+        self.replace(ty, &mut parameters.iter().copied().zip(values.iter().copied()).collect())
+    }
+
+    fn replace(&mut self, ty: Type, done: &mut FxHashMap<Type, Type>) -> Type {
+        if let Some(&result) = done.get(&ty) {
+            return result;
+        }
+        let (family, mut args) = self.types[ty].clone();
+        deep(|| args.iter_mut().for_each(|arg| *arg = self.replace(*arg, done)));
+        let result = self.apply(family, &args);
+        done.insert(ty, result);
+        result
+    }
+
+    /// The types that occur in `ty`, itself included, each once.
+    pub(super) fn subtypes(&self, ty: Type) -> Vec<Type> {
+        let (mut found, mut seen, mut next) = (vec![ty], FxHashSet::default(), 0);
+        while let Some(&ty) = found.get(next) {
+            found.extend(self.types[ty].1.iter().filter(|&&arg| seen.insert(arg)));
+            next += 1;
+        }
+        found
+    }
+
+    /// The instance of a datatype that a constructor makes from arguments of these sorts. This is a
+    /// proposal, which the arguments must still be checked against.
+    pub(super) fn infer(&mut self, family: Family, constructor: usize, args: &[SortId]) -> Option<Type> {
+        let actual: TypeList = args.iter().map(|&sort| self.of_sort(sort)).collect();
+        let (int, real) = (self.of_sort(SortId::INT), self.of_sort(SortId::REAL));
+        let Template { parameters, variants, .. } = self.template(family)?;
+        let mut values = vec![None; parameters.len()];
+        let mut pairs: Vec<_> = variants[constructor].fields.iter().map(|field| field.1).zip(actual).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((pattern, ty)) = pairs.pop() {
+            if let Some(place) = parameters.iter().position(|&parameter| parameter == pattern) {
+                if values[place].is_none_or(|old| (old, ty) == (int, real)) {
+                    values[place] = Some(ty);
+                }
+            } else if self.types[pattern].0 == self.types[ty].0 && seen.insert((pattern, ty)) {
+                pairs.extend(self.types[pattern].1.iter().copied().zip(self.types[ty].1.iter().copied()));
+            }
+        }
+        let values: TypeList = values.into_iter().collect::<Option<_>>()?;
+        Some(self.apply(family, &values))
+    }
+
+    /// Whether a datatype has a finite value, given that its arguments do.
+    pub(super) fn is_well_founded(&self, family: Family) -> bool {
+        let arity = self.template(family).map_or(0, |template| template.parameters.len());
+        let mut inhabited = FxHashSet::default();
+        loop {
+            let known = inhabited.len();
+            if self.has_value((family, vec![true; arity]), &mut inhabited, &mut FxHashSet::default()) {
+                return true;
+            }
+            if inhabited.len() == known {
+                return false;
+            }
+        }
+    }
+
+    /// One round of a least fixed point, which visits each shape once.
+    fn has_value(&self, shape: Shape, inhabited: &mut FxHashSet<Shape>, visited: &mut FxHashSet<Shape>) -> bool {
+        let Some(template) = self.template(shape.0).filter(|template| !template.codata) else {
+            return shape.1.iter().all(|&has| has);
+        };
+        if inhabited.contains(&shape) || !visited.insert(shape.clone()) {
+            return inhabited.contains(&shape);
+        }
+        let mut has: FxHashMap<Type, bool> = template.parameters.iter().copied().zip(shape.1.clone()).collect();
+        let mut field_has_value = |field: Type| {
+            let mut types = self.subtypes(field);
+            // Arguments are made before the types that they are in.
+            types.sort_unstable();
+            for ty in types {
+                if !has.contains_key(&ty) {
+                    let (family, args) = self.parts(ty);
+                    let shape = (family, args.iter().map(|arg| has[arg]).collect());
+                    has.insert(ty, deep(|| self.has_value(shape, inhabited, visited)));
+                }
+            }
+            has[&field]
+        };
+        let found = template.variants.iter().any(|variant| variant.fields.iter().all(|field| field_has_value(field.1)));
+        if found {
+            inhabited.insert(shape);
+        }
+        found
+    }
+
+    /// The store's sort for a type without parameters.
+    pub(super) fn sort(&mut self, ty: Type, terms: &mut Terms) -> SortId {
+        if let Some(&Some(sort)) = self.sorts.get(ty) {
+            return sort;
+        }
+        let (family, args) = self.types[ty].clone();
+        let sorts: SmallVec<[SortId; 2]> = deep(|| args.iter().map(|&arg| self.sort(arg, terms)).collect());
+        // An argument may be a datatype with a field of this very type.
+        if let Some(&Some(sort)) = self.sorts.get(ty) {
+            return sort;
+        }
+        let (name, definition) = &self.families[family];
+        let mut declare = |kind| {
+            // Clipped, or deeply nested sorts would have names of quadratic total length.
+            let args: String = sorts.iter().map(|&sort| format!(" {:.200}", terms.sorts.name(sort))).collect();
+            terms.sorts.declare(&if args.is_empty() { name.to_string() } else { format!("({name}{args})") }, kind)
+        };
+        let sort = match definition {
+            Definition::Theory(Theory::Basic(sort)) => *sort,
+            Definition::Theory(Theory::Array) => terms.sorts.array(sorts[0], sorts[1]),
+            Definition::Theory(_) => declare(SortKind::Abstracted),
+            Definition::Opaque | Definition::Datatype(_) => declare(SortKind::Uninterpreted),
+        };
+        *self.sorts.entry(ty) = Some(sort);
+        *self.origins.entry(sort) = Some(ty);
+        if let Some(template) = self.template(family).cloned() {
+            let datatype = deep(|| self.instantiate(&template, &args, sort, terms));
+            terms.sorts.define_datatype(sort, datatype);
+        }
+        sort
+    }
+
+    fn instantiate(&mut self, template: &Template, args: &[Type], sort: SortId, terms: &mut Terms) -> Datatype {
+        let mut constructors = Vec::new();
+        for (index, Variant { spelling, fields, .. }) in (0..).zip(&template.variants) {
+            let (mut sorts, mut selectors) = (Vec::new(), Vec::new());
+            for (field, (name, ty)) in (0..).zip(fields) {
+                let ty = self.substitute(*ty, &template.parameters, args);
+                let result = self.sort(ty, terms);
+                sorts.push(result);
+                selectors.push(terms.declare(name, &[sort], result, SymbolKind::Selector { constructor: index, field }));
+            }
+            let symbol = terms.declare(spelling, &sorts, sort, SymbolKind::Constructor { index });
+            let kind = SymbolKind::Tester { constructor: index };
+            let tester = terms.declare(&format!("is-{spelling}"), &[sort], SortId::BOOL, kind);
+            constructors.push(Constructor { symbol, tester, selectors });
+        }
+        Datatype { constructors, codata: template.codata }
+    }
+}
