@@ -4,8 +4,8 @@
 //! An operator becomes one symbol for each choice of indices and sorts. A literal becomes one symbol
 //! for each value, and those differ; a literal whose value is in doubt is only an unknown constant.
 
-use dashu_int::ops::BitTest;
 use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 
 use super::Script;
@@ -274,7 +274,9 @@ impl Script {
         ascribed: Option<SortId>,
     ) -> Option<TermId> {
         if signature.associative && args.len() > 2 {
-            let apply = |script: &mut Self, left, right| script.apply_abstracted(name, &[], signature, &mut [left, right], None);
+            let apply = |script: &mut Self, left, right| {
+                script.apply_abstracted(name, &[], signature, &mut [left, right], None)
+            };
             if !matches!(signature.result, Yield::Fixed(Theory::Basic(SortId::BOOL))) {
                 return args[1..].iter().try_fold(args[0], |left, &right| apply(self, left, right));
             }
@@ -283,7 +285,8 @@ impl Script {
         }
         let shared = self.fill_slots(signature.slots, args)?;
         let result = self.result_sort(signature.result, indices, args, shared.or(ascribed))?;
-        let is_value = args.is_empty() && matches!(self.types.theory_of(result), Some(Theory::RoundingMode | Theory::Float(..)));
+        let is_value =
+            args.is_empty() && matches!(self.types.theory_of(result), Some(Theory::RoundingMode | Theory::Float(..)));
         let name = match indices {
             [] => rounding_mode(name).unwrap_or(name).to_string(),
             _ => format!("(_ {name}{})", indices.iter().map(|index| format!(" {index}")).collect::<String>()),
@@ -327,7 +330,13 @@ impl Script {
     }
 
     /// `known` is the shared sort, or else the ascribed one.
-    fn result_sort(&mut self, result: Yield, indices: &[u32], args: &[TermId], known: Option<SortId>) -> Option<SortId> {
+    fn result_sort(
+        &mut self,
+        result: Yield,
+        indices: &[u32],
+        args: &[TermId],
+        known: Option<SortId>,
+    ) -> Option<SortId> {
         let width = |place: usize| match self.types.theory_of(self.sort_of(args[place]))? {
             Theory::BitVec(width) => Some(width),
             Theory::Float(exponent, significand) => exponent.checked_add(significand),
@@ -344,7 +353,9 @@ impl Script {
             Yield::Repetition => Theory::BitVec(width(0)?.checked_mul(indices[0])?),
             Yield::BitsOfIndex => Theory::BitVec(indices[0]),
             Yield::BitsOfFloat => Theory::BitVec(width(0)?),
-            Yield::FloatOfIndices if args.len() == 1 && Some(width(0)?) != indices[0].checked_add(indices[1]) => return None,
+            Yield::FloatOfIndices if args.len() == 1 && Some(width(0)?) != indices[0].checked_add(indices[1]) => {
+                return None;
+            }
             Yield::FloatOfIndices => Theory::Float(indices[0], indices[1]),
             Yield::FloatOfParts => Theory::Float(width(1)?, width(2)?.checked_add(1)?),
             Yield::SequenceOfArgument => {
@@ -357,6 +368,7 @@ impl Script {
                 return Some(self.sort_of_type(*self.types.parts(sequence).1.first()?));
             }
         };
-        (!matches!(theory, Theory::BitVec(0) | Theory::Float(0, _) | Theory::Float(_, 0))).then(|| self.theory_sort(theory))
+        (!matches!(theory, Theory::BitVec(0) | Theory::Float(0, _) | Theory::Float(_, 0)))
+            .then(|| self.theory_sort(theory))
     }
 }

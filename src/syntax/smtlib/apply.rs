@@ -27,7 +27,13 @@ impl Script {
         self.expect_sort(identifier, term, sort)
     }
 
-    fn apply_identifier(&mut self, head: Sexp, args: &mut [TermId], sort: Option<SortId>, names: &Names) -> Result<TermId> {
+    fn apply_identifier(
+        &mut self,
+        head: Sexp,
+        args: &mut [TermId],
+        sort: Option<SortId>,
+        names: &Names,
+    ) -> Result<TermId> {
         let Kind::Symbol(name) = head.kind() else {
             let items = head.after("_").ok_or_else(|| head.expected("a function"))?;
             return self.apply_indexed(head, items, args);
@@ -77,7 +83,13 @@ impl Script {
     }
 
     /// `None` if no declaration of the name fits.
-    fn apply_declared(&mut self, head: Sexp, name: Name, args: &mut [TermId], sort: Option<SortId>) -> Result<Option<TermId>> {
+    fn apply_declared(
+        &mut self,
+        head: Sexp,
+        name: Name,
+        args: &mut [TermId],
+        sort: Option<SortId>,
+    ) -> Result<Option<TermId>> {
         let mut meanings = self.functions.meanings(name);
         let (Some(first), second) = (meanings.next(), meanings.next()) else { return Ok(None) };
         drop(meanings);

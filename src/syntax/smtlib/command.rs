@@ -10,8 +10,8 @@ use super::{Command, Script};
 use crate::logic::{Input, Role};
 use crate::syntax::ErrorKind;
 
-/// The standard options whose value is `true` or `false`.
-fn is_switch(keyword: &str) -> bool {
+/// Whether this is a standard option whose value is `true` or `false`.
+pub(crate) fn is_switch(keyword: &str) -> bool {
     matches!(keyword, ":print-success" | ":global-declarations" | ":global-decls" | ":interactive-mode")
         || matches!(
             keyword.strip_prefix(":produce-"),
@@ -47,7 +47,8 @@ impl Script {
                 self.declare_function(symbol, None, result)?;
             }
             "define-fun" => {
-                let [symbol, parameters, result, body] = items.exactly("(define-fun NAME (PARAMETER ...) SORT TERM)")?;
+                let [symbol, parameters, result, body] =
+                    items.exactly("(define-fun NAME (PARAMETER ...) SORT TERM)")?;
                 self.define_function(symbol, Some(parameters), result, body, names)?;
             }
             "define-const" => {
@@ -63,7 +64,9 @@ impl Script {
             "declare-sort" => self.declare_sort(items)?,
             "define-sort" => self.define_sort(items)?,
             "declare-datatype" | "declare-codatatype" => self.declare_datatype(items, head.text().contains("-co"))?,
-            "declare-datatypes" | "declare-codatatypes" => self.declare_datatypes(items, head.text().contains("-co"))?,
+            "declare-datatypes" | "declare-codatatypes" => {
+                self.declare_datatypes(items, head.text().contains("-co"))?
+            }
             "push" => self.assertions.set_depth(self.assertions.level().depth() + level_count(items)?),
             "pop" => self.pop(command, level_count(items)?)?,
             "reset-assertions" => {

@@ -23,9 +23,9 @@ fn is_older_syntax(first: Sexp) -> bool {
 }
 
 /// The sorts that a datatype command with these arguments means to declare, even if it is malformed.
-pub(super) fn declared_sorts(arguments: Items<'_>) -> impl Iterator<Item = Sexp<'_>> {
+pub(super) fn declared_sorts(mut arguments: Items<'_>) -> impl Iterator<Item = Sexp<'_>> {
     let first = arguments.peek();
-    let list = first.filter(|first| first.is_list()).and_then(|first| arguments.skip(is_older_syntax(first).into()).next());
+    let list = first.filter(|first| first.is_list()).and_then(|first| arguments.nth(is_older_syntax(first).into()));
     first.into_iter().chain(list.into_iter().flat_map(Sexp::items).filter_map(|entry| entry.items().next()))
 }
 
@@ -88,12 +88,14 @@ impl Script {
         for draft in drafts {
             let parameters: TypeList = draft.parameters.iter().map(|&(_, ty)| ty).collect();
             let in_scope = [&draft.parameters, bare_names].concat();
-            let variants = draft.constructors.enumerate().map(|(i, sexp)| self.variant(sexp, draft.family, i, &in_scope));
+            let variants =
+                draft.constructors.enumerate().map(|(i, sexp)| self.variant(sexp, draft.family, i, &in_scope));
             let variants: Vec<Variant> = variants.collect::<Result<_>>()?;
             if variants.is_empty() {
                 return Err(draft.symbol.type_error(format!("{} has no constructor", draft.symbol)));
             }
-            if variants.iter().flat_map(|variant| &variant.fields).any(|field| self.grows(field.1, &parameters, drafts)) {
+            if variants.iter().flat_map(|variant| &variant.fields).any(|field| self.grows(field.1, &parameters, drafts))
+            {
                 let cause = format!("{} recurs at ever larger sorts, which is not supported", draft.symbol);
                 return Err(draft.symbol.error(ErrorKind::Inappropriate, cause));
             }

@@ -22,6 +22,7 @@ use std::io::{self, BufRead};
 
 use self::abstracted::Abstractions;
 use self::assertions::Assertions;
+pub(crate) use self::command::is_switch;
 use self::scope::{Functions, Level, Locals, Scope};
 use self::sexp::{Fault, Names, Tree};
 use self::sort::SortMeaning;

@@ -127,7 +127,11 @@ impl Tree {
                 if kind == Kind::List {
                     self.open.push(self.nodes.len());
                 }
-                self.nodes.push(Node { kind, text: at as u32..(at + length) as u32, next: self.nodes.len() as u32 + 1 });
+                self.nodes.push(Node {
+                    kind,
+                    text: at as u32..(at + length) as u32,
+                    next: self.nodes.len() as u32 + 1,
+                });
                 at += length;
             }
         }

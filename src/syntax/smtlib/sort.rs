@@ -71,7 +71,9 @@ impl Script {
             (arity == args.len()).then_some(()).ok_or_else(wrong)
         };
         match self.sorts.meanings(name).next() {
-            Some(&SortMeaning::Family { family, arity }) => check_arity(arity).map(|()| self.types.apply(family, &args)),
+            Some(&SortMeaning::Family { family, arity }) => {
+                check_arity(arity).map(|()| self.types.apply(family, &args))
+            }
             Some(SortMeaning::Alias { parameters, body }) => {
                 check_arity(parameters.len()).map(|()| self.types.substitute(*body, parameters, &args))
             }

@@ -153,7 +153,8 @@ impl Script {
     /// The value is one term, or a list of applications as after `:pattern`.
     fn no_patterns(&mut self, value: Sexp, names: &Names, hints: &mut Args) -> Result<()> {
         let is_application = |first: Sexp| first.is_list() && first.after("_").or(first.after("as")).is_none();
-        let terms = if value.items().next().is_some_and(is_application) { value.items().collect() } else { vec![value] };
+        let terms =
+            if value.items().next().is_some_and(is_application) { value.items().collect() } else { vec![value] };
         for term in terms {
             let term = self.term(term, names)?;
             hints.push(self.terms().make(Op::NoPattern, &[term]));

@@ -113,7 +113,12 @@ impl Script {
     }
 
     /// `sort` is the one given by `as`.
-    pub(super) fn apply_operator(&mut self, operator: Operator, args: &mut [TermId], sort: Option<SortId>) -> Option<TermId> {
+    pub(super) fn apply_operator(
+        &mut self,
+        operator: Operator,
+        args: &mut [TermId],
+        sort: Option<SortId>,
+    ) -> Option<TermId> {
         match (operator, &mut *args) {
             (Operator::Constant(value), []) => Some(value),
             (Operator::Connective(connective), _) => self.connective(connective, args),
@@ -199,7 +204,8 @@ impl Script {
                 self.coerce_all(args, SortId::REAL)?;
                 args.iter().copied().reduce(|dividend, divisor| self.divide(dividend, divisor))?
             }
-            (Arithmetic::Euclidean(builtin @ Builtin::IntDiv), [_, _, ..]) | (Arithmetic::Euclidean(builtin), [_, _])
+            (Arithmetic::Euclidean(builtin @ Builtin::IntDiv), [_, _, ..])
+            | (Arithmetic::Euclidean(builtin), [_, _])
                 if sort == SortId::INT =>
             {
                 args.iter().copied().reduce(|left, right| self.terms().builtin(builtin, &[left, right], sort))?
@@ -227,7 +233,11 @@ impl Script {
     }
 
     fn floor(&mut self, term: TermId) -> TermId {
-        if self.sort_of(term) == SortId::INT { term } else { self.terms().builtin(Builtin::Floor, &[term], SortId::INT) }
+        if self.sort_of(term) == SortId::INT {
+            term
+        } else {
+            self.terms().builtin(Builtin::Floor, &[term], SortId::INT)
+        }
     }
 
     /// `(- 1)` is how the language spells a number, so it becomes one.

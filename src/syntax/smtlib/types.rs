@@ -252,7 +252,12 @@ impl Types {
                 let ty = self.substitute(*ty, &template.parameters, args);
                 let result = self.sort(ty, terms);
                 sorts.push(result);
-                selectors.push(terms.declare(name, &[sort], result, SymbolKind::Selector { constructor: index, field }));
+                selectors.push(terms.declare(
+                    name,
+                    &[sort],
+                    result,
+                    SymbolKind::Selector { constructor: index, field },
+                ));
             }
             let symbol = terms.declare(spelling, &sorts, sort, SymbolKind::Constructor { index });
             let kind = SymbolKind::Tester { constructor: index };
