@@ -28,6 +28,7 @@ fn theory_sort(name: &str) -> Option<(Theory, usize)> {
         "RoundingMode" => (Theory::RoundingMode, 0),
         "String" => (Theory::String, 0),
         "RegLan" => (Theory::RegLan, 0),
+        "RegEx" => (Theory::RegEx, 1),
         "Seq" => (Theory::Seq, 1),
         _ => return None,
     })
@@ -82,7 +83,11 @@ impl Script {
                 let unknown = || symbol.type_error(format!("unknown sort {symbol}"));
                 let (theory, arity) = theory_sort(symbol.spelling()).ok_or_else(unknown)?;
                 self.real_numerals &= theory != Theory::Basic(SortId::INT);
-                check_arity(arity).map(|()| self.types.theory(theory, &args))
+                check_arity(arity)?;
+                if theory == Theory::RegEx && args[0] == self.types.theory(Theory::String, &[]) {
+                    return Ok(self.types.theory(Theory::RegLan, &[]));
+                }
+                Ok(self.types.theory(theory, &args))
             }
         }
     }

@@ -28,6 +28,8 @@ pub(super) enum Theory {
     RoundingMode,
     String,
     RegLan,
+    /// Z3's regular expressions over any sequence.
+    RegEx,
     Seq,
 }
 
@@ -89,6 +91,7 @@ impl Types {
                 Theory::RoundingMode => "RoundingMode",
                 Theory::String => "String",
                 Theory::RegLan => "RegLan",
+                Theory::RegEx => "RegEx",
                 Theory::Seq => "Seq",
                 // The store names these.
                 Theory::Basic(_) | Theory::Array => "",
