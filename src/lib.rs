@@ -8,4 +8,10 @@ mod syntax;
 
 mod engine;
 
+mod schedule;
+
+mod portfolio;
+
 mod cli;
+
+pub use cli::run_command_line;

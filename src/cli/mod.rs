@@ -1,4 +1,120 @@
-//! The command line.
+//! The command line: arguments in, one status per question out.
 
 mod answer;
+mod arguments;
+mod catalogue;
 mod dialogue;
+mod input;
+mod report;
+mod session;
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use clap::Parser;
+
+use crate::portfolio::{self, Portfolio, Settings, interrupt};
+use crate::schedule::Schedule;
+use crate::syntax::{ErrorKind, tptp};
+use answer::Prover;
+use arguments::{Arguments, Command};
+use input::{Input, Language};
+use report::Style;
+use session::Session;
+
+/// A status was reached, if only a timeout.
+const SUCCESS: i32 = 0;
+/// The input was bad, or the prover failed.
+const FAILURE: i32 = 1;
+const BAD_USAGE: i32 = 2;
+
+/// Runs the `herbrand` command on this process's arguments, and exits.
+///
+/// It takes over signals and forks, so no other thread may be alive.
+pub fn run_command_line() -> ! {
+    let start = Instant::now();
+    let arguments = Arguments::parse();
+    let code = match arguments.command {
+        Some(Command::Strategies) => list_strategies(),
+        None => prove(&arguments, start),
+    };
+    portfolio::exit(code.unwrap_or_else(|cause| {
+        // With standard error closed too, the exit code is all that can be said.
+        let _ = writeln!(io::stderr(), "error: {cause}");
+        BAD_USAGE
+    }))
+}
+
+fn list_strategies() -> Result<i32, String> {
+    let listing = catalogue::listing().map_err(|error| error.to_string())?;
+    Ok(exit_code(io::stdout().write_all(listing.as_bytes()).map(|()| true)))
+}
+
+/// The exit code, or what is wrong with the arguments.
+fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
+    let schedule = match (&arguments.strategy, &arguments.schedule) {
+        (Some(strategy), _) => Schedule::of_one(catalogue::strategy(strategy)?),
+        (None, schedule) => catalogue::schedule(schedule.as_deref().unwrap_or(arguments.intent.schedule()))?,
+    };
+    let settings = Settings {
+        jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
+        memory: arguments.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20)),
+        steps: arguments.steps,
+        seed: arguments.seed,
+        progress: arguments.stats,
+    };
+    let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
+    let style = Style {
+        language: arguments.lang.unwrap_or(Language::by_extension(path)),
+        problem: path.map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
+        stats: arguments.stats,
+        json: arguments.json,
+    };
+    let mut session = Session::new(schedule, Portfolio::new(settings), style, start);
+    interrupt::watch(arguments.time_limit.map(|limit| limit.saturating_sub(start.elapsed())), settings.memory);
+
+    let mut out = BufWriter::new(io::stdout().lock());
+    let file = path.map_or("stdin".into(), Path::to_string_lossy);
+    let result = match answer_input(path, &file, arguments.lang, &mut session, &mut out) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            session.refuse(ErrorKind::Input, format!("cannot read {file}: {error}"), &mut out).map(|()| false)
+        }
+        result => result,
+    };
+    Ok(exit_code(result.map(|well_formed| well_formed && !session.failed)))
+}
+
+/// Returns whether the input was well formed.
+fn answer_input(
+    path: Option<&Path>,
+    file: &str,
+    language: Option<Language>,
+    session: &mut Session,
+    out: &mut impl Write,
+) -> io::Result<bool> {
+    let input = Input::open(path)?;
+    let language = language.or(input.language).unwrap_or(Language::by_extension(path));
+    session.speak(language);
+    match language {
+        Language::Smtlib => dialogue::run(input.into_stream()?, file, out, session),
+        Language::Tptp => match tptp::read(&input.into_text()?, path) {
+            Ok(problem) => {
+                // The process is about to exit, which frees it faster.
+                let problem = Box::leak(Box::new(problem));
+                let answer = session.solve(problem);
+                session.reply(&answer, out).map(|()| true)
+            }
+            Err(error) => session.refuse(error.kind, error.to_string(), out).map(|()| false),
+        },
+    }
+}
+
+fn exit_code(succeeded: io::Result<bool>) -> i32 {
+    match succeeded {
+        Ok(true) => SUCCESS,
+        // Whoever closed our output has read all they wanted.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => SUCCESS,
+        Ok(false) | Err(_) => FAILURE,
+    }
+}

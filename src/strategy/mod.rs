@@ -1,5 +1,6 @@
 //! The table of options, the strategy language and strategy files.
 
+pub(crate) mod file;
 pub(crate) mod options;
 mod spec;
 mod value;

@@ -1,0 +1,98 @@
+//! The options and commands, and their help.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Parser, Subcommand, ValueEnum};
+
+use super::input::Language;
+
+/// A first-order theorem prover by quantifier instantiation, for TPTP and SMT-LIB.
+#[derive(Parser)]
+#[command(name = "herbrand", version, args_override_self = true, args_conflicts_with_subcommands = true)]
+#[command(disable_help_subcommand = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+
+    /// The problem; standard input if absent or "-"
+    pub(super) file: Option<PathBuf>,
+
+    /// Stop after this much wall-clock time, reading included
+    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
+    pub(super) time_limit: Option<Duration>,
+
+    /// Keep all workers together within this much memory
+    #[arg(short, long, value_name = "MB", value_parser = positive)]
+    pub(super) memory_limit: Option<u64>,
+
+    /// Run this many strategies at a time
+    #[arg(short, long, value_name = "N", default_value = "1", value_parser = positive)]
+    pub(super) jobs: u64,
+
+    /// Choose the built-in schedule by the answer you hope for
+    #[arg(long, value_enum, default_value = "any", group = "plan")]
+    pub(super) intent: Intent,
+
+    /// Run one strategy and no schedule
+    #[arg(long, value_name = "NAME|FILE|SPEC", group = "plan")]
+    pub(super) strategy: Option<String>,
+
+    /// Run this schedule
+    #[arg(long, value_name = "NAME|FILE", group = "plan")]
+    pub(super) schedule: Option<String>,
+
+    /// Limit the work instead of the time: the same input then gets the same answer
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub(super) steps: Option<u64>,
+
+    /// Seed the random choices
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub(super) seed: u64,
+
+    /// Print what each slice did
+    #[arg(long)]
+    pub(super) stats: bool,
+
+    /// Print each answer as one line of JSON
+    #[arg(long)]
+    pub(super) json: bool,
+
+    /// The input's language [default: told by its content]
+    #[arg(long, value_enum)]
+    pub(super) lang: Option<Language>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// List the built-in strategies and schedules, the techniques and every strategy option
+    Strategies,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Intent {
+    Any,
+    Unsat,
+    Sat,
+}
+
+impl Intent {
+    pub(super) fn schedule(self) -> &'static str {
+        match self {
+            Self::Any => "any",
+            Self::Unsat => "unsat",
+            Self::Sat => "sat",
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected seconds above 0, such as 10 or 0.5")
+}
+
+fn positive(text: &str) -> Result<u64, &'static str> {
+    text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number above 0")
+}

@@ -1,0 +1,84 @@
+//! Finds the strategy or schedule that the user names, and lists the built-in ones.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use crate::schedule::{self, Schedule};
+use crate::strategy::file::{self, StrategyFile, parse_versioned};
+use crate::strategy::{Options, Strategy, Technique};
+use crate::syntax::text::decode;
+
+type BuiltIn = &'static [(&'static str, &'static str)];
+
+/// A built-in name comes first, then a SPEC, so that no stray file changes what they mean.
+pub(super) fn strategy(argument: &str) -> Result<Strategy, String> {
+    let spec = argument.parse::<Strategy>();
+    if spec.is_ok() && file::BUILT_IN.iter().all(|(name, _)| *name != argument) {
+        return spec;
+    }
+    match load::<StrategyFile>(file::BUILT_IN, argument) {
+        Some(file) => Ok(file?.strategy),
+        None => spec.map_err(|cause| {
+            format!("`{argument}` is not a built-in strategy ({}), a file or a SPEC: {cause}", names(file::BUILT_IN))
+        }),
+    }
+}
+
+pub(super) fn schedule(argument: &str) -> Result<Schedule, String> {
+    load(schedule::BUILT_IN, argument).unwrap_or_else(|| {
+        Err(format!("`{argument}` is not a built-in schedule ({}) or a file", names(schedule::BUILT_IN)))
+    })
+}
+
+/// `None` if the argument is no built-in name and does not look like a file.
+fn load<T: DeserializeOwned>(built_in: BuiltIn, argument: &str) -> Option<Result<T, String>> {
+    let path = Path::new(argument);
+    if let Some((_, text)) = built_in.iter().find(|(name, _)| *name == argument) {
+        return Some(parse_versioned(text.as_bytes(), path));
+    }
+    (path.exists() || argument.contains('/') || argument.ends_with(".json")).then(|| {
+        let bytes = fs::read(path).map_err(|error| format!("cannot read {argument}: {error}"))?;
+        parse_versioned(&decode(bytes), path)
+    })
+}
+
+fn names(built_in: BuiltIn) -> String {
+    built_in.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+}
+
+/// The output of `herbrand strategies`.
+pub(super) fn listing() -> Result<String, Box<dyn std::error::Error>> {
+    let mut text = String::from("Strategies (--strategy NAME)\n");
+    for (name, json) in file::BUILT_IN {
+        let file: StrategyFile = parse_versioned(json.as_bytes(), Path::new(name))?;
+        writeln!(text, "  {name:12} {}\n  {:12} {}", file.description, "", file.strategy)?;
+    }
+
+    text += "\nSchedules (--schedule NAME)\n";
+    for (name, _) in schedule::BUILT_IN {
+        let schedule = schedule(name)?;
+        writeln!(text, "  {name:12} {}", schedule.description)?;
+        for list in schedule.lists() {
+            if schedule.lists().len() > 1 {
+                writeln!(text, "    {}:", list.when)?;
+            }
+            for slice in &list.slices {
+                writeln!(text, "    {:>7} s  {}", slice.seconds, slice.strategy)?;
+            }
+        }
+    }
+
+    text += "\nTechniques (`a;b` tries b when a finds nothing, `a+b` runs both)\n";
+    for technique in Technique::ALL {
+        writeln!(text, "  {}  {}", technique.letter(), technique.help())?;
+    }
+
+    text += "\nOptions (key=value, after the techniques)\n";
+    for option in Options::table() {
+        writeln!(text, "  {}={} (default {})\n      {}", option.name, option.values, option.default, option.help)?;
+    }
+    Ok(text)
+}

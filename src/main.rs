@@ -1,0 +1,5 @@
+//! The `herbrand` binary.
+
+fn main() {
+    herbrand::run_command_line()
+}

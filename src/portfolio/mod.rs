@@ -1,0 +1,102 @@
+//! Forked workers, limits and signals: all process handling.
+//!
+//! The problem is read once, and each strategy runs in a fork that shares it copy-on-write. So a
+//! strategy can be stopped, continued or killed at any point, and its crash harms no other.
+
+mod counted;
+pub(crate) mod interrupt;
+mod outcome;
+mod resources;
+mod timed;
+mod worker;
+
+use std::time::{Duration, Instant};
+
+use crate::logic::Problem;
+use crate::schedule::Slice;
+pub(crate) use outcome::{Ending, Outcome, SliceRecord};
+use resources::Monitor;
+pub(crate) use worker::exit;
+use worker::{Task, Worker};
+
+/// The longest that the parent sleeps between looks at its workers' memory.
+const TICK: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    /// How many workers run at a time. At least 1.
+    pub(crate) jobs: usize,
+    /// Bytes, for this process and its workers together.
+    pub(crate) memory: Option<u64>,
+    pub(crate) steps: Option<u64>,
+    pub(crate) seed: u64,
+    /// Whether workers report statistics as they go.
+    pub(crate) progress: bool,
+}
+
+pub(crate) struct Portfolio {
+    settings: Settings,
+    monitor: Monitor,
+}
+
+impl Portfolio {
+    pub(crate) fn new(settings: Settings) -> Self {
+        Self { settings, monitor: Monitor::new(settings.memory) }
+    }
+
+    /// Runs the slices until one answers or a limit strikes. Call [`interrupt::hold`] first.
+    pub(crate) fn solve(&mut self, problem: &mut Problem, slices: &[Slice]) -> Outcome {
+        if let Some(interrupt) = interrupt::pending() {
+            return Outcome::from(Ending::Interrupted(interrupt));
+        }
+        self.monitor.restart(Instant::now());
+        let mut race = Race { problem, slices, settings: self.settings, monitor: &mut self.monitor, log: Vec::new() };
+        let ending = match self.settings.steps {
+            Some(budget) => counted::run(&mut race, budget),
+            None => timed::run(&mut race),
+        };
+        Outcome { ending, slices: race.log }
+    }
+}
+
+/// What the race against the clock and the race for steps have in common.
+struct Race<'a> {
+    problem: &'a mut Problem,
+    slices: &'a [Slice],
+    settings: Settings,
+    monitor: &'a mut Monitor,
+    log: Vec<SliceRecord>,
+}
+
+impl Race<'_> {
+    fn spawn(&mut self, runner: usize, steps: Option<u64>) -> Worker {
+        let Settings { seed, progress, .. } = self.settings;
+        Worker::spawn(
+            runner,
+            Task { problem: self.problem, strategy: &self.slices[runner].strategy, steps, seed, progress },
+        )
+    }
+
+    /// Sleeps until a worker has news, a signal arrives or the time is up, and enforces the limits.
+    fn wait(&mut self, workers: &mut [Worker], time: Duration) -> Result<(), interrupt::Interrupt> {
+        worker::listen(workers, time.min(TICK));
+        self.monitor.enforce(workers)?;
+        interrupt::pending().map_or(Ok(()), Err)
+    }
+
+    /// Ends the worker's slice, and writes it in the log.
+    fn record(&mut self, worker: &mut Worker, ending: Ending) {
+        self.log.push(worker.end_slice(self.slices[worker.runner].strategy.clone(), ending));
+    }
+
+    /// The ending when no strategy is left: the most telling of those in the log.
+    fn exhausted(&self) -> Ending {
+        let rank = |ending: &&Ending| match ending {
+            Ending::MemoryOut => 0,
+            Ending::GaveUp(_) => 1,
+            Ending::Crashed(_) => 2,
+            _ => 3,
+        };
+        self.log.iter().map(|slice| &slice.ending).min_by_key(rank).expect("a list has a slice").clone()
+    }
+}

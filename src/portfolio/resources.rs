@@ -1,0 +1,120 @@
+//! Keeps the memory and processor time of all workers together within their limits.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::time::Instant;
+
+use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+use nix::unistd::Pid;
+use rustc_hash::FxHashMap;
+
+use super::interrupt::Interrupt;
+use super::worker::Worker;
+use super::{Ending, TICK};
+
+/// The unit of the times in `/proc`, which Linux fixes.
+const CLOCK_TICKS_PER_SECOND: u64 = 100;
+
+pub(super) struct Monitor {
+    memory_limit: Option<u64>,
+    /// The caller's `ulimit -t`. The system applies it to each process alone.
+    cpu_limit: Option<u64>,
+    /// The clock ticks of every process so far, dead ones included.
+    cpu_used: FxHashMap<Pid, u64>,
+    last_look: Instant,
+}
+
+impl Monitor {
+    pub(super) fn new(memory_limit: Option<u64>) -> Self {
+        let cpu_limit =
+            getrlimit(Resource::RLIMIT_CPU).ok().map(|(soft, _)| soft).filter(|&soft| soft != RLIM_INFINITY);
+        Self { memory_limit, cpu_limit, cpu_used: FxHashMap::default(), last_look: Instant::now() }
+    }
+
+    /// Puts off the next look, so that an easy problem pays for none.
+    pub(super) fn restart(&mut self, now: Instant) {
+        self.last_look = now;
+    }
+
+    /// Ends workers until the rest fit: stopped ones first, since they can be started again.
+    pub(super) fn enforce(&mut self, workers: &mut [Worker]) -> Result<(), Interrupt> {
+        if self.last_look.elapsed() < TICK {
+            return Ok(());
+        }
+        self.last_look = Instant::now();
+        while self.memory_limit.is_some_and(|limit| exceed(workers, limit)) {
+            if let Some(worker) = largest(workers, false) {
+                worker.end(Ending::CutOff);
+            } else if let Some(worker) = largest(workers, true) {
+                worker.end(Ending::MemoryOut);
+            } else {
+                break;
+            }
+        }
+        // Stopped workers may hold as much as is still free, so they never take the last of it.
+        let stopped: u64 =
+            workers.iter().filter(|worker| !worker.in_slice()).filter_map(Worker::pid).map(resident).sum();
+        if stopped > 0
+            && available().is_some_and(|available| stopped > available)
+            && let Some(worker) = largest(workers, false)
+        {
+            worker.end(Ending::CutOff);
+        }
+        self.check_cpu(workers)
+    }
+
+    fn check_cpu(&mut self, workers: &[Worker]) -> Result<(), Interrupt> {
+        let Some(limit) = self.cpu_limit else { return Ok(()) };
+        self.cpu_used.extend(processes(workers).filter_map(|pid| Some((pid, cpu_ticks(pid)?))));
+        // A little early, since the system may kill a lone worker outright at the limit.
+        let used = self.cpu_used.values().sum::<u64>() + CLOCK_TICKS_PER_SECOND / 10;
+        if used / CLOCK_TICKS_PER_SECOND < limit { Ok(()) } else { Err(Interrupt::Timeout) }
+    }
+}
+
+fn processes(workers: &[Worker]) -> impl Iterator<Item = Pid> {
+    workers.iter().filter_map(Worker::pid).chain([Pid::this()])
+}
+
+fn largest(workers: &mut [Worker], running: bool) -> Option<&mut Worker> {
+    let candidates = workers.iter_mut().filter(|worker| worker.pid().is_some() && worker.in_slice() == running);
+    candidates.max_by_key(|worker| worker.pid().map(resident))
+}
+
+/// Resident sizes are cheap to read but count shared pages many times, so they only raise suspicion.
+fn exceed(workers: &[Worker], limit: u64) -> bool {
+    let share = |pid| field(&format!("/proc/{pid}/smaps_rollup"), "Pss:").map_or_else(|| resident(pid), |kb| kb << 10);
+    processes(workers).map(resident).sum::<u64>() > limit && processes(workers).map(share).sum::<u64>() > limit
+}
+
+fn resident(pid: Pid) -> u64 {
+    resident_bytes(&format!("/proc/{pid}/status")).unwrap_or(0)
+}
+
+/// Reads a process's `status` file. Does not allocate, so that a signal handler may call it.
+pub(super) fn resident_bytes(path: &str) -> Option<u64> {
+    field(path, "VmRSS:").map(|kb| kb << 10)
+}
+
+/// The bytes that the machine, and the container if there is one, can still give.
+fn available() -> Option<u64> {
+    let container = || {
+        let limit = field("/sys/fs/cgroup/memory.max", "")?;
+        Some(limit.saturating_sub(field("/sys/fs/cgroup/memory.stat", "anon ")?))
+    };
+    field("/proc/meminfo", "MemAvailable:").map(|kb| kb << 10).into_iter().chain(container()).min()
+}
+
+/// The number after `key`, on the first line of a short file that starts with it.
+fn field(path: &str, key: &str) -> Option<u64> {
+    let mut buffer = [0; 2048];
+    let count = File::open(path).ok()?.read(&mut buffer).ok()?;
+    let rest = buffer[..count].split(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(key.as_bytes()))?;
+    str::from_utf8(rest).ok()?.split_whitespace().next()?.parse().ok()
+}
+
+fn cpu_ticks(pid: Pid) -> Option<u64> {
+    let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
+    // User and system time are the twelfth and thirteenth fields after the program's name.
+    stat.rsplit(')').next()?.split_whitespace().skip(11).take(2).map(|ticks| ticks.parse::<u64>().ok()).sum()
+}

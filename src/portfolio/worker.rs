@@ -1,0 +1,260 @@
+//! One forked process that runs one strategy, and the pipe on which it reports.
+//!
+//! The pipe is also the worker's standard output and error. So the caller's streams close as soon
+//! as the parent exits, and a panic's message arrives as the cause of the crash.
+
+use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::os::fd::AsFd;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+use std::{mem, thread};
+
+use nix::libc;
+use nix::poll::{PollFd, PollFlags, ppoll};
+use nix::sys::prctl;
+use nix::sys::signal::{Signal, kill};
+use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
+use nix::unistd::{self, ForkResult, Pid};
+use serde::{Deserialize, Serialize};
+
+use super::interrupt::{self, Interrupt};
+use super::{Ending, SliceRecord};
+use crate::engine::{self, Report, Run, Stats};
+use crate::logic::Problem;
+use crate::strategy::Strategy;
+
+/// How much is kept of what a worker prints.
+const PRINTED_BYTES: usize = 1000;
+
+/// How long an exit waits to reap killed workers. Freeing a big one takes far longer.
+const LAST_WAIT: Duration = Duration::from_millis(1);
+
+/// Killed, and not yet reaped.
+static DYING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
+
+pub(super) struct Task<'a> {
+    pub(super) problem: &'a mut Problem,
+    pub(super) strategy: &'a Strategy,
+    pub(super) steps: Option<u64>,
+    pub(super) seed: u64,
+    pub(super) progress: bool,
+}
+
+/// Sent as one line of JSON.
+#[derive(Serialize, Deserialize)]
+enum Message {
+    Progress(Stats),
+    Done(Report),
+}
+
+enum State {
+    Alive { pid: Pid, pipe: PipeReader },
+    Ended { ending: Ending, at: Instant },
+}
+
+/// Dropping a worker kills it.
+pub(super) struct Worker {
+    pub(super) runner: usize,
+    state: State,
+    /// When the current slice began; `None` between slices.
+    since: Option<Instant>,
+    continued: bool,
+    stats: Option<Stats>,
+    /// The start of a line that has not fully arrived.
+    partial: Vec<u8>,
+    /// The lines that were no messages.
+    printed: String,
+}
+
+impl Worker {
+    /// A worker that cannot be started has crashed.
+    pub(super) fn spawn(runner: usize, task: Task<'_>) -> Self {
+        reap();
+        let now = Instant::now();
+        let state = fork(task).unwrap_or_else(|error| State::Ended {
+            ending: Ending::Crashed(format!("cannot start a worker: {error}")),
+            at: now,
+        });
+        let (partial, printed) = Default::default();
+        Self { runner, state, since: Some(now), continued: false, stats: None, partial, printed }
+    }
+
+    /// `None` once the worker has ended.
+    pub(super) fn pid(&self) -> Option<Pid> {
+        match self.state {
+            State::Alive { pid, .. } => Some(pid),
+            State::Ended { .. } => None,
+        }
+    }
+
+    pub(super) fn ending(&self) -> Option<&Ending> {
+        match &self.state {
+            State::Alive { .. } => None,
+            State::Ended { ending, .. } => Some(ending),
+        }
+    }
+
+    pub(super) fn in_slice(&self) -> bool {
+        self.since.is_some()
+    }
+
+    pub(super) fn stop(&self) {
+        self.signal(Signal::SIGSTOP);
+    }
+
+    /// Begins a new slice where the last one was stopped.
+    pub(super) fn resume(&mut self) {
+        self.since = Some(Instant::now());
+        self.continued = true;
+        self.signal(Signal::SIGCONT);
+    }
+
+    pub(super) fn end_slice(&mut self, strategy: Strategy, ending: Ending) -> SliceRecord {
+        let until = match self.state {
+            State::Alive { .. } => Instant::now(),
+            State::Ended { at, .. } => at,
+        };
+        let time = self.since.take().map_or(Duration::ZERO, |since| until - since);
+        SliceRecord { strategy, continued: self.continued, time, ending, stats: self.stats.clone() }
+    }
+
+    /// Kills the process without waiting for it.
+    pub(super) fn end(&mut self, ending: Ending) {
+        self.signal(Signal::SIGKILL);
+        dying().extend(self.pid());
+        self.state = State::Ended { ending, at: Instant::now() };
+    }
+
+    fn signal(&self, signal: Signal) {
+        if let Some(pid) = self.pid() {
+            // Cannot fail: a child that has not been reaped exists.
+            let _ = kill(pid, signal);
+        }
+    }
+
+    /// Reads once from the pipe, which must be ready.
+    fn receive(&mut self) {
+        let State::Alive { pid, pipe } = &mut self.state else { return };
+        let mut buffer = [0; 1 << 14];
+        match pipe.read(&mut buffer) {
+            Ok(0) => {
+                let status = waitpid(*pid, None);
+                self.state = State::Ended { ending: self.cause_of_death(status), at: Instant::now() };
+            }
+            Ok(count) => {
+                for piece in buffer[..count].split_inclusive(|&byte| byte == b'\n') {
+                    self.partial.extend(piece);
+                    if piece.ends_with(b"\n") {
+                        let line = mem::take(&mut self.partial);
+                        self.take_line(line.trim_ascii());
+                    }
+                }
+            }
+            Err(error) => self.end(Ending::Crashed(format!("cannot hear the worker: {error}"))),
+        }
+    }
+
+    fn take_line(&mut self, line: &[u8]) {
+        match serde_json::from_slice(line) {
+            Ok(Message::Progress(stats)) => self.stats = Some(stats),
+            Ok(Message::Done(report)) => {
+                self.stats = Some(report.stats);
+                self.end(report.verdict.into());
+            }
+            Err(_) if line.is_empty() || line.starts_with(b"note: ") || self.printed.len() > PRINTED_BYTES => {}
+            Err(_) => self.printed += &format!("{:.PRINTED_BYTES$} ", String::from_utf8_lossy(line)),
+        }
+    }
+
+    fn cause_of_death(&self, status: nix::Result<WaitStatus>) -> Ending {
+        // What the standard library and the stack allocator say when the system refuses memory.
+        let starved = ["memory allocation of", "Cannot allocate memory"].iter().any(|text| self.printed.contains(text));
+        match status {
+            Ok(WaitStatus::Signaled(_, Signal::SIGXCPU, _)) => Ending::Interrupted(Interrupt::Timeout),
+            _ if starved => Ending::MemoryOut,
+            _ if !self.printed.is_empty() => Ending::Crashed(self.printed.trim_end().into()),
+            Ok(WaitStatus::Signaled(_, signal, _)) => Ending::Crashed(format!("a worker was killed by {signal}")),
+            _ => Ending::Crashed("a worker left without a verdict".into()),
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.end(Ending::CutOff);
+    }
+}
+
+/// Takes in what the workers have sent, waiting for it until a signal arrives or the time is up.
+pub(super) fn listen(workers: &mut [Worker], time: Duration) {
+    let (indices, mut pipes): (Vec<_>, Vec<_>) = (workers.iter().enumerate())
+        .filter_map(|(index, worker)| match &worker.state {
+            State::Alive { pipe, .. } => Some((index, PollFd::new(pipe.as_fd(), PollFlags::POLLIN))),
+            State::Ended { .. } => None,
+        })
+        .unzip();
+    if pipes.is_empty() || ppoll(&mut pipes, Some(time.into()), None).is_err() {
+        return;
+    }
+    let ready: Vec<_> =
+        indices.into_iter().zip(pipes).filter(|(_, pipe)| pipe.any() == Some(true)).map(|(i, _)| i).collect();
+    for index in ready {
+        workers[index].receive();
+    }
+}
+
+/// Exits without running destructors, and without waiting for big workers to be torn down.
+pub(crate) fn exit(code: i32) -> ! {
+    let start = Instant::now();
+    while !reap() && start.elapsed() < LAST_WAIT {
+        thread::sleep(LAST_WAIT / 20);
+    }
+    std::process::exit(code)
+}
+
+fn dying() -> std::sync::MutexGuard<'static, Vec<Pid>> {
+    DYING.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+/// Reaps the killed workers that are gone, and tells if that was all of them.
+fn reap() -> bool {
+    let mut dying = dying();
+    dying.retain(|&pid| waitpid(pid, Some(WaitPidFlag::WNOHANG)) == Ok(WaitStatus::StillAlive));
+    dying.is_empty()
+}
+
+fn fork(task: Task<'_>) -> io::Result<State> {
+    let (reader, writer) = io::pipe()?;
+    let parent = unistd::getpid();
+    // SAFETY: no other thread lives, so the child finds no lock held and may do anything.
+    match unsafe { unistd::fork() }? {
+        ForkResult::Parent { child } => Ok(State::Alive { pid: child, pipe: reader }),
+        ForkResult::Child => {
+            drop(reader);
+            // A panic must not unwind into the frames that the parent left on this stack.
+            let done = panic::catch_unwind(AssertUnwindSafe(|| work(task, parent, &writer)));
+            // SAFETY: `_exit` has no precondition. It leaves the parent's buffers unflushed.
+            unsafe { libc::_exit(i32::from(!matches!(done, Ok(Ok(()))))) }
+        }
+    }
+}
+
+fn work(task: Task<'_>, parent: Pid, mut pipe: &PipeWriter) -> io::Result<()> {
+    prctl::set_pdeathsig(Signal::SIGKILL)?;
+    if unistd::getppid() != parent {
+        return Err(io::Error::other("the parent died before it could be watched"));
+    }
+    interrupt::restore_defaults();
+    unistd::dup2_stdin(pipe)?;
+    unistd::dup2_stdout(pipe)?;
+    unistd::dup2_stderr(pipe)?;
+
+    let mut send = |message: Message| pipe.write_all(format!("\n{}\n", serde_json::to_string(&message)?).as_bytes());
+    // If progress cannot be sent, neither can the report, which is where that shows.
+    let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
+    let run =
+        Run { steps: task.steps, seed: task.seed, progress: if task.progress { Some(&mut progress) } else { None } };
+    let report = engine::run(task.problem, task.strategy, run);
+    send(Message::Done(report))
+}

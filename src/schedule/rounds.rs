@@ -1,0 +1,85 @@
+//! The order of turns: a list's slices, then the same with doubled lengths, and so on.
+
+use super::Slice;
+
+/// Doubling stops here, long before a length overflows a clock.
+const LONGEST_SECONDS: f64 = 1e9;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Turn {
+    /// The first slice of the list that has this turn's strategy. Equal strategies share it.
+    pub(crate) runner: usize,
+    pub(crate) seconds: f64,
+}
+
+/// Never ends, unless every runner is retired.
+#[derive(Clone, Debug)]
+pub(crate) struct Rounds {
+    /// The turns of the current round, of which `taken` are past.
+    round: Vec<Turn>,
+    taken: usize,
+}
+
+impl Rounds {
+    pub(crate) fn new(slices: &[Slice]) -> Self {
+        let turn = |slice: &Slice| Turn {
+            runner: slices.iter().take_while(|earlier| earlier.strategy != slice.strategy).count(),
+            seconds: slice.seconds,
+        };
+        Self { round: slices.iter().map(turn).collect(), taken: 0 }
+    }
+
+    /// Gives this runner no more turns.
+    pub(crate) fn retire(&mut self, runner: usize) {
+        self.taken -= self.round[..self.taken].iter().filter(|turn| turn.runner == runner).count();
+        self.round.retain(|turn| turn.runner != runner);
+    }
+
+    /// All turns of the current round, past ones included.
+    pub(crate) fn round(&self) -> &[Turn] {
+        &self.round
+    }
+
+    pub(super) fn rest_of_round(&self) -> &[Turn] {
+        &self.round[self.taken..]
+    }
+}
+
+impl Iterator for Rounds {
+    type Item = Turn;
+
+    fn next(&mut self) -> Option<Turn> {
+        if self.taken == self.round.len() {
+            self.taken = 0;
+            for turn in &mut self.round {
+                turn.seconds = LONGEST_SECONDS.min(2.0 * turn.seconds);
+            }
+        }
+        let turn = *self.round.get(self.taken)?;
+        self.taken += 1;
+        Some(turn)
+    }
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+
+    pub(in crate::schedule) fn slices(list: &[(f64, &str)]) -> Vec<Slice> {
+        list.iter().map(|&(seconds, spec)| Slice { seconds, strategy: spec.parse().unwrap() }).collect()
+    }
+
+    fn take(rounds: &mut Rounds, count: usize) -> Vec<(usize, f64)> {
+        rounds.take(count).map(|turn| (turn.runner, turn.seconds)).collect()
+    }
+
+    #[test]
+    fn rounds_double_and_leave_out_the_retired() {
+        let mut rounds = Rounds::new(&slices(&[(1.0, "e"), (3.0, "u"), (5.0, "e")]));
+        assert_eq!(take(&mut rounds, 4), [(0, 1.0), (1, 3.0), (0, 5.0), (0, 2.0)]);
+        rounds.retire(0);
+        assert_eq!(take(&mut rounds, 2), [(1, 6.0), (1, 12.0)]);
+        rounds.retire(1);
+        assert_eq!(take(&mut rounds, 1), []);
+    }
+}
