@@ -97,8 +97,8 @@ impl<R: BufRead> Source<R> {
             let end = scan.end(buffer);
             let taken = &buffer[..end.unwrap_or(buffer.len())];
             bytes.extend_from_slice(taken);
-            if taken.contains(&0) || bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
-                return Ok(Ending::Unreadable("the input is UTF-16 or binary; save it as UTF-8 text"));
+            if taken.contains(&0) {
+                return Ok(Ending::Unreadable("a NUL byte follows, so the input is not text"));
             }
             // Offsets are 32 bits wide, and escaping can make four bytes of one.
             if bytes.len() >= 1 << 30 {
