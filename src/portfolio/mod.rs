@@ -10,7 +10,7 @@ mod resources;
 mod timed;
 mod worker;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::logic::Problem;
 use crate::schedule::Slice;
@@ -49,7 +49,7 @@ impl Portfolio {
         if let Some(interrupt) = interrupt::pending() {
             return Outcome::from(Ending::Interrupted(interrupt));
         }
-        self.monitor.restart(Instant::now());
+        self.monitor.restart();
         let mut race = Race { problem, slices, settings: self.settings, monitor: &mut self.monitor, log: Vec::new() };
         let ending = match self.settings.steps {
             Some(budget) => counted::run(&mut race, budget),

@@ -32,8 +32,8 @@ impl Monitor {
     }
 
     /// Puts off the next look, so that an easy problem pays for none.
-    pub(super) fn restart(&mut self, now: Instant) {
-        self.last_look = now;
+    pub(super) fn restart(&mut self) {
+        self.last_look = Instant::now();
     }
 
     /// Ends workers until the rest fit: stopped ones first, since they can be started again.

@@ -173,7 +173,10 @@ impl Worker {
         match status {
             Ok(WaitStatus::Signaled(_, Signal::SIGXCPU, _)) => Ending::Interrupted(Interrupt::Timeout),
             _ if starved => Ending::MemoryOut,
-            _ if !self.printed.is_empty() => Ending::Crashed(self.printed.trim_end().into()),
+            _ if !self.printed.is_empty() => {
+                let message = self.printed.split("stack backtrace:").next().unwrap_or_default();
+                Ending::Crashed(message.trim_end().into())
+            }
             Ok(WaitStatus::Signaled(_, signal, _)) => Ending::Crashed(format!("a worker was killed by {signal}")),
             _ => Ending::Crashed("a worker left without a verdict".into()),
         }

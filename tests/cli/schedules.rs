@@ -46,11 +46,18 @@ fn a_strategy_file_is_read_however_it_was_saved() {
 }
 
 #[test]
+fn a_file_in_a_legacy_encoding_is_refused() {
+    let file = File::new(b"{\"version\": 1,\n\"description\": \"na\xEFve\", \"strategy\": \"e\"}");
+    assert!(solve(&["--strategy", file.path()], THEOREM).stderr.contains(":2: this line is not UTF-8"));
+}
+
+#[test]
 fn a_bad_schedule_names_its_fault() {
     let slice = r#"{"seconds": 1, "strategy": "e"}"#;
     let lists = |lists: &str| format!("{{\"version\": 1,\n\"lists\": [{lists}]}}");
     for (text, cause) in [
-        (String::new(), ":1:1: EOF"),
+        (String::new(), ":1:1: not JSON"),
+        (r#"{"version": "1"}"#.into(), "expected a whole number"),
         (r#"{"lists": []}"#.into(), "missing field `version`"),
         (r#"{"novelty": 0, "version": 2}"#.into(), "has version 2"),
         (lists(""), "must end with one that has no `when`"),
