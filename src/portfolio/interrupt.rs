@@ -27,7 +27,7 @@ pub(crate) enum Interrupt {
 }
 
 const INTERRUPTS: [Interrupt; 4] = [Interrupt::Timeout, Interrupt::MemoryOut, Interrupt::User, Interrupt::Forced];
-const SIGNALS: [Signal; 5] = [Signal::SIGALRM, Signal::SIGXCPU, Signal::SIGINT, Signal::SIGTERM, Signal::SIGVTALRM];
+const SIGNALS: [Signal; 4] = [Signal::SIGALRM, Signal::SIGXCPU, Signal::SIGINT, Signal::SIGTERM];
 
 /// How long a dialogue may go on after a timeout, to ask for the reason.
 const GRACE: Duration = Duration::from_millis(100);
@@ -52,8 +52,9 @@ pub(crate) fn watch(time: Option<Duration>, memory: Option<u64>) {
     }
     if let Some(memory) = memory {
         MEMORY_LIMIT.store(memory, SeqCst);
+        set_handler(Signal::SIGPROF, SigHandler::Handler(strike));
         // This timer runs only while we compute, so an idle dialogue is not woken.
-        set_timer(libc::ITIMER_VIRTUAL, TICK / 4, TICK / 4);
+        set_timer(libc::ITIMER_PROF, TICK / 4, TICK / 4);
     }
 }
 
@@ -94,8 +95,8 @@ extern "C" fn strike(signal: c_int) {
     let interrupt = match signal {
         libc::SIGINT => Interrupt::User,
         libc::SIGTERM => Interrupt::Forced,
-        libc::SIGVTALRM if held || !over_memory_limit() => return,
-        libc::SIGVTALRM => Interrupt::MemoryOut,
+        libc::SIGPROF if held || !over_memory_limit() => return,
+        libc::SIGPROF => Interrupt::MemoryOut,
         _ => Interrupt::Timeout,
     };
     if !held {
@@ -124,7 +125,7 @@ fn die(interrupt: Interrupt) -> ! {
 }
 
 fn set_handler(signal: Signal, handler: SigHandler) {
-    let action = SigAction::new(handler, SaFlags::SA_RESTART, SigSet::from_iter(SIGNALS));
+    let action = SigAction::new(handler, SaFlags::SA_RESTART, SigSet::all());
     // SAFETY: `strike` neither allocates nor locks.
     unsafe { sigaction(signal, &action) }.expect("these signals can be caught");
 }

@@ -42,8 +42,9 @@ impl Prover {
     }
 
     /// Waits until it has this many live workers.
-    fn workers(&self, count: usize) -> Vec<Pid> {
+    fn workers(&mut self, count: usize) -> Vec<Pid> {
         eventually(|| {
+            assert_eq!(self.0.try_wait().unwrap(), None, "the search ended");
             let pids =
                 fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
             let is_worker = |&pid: &Pid| state_and_parent(pid).is_some_and(|(_, parent)| parent == self.pid());
@@ -98,7 +99,7 @@ const STATUS_OF_SIGNAL: [(Signal, &str); 4] =
 #[test]
 fn a_signal_during_the_search_leaves_one_status() {
     for (signal, status) in STATUS_OF_SIGNAL {
-        let prover = Prover::search_for_ever(&["--strategy", "e"]);
+        let mut prover = Prover::search_for_ever(&["--strategy", "e"]);
         let worker = prover.workers(1)[0];
         kill(prover.pid(), signal).unwrap();
         assert_eq!(prover.finish(0), format!("% SZS status {status} for stdin\n"));
@@ -160,7 +161,7 @@ fn a_closed_output_is_no_error() {
 #[test]
 fn no_worker_outlives_a_killed_parent() {
     let file = File::schedule(&[(0.001, "e"), (1000.0, "u"), (1000.0, "e+u")]);
-    let prover = Prover::search_for_ever(&["-j", "2", "--schedule", file.path()]);
+    let mut prover = Prover::search_for_ever(&["-j", "2", "--schedule", file.path()]);
     let workers = prover.workers(3);
     kill(prover.pid(), Signal::SIGKILL).unwrap();
     for worker in workers {
@@ -171,7 +172,7 @@ fn no_worker_outlives_a_killed_parent() {
 #[test]
 fn a_worker_whose_turn_comes_again_is_continued() {
     let file = File::schedule(&[(0.05, "e"), (1000.0, "u")]);
-    let prover = Prover::search_for_ever(&["--json", "--stats", "--schedule", file.path()]);
+    let mut prover = Prover::search_for_ever(&["--json", "--stats", "--schedule", file.path()]);
     let workers = prover.workers(2);
     let is_stopped = |&pid: &Pid| state_and_parent(pid).is_some_and(|(state, _)| state == 'T');
     let first = eventually(|| workers.iter().copied().find(is_stopped));
@@ -188,7 +189,7 @@ fn a_worker_whose_turn_comes_again_is_continued() {
 #[test]
 fn it_is_an_error_when_every_worker_crashes() {
     let file = File::schedule(&[(1.0, "e"), (1.0, "u")]);
-    let prover = Prover::search_for_ever(&["-j", "2", "--stats", "--schedule", file.path()]);
+    let mut prover = Prover::search_for_ever(&["-j", "2", "--stats", "--schedule", file.path()]);
     for worker in prover.workers(2) {
         kill(worker, Signal::SIGKILL).unwrap();
     }

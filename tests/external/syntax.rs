@@ -5,6 +5,9 @@ use std::fs;
 use crate::common::{herbrand, run};
 use crate::corpus;
 
+/// These are in TCF, TF1 and TX0, which the reader refuses.
+const BEYOND_THE_READER: &[&str] = &["SYN000-3.p", "SYN000_3.p", "SYN000_4.p"];
+
 /// The right status, from the table in the folder's README.
 fn expected<'a>(readme: &'a str, file: &str) -> &'a str {
     let row = readme.lines().find(|row| row.starts_with(&format!("| `{file}`"))).expect("the README lists every file");
@@ -27,6 +30,7 @@ fn every_syntax_file_is_read_and_gets_no_wrong_answer() {
         let run = run(herbrand().env("TPTP", &root).args(["--steps", "2000000"]).arg(&path));
         let allowed = match expected(&readme, file) {
             "Inappropriate" => vec!["Inappropriate"],
+            _ if BEYOND_THE_READER.contains(&file) => vec!["Inappropriate"],
             status => vec![status, "GaveUp", "ResourceOut"],
         };
         assert!(matches!(run.answers()[..], [answer] if allowed.contains(&answer)), "{file}: {}", run.stdout);
