@@ -4,7 +4,15 @@ mod logic;
 
 mod strategy;
 
+mod evidence;
+
 mod syntax;
+
+mod preprocess;
+
+mod ground;
+
+mod instantiate;
 
 mod engine;
 

@@ -1,17 +1,101 @@
-//! What a run did, for `--stats`.
+//! What a run did, and why it may not have finished, for `--stats`.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::evidence::{Derivation, StepId};
+use crate::ground::Solver;
+use crate::instantiate::Instantiator;
+use crate::logic::Input;
+
+const AXIOMS_SHOWN: usize = 5;
+/// An axiom that comes up this often in one line of descent is probably feeding itself.
+const LOOP_TURNS: u64 = 8;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Stats {
     pub(crate) steps: u64,
+    conflicts: u64,
+    rounds: u64,
+    terms: usize,
+    techniques: Vec<TechniqueStats>,
+    most_instantiated: Vec<Count>,
+    /// How often each axiom comes up in the longest line of descent, if that looks like a loop.
+    matching_loop: Vec<Count>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct TechniqueStats {
+    technique: String,
+    seconds: f64,
+    instances: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Count {
+    axiom: String,
+    count: u64,
+}
+
+impl Stats {
+    pub(super) fn gather(
+        solver: &Solver,
+        instantiator: &Instantiator,
+        derivation: &Derivation,
+        inputs: &[Input],
+    ) -> Self {
+        let by_input = |counts: &mut dyn Iterator<Item = (StepId, u64)>, least: u64| {
+            let mut totals = BTreeMap::new();
+            counts.for_each(|(step, count)| *totals.entry(derivation.origin(step)).or_insert(0) += count);
+            let mut totals: Vec<(usize, u64)> = totals.into_iter().filter(|&(_, count)| count >= least).collect();
+            totals.sort_by_key(|&(_, count)| Reverse(count));
+            let name = |place: usize| {
+                inputs[place].name.as_deref().map_or_else(|| format!("assertion {}", place + 1), Into::into)
+            };
+            totals.into_iter().take(AXIOMS_SHOWN).map(|(place, count)| Count { axiom: name(place), count }).collect()
+        };
+        Self {
+            steps: solver.steps(),
+            conflicts: solver.conflicts(),
+            rounds: instantiator.rounds,
+            terms: solver.egraph.len(),
+            techniques: instantiator
+                .accounts()
+                .map(|account| TechniqueStats {
+                    technique: account.technique.letter().into(),
+                    seconds: account.time.as_secs_f64(),
+                    instances: account.instances,
+                })
+                .collect(),
+            most_instantiated: by_input(&mut instantiator.counts(), 1),
+            matching_loop: by_input(
+                &mut instantiator.longest_descent(solver).into_iter().map(|step| (step, 1)),
+                LOOP_TURNS,
+            ),
+        }
+    }
 }
 
 /// Lines of text, without comment marks.
 impl fmt::Display for Stats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "steps: {}", self.steps)
+        let Self { steps, conflicts, rounds, terms, .. } = self;
+        writeln!(f, "steps: {steps}, conflicts: {conflicts}, rounds: {rounds}, terms: {terms}")?;
+        for TechniqueStats { technique, seconds, instances } in &self.techniques {
+            writeln!(f, "{technique}: {instances} instances, {seconds:.3} s")?;
+        }
+        for (title, counts) in
+            [("most instantiated", &self.most_instantiated), ("likely matching loop", &self.matching_loop)]
+        {
+            if !counts.is_empty() {
+                let counts: Vec<String> =
+                    counts.iter().map(|Count { axiom, count }| format!("{} ({count})", axiom.escape_debug())).collect();
+                writeln!(f, "{title}: {}", counts.join(", "))?;
+            }
+        }
+        Ok(())
     }
 }

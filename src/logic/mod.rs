@@ -3,17 +3,20 @@
 mod ids;
 mod number;
 mod problem;
+mod simplify;
 mod sort;
 mod substitute;
 mod symbol;
 mod term;
+mod walk;
 
 pub(crate) use ids::{Id, IdVec, define_id};
 pub(crate) use number::Rational;
 pub(crate) use problem::{Input, Problem, Role};
 pub(crate) use sort::{Constructor, Datatype, SortId, SortKind, Sorts};
 pub(crate) use symbol::{Builtin, Symbol, SymbolId, SymbolKind};
-pub(crate) use term::{Args, Op, TermId, Terms};
+pub(crate) use term::{Args, Op, TermId, Terms, widen_hash};
+pub(crate) use walk::Memo;
 
 /// Runs one level of a recursion over terms, growing the stack when it is nearly used up.
 #[inline]

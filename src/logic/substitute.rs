@@ -2,16 +2,22 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Args, TermId, Terms, deep};
+use super::{Args, Op, TermId, Terms, deep};
+
+type Build = fn(&mut Terms, Op, &[TermId]) -> TermId;
 
 impl Terms {
     /// Replaces each of `vars` by the value at its place, simultaneously, without simplifying.
     pub(crate) fn substitute(&mut self, term: TermId, vars: &[TermId], values: &[TermId]) -> TermId {
-        let mut done = vars.iter().copied().zip(values.iter().copied()).collect();
-        self.replace(term, vars, &mut done)
+        self.replace(term, vars, &mut vars.iter().copied().zip(values.iter().copied()).collect(), Self::make)
     }
 
-    fn replace(&mut self, term: TermId, vars: &[TermId], done: &mut FxHashMap<TermId, TermId>) -> TermId {
+    /// Like [`Self::substitute`], but keeps a simplified term simplified.
+    pub(crate) fn instantiate(&mut self, term: TermId, vars: &[TermId], values: &[TermId]) -> TermId {
+        self.replace(term, vars, &mut vars.iter().copied().zip(values.iter().copied()).collect(), Self::simplified)
+    }
+
+    fn replace(&mut self, term: TermId, vars: &[TermId], done: &mut FxHashMap<TermId, TermId>, build: Build) -> TermId {
         if let Some(&result) = done.get(&term) {
             return result;
         }
@@ -21,10 +27,12 @@ impl Terms {
         }
         let mut args = Args::from(self.args(term));
         deep(|| match self.scope_inside(term, vars, done) {
-            Some((vars, mut done)) => args.iter_mut().for_each(|arg| *arg = self.replace(*arg, &vars, &mut done)),
-            None => args.iter_mut().for_each(|arg| *arg = self.replace(*arg, vars, done)),
+            Some((vars, mut done)) => {
+                args.iter_mut().for_each(|arg| *arg = self.replace(*arg, &vars, &mut done, build))
+            }
+            None => args.iter_mut().for_each(|arg| *arg = self.replace(*arg, vars, done, build)),
         });
-        let result = self.make(self.op(term), &args);
+        let result = build(self, self.op(term), &args);
         done.insert(term, result);
         result
     }

@@ -258,6 +258,7 @@ fn work(task: Task<'_>, parent: Pid, mut pipe: &PipeWriter) -> io::Result<()> {
     let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
     let run =
         Run { steps: task.steps, seed: task.seed, progress: if task.progress { Some(&mut progress) } else { None } };
-    let report = engine::run(task.problem, task.strategy, run);
+    let (report, memory) = engine::run(task.problem, task.strategy, run);
+    std::mem::forget(memory);
     send(Message::Done(report))
 }

@@ -2,16 +2,60 @@
 
 use super::value::{Setting, choice, options};
 
-choice! {
-    /// How the next literal to decide is chosen.
-    Decide { Justify = "justify", Activity = "activity", Mixed = "mixed" }
-}
+choice!(Decide { Justify = "justify", Activity = "activity", Mixed = "mixed" });
+choice!(Phase { First = "first", Negative = "negative", Positive = "positive", Oldest = "oldest" });
+choice!(Priority { Round = "round", Quantifier = "quantifier" });
+choice!(Gather { First = "first", Quantifier = "quantifier", All = "all" });
+choice!(Propagate { Off = "off", Equalities = "equalities", Literals = "literals", Units = "units" });
+choice!(Size { Smallest = "smallest", Largest = "largest", All = "all" });
+choice!(Multi { LastResort = "last-resort", Always = "always" });
+choice!(Patterns { Trust = "trust", Prefer = "prefer", Ignore = "ignore" });
+choice!(Domain { Guarded = "guarded", Relevant = "relevant", All = "all" });
+choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
+choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 
 options! {
-    decide: Decide = Decide::Mixed,
-        "Decide literals that justify an open formula, the most active ones, or active ones first";
-    relevancy: bool = true,
-        "Match only the terms of literals that the assignment needs";
-    round_limit: u32 [1..=1_000_000] = 1000,
-        "Instances that `e` takes in a round, at first";
+    miniscope: bool = true, "Split a quantifier over a conjunction";
+    prenex: bool = true, "Move nested quantifiers to the front instead of naming them";
+    clausify: u32 [1..=1000] = 1, "Multiply a body out into at most this many clauses";
+    eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
+
+    decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
+    phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
+    relevancy: bool = true, "Match only the terms of literals that the assignment needs";
+
+    priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
+    encodings: bool = true, "Detect type guards and application symbols, and look past them";
+    axiom_generation: u32 [0..=20] = 0, "The generation of ground terms outside the goal";
+    growth: u32 [0..=1000] = 25, "How many instances a round may add, in percent of those so far";
+    shuffle: bool = false, "Order the quantifiers at random, by the seed";
+
+    gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
+    propagate: Propagate = Propagate::Equalities, "c: without conflicts, take instances that imply equalities or literals over known terms, or any literal";
+    propagate_depth: u32 [0..=1000] = 1000, "c: the latest generation to propagate from";
+    effort: u32 [1..=10_000] = 100, "c: the steps it may take, in percent of all other steps";
+    conflict_limit: u32 [1..=100_000_000] = 20_000, "c: steps for one search, at first";
+    trial_merges: bool = false, "c: two classes also differ if merging them gives a contradiction";
+
+    triggers: Size = Size::Smallest, "e: which of nested terms to take as triggers";
+    multi: Multi = Multi::LastResort, "e: when to add multi-patterns";
+    multi_patterns: u32 [0..=64] = 3, "e: the most multi-patterns inferred for a quantifier";
+    relational: bool = false, "e: equalities and comparisons are triggers too";
+    avoid_loops: bool = true, "e: avoid a trigger if the body holds a larger instance of it";
+    patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
+    eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
+    round_limit: u32 [1..=1_000_000] = 200, "e: the instances of a round, at first";
+    share: u32 [1..=100] = 20, "e: the part of a round that one quantifier may take, in percent";
+    match_limit: u32 [1..=100_000_000] = 20_000, "e: steps for matching one trigger, at first";
+    cost_generation: u32 [1..=100] = 4, "e: the cost of each generation";
+    cost_open: u32 [0..=100] = 2, "e: the cost of each literal not yet false";
+    cost_new: u32 [0..=100] = 1, "e: the cost of each new term";
+    cost_size: u32 [0..=100] = 0, "e: the cost of each symbol in the largest term substituted";
+    cost_distance: u32 [0..=100] = 0, "e: the cost of each step from the goal to the axiom";
+
+    domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";
+    term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
+    tuple_order: TupleOrder = TupleOrder::Maximum, "u: the order of tuples";
+    tuples: u32 [1..=1000] = 1, "u: the instances of a quantifier in a round, at first";
+    goal_bias: u32 [0..=28] = 0, "u: how much less often axioms far from the goal take their turn";
 }

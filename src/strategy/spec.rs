@@ -8,15 +8,17 @@ use super::Options;
 /// A way to find instances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Technique {
+    Conflicts,
     Triggers,
     Enumerate,
 }
 
 impl Technique {
-    pub(crate) const ALL: [Self; 2] = [Self::Triggers, Self::Enumerate];
+    pub(crate) const ALL: [Self; 3] = [Self::Conflicts, Self::Triggers, Self::Enumerate];
 
     pub(crate) fn letter(self) -> &'static str {
         match self {
+            Self::Conflicts => "c",
             Self::Triggers => "e",
             Self::Enumerate => "u",
         }
@@ -24,6 +26,7 @@ impl Technique {
 
     pub(crate) fn help(self) -> &'static str {
         match self {
+            Self::Conflicts => "conflicting instances, and else propagating ones",
             Self::Triggers => "instances from matching triggers",
             Self::Enumerate => "enumerative instantiation",
         }

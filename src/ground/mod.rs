@@ -1,0 +1,216 @@
+//! The ground solver: CDCL over an e-graph. Formulas may be added at any point of the search.
+
+mod activate;
+pub(crate) mod egraph;
+mod encode;
+mod model;
+mod relevancy;
+mod sat;
+
+use crate::logic::Terms;
+use crate::strategy::Options;
+use crate::strategy::options::{Decide, Phase};
+use activate::Activation;
+pub(crate) use activate::{AssertionId, Lifetime};
+use egraph::{EGraph, NodeId};
+pub(crate) use encode::Generations;
+use encode::{Circuit, ClauseId};
+use relevancy::Relevancy;
+use sat::{Conflict, Lit, Sat};
+
+/// Why the search returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Unsat,
+    /// The assignment is consistent, and makes every assertion true.
+    Assigned,
+    /// Propagation is done, and the e-graph has changes that eager matching has not seen.
+    Changed,
+    /// The steps given are used up.
+    Paused,
+}
+
+/// How much of the e-graph's log of changes each kind of matching has seen.
+#[derive(Default)]
+pub(crate) struct Seen {
+    pub(crate) by_rounds: usize,
+    /// `None` without eager matching.
+    pub(crate) eagerly: Option<usize>,
+}
+
+pub(crate) struct Solver {
+    pub(crate) terms: Terms,
+    pub(crate) egraph: EGraph,
+    pub(crate) seen: Seen,
+    sat: Sat,
+    circuit: Circuit,
+    /// The clauses of all assertions.
+    roots: Vec<ClauseId>,
+    generations: Generations,
+    activation: Activation,
+    /// `None` where every active variable is decided and nothing is hidden.
+    relevancy: Option<Relevancy>,
+    shows_all: bool,
+    phase: Phase,
+    by_activity: bool,
+    /// How much of the assignment the theories have heard.
+    told: usize,
+    steps: u64,
+    pub(crate) step_limit: u64,
+}
+
+impl Solver {
+    /// Without quantifiers nothing is matched, so relevancy would only cost.
+    pub(crate) fn new(terms: Terms, options: &Options, quantified: bool) -> Self {
+        let decide = if quantified { options.decide } else { Decide::Activity };
+        Self {
+            terms,
+            egraph: EGraph::default(),
+            seen: Seen::default(),
+            sat: Sat::new(decide == Decide::Activity),
+            circuit: Circuit::default(),
+            roots: Vec::new(),
+            generations: Generations::default(),
+            activation: Activation::default(),
+            relevancy: quantified.then(Relevancy::default),
+            shows_all: quantified && !options.relevancy,
+            phase: options.phase,
+            by_activity: decide != Decide::Justify,
+            told: 0,
+            steps: 0,
+            step_limit: u64::MAX,
+        }
+    }
+
+    /// The work done so far, in a unit that is the same on every machine.
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps + self.sat.steps + self.egraph.steps + self.relevancy.as_ref().map_or(0, |relevancy| relevancy.steps)
+    }
+
+    pub(crate) fn spend(&mut self, steps: u64) {
+        self.steps += steps;
+    }
+
+    pub(crate) fn is_out_of_steps(&self) -> bool {
+        self.steps() >= self.step_limit
+    }
+
+    pub(crate) fn conflicts(&self) -> u64 {
+        self.sat.conflicts
+    }
+
+    /// How many literals are assigned.
+    pub(crate) fn assigned(&self) -> usize {
+        self.sat.trail().len()
+    }
+
+    /// From now on assigns every active variable and shows every attached node, as a model needs.
+    pub(crate) fn lift_relevancy(&mut self) {
+        self.restart();
+        self.steps += self.relevancy.take().map_or(0, |relevancy| relevancy.steps);
+        (self.shows_all, self.by_activity) = (true, true);
+        self.sat.offer_all();
+        (0..self.egraph.attached().len()).for_each(|at| self.egraph.show(self.egraph.attached()[at]));
+    }
+
+    /// Searches until something is to be done, or the count of steps reaches `until`.
+    pub(crate) fn search(&mut self, until: u64) -> Stop {
+        loop {
+            if self.propagate().is_err() {
+                let (circuit, egraph) = (&self.circuit, &mut self.egraph);
+                let Some(level) = self.sat.analyze(&mut |lit, lits| explain(circuit, egraph, lit, lits)) else {
+                    return Stop::Unsat;
+                };
+                self.backtrack(level);
+                self.keep_learned_atoms();
+                self.sat.learn();
+                continue;
+            }
+            if self.steps() >= until.min(self.step_limit) {
+                return Stop::Paused;
+            }
+            if self.sat.should_restart() {
+                self.restart();
+                continue;
+            }
+            if let Some(relevancy) = &mut self.relevancy {
+                relevancy.propagate(&self.sat, &self.circuit, &mut self.egraph);
+            }
+            if self.seen.eagerly.is_some_and(|seen| seen < self.egraph.changes().len()) {
+                return Stop::Changed;
+            }
+            let Some(lit) = self.decision() else { return Stop::Assigned };
+            self.sat.reduce();
+            self.egraph.push();
+            self.activation.push();
+            self.relevancy.iter_mut().for_each(Relevancy::push);
+            self.sat.decide(lit);
+        }
+    }
+
+    fn decision(&mut self) -> Option<Lit> {
+        let active = self.by_activity.then(|| self.sat.most_active(|var| self.activation.is_active(var)));
+        active
+            .flatten()
+            .or_else(|| self.relevancy.as_mut()?.decision(&self.sat, &self.circuit, &self.egraph, self.phase))
+    }
+
+    fn propagate(&mut self) -> Result<(), Conflict> {
+        loop {
+            self.sat.propagate()?;
+            while let Some(&lit) = self.sat.trail().get(self.told) {
+                self.told += 1;
+                if self.activation.is_active(lit.var())
+                    && let Some(node) = self.circuit.node(lit.var())
+                {
+                    self.egraph.assert(node, lit);
+                }
+            }
+            self.propagate_equalities()?;
+            if self.told == self.sat.trail().len() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn propagate_equalities(&mut self) -> Result<(), Conflict> {
+        if let Err(clash) = self.egraph.propagate() {
+            self.sat.conflict.clear();
+            self.egraph.explain_clash(clash, &mut self.sat.conflict);
+            self.sat.conflict.iter_mut().for_each(|lit| *lit = !*lit);
+            return Err(Conflict);
+        }
+        // The e-graph has heard the whole assignment without a clash, so none of these is false.
+        for lit in self.egraph.implied.drain(..) {
+            if self.sat.value(lit).is_none() {
+                self.sat.imply(lit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes back every decision.
+    pub(crate) fn restart(&mut self) {
+        self.backtrack(0);
+    }
+
+    fn backtrack(&mut self, level: u32) {
+        if level >= self.sat.level() {
+            return;
+        }
+        self.sat.backtrack(level);
+        self.told = self.sat.trail().len();
+        self.egraph.backtrack(level);
+        let changes = self.egraph.changes().len();
+        self.seen.by_rounds = self.seen.by_rounds.min(changes);
+        self.seen.eagerly = self.seen.eagerly.map(|seen| seen.min(changes));
+        self.relevancy.iter_mut().for_each(|relevancy| relevancy.backtrack(level));
+        self.backtrack_activation(level);
+    }
+}
+
+/// Appends the true literals from which a theory implied `lit`.
+fn explain(circuit: &Circuit, egraph: &mut EGraph, lit: Lit, lits: &mut Vec<Lit>) {
+    let node = circuit.node(lit.var()).expect("theories imply only atoms");
+    egraph.explain(node, NodeId::of_bool(lit.is_positive()), lits);
+}

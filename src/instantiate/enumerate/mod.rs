@@ -1,0 +1,209 @@
+//! `u`: enumerative instantiation (Reynolds, Barbosa and Fontaine, 2018).
+//!
+//! Each quantifier gets its least tuples of known terms that are not entailed. Enumeration starts
+//! from the least tuple in every round, since what was entailed may no longer be; in return a
+//! quantifier takes more tuples at once as it grows. Narrow domains are tried first, and every few
+//! rounds all terms are, which keeps it fair. When nothing is left, the e-graph is a model.
+
+mod domain;
+mod tuples;
+
+use super::Context;
+use super::ccfv::{Binding, Goal, Limits, Mode, SlotId};
+use super::encoding::Encoding;
+use super::quantifier::{Literal, Quantifier, QuantifierId};
+use crate::ground::egraph::{NodeId, Nodes};
+use crate::logic::{IdVec, Terms};
+use crate::strategy::options::{Domain, TupleOrder};
+use domain::{Domains, Ordered, Sources};
+use tuples::Next;
+
+/// One round in this many ranges over all terms.
+const WIDE_PERIOD: u64 = 4;
+
+/// How to enumerate for one quantifier.
+struct Plan {
+    sources: Vec<Sources>,
+    /// For each variable, the literals that it is the last to bind, and whether each is a guard.
+    checks: Vec<Vec<(Literal, bool)>>,
+    taken: u64,
+}
+
+pub(super) struct Enumerate {
+    plans: IdVec<QuantifierId, Plan>,
+    round: u64,
+    /// The prefixes that one quantifier may try for each tuple that it is to find.
+    patience: u64,
+    rng: fastrand::Rng,
+}
+
+impl Plan {
+    fn new(terms: &Terms, quantifier: &Quantifier, encoding: &Encoding) -> Self {
+        let term_of = |slot: SlotId| quantifier.pattern.slots[slot].term;
+        let is_guard = |slot: SlotId| {
+            quantifier.literals.contains(&Literal { atom: slot, positive: false })
+                && encoding.is_guard(terms, term_of(slot))
+                && encoding.is_bare(terms, term_of(slot))
+        };
+        let mut checks = vec![Vec::new(); quantifier.vars.len()];
+        for &literal in &quantifier.literals {
+            let last = quantifier.vars.iter().rposition(|var| terms.free_vars(term_of(literal.atom)).contains(var));
+            checks[last.unwrap_or(0)].push((literal, is_guard(literal.atom)));
+        }
+        Self { sources: Sources::of(quantifier, is_guard), checks, taken: 0 }
+    }
+}
+
+impl Enumerate {
+    pub(super) fn new(
+        terms: &Terms,
+        quantifiers: &IdVec<QuantifierId, Quantifier>,
+        encoding: &Encoding,
+        seed: u64,
+    ) -> Self {
+        let plans = quantifiers.iter().map(|quantifier| Plan::new(terms, quantifier, encoding)).collect();
+        Self { plans, round: 0, patience: 300, rng: fastrand::Rng::with_seed(seed) }
+    }
+
+    /// Chooses instances. If there are none, and steps are left, every instance is entailed.
+    pub(super) fn round(&mut self, context: &mut Context<'_>) {
+        self.round += 1;
+        let before = context.instances.waiting();
+        let mut domains = Domains::new(context.options.term_order, 20 + 4 * self.round as usize);
+        for width in [Domain::Guarded, Domain::Relevant, Domain::All] {
+            let is_due = context.instances.waiting() == before || self.round.is_multiple_of(WIDE_PERIOD);
+            if (width as u8) < context.options.domain as u8 || !is_due {
+                continue;
+            }
+            loop {
+                let mut exhausted = true;
+                for id in context.quantifiers.ids() {
+                    exhausted &= context.served[id] || self.enumerate(context, &mut domains, id, width);
+                }
+                if exhausted
+                    || width != Domain::All
+                    || context.instances.waiting() > before
+                    || context.solver.is_out_of_steps()
+                {
+                    break;
+                }
+                self.patience *= 2;
+            }
+        }
+        self.patience += 10;
+    }
+
+    /// Returns whether every tuple was tried.
+    fn enumerate(&mut self, context: &mut Context<'_>, domains: &mut Domains, id: QuantifierId, width: Domain) -> bool {
+        let quantifier = &context.quantifiers[id];
+        // The nearer to the goal, the more often; but never less than every eighth round.
+        let period = 1 + (u64::from(quantifier.distance) * u64::from(context.options.goal_bias) / 4).min(7);
+        let is_idle = context.instances.waiting() > 0
+            && !(self.round / WIDE_PERIOD + self.round % WIDE_PERIOD).is_multiple_of(period);
+        if is_idle || context.solver.is_out_of_steps() {
+            return false;
+        }
+        let starts = starts(context, quantifier);
+        if starts.is_empty() {
+            return true;
+        }
+        let plan = &mut self.plans[id];
+        let vars = quantifier.pattern.var_slots().zip(&plan.sources).skip(quantifier.parameters);
+        let witness = |var: SlotId| context.witnesses[&quantifier.pattern.slots[var].sort];
+        let mut lists: Vec<Ordered> =
+            vars.map(|(var, sources)| domains.get(&context.solver.egraph, sources, width, witness(var))).collect();
+        context.solver.spend(std::mem::take(&mut domains.steps));
+        if context.options.tuple_order == TupleOrder::Random {
+            lists.iter_mut().for_each(|list| *list = shuffled(list, &mut self.rng));
+        }
+        let wanted = u64::from(context.options.tuples)
+            + plan.taken / starts.len() as u64 * u64::from(context.options.growth) / 400;
+        let mut exhausted = true;
+        for start in starts {
+            exhausted &=
+                plan.search(context, id, start, &lists, (wanted, wanted * self.patience + 4 * plan.taken), width);
+        }
+        exhausted
+    }
+}
+
+impl Plan {
+    /// Chooses up to `wanted` tuples that begin with `tuple`, trying up to `tries` prefixes.
+    fn search(
+        &mut self,
+        context: &mut Context<'_>,
+        id: QuantifierId,
+        mut tuple: Nodes,
+        lists: &[Ordered],
+        (mut wanted, mut tries): (u64, u64),
+        width: Domain,
+    ) -> bool {
+        let Context { solver, evaluator, instances, quantifiers, options, .. } = context;
+        let (quantifier, fixed) = (&quantifiers[id], tuple.len());
+        let mut try_prefix = |tuple: &[NodeId], checks: &[Vec<(Literal, bool)>]| {
+            evaluator.bind(&solver.egraph, &quantifier.pattern, tuple);
+            evaluator.steps += 1;
+            let fails = |&(literal, is_guard): &(Literal, bool)| match evaluator.truth(
+                &solver.egraph,
+                &quantifier.pattern,
+                literal.atom,
+            ) {
+                Some(value) => value == literal.positive,
+                None => is_guard && width == Domain::Guarded,
+            };
+            tries = tries.saturating_sub(1);
+            if checks.iter().flatten().any(fails) {
+                return if tries == 0 { Next::Stop } else { Next::Skip };
+            }
+            if tuple.len() == quantifier.vars.len() && instances.choose(solver, id, tuple, NodeId::TRUE) {
+                self.taken += 1;
+                wanted -= 1;
+            }
+            if wanted == 0 || tries == 0 { Next::Stop } else { Next::Extend }
+        };
+        let sizes: Vec<usize> = lists.iter().map(|list| list.len()).collect();
+        let exhausted = match try_prefix(&tuple, &self.checks[..fixed]) {
+            Next::Extend => tuples::walk(&sizes, options.tuple_order == TupleOrder::Sum, &mut |at, position| {
+                tuple.truncate(fixed + at);
+                tuple.push(lists[at][position]);
+                try_prefix(&tuple, &self.checks[fixed + at..][..1])
+            })
+            .is_continue(),
+            Next::Skip => true,
+            Next::Stop => false,
+        };
+        solver.spend(std::mem::take(&mut evaluator.steps));
+        exhausted
+    }
+}
+
+/// The values of the condition's variables for which the condition is false.
+fn starts(context: &mut Context<'_>, quantifier: &Quantifier) -> Vec<Nodes> {
+    let Some(condition) = quantifier.condition else { return vec![Nodes::new()] };
+    let Context { solver, matcher, .. } = context;
+    let limits = Limits { steps: u64::MAX, solutions: usize::MAX };
+    matcher.solve(
+        solver,
+        &quantifier.pattern,
+        &[Goal::Holds(condition.atom, !condition.positive)],
+        None,
+        (Mode::default(), limits),
+    );
+    let node = |binding: &Binding| {
+        if let Binding::Class(class) = *binding { Some(solver.egraph.summary(class).best) } else { None }
+    };
+    let start = |at: usize| {
+        matcher.solution(&quantifier.pattern, at).0[..quantifier.parameters].iter().map_while(node).collect()
+    };
+    (0..matcher.solutions()).map(start).filter(|start: &Nodes| start.len() == quantifier.parameters).collect()
+}
+
+/// A random order in which early terms still tend to come early.
+fn shuffled(list: &[NodeId], rng: &mut fastrand::Rng) -> Ordered {
+    let mut nodes = list.to_vec();
+    for at in 0..nodes.len().min(32) {
+        let reach = 1usize << rng.u32(0..6);
+        nodes.swap(at, rng.usize(at..list.len().min(at + reach)));
+    }
+    nodes.into()
+}

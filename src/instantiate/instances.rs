@@ -1,0 +1,148 @@
+//! Every instance made: its quantifier and its terms. This is both the record of where ground
+//! formulas came from and the table that rejects duplicates.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::quantifier::{Quantifier, QuantifierId};
+use crate::ground::egraph::{EGraph, NodeId};
+use crate::ground::{AssertionId, Generations, Lifetime, Solver};
+use crate::logic::{Id, IdVec, TermId, define_id, widen_hash};
+
+define_id!(InstanceId);
+
+struct Instance {
+    quantifier: QuantifierId,
+    /// Where its terms start in the arena.
+    start: u32,
+    /// The node of the latest generation that it was found from.
+    source: NodeId,
+    /// `None` until it is built.
+    assertion: Option<AssertionId>,
+    /// The nodes made from here on are of this instance or later ones.
+    first_node: NodeId,
+    chosen: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Instances {
+    all: IdVec<InstanceId, Instance>,
+    arena: Vec<NodeId>,
+    table: HashTable<(InstanceId, u32)>,
+    /// Waiting to be asserted.
+    chosen: Vec<InstanceId>,
+    built: Vec<TermId>,
+    pub(super) per_quantifier: IdVec<QuantifierId, u64>,
+}
+
+/// Of these nodes and `source`, the one of the latest generation.
+pub(super) fn latest(egraph: &EGraph, source: NodeId, bindings: &[NodeId]) -> NodeId {
+    bindings.iter().copied().chain([source]).max_by_key(|&node| egraph.info(node).generation).unwrap_or(source)
+}
+
+impl Instances {
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    pub(super) fn waiting(&self) -> usize {
+        self.chosen.len()
+    }
+
+    /// The quantifiers of the waiting instances.
+    pub(super) fn served(&self) -> impl Iterator<Item = QuantifierId> {
+        self.chosen.iter().map(|&id| self.all[id].quantifier)
+    }
+
+    fn find(&self, quantifier: QuantifierId, bindings: &[NodeId]) -> (u32, Option<InstanceId>) {
+        let hash = FxBuildHasher.hash_one((quantifier, bindings)) as u32;
+        let same = |&(id, stored): &(InstanceId, u32)| {
+            stored == hash
+                && self.all[id].quantifier == quantifier
+                && self.arena[self.all[id].start as usize..].starts_with(bindings)
+        };
+        (hash, self.table.find(widen_hash(hash), same).map(|&(id, _)| id))
+    }
+
+    fn is_live(&self, solver: &Solver, id: InstanceId) -> bool {
+        self.all[id].chosen || self.all[id].assertion.is_some_and(|assertion| solver.is_asserted(assertion))
+    }
+
+    /// Whether the instance is asserted or waiting. One that backtracking dropped is new again.
+    pub(super) fn has(&self, solver: &Solver, quantifier: QuantifierId, bindings: &[NodeId]) -> bool {
+        self.find(quantifier, bindings).1.is_some_and(|id| self.is_live(solver, id))
+    }
+
+    /// Queues an instance, unless it is a duplicate.
+    pub(super) fn choose(
+        &mut self,
+        solver: &Solver,
+        quantifier: QuantifierId,
+        bindings: &[NodeId],
+        source: NodeId,
+    ) -> bool {
+        let id = match self.find(quantifier, bindings) {
+            (_, Some(id)) if self.is_live(solver, id) => return false,
+            (_, Some(id)) => id,
+            (hash, None) => {
+                let (start, source) = (self.arena.len() as u32, latest(&solver.egraph, source, bindings));
+                self.arena.extend_from_slice(bindings);
+                let id = self.all.push(Instance {
+                    quantifier,
+                    start,
+                    source,
+                    assertion: None,
+                    first_node: source,
+                    chosen: true,
+                });
+                self.table.insert_unique(widen_hash(hash), (id, hash), |&(_, hash)| widen_hash(hash));
+                *self.per_quantifier.entry(quantifier) += 1;
+                id
+            }
+        };
+        self.all[id].chosen = true;
+        self.chosen.push(id);
+        true
+    }
+
+    /// Builds and asserts the waiting instances.
+    pub(super) fn assert(
+        &mut self,
+        solver: &mut Solver,
+        quantifiers: &IdVec<QuantifierId, Quantifier>,
+        lifetime: Lifetime,
+    ) {
+        for id in self.chosen.drain(..) {
+            let instance = &mut self.all[id];
+            instance.chosen = false;
+            if let Some(assertion) = instance.assertion {
+                solver.assert_again(assertion, lifetime);
+                continue;
+            }
+            let quantifier = &quantifiers[instance.quantifier];
+            let bindings = &self.arena[instance.start as usize..][..quantifier.vars.len()];
+            let formula = quantifier.instance(solver, bindings, &mut self.built);
+            let from = solver.egraph.info(instance.source).generation;
+            let terms = from.saturating_add(quantifier.weight);
+            instance.first_node = NodeId::new(solver.egraph.len());
+            let generations = Generations { atoms: if quantifier.is_typing { from } else { terms }, terms };
+            instance.assertion = Some(solver.assert(formula, generations, lifetime));
+        }
+    }
+
+    /// The quantifiers along the longest line of descent, in which each instance was found from a
+    /// node that the next one made.
+    pub(super) fn longest_descent(&self, egraph: &EGraph) -> Vec<QuantifierId> {
+        let built = &self.all.iter().as_slice()
+            [..self.all.iter().rposition(|instance| instance.assertion.is_some()).map_or(0, |at| at + 1)];
+        let mut next = (0..built.len()).max_by_key(|&at| egraph.info(built[at].source).generation);
+        let mut descent = Vec::new();
+        while let Some(at) = next {
+            descent.push(built[at].quantifier);
+            next = built[..at].partition_point(|maker| maker.first_node <= built[at].source).checked_sub(1);
+        }
+        descent
+    }
+}

@@ -1,0 +1,221 @@
+//! Instantiation: the techniques, and how a strategy composes them.
+
+mod ccfv;
+mod conflicts;
+mod distance;
+mod encoding;
+mod enumerate;
+mod instances;
+mod quantifier;
+mod triggers;
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use crate::evidence::StepId;
+use crate::ground::egraph::NodeId;
+use crate::ground::{Generations, Lifetime, Solver};
+use crate::logic::{IdVec, SortId, SymbolKind, TermId};
+use crate::preprocess::Facts;
+use crate::strategy::options::Priority;
+use crate::strategy::{Options, Strategy, Technique};
+use ccfv::{Evaluator, Matcher};
+use conflicts::Conflicts;
+use encoding::Encoding;
+use enumerate::Enumerate;
+use instances::Instances;
+use quantifier::{Quantifier, QuantifierId};
+use triggers::Triggers;
+
+/// What a technique works with during one call.
+struct Context<'a> {
+    solver: &'a mut Solver,
+    options: &'a Options,
+    quantifiers: &'a IdVec<QuantifierId, Quantifier>,
+    /// The quantifiers that a technique of higher priority has served in this round.
+    served: &'a IdVec<QuantifierId, bool>,
+    /// A term for each sort of a variable.
+    witnesses: &'a FxHashMap<SortId, NodeId>,
+    matcher: &'a mut Matcher,
+    evaluator: &'a mut Evaluator,
+    instances: &'a mut Instances,
+}
+
+enum Method {
+    Conflicts(Conflicts),
+    Triggers(Triggers),
+    Enumerate(Enumerate),
+}
+
+/// What one technique has cost and found.
+#[derive(Clone, Copy)]
+pub(crate) struct Account {
+    pub(crate) technique: Technique,
+    pub(crate) time: Duration,
+    pub(crate) instances: u64,
+}
+
+pub(crate) struct Instantiator {
+    options: Options,
+    quantifiers: IdVec<QuantifierId, Quantifier>,
+    witnesses: FxHashMap<SortId, NodeId>,
+    /// By priority.
+    groups: Vec<Vec<(Method, Account)>>,
+    served: IdVec<QuantifierId, bool>,
+    matcher: Matcher,
+    evaluator: Evaluator,
+    instances: Instances,
+    pub(crate) rounds: u64,
+}
+
+impl Instantiator {
+    /// Asserts the ground facts, and compiles the others.
+    pub(crate) fn new(solver: &mut Solver, facts: &Facts, strategy: &Strategy, seed: u64) -> Self {
+        let options = &strategy.options;
+        let formulas = || facts.list.iter().map(|&fact| (fact, facts.formula(fact)));
+        let generation = |goal: bool| if goal { 0 } else { options.axiom_generation as u16 };
+        let mut bodies = Vec::new();
+        for (fact, formula) in formulas() {
+            let generation = generation(fact.goal);
+            match solver.terms.binder(formula) {
+                Some(binder) => bodies.push(binder.body),
+                None => {
+                    _ = solver.assert(formula, Generations { atoms: generation, terms: generation }, Lifetime::Lasting)
+                }
+            }
+        }
+        let encoding = if options.encodings { Encoding::detect(&solver.terms, &bodies) } else { Encoding::default() };
+        let wants_distances = !bodies.is_empty() && options.cost_distance + options.goal_bias > 0;
+        let distances =
+            if wants_distances { distance::from_goal(&solver.terms, facts) } else { vec![0; facts.list.len()] };
+        let mut quantified: Vec<_> =
+            formulas().zip(distances).filter(|((_, formula), _)| solver.terms.is_quantified(*formula)).collect();
+        if options.shuffle {
+            fastrand::Rng::with_seed(seed).shuffle(&mut quantified);
+        }
+        let quantifiers: IdVec<QuantifierId, Quantifier> = quantified
+            .into_iter()
+            .map(|((fact, formula), distance)| {
+                Quantifier::compile(solver, fact, formula, &encoding, (distance, generation(fact.goal)))
+            })
+            .collect();
+        let mut method = |&technique: &Technique| {
+            let method = match technique {
+                Technique::Conflicts => Method::Conflicts(Conflicts::new(&quantifiers)),
+                Technique::Triggers => {
+                    solver.seen.eagerly = (options.eager > 0).then_some(0);
+                    Method::Triggers(Triggers::new(solver, &quantifiers, &encoding, options))
+                }
+                Technique::Enumerate => Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, seed)),
+            };
+            (method, Account { technique, time: Duration::ZERO, instances: 0 })
+        };
+        let groups = strategy.composition.iter().map(|group| group.iter().map(&mut method).collect()).collect();
+        let vars: Vec<TermId> = quantifiers.iter().flat_map(|quantifier| quantifier.vars.iter().copied()).collect();
+        let (matcher, evaluator, instances) = Default::default();
+        let (witnesses, served) = (witnesses(solver, &vars), quantifiers.ids().map(|_| false).collect());
+        Self {
+            options: options.clone(),
+            quantifiers,
+            witnesses,
+            groups,
+            served,
+            matcher,
+            evaluator,
+            instances,
+            rounds: 0,
+        }
+    }
+
+    /// Asserts instances for a full assignment. Returns whether there were any.
+    pub(crate) fn round(&mut self, solver: &mut Solver) -> bool {
+        self.rounds += 1;
+        self.matcher.index.reset();
+        self.served.iter_mut().for_each(|served| *served = false);
+        for group in 0..self.groups.len() {
+            for member in 0..self.groups[group].len() {
+                self.call(solver, group, member, |method, context| match method {
+                    Method::Conflicts(conflicts) => conflicts.round(context),
+                    Method::Triggers(triggers) => triggers.round(context),
+                    Method::Enumerate(enumerate) => enumerate.round(context),
+                });
+            }
+            if self.options.priority == Priority::Round && self.instances.waiting() > 0 {
+                break;
+            }
+            self.instances.served().for_each(|id| self.served[id] = true);
+        }
+        let found = self.instances.waiting();
+        // What is asserted above a decision is activated again after each backtrack below it.
+        if found * 200 > solver.assigned() {
+            solver.restart();
+        }
+        self.instances.assert(solver, &self.quantifiers, Lifetime::Lasting);
+        found > 0
+    }
+
+    /// Asserts the instances that the latest propagation has triggered.
+    pub(crate) fn eagerly(&mut self, solver: &mut Solver) {
+        self.matcher.index.reset();
+        for group in 0..self.groups.len() {
+            if let Some(member) =
+                self.groups[group].iter().position(|(method, _)| matches!(method, Method::Triggers(_)))
+            {
+                self.call(solver, group, member, |method, context| {
+                    if let Method::Triggers(triggers) = method {
+                        triggers.eagerly(context);
+                    }
+                });
+            }
+        }
+        self.instances.assert(solver, &self.quantifiers, Lifetime::UntilBacktrack);
+    }
+
+    fn call(
+        &mut self,
+        solver: &mut Solver,
+        group: usize,
+        member: usize,
+        work: impl FnOnce(&mut Method, &mut Context<'_>),
+    ) {
+        let Self { options, quantifiers, served, witnesses, matcher, evaluator, instances, groups, .. } = self;
+        let (method, account) = &mut groups[group][member];
+        let (start, before) = (Instant::now(), instances.waiting());
+        work(method, &mut Context { solver, options, quantifiers, served, witnesses, matcher, evaluator, instances });
+        account.time += start.elapsed();
+        account.instances += (instances.waiting() - before) as u64;
+    }
+
+    pub(crate) fn accounts(&self) -> impl Iterator<Item = Account> {
+        self.groups.iter().flatten().map(|&(_, account)| account)
+    }
+
+    /// Each quantifier that has instances, and how many.
+    pub(crate) fn counts(&self) -> impl Iterator<Item = (StepId, u64)> {
+        let counts = &self.instances.per_quantifier;
+        counts.ids().filter(|&id| counts[id] > 0).map(|id| (self.quantifiers[id].step, counts[id]))
+    }
+
+    /// The quantifiers along the longest chain of instances, each found from a term of the next.
+    pub(crate) fn longest_descent(&self, solver: &Solver) -> Vec<StepId> {
+        self.instances.longest_descent(&solver.egraph).into_iter().map(|id| self.quantifiers[id].step).collect()
+    }
+}
+
+/// A term for the sort of each of these terms: the oldest one, or else a new constant.
+pub(crate) fn witnesses(solver: &mut Solver, terms: &[TermId]) -> FxHashMap<SortId, NodeId> {
+    let mut witnesses = FxHashMap::default();
+    for &node in solver.egraph.attached() {
+        witnesses.entry(solver.egraph.info(node).sort).or_insert(node);
+    }
+    for &term in terms {
+        let sort = solver.terms.sort(term);
+        witnesses.entry(sort).or_insert_with(|| {
+            let symbol = solver.terms.declare("sK", &[], sort, SymbolKind::Skolem);
+            let constant = solver.terms.app(symbol, &[]);
+            solver.add_term(constant, 0)
+        });
+    }
+    witnesses
+}

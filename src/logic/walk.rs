@@ -1,0 +1,55 @@
+//! Walks over terms that visit a shared subterm once.
+
+use rustc_hash::FxHashSet;
+
+use super::{Args, IdVec, TermId, Terms, deep};
+
+/// The results of a pass, by term.
+pub(crate) type Memo = IdVec<TermId, Option<TermId>>;
+
+impl Terms {
+    /// The subterms of `roots` for which `enter` holds, without looking below any other, each once
+    /// and after its arguments.
+    pub(crate) fn subterms(
+        &self,
+        roots: impl IntoIterator<Item = TermId>,
+        enter: impl Fn(TermId) -> bool,
+    ) -> Vec<TermId> {
+        let mut seen = FxHashSet::default();
+        let mut stack: Vec<TermId> = roots.into_iter().collect();
+        let mut found = Vec::new();
+        while let Some(term) = stack.pop() {
+            if enter(term) && seen.insert(term) {
+                found.push(term);
+                stack.extend_from_slice(self.args(term));
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// Rebuilds a term bottom-up. `rule` gets each subterm that has arguments, with the new ones.
+    pub(crate) fn rewrite(
+        &mut self,
+        term: TermId,
+        memo: &mut Memo,
+        rule: &mut impl FnMut(&mut Self, TermId, &[TermId]) -> TermId,
+    ) -> TermId {
+        if self.args(term).is_empty() {
+            return term;
+        }
+        if let Some(result) = *memo.entry(term) {
+            return result;
+        }
+        let mut args = Args::from(self.args(term));
+        deep(|| args.iter_mut().for_each(|arg| *arg = self.rewrite(*arg, memo, rule)));
+        let result = rule(self, term, &args);
+        memo[term] = Some(result);
+        result
+    }
+
+    /// Simplifies at every depth.
+    pub(crate) fn simplify(&mut self, term: TermId, memo: &mut Memo) -> TermId {
+        self.rewrite(term, memo, &mut |terms, term, args| terms.simplified(terms.op(term), args))
+    }
+}
