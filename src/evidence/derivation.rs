@@ -21,6 +21,8 @@ pub(crate) enum Rule {
     /// Uses defined symbols in place of what they stand for.
     Fold,
     Skolemize,
+    /// Valid by itself. The parent is the formula that it was made for.
+    Tautology,
     /// A clause of the parent, with its quantifiers moved to the front.
     Clausify,
 }

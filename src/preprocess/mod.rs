@@ -2,6 +2,7 @@
 //! quantifier-free body. Each pass keeps satisfiability and records its steps.
 
 mod clausify;
+mod diamonds;
 mod goal;
 mod name;
 mod simplify;
@@ -57,6 +58,7 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
     name::run(terms, &mut facts);
     skolemize::run(terms, &mut facts);
     clausify::run(terms, &mut facts, options);
+    diamonds::run(terms, &mut facts);
     facts
 }
 

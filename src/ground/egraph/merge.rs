@@ -1,6 +1,6 @@
 //! Congruence closure: merging classes, and undoing it.
 
-use super::{Cause, EGraph, Label, NodeId, Nodes, Summary, Undo, signature_hash};
+use super::{Cause, EGraph, Label, NodeId, Summary, Undo, signature_hash};
 use crate::ground::sat::Lit;
 use crate::logic::widen_hash;
 
@@ -107,8 +107,8 @@ impl EGraph {
         }
         for at in 0..self.parents(absorbed).len() {
             let parent = self.parents(absorbed)[at];
-            if self.is_unlisted_root(parent) {
-                self.enter(parent, signature_hash(self.info(parent).label, &self.arg_classes(parent)));
+            if self.is_unlisted_root(parent) && !self.is_settled(parent) {
+                self.enter(parent, signature_hash(self.info(parent).label, self.arg_classes(parent)));
             }
         }
         self.nodes[node].proof = None;
@@ -126,18 +126,27 @@ impl EGraph {
     }
 
     #[inline]
-    pub(crate) fn arg_classes(&self, node: NodeId) -> Nodes {
-        let mut classes = Nodes::from_slice(self.args(node));
-        classes.iter_mut().for_each(|arg| *arg = self.root(*arg));
-        classes
+    pub(crate) fn arg_classes(&self, node: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + Clone {
+        self.args(node).iter().map(|&arg| self.root(arg))
+    }
+
+    /// An equality whose sides are in one class stays true, so it leaves the table.
+    #[inline]
+    fn is_settled(&self, node: NodeId) -> bool {
+        self.info(node).label == Label::EQ && self.root(self.args(node)[0]) == self.root(self.args(node)[1])
     }
 
     /// Enters the node in the table, unless a congruent one is there. Queues what follows.
+    #[inline]
     pub(super) fn insert(&mut self, node: NodeId) -> bool {
-        let (label, classes) = (self.info(node).label, self.arg_classes(node));
-        let hash = signature_hash(label, &classes);
-        if let Some(twin) = self.find(hash, label, &classes) {
-            let crossed = self.root(self.args(twin)[0]) != classes[0];
+        if self.is_settled(node) {
+            self.pending.push((node, NodeId::TRUE, Cause::SidesEqual));
+            return false;
+        }
+        let label = self.info(node).label;
+        let hash = signature_hash(label, self.arg_classes(node));
+        if let Some(twin) = self.find(hash, label, self.arg_classes(node)) {
+            let crossed = self.arg_classes(twin).next() != self.arg_classes(node).next();
             self.pending.push((node, twin, if crossed { Cause::Symmetry } else { Cause::Congruence }));
             self.nodes[node].congruent = twin;
             self.record(Undo::Congruent(node));
@@ -147,12 +156,8 @@ impl EGraph {
             return false;
         }
         self.enter(node, hash);
-        if label == Label::EQ {
-            if classes[0] == classes[1] {
-                self.pending.push((node, NodeId::TRUE, Cause::SidesEqual));
-            } else if self.info(classes[0]).is_value && self.info(classes[1]).is_value {
-                self.pending.push((node, NodeId::FALSE, Cause::SidesDiffer));
-            }
+        if label == Label::EQ && self.arg_classes(node).all(|class| self.info(class).is_value) {
+            self.pending.push((node, NodeId::FALSE, Cause::SidesDiffer));
         }
         true
     }

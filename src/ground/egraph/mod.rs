@@ -246,17 +246,17 @@ impl EGraph {
     /// The congruence root that applies `label` to these classes.
     #[inline]
     pub(crate) fn lookup(&self, label: Label, classes: &[NodeId]) -> Option<NodeId> {
-        self.find(signature_hash(label, classes), label, classes)
+        self.find(signature_hash(label, classes.iter().copied()), label, classes.iter().copied())
     }
 
     #[inline]
-    fn find(&self, hash: u32, label: Label, classes: &[NodeId]) -> Option<NodeId> {
+    fn find(&self, hash: u32, label: Label, classes: impl Iterator<Item = NodeId> + Clone) -> Option<NodeId> {
         let same = |&(node, stored): &(NodeId, u32)| {
             if stored != hash || self.info(node).label != label {
                 return false;
             }
-            let roots = self.args(node).iter().map(|&arg| self.root(arg));
-            roots.clone().eq(classes.iter().copied()) || label == Label::EQ && roots.rev().eq(classes.iter().copied())
+            self.arg_classes(node).eq(classes.clone())
+                || label == Label::EQ && self.arg_classes(node).rev().eq(classes.clone())
         };
         self.table.find(widen_hash(hash), same).map(|&(node, _)| node)
     }
@@ -310,12 +310,16 @@ impl EGraph {
 }
 
 #[inline]
-fn signature_hash(label: Label, classes: &[NodeId]) -> u32 {
+fn signature_hash(label: Label, classes: impl Iterator<Item = NodeId>) -> u32 {
     let mut hasher = FxHasher::default();
     label.hash(&mut hasher);
-    match *classes {
-        [left, right] if label == Label::EQ => (left.min(right), left.max(right)).hash(&mut hasher),
-        _ => classes.iter().for_each(|class| class.hash(&mut hasher)),
+    if label == Label::EQ {
+        // A product, since the sides may come in either order.
+        classes
+            .fold(1u64, |product, class| product.wrapping_mul(class.index() as u64 * 0x9E37_79B2 + 1))
+            .hash(&mut hasher);
+    } else {
+        classes.for_each(|class| class.hash(&mut hasher));
     }
     hasher.finish() as u32
 }

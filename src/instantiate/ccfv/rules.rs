@@ -217,7 +217,7 @@ impl Search<'_> {
     /// R_GEN: the sides are those of an asserted disequality, either way round.
     fn r_gen(&mut self, left: SlotId, right: SlotId) -> Result<(), Cut> {
         for place in self.state.index.list(self.egraph, Label::EQ, Source::InClass(NodeId::FALSE)).places() {
-            let sides = self.egraph.arg_classes(self.state.index.node(place));
+            let sides = [0, 1].map(|side| self.egraph.root(self.egraph.args(self.state.index.node(place))[side]));
             self.steps += 1;
             if self.egraph.info(sides[0]).sort == self.pattern.slots[left].sort {
                 self.split(|search| search.require(left, sides[0]) && search.require(right, sides[1]))?;
