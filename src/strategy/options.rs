@@ -17,7 +17,7 @@ choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 options! {
     miniscope: bool = true, "Split a quantifier over a conjunction";
     prenex: bool = true, "Move nested quantifiers to the front instead of naming them";
-    clausify: u32 [1..=1000] = 1, "Multiply a body out into at most this many clauses";
+    clausify: u32 [1..=1000] = 16, "Multiply a body out into at most this many clauses";
     eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
 
     decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
@@ -26,7 +26,7 @@ options! {
 
     priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
     encodings: bool = true, "Detect type guards and application symbols, and look past them";
-    axiom_generation: u32 [0..=20] = 0, "The generation of ground terms outside the goal";
+    axiom_generation: u32 [0..=20] = 2, "The generation of ground terms outside the goal";
     growth: u32 [0..=1000] = 25, "How many instances a round may add, in percent of those so far";
     shuffle: bool = false, "Order the quantifiers at random, by the seed";
 

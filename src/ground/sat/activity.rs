@@ -4,7 +4,7 @@ use super::Var;
 use crate::logic::IdVec;
 
 const ABSENT: u32 = u32::MAX;
-const DECAY: f64 = 0.95;
+const DECAY: f64 = 0.9;
 
 pub(super) struct Activity {
     score: IdVec<Var, f64>,
@@ -25,7 +25,7 @@ impl Activity {
         self.position.push(ABSENT);
     }
 
-    /// Whether the variable took part in one of the last few hundred conflicts.
+    /// Whether the variable took part in one of the last hundred or so conflicts.
     #[inline]
     pub(super) fn is_recent(&self, var: Var) -> bool {
         self.score[var] > self.increment * 1e-6
