@@ -7,7 +7,7 @@ mod model;
 mod relevancy;
 mod sat;
 
-use crate::logic::Terms;
+use crate::logic::{Rational, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{Decide, Phase};
 use activate::Activation;
@@ -97,6 +97,11 @@ impl Solver {
 
     pub(crate) fn conflicts(&self) -> u64 {
         self.sat.conflicts
+    }
+
+    /// The value of a numeric class, once the search has returned `Assigned`.
+    pub(crate) fn number(&self, class: NodeId) -> Option<Rational> {
+        self.terms.as_number(self.egraph.info(class).term).cloned()
     }
 
     /// How many literals are assigned.

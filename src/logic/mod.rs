@@ -1,7 +1,9 @@
 //! Sorts, symbols, hash-consed terms, numbers, substitution and the problem.
 
+mod arithmetic;
 mod ids;
 mod number;
+mod polynomial;
 mod problem;
 mod simplify;
 mod sort;
@@ -12,6 +14,7 @@ mod walk;
 
 pub(crate) use ids::{Id, IdVec, define_id};
 pub(crate) use number::Rational;
+pub(crate) use polynomial::Polynomial;
 pub(crate) use problem::{Input, Problem, Role};
 pub(crate) use sort::{Constructor, Datatype, SortId, SortKind, Sorts};
 pub(crate) use symbol::{Builtin, Symbol, SymbolId, SymbolKind};

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
+use dashu_int::ops::Gcd;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -23,6 +24,7 @@ use Repr::{Big, Small};
 impl Rational {
     pub(crate) const ZERO: Self = Self(Small(0, 1));
     pub(crate) const ONE: Self = Self(Small(1, 1));
+    pub(crate) const MINUS_ONE: Self = Self(Small(-1, 1));
 
     /// Reads `-12`, `3/4`, `1.5` or `2.5e-3`. Refuses an exponent beyond a million, whose value
     /// would fill the memory.
@@ -89,6 +91,38 @@ impl Rational {
             Small(n, d) => n.div_euclid(*d).into(),
             Big(big) => RBig::from(big.floor()).into(),
         }
+    }
+
+    pub(crate) fn ceil(&self) -> Self {
+        -&(-self).floor()
+    }
+
+    /// The greatest number of which both are whole multiples; zero if both are zero.
+    pub(crate) fn gcd(&self, other: &Self) -> Self {
+        if let (Small(a, 1), Small(b, 1)) = (&self.0, &other.0)
+            && let Ok(divisor) = i64::try_from(gcd(a.unsigned_abs(), b.unsigned_abs()))
+        {
+            return divisor.into();
+        }
+        if self.is_zero() || other.is_zero() {
+            return (self + other).abs();
+        }
+        let (a, b) = (self.big(), other.big());
+        let numerator = (a.numerator() * b.denominator()).gcd(b.numerator() * a.denominator());
+        RBig::from_parts(numerator.into(), a.denominator() * b.denominator()).into()
+    }
+}
+
+impl Default for Rational {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl AddAssign<&Self> for Rational {
+    #[inline]
+    fn add_assign(&mut self, other: &Self) {
+        *self = &*self + other;
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Args, Op, SortId, TermId, Terms};
+use super::{Args, Builtin, Op, SortId, SymbolKind, TermId, Terms};
 
 /// A longer junction is not copied into its parent, which on shared terms would be quadratic.
 const LONGEST_FLATTENED: usize = 64;
@@ -21,6 +21,11 @@ impl Terms {
                 let (vars, rest) = args.split_at(count as usize);
                 self.binding(op == Op::Forall(count), vars, rest[0], &rest[1..])
             }
+            Op::App(symbol) => match self.symbol(symbol).kind {
+                SymbolKind::Builtin(Builtin::Select | Builtin::Store | Builtin::ConstArray) => self.make(op, args),
+                SymbolKind::Builtin(builtin) => self.arithmetic(builtin, args, self.symbol(symbol).result),
+                _ => self.make(op, args),
+            },
             _ => self.make(op, args),
         }
     }
@@ -98,7 +103,10 @@ impl Terms {
             TermId::TRUE
         } else if first <= TermId::FALSE {
             self.signed(second, first == TermId::TRUE)
-        } else if self.is_value(first) && self.is_value(second) || self.atom(second) == (first, false) {
+        } else if self.is_value(first) && self.is_value(second)
+            || self.atom(second) == (first, false)
+            || self.sort(first).is_numeric() && self.never_equal(first, second)
+        {
             TermId::FALSE
         } else {
             self.make(Op::Eq, &[first, second])
