@@ -82,7 +82,7 @@ impl Enumerate {
                 }
                 if exhausted
                     || width != Domain::All
-                    || context.instances.waiting() > before
+                    || context.instances.waiting() > 0
                     || context.solver.is_out_of_steps()
                 {
                     break;
