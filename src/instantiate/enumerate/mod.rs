@@ -13,7 +13,7 @@ use super::ccfv::{Binding, Goal, Limits, Mode, SlotId};
 use super::encoding::Encoding;
 use super::quantifier::{Literal, Quantifier, QuantifierId};
 use crate::ground::egraph::{NodeId, Nodes};
-use crate::logic::{IdVec, Terms};
+use crate::logic::{IdVec, SymbolKind, Terms};
 use crate::strategy::options::{Domain, TupleOrder};
 use domain::{Domains, Ordered, Sources};
 use tuples::Next;
@@ -74,6 +74,9 @@ impl Enumerate {
             let is_due = context.instances.waiting() == before || self.round.is_multiple_of(WIDE_PERIOD);
             if (width as u8) < context.options.domain as u8 || !is_due {
                 continue;
+            }
+            if width == Domain::All {
+                show_names(context);
             }
             loop {
                 let mut exhausted = true;
@@ -175,6 +178,21 @@ impl Plan {
         solver.spend(std::mem::take(&mut evaluator.steps));
         exhausted
     }
+}
+
+/// A name that is assigned but not relevant may entail an instance, so its definition must hold too.
+fn show_names(context: &mut Context<'_>) {
+    let solver = &mut *context.solver;
+    for at in 0..solver.egraph.attached().len() {
+        let node = solver.egraph.attached()[at];
+        if solver.egraph.root(node).as_bool().is_some()
+            && !solver.egraph.is_visible(node)
+            && solver.terms.kind(solver.egraph.info(node).term) == Some(&SymbolKind::Name)
+        {
+            solver.egraph.show(node);
+        }
+    }
+    context.matcher.index.reset();
 }
 
 /// The values of the condition's variables for which the condition is false.
