@@ -203,7 +203,7 @@ impl Clausifier<'_> {
     ) {
         let is_boolean = |var: &TermId| self.terms.sort(*var) == SortId::BOOL;
         let booleans: Args = self.terms.free_vars(clause).iter().copied().filter(is_boolean).collect();
-        let (var, values) = match self.defined_variable(clause) {
+        let (var, values) = match self.defined_variable(clause, condition) {
             Some((var, value)) => (var, vec![value]),
             None if (1..=MOST_BOOLEANS).contains(&booleans.len()) => (booleans[0], vec![TermId::TRUE, TermId::FALSE]),
             None if clause == TermId::TRUE => return,
@@ -222,8 +222,9 @@ impl Clausifier<'_> {
         }
     }
 
-    /// A literal `x != t` leaves only the case that `x` is `t`.
-    fn defined_variable(&self, clause: TermId) -> Option<(TermId, TermId)> {
+    /// A literal `x != t` leaves only the case that `x` is `t`. The variables of the condition stay,
+    /// since a condition about `t` would wait for a term that nothing makes.
+    fn defined_variable(&self, clause: TermId, condition: Option<TermId>) -> Option<(TermId, TermId)> {
         let terms = &*self.terms;
         let literals = terms.operands(Op::Or, clause);
         let negated = literals
@@ -232,6 +233,7 @@ impl Clausifier<'_> {
             .filter(|&(atom, positive)| !positive && terms.op(atom) == Op::Eq);
         negated
             .flat_map(|(atom, _)| [0, 1].map(|side| (terms.args(atom)[side], terms.args(atom)[1 - side])))
+            .filter(|(var, _)| condition.is_none_or(|condition| !terms.free_vars(condition).contains(var)))
             .find(|&(var, value)| matches!(terms.op(var), Op::Var(_)) && !terms.free_vars(value).contains(&var))
             .filter(|_| self.options.eliminate)
     }
