@@ -151,12 +151,13 @@ impl Search<'_> {
         slot
     }
 
+    /// Looks into slots with a class too: a branch not taken may hold the variable, still unbound.
     fn occurs(&mut self, var: SlotId, slot: SlotId) -> bool {
         let slot = self.resolve(slot);
         self.steps += 1;
         // Past the limit any answer will do, and this one keeps substitutions acyclic.
         slot == var
             || self.steps > self.limits.steps
-            || self.class(slot).is_none() && self.pattern.args(slot).iter().any(|&arg| deep(|| self.occurs(var, arg)))
+            || self.pattern.args(slot).iter().any(|&arg| deep(|| self.occurs(var, arg)))
     }
 }
