@@ -7,6 +7,8 @@ mod encoding;
 mod enumerate;
 mod instances;
 mod quantifier;
+#[cfg(test)]
+mod tests;
 mod triggers;
 
 use std::time::{Duration, Instant};

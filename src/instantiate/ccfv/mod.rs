@@ -10,8 +10,6 @@ mod index;
 mod pattern;
 mod rules;
 mod select;
-#[cfg(test)]
-mod tests;
 
 use crate::ground::Solver;
 use crate::ground::egraph::{EGraph, NodeId};
