@@ -108,6 +108,11 @@ impl Solver {
         self.node(term)
     }
 
+    /// The node of a term, if it is in the e-graph.
+    pub(crate) fn attached_node(&self, term: TermId) -> Option<NodeId> {
+        self.circuit.node_of(term).filter(|&node| self.egraph.is_attached(node))
+    }
+
     /// The node of a ground term, attached for good.
     pub(crate) fn add_term(&mut self, term: TermId, generation: u16) -> NodeId {
         let node = self.node_of(term, generation);

@@ -62,6 +62,10 @@ impl Circuit {
         self.clauses.push((start, self.arena.len() as u32))
     }
 
+    pub(super) fn node_of(&self, term: TermId) -> Option<NodeId> {
+        self.nodes.get(term).copied().flatten()
+    }
+
     /// The node that must learn the variable's value.
     #[inline]
     pub(super) fn node(&self, var: Var) -> Option<NodeId> {

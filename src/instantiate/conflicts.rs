@@ -8,13 +8,15 @@
 use std::cmp::Reverse;
 
 use super::Context;
-use super::ccfv::{Binding, Goal, Limits, Mode, Shape, SlotId, bound_term};
+use super::ccfv::{Binding, Goal, Limits, Mode, Pattern, Shape, SlotId, bound_term};
 use super::quantifier::{Literal, Quantifier, QuantifierId};
 use crate::ground::Solver;
 use crate::ground::egraph::Nodes;
-use crate::logic::IdVec;
+use crate::logic::{IdVec, deep};
 use crate::strategy::Options;
 use crate::strategy::options::{Gather, Propagate};
+
+type Goals = smallvec::SmallVec<[Goal; 8]>;
 
 /// The most solutions taken from one search.
 const MOST_SOLUTIONS: usize = 200;
@@ -91,17 +93,16 @@ impl Conflicts {
 }
 
 /// The goal that falsifies all literals but the one at `exempt`, unless it plainly has no solution.
-fn goal(
-    solver: &Solver,
-    quantifier: &Quantifier,
-    exempt: usize,
-    options: &Options,
-) -> Option<smallvec::SmallVec<[Goal; 8]>> {
+fn goal(solver: &Solver, quantifier: &Quantifier, exempt: usize, options: &Options) -> Option<Goals> {
     let pattern = &quantifier.pattern;
-    let mut goal = smallvec::SmallVec::new();
-    for (at, &literal @ Literal { atom, positive }) in quantifier.literals.iter().enumerate() {
+    let mut goal = Goals::new();
+    for (at, &literal @ Literal { atom, positive, is_arithmetic }) in quantifier.literals.iter().enumerate() {
         match pattern.shape(atom) {
             _ if at == exempt && quantifier.condition == Some(literal) => return None,
+            _ if is_arithmetic => {
+                push_operands(pattern, atom, &mut goal);
+                continue;
+            }
             Shape::Equal if at == exempt && (positive || options.propagate != Propagate::Equalities) => {}
             _ if at == exempt && options.propagate == Propagate::Equalities => return None,
             _ if at == exempt => {}
@@ -115,10 +116,22 @@ fn goal(
     Some(goal)
 }
 
+/// Demands that the terms that an arithmetic literal computes with exist.
+fn push_operands(pattern: &Pattern, slot: SlotId, goal: &mut Goals) {
+    for &arg in pattern.args(slot) {
+        if pattern.slots[arg].arithmetic.is_none() {
+            goal.push(Goal::Exists(arg));
+        } else if goal.len() < 32 {
+            deep(|| push_operands(pattern, arg, goal));
+        }
+    }
+}
+
 fn choose_solutions(context: &mut Context<'_>, id: QuantifierId, propagating: bool) -> bool {
     let Context { solver, matcher, evaluator, instances, quantifiers, witnesses, options, .. } = context;
     let quantifier = &quantifiers[id];
     let pattern = &quantifier.pattern;
+    let has_arithmetic = quantifier.literals.iter().any(|literal| literal.is_arithmetic);
     let mut found = false;
     for at in 0..matcher.solutions() {
         let (bindings, source) = matcher.solution(pattern, at);
@@ -136,7 +149,8 @@ fn choose_solutions(context: &mut Context<'_>, id: QuantifierId, propagating: bo
             }
         };
         let nodes: Nodes = pattern.var_slots().zip(bindings).map(node).collect();
-        let is_useful = !propagating || quantifier.open_literals(&solver.egraph, evaluator, &nodes).is_some();
+        let is_useful = !propagating && !has_arithmetic
+            || quantifier.open_literals(solver, evaluator, &nodes).is_some_and(|open| open <= u32::from(propagating));
         found |= is_useful && instances.choose(solver, id, &nodes, source);
     }
     solver.spend(std::mem::take(&mut evaluator.steps));

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use crate::evidence::StepId;
 use crate::ground::egraph::NodeId;
 use crate::ground::{Generations, Lifetime, Solver};
-use crate::logic::{IdVec, SortId, SymbolKind, TermId};
+use crate::logic::{IdVec, Rational, SortId, SymbolKind, TermId};
 use crate::preprocess::Facts;
 use crate::strategy::options::Priority;
 use crate::strategy::{Options, Strategy, Technique};
@@ -214,8 +214,12 @@ pub(crate) fn witnesses(solver: &mut Solver, terms: &[TermId]) -> FxHashMap<Sort
     for &term in terms {
         let sort = solver.terms.sort(term);
         witnesses.entry(sort).or_insert_with(|| {
-            let symbol = solver.terms.declare("sK", &[], sort, SymbolKind::Skolem);
-            let constant = solver.terms.app(symbol, &[]);
+            let constant = if sort.is_numeric() {
+                solver.terms.number(Rational::ZERO, sort)
+            } else {
+                let symbol = solver.terms.declare("sK", &[], sort, SymbolKind::Skolem);
+                solver.terms.app(symbol, &[])
+            };
             solver.add_term(constant, 0)
         });
     }

@@ -4,7 +4,7 @@ use super::ccfv::{Evaluator, Pattern, SlotId};
 use super::encoding::Encoding;
 use crate::evidence::StepId;
 use crate::ground::Solver;
-use crate::ground::egraph::{EGraph, NodeId};
+use crate::ground::egraph::NodeId;
 use crate::logic::{Args, Id, Op, TermId, define_id};
 use crate::preprocess::Fact;
 
@@ -18,6 +18,8 @@ define_id!(
 pub(super) struct Literal {
     pub(super) atom: SlotId,
     pub(super) positive: bool,
+    /// It compares numbers, so it is evaluated rather than matched.
+    pub(super) is_arithmetic: bool,
 }
 
 pub(super) struct Quantifier {
@@ -59,7 +61,11 @@ impl Quantifier {
         let terms = &solver.terms;
         let literal = |formula: TermId| {
             let (atom, positive) = terms.atom(formula);
-            Literal { atom: pattern.slot_of(atom).expect("a literal has a slot"), positive }
+            let slot = pattern.slot_of(atom).expect("a literal has a slot");
+            let is_arithmetic = |slot: &SlotId| pattern.slots[*slot].arithmetic.is_some();
+            let is_arithmetic =
+                is_arithmetic(&slot) || terms.op(atom) == Op::Eq && pattern.args(slot).iter().any(is_arithmetic);
+            Literal { atom: slot, positive, is_arithmetic }
         };
         let weight = hints
             .iter()
@@ -83,11 +89,16 @@ impl Quantifier {
     }
 
     /// How many literals of an instance are not yet false, or `None` if one is true already.
-    pub(super) fn open_literals(&self, egraph: &EGraph, evaluator: &mut Evaluator, bindings: &[NodeId]) -> Option<u32> {
-        evaluator.bind(egraph, &self.pattern, bindings);
+    pub(super) fn open_literals(
+        &self,
+        solver: &mut Solver,
+        evaluator: &mut Evaluator,
+        bindings: &[NodeId],
+    ) -> Option<u32> {
+        evaluator.bind(&self.pattern, bindings);
         let mut open = 0;
         for literal in &self.literals {
-            match evaluator.truth(egraph, &self.pattern, literal.atom) {
+            match evaluator.truth(solver, &self.pattern, literal.atom) {
                 Some(value) if value == literal.positive => return None,
                 Some(_) => {}
                 None => open += 1,

@@ -66,6 +66,14 @@ impl Polynomial {
         self.monomials.iter().fold(Rational::ZERO, |content, (_, coefficient)| content.gcd(coefficient))
     }
 
+    /// The value of `var` that makes the sum zero, if that is a sum of its sort without `var`.
+    pub(crate) fn solved_for(mut self, terms: &Terms, var: TermId) -> Option<Self> {
+        let (_, coefficient) = self.monomials.remove(self.monomials.iter().position(|monomial| monomial.0 == var)?);
+        let is_whole = terms.sort(var) != SortId::INT || coefficient.abs() == Rational::ONE;
+        self.scale(&(&Rational::MINUS_ONE / &coefficient));
+        (is_whole && self.monomials.iter().all(|monomial| !terms.free_vars(monomial.0).contains(&var))).then_some(self)
+    }
+
     /// The simplified term. For the integers, all numbers must be whole.
     pub(crate) fn term(&self, terms: &mut Terms, sort: SortId) -> TermId {
         let mut parts = Args::new();

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fact, Facts, close, fresh_application};
 use crate::evidence::Rule;
-use crate::logic::{Args, Op, SortId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Args, Op, Polynomial, SortId, SymbolKind, TermId, Terms, deep};
 use crate::strategy::Options;
 
 /// Larger formulas keep their structure: multiplying out walks them as trees.
@@ -222,20 +222,35 @@ impl Clausifier<'_> {
         }
     }
 
-    /// A literal `x != t` leaves only the case that `x` is `t`. The variables of the condition stay,
-    /// since a condition about `t` would wait for a term that nothing makes.
-    fn defined_variable(&self, clause: TermId, condition: Option<TermId>) -> Option<(TermId, TermId)> {
-        let terms = &*self.terms;
-        let literals = terms.operands(Op::Or, clause);
-        let negated = literals
-            .iter()
-            .map(|&literal| terms.atom(literal))
-            .filter(|&(atom, positive)| !positive && terms.op(atom) == Op::Eq);
-        negated
-            .flat_map(|(atom, _)| [0, 1].map(|side| (terms.args(atom)[side], terms.args(atom)[1 - side])))
-            .filter(|(var, _)| condition.is_none_or(|condition| !terms.free_vars(condition).contains(var)))
-            .find(|&(var, value)| matches!(terms.op(var), Op::Var(_)) && !terms.free_vars(value).contains(&var))
-            .filter(|_| self.options.eliminate)
+    /// A literal `x != t`, or one that can be solved to that, leaves only the case that `x` is `t`. The
+    /// variables of the condition stay, since a condition about `t` would wait for a term that nothing makes.
+    fn defined_variable(&mut self, clause: TermId, condition: Option<TermId>) -> Option<(TermId, TermId)> {
+        let terms = &mut *self.terms;
+        let fixed = Args::from(condition.map_or(&[][..], |condition| terms.free_vars(condition)));
+        for literal in terms.operands(Op::Or, clause) {
+            let (atom, positive) = terms.atom(literal);
+            let (false, Op::Eq, &[left, right]) =
+                (positive || !self.options.eliminate, terms.op(atom), terms.args(atom))
+            else {
+                continue;
+            };
+            for (var, value) in [(left, right), (right, left)] {
+                if matches!(terms.op(var), Op::Var(_))
+                    && !terms.free_vars(value).contains(&var)
+                    && !fixed.contains(&var)
+                {
+                    return Some((var, value));
+                }
+            }
+            let sort = terms.sort(left);
+            let solve = |&var: &TermId| Some((var, Polynomial::difference(terms, left, right).solved_for(terms, var)?));
+            if let Some((var, value)) =
+                terms.free_vars(atom).iter().filter(|var| sort.is_numeric() && !fixed.contains(var)).find_map(solve)
+            {
+                return Some((var, value.term(terms, sort)));
+            }
+        }
+        None
     }
 
     fn quantify(&mut self, body: TermId, hints: &[TermId]) -> TermId {

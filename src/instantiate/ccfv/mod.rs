@@ -37,6 +37,14 @@ pub(crate) enum Binding {
     Free,
 }
 
+impl Binding {
+    /// The member that stands for the class, if this is one.
+    #[inline]
+    pub(crate) fn node(self, egraph: &EGraph) -> Option<NodeId> {
+        if let Self::Class(class) = self { Some(egraph.summary(class).best) } else { None }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
     pub(crate) steps: u64,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ground::Solver;
 use crate::ground::egraph::{Label, NodeId};
-use crate::logic::{Args, Id, IdVec, Op, SortId, TermId, Terms, define_id};
+use crate::logic::{Args, Builtin, Id, IdVec, Op, SortId, TermId, Terms, define_id};
 
 define_id!(
     /// A subterm of a [`Pattern`]. The variables come first, and arguments before their parents.
@@ -31,6 +31,8 @@ pub(crate) struct Slot {
     pub(crate) sort: SortId,
     /// A class that no solution may bind this slot to.
     pub(crate) avoid: Option<NodeId>,
+    /// The arithmetic operator that it applies. Instances normalise those, and so change their shape.
+    pub(crate) arithmetic: Option<Builtin>,
     start: u32,
     end: u32,
 }
@@ -39,7 +41,7 @@ pub(crate) struct Slot {
 pub(crate) struct Pattern {
     pub(crate) slots: IdVec<SlotId, Slot>,
     pub(crate) vars: usize,
-    pub(super) grounds: Vec<(SlotId, NodeId)>,
+    pub(crate) grounds: Vec<(SlotId, NodeId)>,
     arena: Vec<SlotId>,
 }
 
@@ -89,7 +91,18 @@ impl Pattern {
     fn push(&mut self, terms: &Terms, shape: Shape, term: TermId, args: impl IntoIterator<Item = SlotId>) -> SlotId {
         let start = self.arena.len() as u32;
         self.arena.extend(args);
-        self.slots.push(Slot { shape, term, sort: terms.sort(term), avoid: None, start, end: self.arena.len() as u32 })
+        let is_arithmetic =
+            |builtin: &Builtin| !matches!(builtin, Builtin::Select | Builtin::Store | Builtin::ConstArray);
+        let arithmetic = terms.as_builtin(term).filter(is_arithmetic);
+        self.slots.push(Slot {
+            shape,
+            term,
+            sort: terms.sort(term),
+            avoid: None,
+            arithmetic,
+            start,
+            end: self.arena.len() as u32,
+        })
     }
 
     #[inline]

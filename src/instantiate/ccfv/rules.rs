@@ -8,7 +8,7 @@ use super::index::{List, Source};
 use super::select::Rule;
 use super::{Constraint, Cut, Search, Shape, SlotId};
 use crate::ground::egraph::{Label, NodeId};
-use crate::logic::deep;
+use crate::logic::{Builtin, deep};
 
 impl Search<'_> {
     #[inline]
@@ -103,12 +103,24 @@ impl Search<'_> {
 
     #[inline]
     pub(super) fn try_node(&mut self, slot: SlotId, node: NodeId) -> Result<(), Cut> {
+        if self.commutes(slot)
+            && let (&[a, b], &[x, y]) = (self.pattern.args(slot), self.egraph.args(node))
+        {
+            let (x, y) = (self.egraph.root(x), self.egraph.root(y));
+            self.split(|search| search.require(a, y) && search.require(b, x) && search.bind_to_node(slot, node))?;
+        }
         self.split(|search| {
             let args = search.pattern.args(slot);
             args.len() == search.egraph.args(node).len()
                 && (0..args.len()).all(|at| search.require(args[at], search.egraph.root(search.egraph.args(node)[at])))
                 && search.bind_to_node(slot, node)
         })
+    }
+
+    /// The normal form orders the arguments of a sum or product by their ids, which matching changes.
+    #[inline]
+    pub(super) fn commutes(&self, slot: SlotId) -> bool {
+        matches!(self.pattern.slots[slot].arithmetic, Some(Builtin::Add | Builtin::Mul))
     }
 
     #[inline]

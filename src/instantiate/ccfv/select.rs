@@ -63,16 +63,19 @@ impl Search<'_> {
     fn for_member(&mut self, slot: SlotId) -> (usize, Rule) {
         let Shape::App(label) = self.pattern.shape(slot) else { unreachable!("only applications are members") };
         let args = self.pattern.args(slot);
+        let commutes = self.commutes(slot);
         if args.iter().all(|&arg| self.class(arg).is_some()) {
-            let classes: Nodes = args.iter().filter_map(|&arg| self.class(arg)).collect();
-            let node = self
-                .egraph
-                .lookup(label, &classes)
-                .filter(|&node| !self.mode.visible_only || self.egraph.is_visible(node));
+            let mut classes: Nodes = args.iter().filter_map(|&arg| self.class(arg)).collect();
+            let mut node = self.egraph.lookup(label, &classes);
+            if node.is_none() && commutes {
+                classes.reverse();
+                node = self.egraph.lookup(label, &classes);
+            }
+            let node = node.filter(|&node| !self.mode.visible_only || self.egraph.is_visible(node));
             return (0, node.map_or(Rule::Fail, |node| Rule::Lookup(slot, node)));
         }
         let mut best = WAIT;
-        for position in 0..=args.len() {
+        for position in if commutes { args.len() } else { 0 }..=args.len() {
             let source = match args.get(position) {
                 Some(&arg) => self.class(arg).map(|class| Source::WithArgument(position, class)),
                 None => self.class(slot).map(Source::InClass).or((best.0 == usize::MAX).then_some(Source::All)),

@@ -41,7 +41,7 @@ impl Plan {
     fn new(terms: &Terms, quantifier: &Quantifier, encoding: &Encoding) -> Self {
         let term_of = |slot: SlotId| quantifier.pattern.slots[slot].term;
         let is_guard = |slot: SlotId| {
-            quantifier.literals.contains(&Literal { atom: slot, positive: false })
+            quantifier.literals.iter().any(|literal| literal.atom == slot && !literal.positive)
                 && encoding.is_guard(terms, term_of(slot))
                 && encoding.is_bare(terms, term_of(slot))
         };
@@ -144,10 +144,10 @@ impl Plan {
         let Context { solver, evaluator, instances, quantifiers, options, .. } = context;
         let (quantifier, fixed) = (&quantifiers[id], tuple.len());
         let mut try_prefix = |tuple: &[NodeId], checks: &[Vec<(Literal, bool)>]| {
-            evaluator.bind(&solver.egraph, &quantifier.pattern, tuple);
+            evaluator.bind(&quantifier.pattern, tuple);
             evaluator.steps += 1;
             let fails = |&(literal, is_guard): &(Literal, bool)| match evaluator.truth(
-                &solver.egraph,
+                solver,
                 &quantifier.pattern,
                 literal.atom,
             ) {
@@ -207,9 +207,7 @@ fn starts(context: &mut Context<'_>, quantifier: &Quantifier) -> Vec<Nodes> {
         None,
         (Mode::default(), limits),
     );
-    let node = |binding: &Binding| {
-        if let Binding::Class(class) = *binding { Some(solver.egraph.summary(class).best) } else { None }
-    };
+    let node = |binding: &Binding| binding.node(&solver.egraph);
     let start = |at: usize| {
         matcher.solution(&quantifier.pattern, at).0[..quantifier.parameters].iter().map_while(node).collect()
     };

@@ -1,16 +1,18 @@
 //! `e`: instances from matching triggers.
 //!
-//! Matching is incremental: a new match must use a node from the e-graph's log of changes. In
+//! Matching is incremental: a new match must use a node that has changed. In
 //! rounds, matches wait in a queue and the cheapest are taken, which is the defence against
 //! matching loops. What was rejected as entailed, and what it would cost now, is found by matching
 //! from scratch, as often as the work in between pays for. Eager matching takes every match below a
 //! generation at once, and its instances last only until backtracking.
 
+mod offsets;
 mod queue;
 mod select;
+mod snapshot;
 
 use super::Context;
-use super::ccfv::{Binding, Goal, Limits, Mode, Pattern, Shape, SlotId};
+use super::ccfv::{Goal, Limits, Mode, Pattern, Shape, SlotId};
 use super::encoding::Encoding;
 use super::instances::latest;
 use super::quantifier::{Quantifier, QuantifierId};
@@ -18,7 +20,9 @@ use crate::ground::Solver;
 use crate::ground::egraph::{Label, NodeId, Nodes};
 use crate::logic::{Args, IdVec, define_id};
 use crate::strategy::Options;
+use offsets::Offsets;
 use queue::Queue;
+use snapshot::Snapshot;
 
 define_id!(TriggerId);
 
@@ -26,6 +30,7 @@ struct Trigger {
     quantifier: QuantifierId,
     pattern: Pattern,
     goal: Vec<Goal>,
+    offsets: Offsets,
     /// The labels that a match needs.
     labels: Vec<Label>,
 }
@@ -44,6 +49,7 @@ pub(super) struct Triggers {
     /// Triggers with a slot that no logged node matches, which are always matched from scratch.
     unseeded: Vec<TriggerId>,
     queue: Queue,
+    snapshot: Snapshot,
     changed: Vec<NodeId>,
     /// The steps that one search may take.
     step_limit: u64,
@@ -87,12 +93,18 @@ impl Triggers {
                 }
             }
         }
+        let mut snapshot = Snapshot::default();
+        snapshot.grounds =
+            triggers.iter().flat_map(|trigger: &Trigger| &trigger.pattern.grounds).map(|&(_, node)| node).collect();
+        snapshot.grounds.sort_unstable();
+        snapshot.grounds.dedup();
         let step_limit = options.match_limit.into();
         Self {
             triggers,
             by_label,
             unseeded,
             queue: Queue::default(),
+            snapshot,
             changed: Vec::new(),
             step_limit,
             was_cut: false,
@@ -102,9 +114,12 @@ impl Triggers {
 
     /// Chooses the cheapest instances.
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
-        let seen = std::mem::replace(&mut context.solver.seen.by_rounds, context.solver.egraph.changes().len());
+        self.changed.clear();
+        let labels = self.by_label.ids().filter(|&label| !self.by_label[label].is_empty());
+        let steps = self.snapshot.update(&context.solver.egraph, labels, &mut self.changed);
+        context.solver.spend(steps);
         if context.solver.steps() < self.next_refresh {
-            self.match_changes(context, seen, Timing::Rounds);
+            self.match_changes(context, Timing::Rounds);
             self.unseeded.clone().into_iter().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
             if self.queue.take(context) > 0 {
                 return;
@@ -130,22 +145,22 @@ impl Triggers {
     /// Chooses every new match of a generation that is eager.
     pub(super) fn eagerly(&mut self, context: &mut Context<'_>) {
         let seen = context.solver.seen.eagerly.replace(context.solver.egraph.changes().len());
-        self.match_changes(context, seen.unwrap_or(0), Timing::Eager);
-    }
-
-    fn match_changes(&mut self, context: &mut Context<'_>, seen: usize, timing: Timing) {
         let egraph = &context.solver.egraph;
         let label = |node: &NodeId| egraph.info(*node).label;
-        let mut changed = std::mem::take(&mut self.changed);
-        changed.clear();
         let is_wanted = |node: &NodeId| {
             self.by_label.get(label(node)).is_some_and(|slots| !slots.is_empty()) && egraph.is_matchable(*node)
         };
-        changed.extend(egraph.changes()[seen..].iter().copied().filter(is_wanted));
-        changed.sort_unstable_by_key(|node| (label(node), *node));
-        changed.dedup();
-        context.solver.spend(changed.len() as u64);
+        self.changed.clear();
+        self.changed.extend(egraph.changes()[seen.unwrap_or(0)..].iter().copied().filter(is_wanted));
+        self.changed.sort_unstable_by_key(|node| (label(node), *node));
+        self.changed.dedup();
+        context.solver.spend(4 + self.changed.len() as u64);
+        self.match_changes(context, Timing::Eager);
+    }
 
+    /// Matches from the nodes in `self.changed`, which are sorted by label.
+    fn match_changes(&mut self, context: &mut Context<'_>, timing: Timing) {
+        let changed = std::mem::take(&mut self.changed);
         let mut whole = Vec::new();
         let mut seeded = Vec::new();
         let egraph = &context.solver.egraph;
@@ -186,26 +201,30 @@ impl Triggers {
         self.was_cut |= !matcher.solve(solver, &trigger.pattern, &trigger.goal, seeds, (mode, limits));
 
         let quantifier = &quantifiers[trigger.quantifier];
-        let mut nodes = Nodes::new();
+        let (mut matched, mut nodes) = (Vec::new(), Nodes::new());
         for at in 0..matcher.solutions() {
             let (bindings, source) = matcher.solution(&trigger.pattern, at);
-            let egraph = &solver.egraph;
+            matched.clear();
+            matched.extend(bindings.iter().map(|binding| binding.node(&solver.egraph)));
+            if !trigger.offsets.solve(solver, &quantifier.vars, &mut matched) {
+                continue;
+            }
             nodes.clear();
-            nodes.extend(bindings.iter().filter_map(|binding| {
-                if let Binding::Class(class) = *binding { Some(egraph.summary(class).best) } else { None }
-            }));
+            nodes.extend(matched[..quantifier.vars.len()].iter().flatten().copied());
+            let egraph = &solver.egraph;
             let source = latest(egraph, source, &nodes);
             let is_late = u32::from(egraph.info(source).generation) + u32::from(quantifier.weight) > options.eager;
-            if nodes.len() < bindings.len()
+            if nodes.len() < quantifier.vars.len()
                 || timing == Timing::Eager && is_late
                 || instances.has(solver, trigger.quantifier, &nodes)
             {
                 continue;
             }
-            match (quantifier.open_literals(egraph, evaluator, &nodes), timing) {
+            match (quantifier.open_literals(solver, evaluator, &nodes), timing) {
                 (None, _) => {}
                 (Some(_), Timing::Eager) => _ = instances.choose(solver, trigger.quantifier, &nodes, source),
                 (Some(open), Timing::Rounds) => {
+                    let egraph = &solver.egraph;
                     let size: u32 = nodes.iter().map(|&node| u32::from(egraph.info(node).size)).max().unwrap_or(0);
                     let cost = options.cost_generation
                         * (u32::from(egraph.info(source).generation) + u32::from(quantifier.weight))
@@ -230,9 +249,10 @@ impl Trigger {
         options: &Options,
     ) -> Self {
         let term_of = |slot: SlotId| quantifier.pattern.slots[slot].term;
-        let parts = terms.len();
+        let (parts, offsets) = (terms.len(), Offsets::cut(&mut solver.terms, &mut terms));
+        let vars: Args = quantifier.vars.iter().copied().chain(offsets.vars()).collect();
         terms.extend(quantifier.condition.map(|condition| term_of(condition.atom)));
-        let mut pattern = Pattern::compile(solver, &quantifier.vars, &terms, options.axiom_generation as u16);
+        let mut pattern = Pattern::compile(solver, &vars, &terms, options.axiom_generation as u16);
         let slots: Vec<SlotId> = terms.iter().filter_map(|&term| pattern.slot_of(term)).collect();
         let part = |&slot: &SlotId| {
             if pattern.shape(slot) == Shape::Equal { Goal::Holds(slot, false) } else { Goal::Exists(slot) }
@@ -248,6 +268,6 @@ impl Trigger {
         let label = |slot: SlotId| if let Shape::App(label) = pattern.shape(slot) { Some(label) } else { None };
         let is_plain = pattern.slots.ids().all(|slot| !matches!(pattern.shape(slot), Shape::Ite | Shape::Junction(_)));
         let labels = pattern.slots.ids().filter_map(label).filter(|_| is_plain).collect();
-        Self { quantifier: id, pattern, goal, labels }
+        Self { quantifier: id, pattern, goal, offsets, labels }
     }
 }

@@ -54,7 +54,7 @@ impl Queue {
             let quantifier = &quantifiers[next.quantifier];
             let bindings = &self.arena[next.start as usize..][..quantifier.vars.len()];
             if solver.egraph.is_attached(next.source)
-                && quantifier.open_literals(&solver.egraph, evaluator, bindings).is_some()
+                && quantifier.open_literals(solver, evaluator, bindings).is_some()
                 && instances.choose(solver, next.quantifier, bindings, next.source)
             {
                 counts[next.quantifier] += 1;

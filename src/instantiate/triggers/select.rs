@@ -18,7 +18,7 @@ struct Candidate {
     term: TermId,
     /// Which of the variables to be bound it holds.
     vars: u128,
-    /// Matching it is likely to make a term that it matches again.
+    /// Matching it is likely to make a term that it matches again, as with any offset.
     loops: bool,
     /// It matches nearly everything.
     bare: bool,
@@ -73,7 +73,7 @@ impl Selector<'_> {
             subterms.iter().filter(|&&term| self.encoding.is_application(terms, term)).map(|&term| terms.args(term)[0]);
         excluded.extend(heads.filter(|&head| self.encoding.is_application(terms, head)));
 
-        let mut matchable = FxHashSet::default();
+        let (mut matchable, mut has_sum) = (FxHashSet::default(), FxHashSet::default());
         let mut candidates = Vec::new();
         for &term in &subterms {
             let has_plain_args = terms.args(term).iter().all(|&arg| terms.is_closed(arg) || matchable.contains(&arg));
@@ -81,10 +81,15 @@ impl Selector<'_> {
                 continue;
             }
             matchable.insert(term);
+            if terms.as_builtin(term) == Some(Builtin::Add) || terms.args(term).iter().any(|arg| has_sum.contains(arg))
+            {
+                has_sum.insert(term);
+            }
             let holds = |at: &usize| terms.free_vars(term).contains(&needed[*at]);
             let vars = (0..needed.len()).filter(holds).fold(0, |vars, at| vars | 1 << at);
             if vars != 0 && self.can_head(term) && !excluded.contains(&term) && candidates.len() < MOST_CANDIDATES {
-                let loops = self.options.avoid_loops && subterms.iter().any(|&other| self.grows_into(term, other));
+                let loops = self.options.avoid_loops
+                    && (has_sum.contains(&term) || subterms.iter().any(|&other| self.grows_into(term, other)));
                 let (bare, premise) = (self.encoding.is_bare(terms, term), premises.binary_search(&term).is_ok());
                 candidates.push(Candidate { term, vars, loops, bare, premise });
             }
@@ -120,12 +125,14 @@ impl Selector<'_> {
             .collect()
     }
 
-    /// Arithmetic has too many equal forms for its terms to be found by their top symbol.
+    /// Linear arithmetic has too many equal forms for its terms to be found by their top symbol.
     fn can_head(&self, term: TermId) -> bool {
-        use Builtin::{Add, Le, Lt, Mul, Widen};
-        self.terms
-            .kind(term)
-            .is_some_and(|kind| !matches!(kind, SymbolKind::Builtin(Add | Mul | Le | Lt | Widen) | SymbolKind::Name))
+        use Builtin::{Add, Le, Lt, Widen};
+        self.terms.monomial(term).0 == term
+            && self
+                .terms
+                .kind(term)
+                .is_some_and(|kind| !matches!(kind, SymbolKind::Builtin(Add | Le | Lt | Widen) | SymbolKind::Name))
     }
 
     /// Whether `other` is an instance of `term` that binds a variable to a larger open term.
