@@ -165,6 +165,161 @@ mod meaning {
     }
 }
 
+mod typed {
+    use super::*;
+
+    #[test]
+    fn let_is_simultaneous_and_not_recursive() {
+        tff("r(b, a) => $let([a: $i, b: $i], [a := b, b := a], r(a, b))").is_proved();
+        tff("r(a, b) => $let([a: $i, b: $i], [a := b, b := a], r(a, b))").is_not_proved();
+        tff("$let(f: $i > $i, f(X) := f(f(X)), f(f(a))) = f(f(f(f(a))))").is_proved();
+        tff("$let(c: $i, c := a, $let(c: $i, c := f(c), c)) = f(a)").is_proved();
+        tff("$let(c: $i, c := a, c) = c").is_not_proved();
+    }
+
+    #[test]
+    fn let_defines_predicates_and_may_nest_in_its_definitions() {
+        tff("$let(imp: ($o * $o) > $o, imp(P, Q) := ~P | Q, imp(p & q, p))").is_proved();
+        tff("$let /* ( */ (c: ($i), c := $let(d: $i, d := 'a,:=', f(d)), ~ c != f('a,:='))").is_proved();
+    }
+
+    #[test]
+    fn let_captures_no_variable() {
+        tff("![X]: $let(c: $i, c := X, ![X]: X = c)").is_not_proved();
+        tff("a != b => $let(other: $i > $o, other(X) := ?[Y]: X != Y, ![Y]: other(Y))").is_proved();
+    }
+
+    #[test]
+    fn a_bad_let_is_explained_in_its_place() {
+        for (formula, status, message) in [
+            ("$let(c: $int, c := a, p)", "TypeError", "a.p:1:42: expected the type $int, found $i"),
+            ("$let(c: t, c := a, p)", "TypeError", "a.p:1:31: the type `t` is not declared"),
+            ("$let(c: , c := a, p)", "SyntaxError", "a.p:1:31: unexpected `,`"),
+            ("$let([c: $i, d: $i], c := a, p)", "TypeError", "`d` has no definition"),
+            ("$let([c: $i, c: $int], [c := a, c := 1], p)", "TypeError", "`c` has two types"),
+            ("$let(c: $i, [c := a, c := b], p)", "TypeError", "one definition"),
+            ("$let(f: ($i * $i) > $i, f(X, X) := X, p)", "TypeError", "variables that all differ"),
+            ("$let(f: $i > $o, f(X) := p, f(1))", "TypeError", "expected the type $i, found $int"),
+            ("$let(c: $i, c = a, p)", "SyntaxError", "expected `:=`"),
+            ("$let(c: $i, c := a := b, p)", "SyntaxError", "unexpected `:`"),
+            ("$let(c: $i, c := a)", "SyntaxError", "a body"),
+            ("$let(c: $i, c := a, p, q)", "SyntaxError", "after the body"),
+            ("$let(c, a, p)", "SyntaxError", "expected `$let("),
+        ] {
+            tff(formula).is_refused(status, message);
+        }
+    }
+
+    #[test]
+    fn a_negation_covers_a_whole_equation() {
+        tff("(~ a = b) <=> a != b").is_proved();
+        tff("(~f(a)=b & ~ ~a=b & ~ a!=c) <=> (f(a) != b & a = b & a = c)").is_proved();
+        tff("(~ ![X]: ~ X = a) & (~p => ~p) & ((p ~| ~ a = a) <=> ~p)").is_proved();
+        tff("p~a=b").is_refused("SyntaxError", "`~`");
+    }
+
+    #[test]
+    fn a_type_may_stand_in_parentheses() {
+        let types = "tff(t, type, t: ($tType)). tff(c, type, (c: ((t)))). tff(p, type, p: ((t) * (t)) > ($o)).";
+        run(format!("{types} tff(g, conjecture, (![X: (t)]: p(X, X)) => p(c, c)).")).is_proved();
+    }
+
+    #[test]
+    fn the_variables_of_a_typed_clause_cover_all_of_it() {
+        let types = "tcf(t, type, t: $tType). tcf(c, type, c: t). tcf(p, type, p: t > $o).";
+        run(format!("{types} tcf(a, axiom, ![X: t]: ~ X = c | p(X)). tcf(b, axiom, ~p(c)).")).is_proved();
+        run("tcf(a, axiom, q(X) | r(X)). tcf(b, axiom, ~q(a)). tcf(c, axiom, ~r(a)).").is_proved();
+    }
+}
+
+mod polymorphism {
+    use super::*;
+
+    const SIGNATURE: &str = "tff(t, type, t: $tType). tff(u, type, u: $tType). tff(c, type, c: t).
+        tff(list, type, list: $tType > $tType). tff(nil, type, nil: !>[A: $tType]: list(A)).
+        tff(cons, type, cons: !>[A: $tType]: ((A * list(A)) > list(A))).
+        tff(head, type, head: !>[A: $tType]: (list(A) > A)). tff(p, type, p: !>[A: $tType]: (A > $o)).
+        tff(order, type, order: !>[A: $tType]: $o). tff(total, type, total: !>[A: $tType]: $o).\n";
+    const HEAD: &str = "![A: $tType, X: A, L: list(A)]: head(A, cons(A, X, L)) = X";
+
+    fn entails(axioms: &[&str], conjecture: &str) -> Reply {
+        let axioms: String = axioms.iter().map(|axiom| format!("tff(a, axiom, {axiom}).")).collect();
+        run(format!("{SIGNATURE}{axioms} tff(g, conjecture, {conjecture})."))
+    }
+
+    #[test]
+    fn an_axiom_holds_at_every_type() {
+        entails(&[HEAD], "head(t, head(list(t), cons(list(t), cons(t, c, nil(t)), nil(list(t))))) = c").is_proved();
+        entails(&[HEAD], "![B: $tType, Y: B]: head(B, cons(B, Y, nil(B))) = Y").is_proved();
+        entails(&[HEAD], "head($o, cons($o, $true, nil($o)))").is_proved();
+    }
+
+    #[test]
+    fn instances_at_different_types_are_unrelated() {
+        entails(&["![X: t]: p(t, X)"], "![X: u]: p(u, X)").is_not_proved();
+        entails(&["order(t)", "order($i)"], "![A: $tType]: order(A)").is_not_proved();
+        entails(&["?[A: $tType]: order(A)"], "order(t)").is_not_proved();
+    }
+
+    #[test]
+    fn classes_are_inherited_along_types_and_subclasses() {
+        let axioms = [
+            "![A: $tType]: (order(A) => ![X: A]: p(A, X))",
+            "![A: $tType]: (total(A) => order(A))",
+            "![A: $tType]: (total(A) => total(list(A)))",
+            "total(t)",
+        ];
+        entails(&axioms, "p(list(list(list(t))), nil(list(list(t))))").is_proved();
+        entails(&axioms, "p(list(u), nil(u))").is_not_proved();
+    }
+
+    #[test]
+    fn axioms_that_match_nothing_still_get_instances() {
+        entails(&["![A: $tType, X: A, Y: A]: X = Y"], "![X: t]: X = c").is_proved();
+        entails(&["![A: $tType]: p(list(A), nil(A))", "![A: $tType, X: A]: ~p(A, X)"], "q").is_proved();
+        entails(&["![A: $tType]: order(list(A))", "![A: $tType]: ~order(A)"], "q").is_proved();
+    }
+
+    #[test]
+    fn a_type_quantifier_acts_by_its_polarity() {
+        entails(&["order(t)"], "?[A: $tType]: order(A)").is_proved();
+        entails(&[], "(![A: $tType]: order(A)) => (order(t) & order(u))").is_proved();
+        entails(&["q <=> ![A: $tType]: order(A)", "q"], "order(u)").is_proved();
+        entails(&["q <=> ![A: $tType]: order(A)", "![A: $tType]: order(A)"], "q").is_proved();
+        entails(&["q <=> ![A: $tType]: order(A)", "order(t)", "order(u)"], "q").is_not_proved();
+    }
+
+    #[test]
+    fn an_existential_type_depends_on_what_is_around_it() {
+        let alternates = "![A: $tType]: ?[B: $tType]: (order(A) <~> order(B))";
+        entails(&[alternates], "$false").is_not_proved();
+        entails(&[alternates], "?[A: $tType]: order(A)").is_proved();
+        entails(&["![X: $o]: ?[A: $tType]: (order(A) <=> X)"], "$false").is_not_proved();
+    }
+
+    #[test]
+    fn instances_give_no_model() {
+        assert_eq!(entails(&["![A: $tType]: order(A)"], "q").status, "GaveUp");
+        assert_eq!(entails(&["order(t)"], "order(u)").status, "CounterSatisfiable");
+    }
+
+    #[test]
+    fn types_are_checked_before_any_instance_is_made() {
+        for (formula, message) in [
+            ("![A: $tType]: p(A, c)", "is of type t, but `p(A)` has the type A > $o"),
+            ("p(c)", "`p` takes 1 type and 1 term arguments"),
+            ("p(list, c)", "the type `list` has arity 1, not 0"),
+            ("p(1, c)", "`p` has a term where it takes a type"),
+            ("![X: t]: p(X, X)", "the type variable `X` is not bound"),
+            ("![A: $tType]: p(A, A)", "expected a term, found the type variable `A`"),
+        ] {
+            entails(&[], formula).is_refused("TypeError", message);
+        }
+        run(format!("{SIGNATURE} tff(n, type, nil: !>[B: $tType]: list(B)).")).is_read();
+        run(format!("{SIGNATURE} tff(n, type, nil: !>[B: $tType]: B).")).is_refused("TypeError", "already has");
+    }
+}
+
 mod arithmetic {
     use super::*;
 
@@ -316,10 +471,9 @@ mod errors {
     fn other_logics_are_inappropriate() {
         for (text, what) in [
             ("thf(a, axiom, p @ a).", "higher-order"),
-            ("tcf(a, axiom, p).", "tcf"),
-            ("tff(a, type, nil: !>[A: $tType]: A).", "polymorphic"),
-            ("tff(a, type, list: $tType > $tType).", "polymorphic"),
-            ("tff(a, axiom, $let(c: $int, c := 1, c = c)).", "$let"),
+            ("tff(a, axiom, $let(f: !>[A: $tType]: $o, f(A) := p, p)).", "polymorphic local"),
+            ("tff(a, axiom, $let(q: $o, q := ![A: $tType]: p, q)).", "in local definitions"),
+            ("tff(a, axiom, $let([a: $i, b: $i], [a, b] := c, p)).", "tuples"),
             ("tff(a, axiom, [a, b] = c).", "tuples"),
             ("tff(a, axiom, {$box} @ (p)).", "non-classical"),
             ("tff(a, logic, $modal == []).", "non-classical"),

@@ -5,8 +5,10 @@ use std::fs;
 use crate::common::{herbrand, run};
 use crate::corpus;
 
-/// These are in TCF, TF1 and TX0, which the reader refuses.
-const BEYOND_THE_READER: &[&str] = &["SYN000-3.p", "SYN000_3.p", "SYN000_4.p"];
+/// This has tuples, which the reader refuses.
+const BEYOND_THE_READER: &[&str] = &["SYN000_4.p"];
+/// Listed as satisfiable, but it asserts both `p(h)` and `![X: $i]: ~p(X)`.
+const MISLABELLED: &str = "SYN000-3.p";
 
 /// The right status, from the table in the folder's README.
 fn expected<'a>(readme: &'a str, file: &str) -> &'a str {
@@ -14,6 +16,7 @@ fn expected<'a>(readme: &'a str, file: &str) -> &'a str {
     let columns: Vec<_> = row.split('|').map(str::trim).collect();
     match columns[4] {
         note if note.contains("`Inappropriate`") => "Inappropriate",
+        _ if file == MISLABELLED => "Unsatisfiable",
         note if note.contains("header is wrong") => "Unsatisfiable",
         _ => columns[3],
     }

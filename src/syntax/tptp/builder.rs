@@ -6,6 +6,8 @@ use tptp::fof::Quantifier;
 
 use super::arithmetic;
 use super::fault::{Result, fault};
+use super::local::Local;
+use super::parse::LetTypes;
 use super::signature::Signature;
 use crate::logic::{Args, Op, Rational, SortId, SymbolId, TermId};
 use crate::syntax::ErrorKind;
@@ -15,6 +17,10 @@ pub(super) struct Builder<'s, 'a> {
     pub(super) signature: &'s mut Signature,
     /// The bound variables, innermost last.
     scope: SmallVec<[(&'a str, TermId); 16]>,
+    /// The same for type variables, and for the symbols that `$let` defines.
+    pub(super) type_scope: Vec<(&'a str, SortId)>,
+    pub(super) locals: Vec<Local<'a>>,
+    pub(super) let_types: &'s LetTypes<'a>,
     /// The free variables so far, in a clause. Elsewhere there may be none.
     free: Option<SmallVec<[(&'a str, TermId); 8]>>,
     /// The head of the expression built last, where a mismatch of its type is reported.
@@ -22,8 +28,16 @@ pub(super) struct Builder<'s, 'a> {
 }
 
 impl<'s, 'a> Builder<'s, 'a> {
-    pub(super) fn new(signature: &'s mut Signature, at: &'a str) -> Self {
-        Self { signature, scope: SmallVec::new(), free: None, at }
+    pub(super) fn new(signature: &'s mut Signature, let_types: &'s LetTypes<'a>, at: &'a str) -> Self {
+        Self {
+            signature,
+            scope: SmallVec::new(),
+            type_scope: Vec::new(),
+            locals: Vec::new(),
+            let_types,
+            free: None,
+            at,
+        }
     }
 
     pub(super) fn make(&mut self, op: Op, args: &[TermId]) -> TermId {
@@ -53,6 +67,9 @@ impl<'s, 'a> Builder<'s, 'a> {
         if let Some(&(_, var)) = known.find(|(other, _)| *other == name) {
             return Ok(var);
         }
+        if self.type_scope.iter().any(|(other, _)| *other == name) {
+            return Err(fault(ErrorKind::Type, name, format!("expected a term, found the type variable `{name}`")));
+        }
         let Some(free) = &mut self.free else {
             return Err(fault(ErrorKind::Input, name, format!("the variable `{name}` is not bound")));
         };
@@ -73,9 +90,14 @@ impl<'s, 'a> Builder<'s, 'a> {
         self.scope.push((name, self.signature.terms.fresh_var(sort)));
     }
 
+    /// Ends the scope of the last `count` variables that were bound.
+    pub(super) fn unbind(&mut self, count: usize) -> Args {
+        self.scope.drain(self.scope.len() - count..).map(|(_, var)| var).collect()
+    }
+
     /// Quantifies over the last `count` variables that were bound, and ends their scope.
     pub(super) fn quantify(&mut self, quantifier: Quantifier, count: usize, body: TermId) -> TermId {
-        let vars: Args = self.scope.drain(self.scope.len() - count..).map(|(_, var)| var).collect();
+        let vars = self.unbind(count);
         self.signature.terms.quantify(quantifier == Quantifier::Forall, &vars, body, &[])
     }
 

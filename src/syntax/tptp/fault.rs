@@ -27,6 +27,14 @@ pub(super) fn unsupported(at: &(impl AsRef<[u8]> + ?Sized), what: &str) -> Box<F
 }
 
 impl Fault {
+    /// Moves a fault that lies in `copy` to the same place in `original`.
+    pub(super) fn moved(mut self: Box<Self>, copy: &[u8], original: &[u8]) -> Box<Self> {
+        if let Some(offset) = self.address.checked_sub(copy.as_ptr().addr()).filter(|&offset| offset <= copy.len()) {
+            self.address = original.as_ptr().addr() + offset;
+        }
+        self
+    }
+
     pub(super) fn locate(self, text: &[u8], path: Option<&Path>) -> ReadError {
         let offset = self.address.saturating_sub(text.as_ptr().addr()).min(text.len());
         let (mut line, mut start) = (1, 0);

@@ -6,7 +6,8 @@ use std::{env, fs, io};
 
 use super::builder::Builder;
 use super::fault::{Fault, Result, fault};
-use super::parse::{Body, Statement, unescape, with_statement};
+use super::monomorphise::monomorphise;
+use super::parse::{self, Body, Formula, unescape, with_statement};
 use super::scan::skip_blanks;
 use super::signature::Signature;
 use crate::logic::{Input, Problem, Role, deep};
@@ -32,7 +33,11 @@ impl Reader {
         Self { signature: Signature::new(), inputs: Vec::new(), incomplete: None, includes: Vec::new() }
     }
 
-    pub(super) fn finish(self) -> Problem {
+    pub(super) fn finish(mut self) -> Problem {
+        if self.signature.types.binder_count() > 0 {
+            self.inputs = monomorphise(&mut self.signature, &self.inputs);
+            self.incomplete.get_or_insert_with(|| "quantifiers over types were replaced by some instances".into());
+        }
         Problem { terms: self.signature.terms, inputs: self.inputs, incomplete: self.incomplete }
     }
 
@@ -40,12 +45,8 @@ impl Reader {
         let locate = |fault: Box<Fault>| fault.locate(text, path);
         let mut rest = skip_blanks(text).map_err(locate)?;
         while !rest.is_empty() {
-            let (include, after) = with_statement(rest, |statement| match statement {
-                Statement::Include { file, selection } => Ok(Some((file, selection))),
-                Statement::Formula { name, role, body } => self.formula(name, role, &body).map(|()| None),
-            })
-            .map_err(locate)?;
-            if let Some((file, selection)) = include {
+            let (include, after) = with_statement(rest, |formula| self.formula(&formula)).map_err(locate)?;
+            if let Some(parse::Include { file, selection }) = include {
                 let (found, included) = self.enter(file, selection.as_deref(), path).map_err(locate)?;
                 deep(|| self.file(&included, Some(&found)))?;
                 self.leave(file, &selection.unwrap_or_default()).map_err(locate)?;
@@ -86,12 +87,13 @@ impl Reader {
         selections.all(|selection| selection.get_mut(name).map(|count| *count += 1).is_some())
     }
 
-    fn formula(&mut self, written_name: &str, role: &str, body: &Body) -> Result<()> {
+    fn formula(&mut self, formula: &Formula) -> Result<()> {
+        let &Formula { name: written_name, role, ref body, ref let_types } = formula;
         let name = unescape(written_name);
         if !self.select(&name) {
             return Ok(());
         }
-        let builder = Builder::new(&mut self.signature, written_name);
+        let builder = Builder::new(&mut self.signature, let_types, written_name);
         let role = match role {
             "axiom" | "hypothesis" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain" => {
                 Role::Axiom
@@ -106,7 +108,7 @@ impl Reader {
                 let Body::Typing(typing) = body else {
                     return Err(fault(ErrorKind::Syntax, role, "types are declared in `tff`"));
                 };
-                return self.signature.declare(typing);
+                return builder.declare(typing);
             }
             _ => return Err(fault(ErrorKind::Syntax, role, format!("`{role}` is not a role"))),
         };
@@ -114,6 +116,7 @@ impl Reader {
             Body::Cnf(clause) => builder.cnf(clause)?,
             Body::Fof(formula) => builder.fof(formula)?,
             Body::Tff(formula) => builder.tff(formula)?,
+            Body::Tcf(variables, clause) => builder.tcf(variables, clause)?,
             Body::Typing(_) => unreachable!("only the role `type` is parsed as a declaration"),
         };
         self.inputs.push(Input { name: Some(name.into()), role, formula });

@@ -108,7 +108,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn fof_apply(&mut self, head: Head<'a>, args: &[Term<'a>], position: Position) -> Result<TermId> {
-        let symbol = self.signature.symbol(head, args.len(), position, false);
+        let symbol = self.signature.symbol(head, args.len(), position, false)?;
         self.apply(symbol, head.word, args, |builder, arg, _| builder.fof_term(arg))
     }
 

@@ -1,17 +1,24 @@
 //! The TPTP reader.
 //!
 //! A file is read one statement at a time: `scan` finds its extent, `parse` makes its syntax tree
-//! with the `tptp` crate, and `fof` or `tff` checks that tree into the term store.
+//! with the `tptp` crate, and `fof` or `tff` checks that tree into the term store. What the crate
+//! lacks goes through `respell` first. At the end, `monomorphise` removes polymorphism.
 
 mod arithmetic;
 mod builder;
+mod declare;
 mod fault;
 mod files;
 mod fof;
+mod local;
+mod monomorphise;
 mod parse;
+mod respell;
 mod scan;
 mod signature;
 mod tff;
+mod types;
+mod unquantify;
 
 use std::path::Path;
 

@@ -7,11 +7,13 @@ use std::borrow::Cow;
 use std::cell::Cell;
 
 use nom::error::ParseError;
+use rustc_hash::FxHashMap;
 use tptp::common::{AtomicWord, LowerWord, Name, SingleQuoted};
 use tptp::top::{Annotations, FormulaSelection, GeneralTerm};
 use tptp::{Parse, fof, tfx};
 
 use super::fault::{Fault, Result, fault, unsupported};
+use super::respell;
 use super::scan::{self, Extent, skip_blanks};
 use crate::syntax::ErrorKind;
 
@@ -20,39 +22,85 @@ const STACK_PER_LEVEL: usize = 6 * 1024;
 /// Keeps that stack within the 1000 MB that callers allow.
 const MAX_DEPTH: usize = 120_000;
 
-pub(super) enum Statement<'a> {
-    Include { file: &'a str, selection: Option<Vec<&'a str>> },
-    Formula { name: &'a str, role: &'a str, body: Body<'a> },
+enum Statement<'a> {
+    Include(Include<'a>),
+    Formula(Formula<'a>),
 }
+
+pub(super) struct Include<'a> {
+    pub(super) file: &'a str,
+    pub(super) selection: Option<Vec<&'a str>>,
+}
+
+pub(super) struct Formula<'a> {
+    pub(super) name: &'a str,
+    pub(super) role: &'a str,
+    pub(super) body: Body<'a>,
+    pub(super) let_types: LetTypes<'a>,
+}
+
+/// The declarations of each `$let`, by the address of its word.
+pub(super) type LetTypes<'a> = FxHashMap<usize, Vec<tfx::AtomTyping<'a>>>;
 
 pub(super) enum Body<'a> {
     /// Parsed as FOF, since the crate's CNF lacks the parentheses that the standard allows.
     Cnf(fof::LogicFormula<'a>),
     Fof(fof::LogicFormula<'a>),
     Tff(tfx::LogicFormula<'a>),
+    /// The variables cover the whole clause, even without parentheses.
+    Tcf(Vec<tfx::Variable<'a>>, tfx::LogicFormula<'a>),
     Typing(tfx::AtomTyping<'a>),
 }
 
-/// Parses the statement that starts `text` and hands it to `consume`, on a stack that is deep enough
-/// to drop it. Also returns the text after it.
-pub(super) fn with_statement<'a, T>(
-    text: &'a [u8],
-    consume: impl FnOnce(Statement<'a>) -> Result<T>,
-) -> Result<(T, &'a [u8])> {
+/// Parses the statement that starts `text`, and returns the text after it. A formula is handed to
+/// `consume`, on a stack that is deep enough to drop it.
+pub(super) fn with_statement(
+    text: &[u8],
+    consume: impl FnOnce(Formula) -> Result<()>,
+) -> Result<(Option<Include<'_>>, &[u8])> {
     let extent = scan::extent(text);
     if extent.depth > MAX_DEPTH {
         return Err(fault(ErrorKind::Input, text, format!("this formula is nested more than {MAX_DEPTH} deep")));
     }
     let after = &text[extent.text.len()..];
     let stack = (extent.depth + 64) * STACK_PER_LEVEL;
+    let end = || match skip_blanks(after)? {
+        [b'.', rest @ ..] => Ok(rest),
+        [b')', ..] => Err(fault(ErrorKind::Syntax, after, "expected `.`, found a `)` too many")),
+        _ => Err(fault(ErrorKind::Syntax, after, "expected `.` to end the statement")),
+    };
+    let consume = |formula: Formula| end().and_then(|rest| consume(formula).map(|()| (None, rest)));
     stacker::maybe_grow(stack, stack, || {
-        let statement = Parser { rest: extent.text, extent }.statement()?;
-        match skip_blanks(after)? {
-            [b'.', rest @ ..] => Ok((consume(statement)?, rest)),
-            [b')', ..] => Err(fault(ErrorKind::Syntax, after, "expected `.`, found a `)` too many")),
-            _ => Err(fault(ErrorKind::Syntax, after, "expected `.` to end the statement")),
+        let mut parser = Parser::new(extent);
+        match parser.statement() {
+            Ok(Statement::Include(include)) => Ok((Some(include), end()?)),
+            Ok(Statement::Formula(formula)) => consume(formula),
+            Err(_) if extent.closed && is_typed(text) => {
+                let plain = respell::plainly(extent.text, parser.is_declaration);
+                with_lets(Extent { text: &plain, ..extent }, consume).map_err(|fault| fault.moved(&plain, text))
+            }
+            Err(fault) => Err(fault),
         }
     })
+}
+
+/// Parses a typed statement that may hold `$let`.
+fn with_lets<T>(extent: Extent, consume: impl FnOnce(Formula) -> Result<T>) -> Result<T> {
+    let (text, places) = respell::lets_as_applications(extent.text)?;
+    let mut let_types = LetTypes::default();
+    for place in places {
+        let mut parser = Parser { rest: &extent.text[place.types..], ..Parser::new(extent) };
+        let_types.insert(text[place.word..].as_ptr().addr(), parser.let_types()?);
+    }
+    let outcome = Parser::new(Extent { text: &text, ..extent }).statement().and_then(|statement| match statement {
+        Statement::Formula(formula) => consume(Formula { let_types, ..formula }),
+        Statement::Include(_) => unreachable!("the keyword is that of a formula"),
+    });
+    outcome.map_err(|fault| fault.moved(&text, extent.text))
+}
+
+fn is_typed(statement: &[u8]) -> bool {
+    statement.starts_with(b"tff") || statement.starts_with(b"tcf")
 }
 
 /// A word as it is written, without its quotes.
@@ -103,20 +151,25 @@ impl ParseError<&[u8]> for Mismatch {
 struct Parser<'a> {
     extent: Extent<'a>,
     rest: &'a [u8],
+    /// Whether the role is `type`.
+    is_declaration: bool,
 }
 
 impl<'a> Parser<'a> {
+    fn new(extent: Extent<'a>) -> Self {
+        LEAST_LEFT.set(extent.text.len());
+        Self { extent, rest: extent.text, is_declaration: false }
+    }
+
     fn statement(&mut self) -> Result<Statement<'a>> {
-        LEAST_LEFT.set(self.rest.len());
         let length = self.rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
         let (keyword, rest) = self.rest.split_at(length);
         let refusal = match keyword {
-            b"include" | b"cnf" | b"fof" | b"tff" => None,
+            b"include" | b"cnf" | b"fof" | b"tff" | b"tcf" => None,
             b"thf" => Some("higher-order formulas (`thf`)"),
-            b"tcf" => Some("typed clauses (`tcf`)"),
             b"tpi" => Some("process instructions (`tpi`)"),
             _ => {
-                let cause = format!("expected `cnf`, `fof`, `tff` or `include`, found {}", describe(self.rest));
+                let cause = format!("expected `cnf`, `fof`, `tff`, `tcf` or `include`, found {}", describe(self.rest));
                 return Err(fault(ErrorKind::Syntax, keyword, cause));
             }
         };
@@ -133,13 +186,14 @@ impl<'a> Parser<'a> {
     fn include(&mut self) -> Result<Statement<'a>> {
         let SingleQuoted(file) = self.parse("a file name in single quotes")?;
         let FormulaSelection(names) = self.parse("a list of names")?;
-        Ok(Statement::Include { file, selection: names.map(|names| names.0.iter().map(name).collect()) })
+        Ok(Statement::Include(Include { file, selection: names.map(|names| names.0.iter().map(name).collect()) }))
     }
 
     fn formula(&mut self, keyword: &[u8]) -> Result<Statement<'a>> {
         let name = name(&self.parse("the formula's name")?);
         self.expect(b',')?;
         let LowerWord(role) = self.parse("a role")?;
+        self.is_declaration = role == "type";
         if role == "logic" {
             return Err(unsupported(role, "non-classical logics"));
         }
@@ -150,11 +204,35 @@ impl<'a> Parser<'a> {
         let body = match keyword {
             b"cnf" => Body::Cnf(self.parse("a clause")?),
             b"fof" => Body::Fof(self.parse("a formula")?),
-            _ if role == "type" => Body::Typing(self.parse("a type declaration")?),
+            _ if self.is_declaration => Body::Typing(self.parse("a type declaration")?),
+            b"tcf" => Body::Tcf(self.clause_variables()?, self.parse("a clause")?),
             _ => Body::Tff(self.parse("a formula")?),
         };
         self.parse::<Annotations>("an annotation")?;
-        Ok(Statement::Formula { name, role, body })
+        Ok(Statement::Formula(Formula { name, role, body, let_types: LetTypes::default() }))
+    }
+
+    fn clause_variables(&mut self) -> Result<Vec<tfx::Variable<'a>>> {
+        let mut variables = Vec::new();
+        while self.eat(b'!')? {
+            self.expect(b'[')?;
+            variables.extend(self.parse::<tfx::VariableList>("a variable")?.0);
+            self.expect(b']')?;
+            self.expect(b':')?;
+        }
+        Ok(variables)
+    }
+
+    /// The first argument of a `$let`.
+    fn let_types(&mut self) -> Result<Vec<tfx::AtomTyping<'a>>> {
+        let listed = self.eat(b'[')?;
+        let mut typings = vec![self.parse("a type declaration")?];
+        while listed && !self.eat(b']')? {
+            self.expect(b',')?;
+            typings.push(self.parse("a type declaration")?);
+        }
+        self.expect(b',')?;
+        Ok(typings)
     }
 
     fn parse<T: Parse<'a, Mismatch>>(&mut self, expected: &str) -> Result<T> {
@@ -192,7 +270,7 @@ impl<'a> Parser<'a> {
             return self.cut_off();
         }
         if self.extent.closed
-            && text.starts_with(b"tff")
+            && is_typed(text)
             && let Some(refusal) = extension(before, at)
         {
             return refusal;
@@ -204,8 +282,8 @@ impl<'a> Parser<'a> {
             {
                 format!("unexpected {found}: binary connectives have no precedence, so add parentheses")
             }
-            [b'=', ..] | [b'!', b'=', ..] if text.starts_with(b"tff") && ends_operand(before) => {
-                format!("unexpected {found}: in `tff`, an equation needs parentheses after `~` or another `=`")
+            [b'=', ..] | [b'!', b'=', ..] if is_typed(text) && ends_operand(before) => {
+                format!("unexpected {found}: an equation needs parentheses after another `=`")
             }
             [b'.', ..] if !self.extent.closed => "unexpected `.`: a bracket is still open".to_owned(),
             _ if left == self.rest.len() => format!("expected {expected}, found {found}"),
@@ -221,9 +299,6 @@ fn ends_operand(text: &[u8]) -> bool {
 
 /// Recognises the parts of TFF that the crate lacks, from the text around the point where it stopped.
 fn extension(before: &[u8], at: &[u8]) -> Option<Box<Fault>> {
-    if let Some(at) = scan::positions(before).find(|rest| rest.starts_with(b"$let")) {
-        return Some(unsupported(at, "`$let` expressions"));
-    }
     match at {
         [b'{', ..] | [b'[', b'.', b']', ..] | [b'<', b'.', b'>', ..] => {
             Some(unsupported(at, "non-classical connectives"))

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::fault::{Result, fault};
 use crate::syntax::ErrorKind;
 
+#[derive(Clone, Copy)]
 pub(super) struct Extent<'a> {
     /// From the keyword to the bracket that closes the statement, or to the end of the file.
     pub(super) text: &'a [u8],
@@ -75,7 +76,8 @@ pub(super) fn extent(text: &[u8]) -> Extent<'_> {
     Extent { text, closed: false, depth: deepest }
 }
 
-/// The rest of `text` from each byte that lies in no comment and no quotation.
-pub(super) fn positions(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::successors(Some(text), |rest| rest.get(opaque_length(rest)?..))
+/// The bytes that matter, with their places: no blank, no comment, and of a quotation only its start.
+pub(super) fn tokens(text: &[u8]) -> impl Iterator<Item = (usize, u8)> {
+    std::iter::successors(skip_blanks(text).ok(), |rest| skip_blanks(rest.get(opaque_length(rest)?..)?).ok())
+        .map_while(|rest| Some((text.len() - rest.len(), *rest.first()?)))
 }

@@ -1,26 +1,36 @@
 //! What the names of a problem mean: its types, its symbols and its distinct objects.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::{SmallVec, smallvec};
-use tptp::common::{Functor, SystemFunctor, UntypedAtom};
-use tptp::tfx::{AtomTyping, AtomicType, NonAtomicType, TopLevelType, UnitaryType};
+use smallvec::smallvec;
+use tptp::common::{Functor, SystemFunctor};
 
-use super::fault::{Result, fault, unsupported};
+use super::fault::{Result, fault};
 use super::parse::{unescape, word};
-use crate::logic::{SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use super::types::{FormerId, Scheme, SchemeId, SortList, Types};
+use crate::logic::{SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
 use crate::syntax::ErrorKind;
 
-type SortList = SmallVec<[SortId; 4]>;
-
 /// The name of a function or predicate, as it is written.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Head<'a> {
     pub(super) word: &'a str,
     /// Written after `$$`: it has a meaning to some other system.
     system: bool,
+}
+
+impl<'a> Head<'a> {
+    /// The name and kind of its symbol.
+    fn meaning(self) -> (Cow<'a, str>, SymbolKind) {
+        if self.system {
+            (format!("$${}", self.word).into(), SymbolKind::Abstracted)
+        } else {
+            (unescape(self.word), SymbolKind::Uninterpreted)
+        }
+    }
 }
 
 impl<'a> From<&Functor<'a>> for Head<'a> {
@@ -63,7 +73,11 @@ pub(super) struct Signature {
     pub(super) terms: Terms,
     /// `$i`.
     pub(super) individual: SortId,
-    sorts: FxHashMap<Box<str>, SortId>,
+    pub(super) types: Types,
+    /// Each with its number of arguments.
+    formers: FxHashMap<Box<str>, (FormerId, usize)>,
+    /// The polymorphic symbols: the plain ones, then those after `$$`.
+    schemes: [FxHashMap<Box<str>, SchemeId>; 2],
     symbols: HashTable<Entry>,
     values: FxHashMap<String, TermId>,
     opaque: FxHashMap<(String, SortId), SymbolId>,
@@ -76,7 +90,9 @@ impl Signature {
         Self {
             terms,
             individual,
-            sorts: FxHashMap::default(),
+            types: Types::default(),
+            formers: FxHashMap::default(),
+            schemes: Default::default(),
             symbols: HashTable::new(),
             values: FxHashMap::default(),
             opaque: FxHashMap::default(),
@@ -94,15 +110,30 @@ impl Signature {
     }
 
     /// The symbol that `head` names at this arity, with the default type if it is new.
-    pub(super) fn symbol(&mut self, head: Head, arity: usize, position: Position, typed: bool) -> SymbolId {
+    pub(super) fn symbol(&mut self, head: Head, arity: usize, position: Position, typed: bool) -> Result<SymbolId> {
         let fits =
             |entry: &Entry| typed || entry.typed || Position::of(self.terms.symbol(entry.symbol).result) == position;
         if let Some(symbol) = self.find(head, arity, fits) {
-            return symbol;
+            return Ok(symbol);
+        }
+        if let Some(scheme) = self.any_scheme(head) {
+            let Scheme { parameters, args, .. } = self.types.scheme(scheme);
+            let (name, types, terms) = (head.word, parameters.len(), args.len());
+            let cause = format!("`{name}` takes {types} type and {terms} term arguments, in `tff` or `tcf`");
+            return Err(fault(ErrorKind::Type, name, cause));
         }
         let result = if position == Position::Formula { SortId::BOOL } else { self.individual };
         let args: SortList = smallvec![self.individual; arity];
-        self.insert(head, &args, result, typed)
+        Ok(self.insert(head, &args, result, typed))
+    }
+
+    fn any_scheme(&self, head: Head) -> Option<SchemeId> {
+        self.schemes[usize::from(head.system)].get(head.word).copied()
+    }
+
+    /// The polymorphic symbol that `head` names at this arity, which counts types too.
+    pub(super) fn scheme(&self, head: Head, arity: usize) -> Option<SchemeId> {
+        self.any_scheme(head).filter(|&scheme| self.types.scheme(scheme).arity() == arity)
     }
 
     fn find(&self, head: Head, arity: usize, fits: impl Fn(&Entry) -> bool) -> Option<SymbolId> {
@@ -114,11 +145,8 @@ impl Signature {
 
     fn insert(&mut self, head: Head, args: &[SortId], result: SortId, typed: bool) -> SymbolId {
         let Head { word, system } = head;
-        let symbol = if system {
-            self.terms.declare(&format!("$${word}"), args, result, SymbolKind::Abstracted)
-        } else {
-            self.terms.declare(&unescape(word), args, result, SymbolKind::Uninterpreted)
-        };
+        let (name, kind) = head.meaning();
+        let symbol = self.terms.declare(&name, args, result, kind);
         let hash = FxBuildHasher.hash_one(word);
         let entry = Entry { hash, word: word.into(), system, arity: args.len(), symbol, typed };
         self.symbols.insert_unique(hash, entry, |entry| entry.hash);
@@ -141,42 +169,45 @@ impl Signature {
         self.terms.app(symbol, &[arg])
     }
 
-    pub(super) fn declare(&mut self, mut typing: &AtomTyping) -> Result<()> {
-        let (atom, declared) = loop {
-            match typing {
-                AtomTyping::Typing(atom, declared) => break (atom, declared),
-                AtomTyping::Parenthesised(inner) => typing = inner,
+    pub(super) fn declare_symbol(&mut self, head: Head, scheme: Scheme) -> Result<()> {
+        let is_polymorphic = !scheme.parameters.is_empty();
+        let polymorphic = if is_polymorphic { self.any_scheme(head) } else { self.scheme(head, scheme.arity()) };
+        let earlier = polymorphic.map(|earlier| self.types.scheme(earlier).clone()).or_else(|| {
+            let symbol = self.terms.symbol(self.find(head, scheme.arity(), |_| true)?);
+            Some(Scheme { parameters: SortList::new(), args: symbol.args.clone(), result: symbol.result })
+        });
+        match earlier {
+            Some(earlier) if earlier == scheme => {}
+            Some(Scheme { args, result, .. }) => {
+                let cause = format!("`{}` already has the type {}", head.word, self.type_name(&args, result));
+                return Err(fault(ErrorKind::Type, head.word, cause));
             }
-        };
-        let head = match atom {
-            UntypedAtom::Constant(constant) => Head::from(&constant.0),
-            UntypedAtom::System(constant) => Head::from(&constant.0),
-        };
-        let mut args = SortList::new();
-        let result = match declared {
-            TopLevelType::Atomic(atomic) if is_kind(atomic) => {
-                self.declare_sort(head.word);
-                return Ok(());
+            None if is_polymorphic => {
+                let (name, kind) = head.meaning();
+                let scheme = self.types.add_scheme(&name, kind, scheme);
+                self.schemes[usize::from(head.system)].insert(head.word.into(), scheme);
             }
-            TopLevelType::Atomic(atomic) => self.sort(atomic)?,
-            TopLevelType::NonAtomic(mapping) => self.mapping(mapping, head.word, &mut args)?,
-        };
-        let Some(earlier) = self.find(head, args.len(), |_| true) else {
-            self.insert(head, &args, result, true);
-            return Ok(());
-        };
-        let earlier = self.terms.symbol(earlier);
-        if earlier.args == args && earlier.result == result {
-            return Ok(());
+            None => drop(self.insert(head, &scheme.args, scheme.result, true)),
         }
-        let cause = format!("`{}` already has the type {}", head.word, self.type_name(&earlier.args, earlier.result));
-        Err(fault(ErrorKind::Type, head.word, cause))
+        Ok(())
     }
 
-    fn declare_sort(&mut self, word: &str) {
-        self.sorts
-            .entry(word.into())
-            .or_insert_with(|| self.terms.sorts.declare(&unescape(word), SortKind::Uninterpreted));
+    pub(super) fn declare_type(&mut self, word: &str, arity: usize) -> Result<()> {
+        self.formers.entry(word.into()).or_insert_with(|| (self.types.add_former(&unescape(word)), arity));
+        self.former(word, arity).map(drop)
+    }
+
+    fn former(&self, word: &str, arity: usize) -> Result<FormerId> {
+        let cause = match self.formers.get(word) {
+            Some(&(former, declared)) if declared == arity => return Ok(former),
+            Some((_, declared)) => format!("the type `{word}` has arity {declared}, not {arity}"),
+            None => format!("the type `{word}` is not declared"),
+        };
+        Err(fault(ErrorKind::Type, word, cause))
+    }
+
+    pub(super) fn named_type(&mut self, word: &str, args: SortList) -> Result<SortId> {
+        Ok(self.apply_former(self.former(word, args.len())?, args))
     }
 
     pub(super) fn type_name(&self, args: &[SortId], result: SortId) -> String {
@@ -188,52 +219,4 @@ impl Signature {
             _ => format!("({}) > {result}", args.join(" * ")),
         }
     }
-
-    /// Adds the argument sorts to `args`, and returns the result sort.
-    fn mapping(&self, mapping: &NonAtomicType, at: &str, args: &mut SortList) -> Result<SortId> {
-        match mapping {
-            NonAtomicType::Mapping(mapping) => {
-                self.domain(&mapping.domain, args)?;
-                self.sort(&mapping.range)
-            }
-            NonAtomicType::Quantified(_) => Err(unsupported(at, "polymorphic types")),
-            NonAtomicType::Parenthesised(inner) => deep(|| self.mapping(inner, at, args)),
-        }
-    }
-
-    fn domain(&self, domain: &UnitaryType, args: &mut SortList) -> Result<()> {
-        match domain {
-            UnitaryType::Atomic(atomic) => self.sort(atomic).map(|sort| args.push(sort)),
-            UnitaryType::Product(product) => deep(|| product.0.iter().try_for_each(|factor| self.domain(factor, args))),
-        }
-    }
-
-    pub(super) fn sort(&self, atomic: &AtomicType) -> Result<SortId> {
-        match atomic {
-            AtomicType::Constant(constant) => {
-                let name = word(&constant.0.0);
-                let undeclared = || fault(ErrorKind::Type, name, format!("the type `{name}` is not declared"));
-                self.sorts.get(name).copied().ok_or_else(undeclared)
-            }
-            AtomicType::Defined(defined) => match defined.0.0.0.0 {
-                "i" | "iType" => Ok(self.individual),
-                "o" | "oType" => Ok(SortId::BOOL),
-                "int" => Ok(SortId::INT),
-                "rat" => Ok(SortId::RAT),
-                "real" => Ok(SortId::REAL),
-                name @ "tType" => Err(unsupported(name, "polymorphic types")),
-                name => Err(fault(ErrorKind::Type, name, format!("`${name}` is not a type"))),
-            },
-            AtomicType::Variable(variable) => {
-                let name = variable.0.0;
-                Err(fault(ErrorKind::Type, name, format!("the type variable `{name}` is not bound")))
-            }
-            AtomicType::Function(functor, _) => Err(unsupported(word(&functor.0), "polymorphic types")),
-        }
-    }
-}
-
-/// Whether this is `$tType`, the type of types.
-fn is_kind(atomic: &AtomicType) -> bool {
-    matches!(atomic, AtomicType::Defined(defined) if defined.0.0.0.0 == "tType")
 }

@@ -1,19 +1,31 @@
 //! From the syntax trees of TFF to terms. Formulas are terms of type `$o`, and may stand wherever those do.
 
+use tptp::fof::Quantifier;
 use tptp::tfx::{
     AtomicFormula, BinaryAssoc, BinaryFormula, DefinedPlain, LogicFormula, PlainAtomic, PrefixUnary, PreunitFormula,
-    QuantifiedFormula, SystemAtomic, Term, UnaryFormula, UnitFormula, UnitaryFormula, UnitaryTerm, Variable,
+    SystemAtomic, Term, UnaryFormula, UnitFormula, UnitaryFormula, UnitaryTerm, Variable,
 };
 
 use super::builder::Builder;
+use super::declare::is_kind;
 use super::fault::Result;
 use super::signature::{Head, Position};
+use super::types::{SortList, TypeBinder};
 use crate::logic::{Args, Op, SortId, TermId, deep};
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn tff(mut self, formula: &LogicFormula<'a>) -> Result<TermId> {
         let formula = self.tff_logic(formula, Position::Formula)?;
         self.expect(formula, SortId::BOOL)
+    }
+
+    pub(super) fn tcf(self, variables: &[Variable<'a>], clause: &LogicFormula<'a>) -> Result<TermId> {
+        self.closure(|builder| {
+            builder.tff_quantified(Quantifier::Forall, variables, |builder| {
+                let clause = builder.tff_logic(clause, Position::Formula)?;
+                builder.expect(clause, SortId::BOOL)
+            })
+        })
     }
 
     fn tff_logic(&mut self, formula: &LogicFormula<'a>, position: Position) -> Result<TermId> {
@@ -65,22 +77,46 @@ impl<'a> Builder<'_, 'a> {
 
     fn tff_unitary(&mut self, formula: &UnitaryFormula<'a>, position: Position) -> Result<TermId> {
         match formula {
-            UnitaryFormula::Quantified(quantified) => self.tff_quantified(quantified),
+            UnitaryFormula::Quantified(quantified) => {
+                self.tff_quantified(quantified.quantifier, &quantified.bound.0, |builder| {
+                    builder.tff_unit(&quantified.formula)
+                })
+            }
             UnitaryFormula::Atomic(atom) => self.tff_atom(atom, position),
             UnitaryFormula::Variable(variable) => self.variable(variable.0.0),
             UnitaryFormula::Logic(inner) => self.tff_logic(inner, position),
         }
     }
 
-    fn tff_quantified(&mut self, quantified: &QuantifiedFormula<'a>) -> Result<TermId> {
-        for variable in &quantified.bound.0 {
+    fn tff_quantified(
+        &mut self,
+        quantifier: Quantifier,
+        bound: &[Variable<'a>],
+        body: impl FnOnce(&mut Self) -> Result<TermId>,
+    ) -> Result<TermId> {
+        let outer = self.type_scope.len();
+        for variable in bound {
             match variable {
-                Variable::Typed(typed) => self.bind(typed.variable.0.0, self.signature.sort(&typed.typ)?),
+                Variable::Typed(typed) if is_kind(&typed.typ) => {
+                    let name = typed.variable.0.0;
+                    self.type_scope.push((name, self.signature.type_variable(name)));
+                }
+                Variable::Typed(typed) => {
+                    let sort = self.atomic_type(&typed.typ)?;
+                    self.bind(typed.variable.0.0, sort);
+                }
                 Variable::Untyped(variable) => self.bind(variable.0.0, self.signature.individual),
             }
         }
-        let body = self.tff_unit(&quantified.formula)?;
-        Ok(self.quantify(quantified.quantifier, quantified.bound.0.len(), body))
+        let body = body(self)?;
+        let variables: SortList = self.type_scope.drain(outer..).map(|(_, sort)| sort).collect();
+        let formula = self.quantify(quantifier, bound.len() - variables.len(), body);
+        if variables.is_empty() {
+            return Ok(formula);
+        }
+        Ok(self
+            .signature
+            .quantify_types(TypeBinder { universal: quantifier == Quantifier::Forall, variables }, formula))
     }
 
     fn tff_equation(&mut self, left: &UnitaryTerm<'a>, right: &UnitaryTerm<'a>) -> Result<TermId> {
@@ -99,7 +135,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn tff_term(&mut self, term: &Term<'a>, position: Position) -> Result<TermId> {
+    pub(super) fn tff_term(&mut self, term: &Term<'a>, position: Position) -> Result<TermId> {
         match term {
             Term::Logic(inner) => self.tff_logic(inner, position),
             Term::Defined(literal) => self.literal(literal, true),
@@ -114,7 +150,17 @@ impl<'a> Builder<'_, 'a> {
             AtomicFormula::System(SystemAtomic::Function(functor, args)) => (functor.into(), &args.0),
             AtomicFormula::Defined(defined) => return self.tff_defined(&defined.0, position),
         };
-        let symbol = self.signature.symbol(head, args.len(), position, true);
+        if let Some(value) = self.expand(head, args)? {
+            return Ok(value);
+        }
+        let (symbol, args) = match self.signature.scheme(head, args.len()) {
+            None => (self.signature.symbol(head, args.len(), position, true)?, args),
+            Some(scheme) => {
+                let (types, args) = args.split_at(self.signature.types.scheme(scheme).parameters.len());
+                let types = types.iter().map(|tree| self.type_argument(tree, head.word)).collect::<Result<_>>()?;
+                (self.signature.apply_scheme((scheme, types)), args)
+            }
+        };
         self.apply(symbol, head.word, args, |builder, arg, sort| builder.tff_term(arg, Position::of(sort)))
     }
 
@@ -123,6 +169,9 @@ impl<'a> Builder<'_, 'a> {
             DefinedPlain::Constant(constant) => (constant.0.0.0.0.0, &[][..]),
             DefinedPlain::Function(functor, args) => (functor.0.0.0.0, &args.0[..]),
         };
+        if name == "let" {
+            return self.tff_let(name, trees, position);
+        }
         let mut args = Args::new();
         for tree in trees {
             let position = match (name, &args[..]) {
