@@ -1,7 +1,7 @@
 //! SMT-LIB scripts, through the binary.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
 
 const HERBRAND: &str = env!("CARGO_BIN_EXE_herbrand");
 const ARGUMENTS: [&str; 4] = ["--lang", "smt2", "--steps", "200000"];
@@ -55,18 +55,101 @@ fn assert_unproved(declarations: &str, formulas: &[&str]) {
 mod dialogue {
     use super::*;
 
+    /// A prover whose standard input stays open.
+    struct Pipe {
+        child: Child,
+        replies: Lines<BufReader<ChildStdout>>,
+    }
+
+    impl Pipe {
+        fn open(args: &[&str]) -> Self {
+            let mut child =
+                Command::new(HERBRAND).args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+            Self { replies: BufReader::new(child.stdout.take().unwrap()).lines(), child }
+        }
+
+        /// Sends commands, and waits for one line.
+        fn ask(&mut self, commands: &str) -> String {
+            self.child.stdin.as_mut().unwrap().write_all(commands.as_bytes()).unwrap();
+            self.replies.next().expect("a reply").unwrap()
+        }
+
+        /// Ends the input. There must be no reply to spare.
+        fn close(mut self) {
+            assert!(self.child.wait().unwrap().success());
+            assert!(self.replies.next().is_none());
+        }
+    }
+
+    /// The pigeonhole principle, at a size that no search by resolution finishes.
+    fn endless() -> String {
+        let names = |prefix: &str, count| (0..count).map(|at| format!("{prefix}{at}")).collect::<Vec<_>>();
+        let (pigeons, holes) = (names("p", 31), names("h", 30));
+        let mut script = String::from("(declare-sort T 0) (declare-fun in (T T) Bool)");
+        pigeons.iter().chain(&holes).for_each(|name| script += &format!("(declare-const {name} T)"));
+        for (at, pigeon) in pigeons.iter().enumerate() {
+            let places: Vec<_> = holes.iter().map(|hole| format!("(in {pigeon} {hole})")).collect();
+            script += &format!("(assert (or {}))", places.join(" "));
+            for (other, hole) in pigeons[..at].iter().flat_map(|other| holes.iter().map(move |hole| (other, hole))) {
+                script += &format!("(assert (not (and (in {pigeon} {hole}) (in {other} {hole}))))");
+            }
+        }
+        script
+    }
+
     #[test]
     fn each_reply_arrives_while_the_pipe_is_open() {
-        let mut command = std::process::Command::new(HERBRAND);
-        let mut child = command.args(ARGUMENTS).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut input, mut output) =
-            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-        for (command, reply) in [("(echo \"a)\")", "\"a)\""), ("(get-info :name)", "(:name \"Herbrand\")")] {
-            input.write_all(command.as_bytes()).unwrap();
-            assert_eq!(output.next().unwrap().unwrap(), reply);
+        let mut pipe = Pipe::open(&["--steps", "200000"]);
+        for (command, reply) in [
+            ("(echo \"a)\")", "\"a)\""),
+            ("(set-option :print-success true)", "success"),
+            ("(set-option :global-declarations true)", "success"),
+            ("(get-option :global-declarations)", "true"),
+            ("(get-info :name)", "(:name \"Herbrand\")"),
+            ("(push 1)", "success"),
+            ("(declare-const p Bool)", "success"),
+            ("(define-const q Bool (not p))", "success"),
+            ("(define-fun-rec f ((x Bool)) Bool (or x (f true)))", "success"),
+            ("(assert q)", "success"),
+            ("(check-sat-assuming (p))", "unsat"),
+            ("(pop 1)", "success"),
+            ("(check-sat-assuming (p))", "sat"),
+            ("(assert (not (f false)))", "success"),
+            ("(check-sat)", "unsat"),
+            ("(reset-assertions)", "success"),
+            ("(check-sat q (= (bvnot #b1) #b1))", "unknown"),
+            ("(get-info :reason-unknown)", "(:reason-unknown incomplete)"),
+            ("(reset)", "success"),
+            ("(declare-const q Bool) (check-sat)", "sat"),
+        ] {
+            assert_eq!(pipe.ask(command), reply, "{command}");
         }
-        input.write_all(b"(exit)").unwrap();
-        assert!(child.wait().unwrap().success());
+        pipe.close();
+    }
+
+    #[test]
+    fn the_timeout_option_ends_one_check_only() {
+        for args in [&[][..], &["--steps", "1000000000000"]] {
+            let mut pipe = Pipe::open(args);
+            assert_eq!(pipe.ask(&format!("(set-option :timeout 5) (push) {} (check-sat)", endless())), "unknown");
+            assert_eq!(pipe.ask("(get-info :reason-unknown)"), "(:reason-unknown timeout)");
+            assert_eq!(pipe.ask("(pop) (set-option :timeout 0) (check-sat)"), "sat");
+            assert_eq!(pipe.ask("(set-option :timeout 4294967295) (check-sat false)"), "unsat");
+            pipe.close();
+        }
+        assert_eq!(replies_despite_errors("(set-option :timeout 1.5)"), "error");
+    }
+
+    #[test]
+    fn every_check_after_the_time_limit_is_answered() {
+        let mut pipe = Pipe::open(&["-t", "1"]);
+        assert_eq!(pipe.ask("(echo \"\")"), "\"\"");
+        assert_eq!(pipe.ask(&format!("{} (check-sat)", endless())), "unknown");
+        // A caller may take its time over the next question.
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        assert_eq!(pipe.ask("(check-sat)"), "unknown");
+        assert_eq!(pipe.ask("(get-info :reason-unknown)"), "(:reason-unknown timeout)");
+        pipe.close();
     }
 
     #[test]
@@ -210,6 +293,22 @@ mod reading {
     }
 
     #[test]
+    fn the_extension_tells_the_language_when_the_content_does_not() {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text, start) in [
+            ("a.smt2", "title (check-sat)", "(error"),
+            ("a.SMT", "title (check-sat)", "(error"),
+            ("a.p", "title (check-sat)", "% SZS status SyntaxError"),
+            ("a.smt2", "fof (a, axiom, $false).", "% SZS status Unsatisfiable"),
+        ] {
+            let path = folder.path().join(name);
+            std::fs::write(&path, text).unwrap();
+            let output = Command::new(HERBRAND).arg(path).output().unwrap();
+            assert!(output.stdout.starts_with(start.as_bytes()), "{name}: {output:?}");
+        }
+    }
+
+    #[test]
     fn nesting_may_be_deep() {
         let nest = |open: &str, core: &str| format!("{}{core}{}", open.repeat(50_000), ")".repeat(50_000));
         let script = format!(
@@ -339,6 +438,15 @@ mod meaning {
         assert_unproved("", &["(= ((_ extract 0 0) #x1) ((_ extract 1 1) #x1))"]);
         let script = "(assert (= (bvadd #x1 #x1) #x3)) (check-sat) (get-info :reason-unknown)";
         assert_eq!(replies(script), "unknown (:reason-unknown incomplete)");
+    }
+
+    #[test]
+    fn a_partial_order_has_its_three_axioms_while_it_is_used() {
+        let le = "(define-fun le ((x U) (y U)) Bool ((_ partial-order 0) x y))";
+        let laws = ["(le a a)", "(=> (le a b) (le b a) (= a b))", "(=> (le a b) (le b (f a)) (le a (f a)))"];
+        assert_valid(le, &laws);
+        assert_unproved(le, &["(or (le a b) (le b a))", "(=> (le a b) ((_ partial-order 1) a b))"]);
+        assert_eq!(replies(&format!("{le} (push) (assert (le a b)) (pop) (check-sat)")), "sat");
     }
 
     #[test]

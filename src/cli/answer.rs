@@ -1,6 +1,7 @@
 //! What the front ends ask of the prover, and what they hear back.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use crate::logic::Problem;
 
@@ -17,8 +18,10 @@ pub(crate) enum Answer {
 }
 
 pub(crate) trait Prover {
-    /// Solves the problem as it stands.
-    fn solve(&mut self, problem: &mut Problem) -> Answer;
+    /// From now on the time limit ends searches but not the program, as more questions may come.
+    fn stay(&mut self);
+    /// Solves the problem as it stands, within `limit` as well as the program's own limits.
+    fn solve(&mut self, problem: &mut Problem, limit: Option<Duration>) -> Answer;
     /// Prints the reply to `check-sat` for the answer just given (plain, with statistics, or JSON).
     fn reply(&mut self, answer: &Answer, out: &mut dyn Write) -> io::Result<()>;
 }

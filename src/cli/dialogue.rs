@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
+use std::time::Duration;
 
 use super::answer::{Answer, Prover};
 use crate::syntax::smtlib::{Command, Reader, is_switch};
@@ -16,6 +17,7 @@ pub(crate) fn run(input: impl BufRead, file: &str, out: &mut impl Write, prover:
         well_formed &= !matches!(command, Command::Rejected(_));
         let is_last = matches!(command, Command::Exit);
         if let Some(reply) = dialogue.reply(command, &mut reader, out, prover)? {
+            prover.stay();
             writeln!(out, "{reply}")?;
             out.flush()?;
         }
@@ -47,7 +49,8 @@ impl Dialogue {
         Ok(match command {
             Command::Done | Command::Exit => self.success(),
             Command::CheckSat => {
-                let answer = prover.solve(reader.problem());
+                prover.stay();
+                let answer = prover.solve(reader.problem(), self.timeout());
                 prover.reply(&answer, out)?;
                 out.flush()?;
                 self.latest = Some(answer);
@@ -69,6 +72,11 @@ impl Dialogue {
             Command::Reset => std::mem::take(self).success(),
             Command::Rejected(cause) => Some(error(&cause.to_string())),
         })
+    }
+
+    /// Z3's limit for each check, where 0 means none.
+    fn timeout(&self) -> Option<Duration> {
+        self.options.get(":timeout")?.parse().ok().filter(|&limit| limit > 0).map(Duration::from_millis)
     }
 
     fn success(&self) -> Option<String> {

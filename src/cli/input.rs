@@ -1,4 +1,4 @@
-//! Opens the problem and tells its language, reading no further than its first character.
+//! Opens the problem and tells its language, reading no further than its first character needs.
 //!
 //! An SMT-LIB caller on a pipe waits for our reply before it sends more.
 
@@ -18,18 +18,25 @@ pub(super) enum Language {
 }
 
 impl Language {
-    /// For an input that shows no content: it is missing, blank or late.
+    /// For an input whose content does not tell: it is missing, blank, late or starts like neither language.
     pub(super) fn by_extension(path: Option<&Path>) -> Self {
-        if path.and_then(Path::extension).is_some_and(|extension| extension == "smt2") {
-            Self::Smtlib
-        } else {
-            Self::Tptp
+        let extension = path.and_then(Path::extension).unwrap_or_default();
+        let is_smtlib = ["smt2", "smt", "smtlib"].iter().any(|known| extension.eq_ignore_ascii_case(known));
+        if is_smtlib { Self::Smtlib } else { Self::Tptp }
+    }
+
+    fn by_content(head: &[u8]) -> Option<Self> {
+        const TPTP: [&str; 9] = ["%", "/*", "include(", "cnf(", "fof(", "tff(", "tcf(", "thf(", "tpi("];
+        let start: Vec<u8> = head.iter().copied().filter(u8::is_ascii_graphic).take(8).collect();
+        match start[..] {
+            [b'(' | b';', ..] => Some(Self::Smtlib),
+            _ => TPTP.iter().any(|word| start.starts_with(word.as_bytes())).then_some(Self::Tptp),
         }
     }
 }
 
 pub(super) struct Input {
-    /// `None` if the text is blank.
+    /// `None` if the start of the text does not tell.
     pub(super) language: Option<Language>,
     /// The bytes that were read to tell the language.
     head: Vec<u8>,
@@ -44,19 +51,17 @@ impl Input {
             None => Box::new(io::stdin()),
         };
         let (mut head, mut rest) = (Vec::new(), BufReader::with_capacity(1 << 16, source));
-        let first = loop {
+        loop {
             let chunk = rest.fill_buf()?;
             // Byte-order marks and the zero halves of UTF-16 are skipped with the white space.
-            let first = chunk.iter().copied().find(|&byte| byte.is_ascii_graphic());
+            let has_content = chunk.iter().any(u8::is_ascii_graphic);
             let count = chunk.len();
             head.extend(chunk);
             rest.consume(count);
-            if first.is_some() || count == 0 {
-                break first;
+            if has_content || count == 0 {
+                return Ok(Self { language: Language::by_content(&head), head, rest });
             }
-        };
-        let language = first.map(|byte| if matches!(byte, b'(' | b';') { Language::Smtlib } else { Language::Tptp });
-        Ok(Self { language, head, rest })
+        }
     }
 
     /// All of the text, as UTF-8.

@@ -71,7 +71,7 @@ fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
         stats: arguments.stats,
         json: arguments.json,
     };
-    let mut session = Session::new(schedule, Portfolio::new(settings), style, start);
+    let mut session = Session::new(schedule, Portfolio::new(settings), style, start, arguments.time_limit);
     interrupt::watch(arguments.time_limit.map(|limit| limit.saturating_sub(start.elapsed())), settings.memory);
 
     let mut out = BufWriter::new(io::stdout().lock());
@@ -102,7 +102,7 @@ fn answer_input(
             Ok(problem) => {
                 // The process is about to exit, which frees it faster.
                 let problem = Box::leak(Box::new(problem));
-                let answer = session.solve(problem);
+                let answer = session.solve(problem, None);
                 session.reply(&answer, out).map(|()| true)
             }
             Err(error) => session.refuse(error.kind, error.to_string(), out).map(|()| false),

@@ -18,6 +18,9 @@ pub(super) struct Session {
     style: Style,
     /// The start of the program, or of the time after the latest reply.
     since: Instant,
+    /// When the time limit ends.
+    deadline: Option<Instant>,
+    staying: bool,
     /// The search that awaits its reply.
     search: Option<Search>,
     replied: bool,
@@ -32,8 +35,25 @@ struct Search {
 }
 
 impl Session {
-    pub(super) fn new(schedule: Schedule, portfolio: Portfolio, style: Style, since: Instant) -> Self {
-        let mut session = Self { schedule, portfolio, style, since, search: None, replied: false, failed: false };
+    pub(super) fn new(
+        schedule: Schedule,
+        portfolio: Portfolio,
+        style: Style,
+        since: Instant,
+        limit: Option<Duration>,
+    ) -> Self {
+        let deadline = limit.and_then(|limit| since.checked_add(limit));
+        let mut session = Self {
+            schedule,
+            portfolio,
+            style,
+            since,
+            deadline,
+            staying: false,
+            search: None,
+            replied: false,
+            failed: false,
+        };
         session.speak(session.style.language);
         session
     }
@@ -53,10 +73,17 @@ impl Session {
 }
 
 impl Prover for Session {
-    fn solve(&mut self, problem: &mut Problem) -> Answer {
+    fn stay(&mut self) {
+        if !std::mem::replace(&mut self.staying, true) {
+            interrupt::stop_clock();
+        }
+    }
+
+    fn solve(&mut self, problem: &mut Problem, limit: Option<Duration>) -> Answer {
+        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min();
         interrupt::hold();
         let began = self.since.elapsed();
-        let outcome = self.portfolio.solve(problem, self.schedule.slices_for(problem));
+        let outcome = self.portfolio.solve(problem, self.schedule.slices_for(problem), deadline);
         let answer = match &outcome.ending {
             Ending::Unsat => Answer::Unsat,
             Ending::Sat => Answer::Sat,

@@ -6,7 +6,7 @@
 use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, AtomicUsize};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 use nix::libc::{self, c_int};
@@ -58,6 +58,15 @@ pub(crate) fn watch(time: Option<Duration>, memory: Option<u64>) {
     }
 }
 
+/// Takes back the time limit of [`watch`].
+pub(crate) fn stop_clock() {
+    let zero = libc::timeval { tv_sec: 0, tv_usec: 0 };
+    // SAFETY: the new value is valid, and the old value may be null.
+    unsafe {
+        libc::setitimer(libc::ITIMER_REAL, &libc::itimerval { it_value: zero, it_interval: zero }, ptr::null_mut())
+    };
+}
+
 /// Sets what is printed if an interrupt ends the process. The texts are never freed.
 pub(crate) fn set_last_words(words: impl Fn(Interrupt) -> String) {
     LAST_WORDS.store(Box::leak(Box::new(INTERRUPTS.map(words))), SeqCst);
@@ -71,6 +80,11 @@ pub(crate) fn hold() {
 /// The first interrupt that was noted.
 pub(crate) fn pending() -> Option<Interrupt> {
     INTERRUPTS.get(PENDING.load(SeqCst)).copied()
+}
+
+/// The same, or else a timeout if the deadline has passed.
+pub(super) fn pending_or_past(deadline: Option<Instant>) -> Option<Interrupt> {
+    pending().or(deadline.filter(|&deadline| deadline <= Instant::now()).map(|_| Interrupt::Timeout))
 }
 
 /// Lets interrupts end the process again, and one that was noted do so now.

@@ -10,7 +10,7 @@ mod resources;
 mod timed;
 mod worker;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::logic::Problem;
 use crate::schedule::Slice;
@@ -45,12 +45,13 @@ impl Portfolio {
     }
 
     /// Runs the slices until one answers or a limit strikes. Call [`interrupt::hold`] first.
-    pub(crate) fn solve(&mut self, problem: &mut Problem, slices: &[Slice]) -> Outcome {
-        if let Some(interrupt) = interrupt::pending() {
+    pub(crate) fn solve(&mut self, problem: &mut Problem, slices: &[Slice], deadline: Option<Instant>) -> Outcome {
+        if let Some(interrupt) = interrupt::pending_or_past(deadline) {
             return Outcome::from(Ending::Interrupted(interrupt));
         }
         self.monitor.restart();
-        let mut race = Race { problem, slices, settings: self.settings, monitor: &mut self.monitor, log: Vec::new() };
+        let mut race =
+            Race { problem, slices, deadline, settings: self.settings, monitor: &mut self.monitor, log: Vec::new() };
         let ending = match self.settings.steps {
             Some(budget) => counted::run(&mut race, budget),
             None => timed::run(&mut race),
@@ -63,6 +64,7 @@ impl Portfolio {
 struct Race<'a> {
     problem: &'a mut Problem,
     slices: &'a [Slice],
+    deadline: Option<Instant>,
     settings: Settings,
     monitor: &'a mut Monitor,
     log: Vec<SliceRecord>,
@@ -79,9 +81,10 @@ impl Race<'_> {
 
     /// Sleeps until a worker has news, a signal arrives or the time is up, and enforces the limits.
     fn wait(&mut self, workers: &mut [Worker], time: Duration) -> Result<(), interrupt::Interrupt> {
-        worker::listen(workers, time.min(TICK));
+        let left = self.deadline.map_or(TICK, |deadline| deadline.saturating_duration_since(Instant::now()));
+        worker::listen(workers, time.min(TICK).min(left));
         self.monitor.enforce(workers)?;
-        interrupt::pending().map_or(Ok(()), Err)
+        interrupt::pending_or_past(self.deadline).map_or(Ok(()), Err)
     }
 
     /// Ends the worker's slice, and writes it in the log.

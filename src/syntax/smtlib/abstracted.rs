@@ -261,7 +261,11 @@ impl Script {
         let signature = signature(known_as, indices.count()).filter(|_| indices.peek().is_some());
         let signature = signature.ok_or_else(|| head.type_error(format!("unknown symbol {head}")))?;
         let indices: Vec<u32> = indices.map(Sexp::numeral).collect::<Result<_>>()?;
-        Ok(self.apply_abstracted(name, &indices, signature, args, None))
+        let term = self.apply_abstracted(name, &indices, signature, args, None);
+        if let Some(atom) = term.filter(|_| name.ends_with("-order")) {
+            self.note_order(atom);
+        }
+        Ok(term)
     }
 
     /// `None` if the arguments do not fit. `ascribed` is the sort given by `as`.

@@ -134,6 +134,12 @@ impl Script {
                 return Err(switch.expected("true or false"));
             }
         }
+        if keyword == ":timeout" {
+            let [limit] = values.exactly("(set-option :timeout MILLISECONDS)")?;
+            if limit.kind() != Kind::Numeral {
+                return Err(limit.expected("a whole number of milliseconds"));
+            }
+        }
         let keyword = if keyword == ":global-decls" { ":global-declarations" } else { keyword };
         if keyword == ":global-declarations" {
             self.global_declarations = value == "true";

@@ -10,6 +10,7 @@ mod assertions;
 mod command;
 mod datatype;
 mod declare;
+mod order;
 mod scope;
 mod sexp;
 mod sort;
@@ -23,6 +24,7 @@ use std::io::{self, BufRead};
 use self::abstracted::Abstractions;
 use self::assertions::Assertions;
 pub(crate) use self::command::is_switch;
+use self::order::Order;
 use self::scope::{Functions, Level, Locals, Scope};
 use self::sexp::{Fault, Names, Tree};
 use self::sort::SortMeaning;
@@ -67,6 +69,7 @@ struct Script {
     functions: Functions,
     locals: Locals,
     abstractions: Abstractions,
+    orders: Vec<Order>,
     /// The arguments of the applications being read, innermost last.
     operands: Vec<TermId>,
     global_declarations: bool,
@@ -128,7 +131,8 @@ impl<R: BufRead> Reader<R> {
         let Script { problem, assertions, assumptions, .. } = &mut self.script;
         problem.inputs = assertions.inputs().chain(&*assumptions).cloned().collect();
         problem.incomplete = assertions.gap().map(String::from);
-        problem
+        self.script.add_order_axioms();
+        &mut self.script.problem
     }
 
     /// How many levels are pushed.
