@@ -8,15 +8,9 @@ use std::path::Path;
 
 use common::{herbrand, run};
 
-/// These need arithmetic or arrays, so giving up is allowed too.
-const NEED_A_THEORY: &[&str] = &[
-    "array_extensional.smt2",
-    "core_all_needed.smt2",
-    "div_mod_signs.smt2",
-    "let_parallel.smt2",
-    "nary_operators.smt2",
-    "tff_quotients.p",
-];
+/// These need arithmetic, so giving up is allowed too.
+const NEED_A_THEORY: &[&str] =
+    &["core_all_needed.smt2", "div_mod_signs.smt2", "let_parallel.smt2", "nary_operators.smt2", "tff_quotients.p"];
 
 const TABLE: &str = include_str!("cases/expected.tsv");
 

@@ -4,8 +4,8 @@ mod stats;
 
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::Unchecked;
-use crate::ground::{Solver, Stop};
+use crate::evidence::{Model, Unchecked};
+use crate::ground::{NoModel, Solver, Stop};
 use crate::instantiate::{Instantiator, witnesses};
 use crate::logic::{Op, Problem, Role, TermId};
 use crate::preprocess::preprocess;
@@ -63,7 +63,11 @@ pub(crate) fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) 
                 lifted = true;
                 lift_filters(&mut solver, problem);
             }
-            Stop::Assigned => break check_model(&mut solver, problem),
+            Stop::Assigned => match solver.model() {
+                Ok(model) => break check_model(model, &mut solver, problem),
+                Err(NoModel::Refined) => {}
+                Err(NoModel::Unknown(cause)) => break Verdict::GaveUp(cause),
+            },
         }
     };
     let stats = Stats::gather(&solver, &instantiator, &facts.derivation, &problem.inputs);
@@ -86,11 +90,10 @@ fn lift_filters(solver: &mut Solver, problem: &Problem) {
 }
 
 /// `Sat` only if the input, as it was read, is true in the e-graph's model.
-fn check_model(solver: &mut Solver, problem: &Problem) -> Verdict {
+fn check_model(mut model: Model, solver: &mut Solver, problem: &Problem) -> Verdict {
     if let Some(cause) = &problem.incomplete {
         return Verdict::GaveUp(cause.clone());
     }
-    let model = solver.model();
     let with_role = |conjecture: bool| -> Vec<TermId> {
         problem
             .inputs

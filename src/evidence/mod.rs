@@ -2,6 +2,8 @@
 
 mod derivation;
 mod model;
+mod universe;
 
 pub(crate) use derivation::{Derivation, Rule, StepId};
 pub(crate) use model::{Model, Unchecked};
+pub(crate) use universe::{Array, Universe};

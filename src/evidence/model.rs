@@ -1,17 +1,23 @@
-//! A finite model, and the evaluation of formulas in it.
+//! A model, and the evaluation of formulas in it.
 //!
 //! Evaluation is the only way to `sat`, so it trusts nothing about how the model was found, and
 //! refuses whatever it does not know the meaning of.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Args, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use super::{Array, Universe};
+use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 
-/// The elements are terms, and different terms are different elements.
-#[derive(Debug, Default)]
+/// The most values that one variable is given.
+const LARGEST_RANGE: u64 = 1 << 20;
+
+#[derive(Debug)]
 pub(crate) struct Model {
-    pub(crate) domains: FxHashMap<SortId, Vec<TermId>>,
-    /// Where a table has no entry, the function gives the first element of its sort.
+    pub(crate) universe: Universe,
+    /// What no theory specifies: uninterpreted functions, division by zero, and selectors on the wrong
+    /// constructor. Where a table has no entry, the function gives the first value of its sort.
     pub(crate) tables: FxHashMap<(SymbolId, Args), TermId>,
 }
 
@@ -24,14 +30,14 @@ pub(crate) enum Unchecked {
 
 impl Model {
     /// Whether a closed formula is true. Takes its work from `steps`.
-    pub(crate) fn satisfies(&self, terms: &mut Terms, formula: TermId, steps: &mut u64) -> Result<bool, Unchecked> {
+    pub(crate) fn satisfies(&mut self, terms: &mut Terms, formula: TermId, steps: &mut u64) -> Result<bool, Unchecked> {
         let (bound, closed, open) = Default::default();
         Evaluation { model: self, terms, steps, bound, closed, open }.holds(formula)
     }
 }
 
 struct Evaluation<'a> {
-    model: &'a Model,
+    model: &'a mut Model,
     terms: &'a mut Terms,
     steps: &'a mut u64,
     bound: FxHashMap<TermId, TermId>,
@@ -100,11 +106,12 @@ impl Evaluation<'_> {
         let Some((&var, rest)) = vars.split_first() else { return Ok(self.holds(body)? == wanted) };
         let outer = self.bound.get(&var).copied();
         let mut found = false;
-        for element in self.domain(self.terms.sort(var))?.to_vec() {
-            self.bound.insert(var, element);
+        for n in 0..self.range(var, body)? {
+            let sort = self.terms.sort(var);
+            self.bound.insert(var, self.model.universe.nth(self.terms, sort, n));
             self.open.clear();
             found = deep(|| self.witnessed(rest, body, wanted))?;
-            if found || self.terms.free_vars(body).binary_search(&var).is_err() {
+            if found {
                 break;
             }
         }
@@ -113,21 +120,94 @@ impl Evaluation<'_> {
         Ok(found)
     }
 
-    fn domain(&self, sort: SortId) -> Result<&[TermId], Unchecked> {
-        match (self.terms.sorts.kind(sort), self.model.domains.get(&sort)) {
-            (SortKind::Bool, _) => Ok(&[TermId::FALSE, TermId::TRUE]),
-            (SortKind::Uninterpreted, Some(elements)) if !elements.is_empty() => Ok(elements),
-            _ => Err(Unchecked::Unknown(format!("the sort {} is abstracted", self.terms.sorts.name(sort)))),
+    /// How many values of `var` must be tried.
+    fn range(&mut self, var: TermId, body: TermId) -> Result<u64, Unchecked> {
+        let sort = self.terms.sort(var);
+        self.admit(sort)?;
+        match self.model.universe.count(self.terms, sort) {
+            _ if self.terms.free_vars(body).binary_search(&var).is_err() => Ok(1),
+            count if count <= LARGEST_RANGE => Ok(count),
+            _ => Err(Unchecked::Unknown(format!(
+                "a quantifier over {} has too many values to check",
+                self.terms.sorts.name(sort)
+            ))),
         }
     }
 
-    fn apply(&mut self, term: TermId, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
-        let key = (symbol, self.values(args)?);
-        let (domain, symbol) = (self.domain(self.terms.sort(term))?, self.terms.symbol(symbol));
-        match symbol.kind {
-            SymbolKind::Uninterpreted => Ok(self.model.tables.get(&key).copied().unwrap_or(domain[0])),
-            SymbolKind::Value if domain.contains(&term) => Ok(term),
-            _ => Err(Unchecked::Unknown(format!("the operator {} is abstracted", symbol.name))),
-        }
+    fn admit(&self, sort: SortId) -> Result<(), Unchecked> {
+        let Some(part) = self.model.universe.unknown_part(sort) else { return Ok(()) };
+        let is_abstracted = matches!(self.terms.sorts.kind(part), SortKind::Abstracted);
+        let what = if is_abstracted { "abstracted" } else { "a codatatype" };
+        Err(Unchecked::Unknown(format!("the sort {} is {what}", self.terms.sorts.name(part))))
     }
+
+    fn apply(&mut self, term: TermId, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
+        let (args, sort) = (self.values(args)?, self.terms.sort(term));
+        self.admit(sort)?;
+        let specified = match self.terms.symbol(symbol).kind {
+            SymbolKind::Uninterpreted => None,
+            SymbolKind::Value if self.model.universe.is_element(self.terms, term) => Some(term),
+            SymbolKind::Number(_) => Some(term),
+            SymbolKind::Builtin(builtin) => self.builtin(builtin, &args, sort),
+            SymbolKind::Constructor { .. } => Some(self.terms.app(symbol, &args)),
+            SymbolKind::Tester { constructor } => {
+                Some(TermId::of_bool(self.terms.constructor(args[0]) == Some(constructor)))
+            }
+            SymbolKind::Selector { constructor, field } => {
+                (self.terms.constructor(args[0]) == Some(constructor)).then(|| self.terms.args(args[0])[field as usize])
+            }
+            SymbolKind::Value | SymbolKind::Abstracted | SymbolKind::Skolem | SymbolKind::Name => {
+                return Err(Unchecked::Unknown(format!(
+                    "the operator {} is abstracted",
+                    self.terms.symbol(symbol).name
+                )));
+            }
+        };
+        let value = specified.or_else(|| self.model.tables.get(&(symbol, args)).copied());
+        Ok(value.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0)))
+    }
+
+    /// `None` where the theory leaves the result open.
+    fn builtin(&mut self, builtin: Builtin, args: &[TermId], sort: SortId) -> Option<TermId> {
+        let number = |place: usize| self.terms.as_number(args[place]).expect("a numeric value is a numeral");
+        let rest = (1..args.len()).map(number);
+        let result = match builtin {
+            Builtin::Add => rest.fold(number(0).clone(), |sum, next| &sum + next),
+            Builtin::Mul => rest.fold(number(0).clone(), |product, next| &product * next),
+            Builtin::Le => return Some(TermId::of_bool(number(0) <= number(1))),
+            Builtin::Lt => return Some(TermId::of_bool(number(0) < number(1))),
+            Builtin::Divide | Builtin::IntDiv | Builtin::Mod if number(1).is_zero() => return None,
+            Builtin::Divide => number(0) / number(1),
+            Builtin::IntDiv => &(number(0) - &remainder(number(0), number(1))) / number(1),
+            Builtin::Mod => remainder(number(0), number(1)),
+            Builtin::Floor => number(0).floor(),
+            Builtin::Widen => number(0).clone(),
+            Builtin::Select => {
+                let array = self.contents(args[0]);
+                return Some(array.entries.get(&args[1]).copied().unwrap_or(array.default));
+            }
+            Builtin::Store => {
+                let mut array = self.contents(args[0]);
+                array.entries.insert(args[1], args[2]);
+                return Some(self.model.universe.array(self.terms, sort, array));
+            }
+            Builtin::ConstArray => {
+                let array = Array { default: args[0], entries: BTreeMap::new() };
+                return Some(self.model.universe.array(self.terms, sort, array));
+            }
+        };
+        Some(self.terms.number(result, sort))
+    }
+
+    fn contents(&mut self, value: TermId) -> Array {
+        let array = Array::of(self.terms, value);
+        *self.steps = self.steps.saturating_sub(array.entries.len() as u64);
+        array
+    }
+}
+
+/// The Euclidean remainder, which is never negative.
+fn remainder(dividend: &Rational, divisor: &Rational) -> Rational {
+    let size = divisor.abs();
+    dividend - &(&size * &(dividend / &size).floor())
 }

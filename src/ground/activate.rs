@@ -56,6 +56,11 @@ impl Activation {
         self.active.get(var) == Some(&true)
     }
 
+    #[inline]
+    pub(super) fn is_asserted(&self, id: AssertionId) -> bool {
+        self.assertions[id].active
+    }
+
     pub(super) fn push(&mut self) {
         self.levels.push((self.trail.len(), self.lasting.len()));
     }
@@ -99,7 +104,7 @@ impl Solver {
 
     #[inline]
     pub(crate) fn is_asserted(&self, id: AssertionId) -> bool {
-        self.activation.assertions[id].active
+        self.activation.is_asserted(id)
     }
 
     /// The node of a ground term, which is not attached unless something else needs it.

@@ -1,8 +1,11 @@
 //! The ground solver: CDCL over an e-graph. Formulas may be added at any point of the search.
 
 mod activate;
+mod arrays;
+mod datatypes;
 pub(crate) mod egraph;
 mod encode;
+mod lemmas;
 mod model;
 mod relevancy;
 mod sat;
@@ -15,6 +18,8 @@ pub(crate) use activate::{AssertionId, Lifetime};
 use egraph::{EGraph, NodeId};
 pub(crate) use encode::Generations;
 use encode::{Circuit, ClauseId};
+use lemmas::Lemmas;
+pub(crate) use model::NoModel;
 use relevancy::Relevancy;
 use sat::{Conflict, Lit, Sat};
 
@@ -48,6 +53,7 @@ pub(crate) struct Solver {
     roots: Vec<ClauseId>,
     generations: Generations,
     activation: Activation,
+    lemmas: Lemmas,
     /// `None` where every active variable is decided and nothing is hidden.
     relevancy: Option<Relevancy>,
     shows_all: bool,
@@ -63,6 +69,7 @@ impl Solver {
     /// Without quantifiers nothing is matched, so relevancy would only cost.
     pub(crate) fn new(terms: Terms, options: &Options, quantified: bool) -> Self {
         let decide = if quantified { options.decide } else { Decide::Activity };
+        let lemmas = Lemmas::new(&terms);
         Self {
             terms,
             egraph: EGraph::default(),
@@ -73,7 +80,8 @@ impl Solver {
             generations: Generations::default(),
             activation: Activation::default(),
             relevancy: quantified.then(Relevancy::default),
-            shows_all: quantified && !options.relevancy,
+            shows_all: if quantified { !options.relevancy } else { lemmas.needed },
+            lemmas,
             phase: options.phase,
             by_activity: decide != Decide::Justify,
             told: 0,
@@ -141,10 +149,19 @@ impl Solver {
             if let Some(relevancy) = &mut self.relevancy {
                 relevancy.propagate(&self.sat, &self.circuit, &mut self.egraph);
             }
+            if self.propagate_lemmas() {
+                continue;
+            }
             if self.seen.eagerly.is_some_and(|seen| seen < self.egraph.changes().len()) {
                 return Stop::Changed;
             }
-            let Some(lit) = self.decision() else { return Stop::Assigned };
+            let Some(lit) = self.decision() else {
+                if self.complete_lemmas() {
+                    continue;
+                }
+                self.lemmas.renew_allowance();
+                return Stop::Assigned;
+            };
             self.sat.reduce();
             self.egraph.push();
             self.activation.push();
@@ -207,6 +224,7 @@ impl Solver {
         self.told = self.sat.trail().len();
         self.egraph.backtrack(level);
         let changes = self.egraph.changes().len();
+        self.lemmas.backtrack(changes);
         self.seen.by_rounds = self.seen.by_rounds.min(changes);
         self.seen.eagerly = self.seen.eagerly.map(|seen| seen.min(changes));
         self.relevancy.iter_mut().for_each(|relevancy| relevancy.backtrack(level));

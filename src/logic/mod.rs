@@ -1,6 +1,8 @@
 //! Sorts, symbols, hash-consed terms, numbers, substitution and the problem.
 
 mod arithmetic;
+mod cardinality;
+mod fold;
 mod ids;
 mod number;
 mod polynomial;
@@ -12,6 +14,7 @@ mod symbol;
 mod term;
 mod walk;
 
+pub(crate) use cardinality::{Cardinalities, Cardinality};
 pub(crate) use ids::{Id, IdVec, define_id};
 pub(crate) use number::Rational;
 pub(crate) use polynomial::Polynomial;

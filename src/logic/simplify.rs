@@ -14,7 +14,7 @@ impl Terms {
             Op::Not => self.not(args[0]),
             Op::And => self.junction(true, args),
             Op::Or => self.junction(false, args),
-            Op::Eq => self.equal(args[0], args[1]),
+            Op::Eq => self.folded_equality(args[0], args[1]).unwrap_or_else(|| self.equal(args[0], args[1])),
             Op::Ite => self.ite(args[0], args[1], args[2]),
             Op::Distinct => self.distinct(args),
             Op::Forall(count) | Op::Exists(count) => {
@@ -22,7 +22,10 @@ impl Terms {
                 self.binding(op == Op::Forall(count), vars, rest[0], &rest[1..])
             }
             Op::App(symbol) => match self.symbol(symbol).kind {
-                SymbolKind::Builtin(Builtin::Select | Builtin::Store | Builtin::ConstArray) => self.make(op, args),
+                SymbolKind::Builtin(Builtin::Select) | SymbolKind::Selector { .. } | SymbolKind::Tester { .. } => {
+                    self.folded(symbol, args).unwrap_or_else(|| self.make(op, args))
+                }
+                SymbolKind::Builtin(Builtin::Store | Builtin::ConstArray) => self.make(op, args),
                 SymbolKind::Builtin(builtin) => self.arithmetic(builtin, args, self.symbol(symbol).result),
                 _ => self.make(op, args),
             },

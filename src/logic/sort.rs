@@ -87,6 +87,18 @@ impl Sorts {
         sort
     }
 
+    pub(crate) fn ids(&self) -> impl Iterator<Item = SortId> + use<> {
+        self.sorts.ids()
+    }
+
+    /// None, unless the sort is a datatype.
+    pub(crate) fn constructors(&self, sort: SortId) -> &[Constructor] {
+        match self.kind(sort) {
+            SortKind::Datatype(datatype) => &datatype.constructors,
+            _ => &[],
+        }
+    }
+
     pub(crate) fn name(&self, sort: SortId) -> &str {
         &self.sorts[sort].0
     }

@@ -74,5 +74,6 @@ impl Symbol {
     /// Whether this constant is known to differ from all others of its kind.
     pub(crate) fn is_value(&self) -> bool {
         matches!(self.kind, SymbolKind::Value | SymbolKind::Number(_))
+            || matches!(self.kind, SymbolKind::Constructor { .. }) && self.args.is_empty()
     }
 }

@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod differential;
+mod formulas;
 mod syntax;
 
 use std::env;

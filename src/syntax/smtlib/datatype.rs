@@ -6,7 +6,7 @@ use super::scope::Function;
 use super::sexp::{Items, Name, Names, Result, Sexp};
 use super::sort::Parameters;
 use super::types::{Family, Template, Type, TypeList, Variant};
-use crate::logic::{Args, Constructor, Op, SortId, SortKind, TermId};
+use crate::logic::{Args, Constructor, Op, SortId, TermId};
 use crate::syntax::ErrorKind;
 
 /// A datatype whose sort is declared and whose constructors are still to be read.
@@ -135,10 +135,7 @@ impl Script {
 
     /// None, unless the sort is a datatype.
     pub(super) fn constructors(&self, sort: SortId) -> &[Constructor] {
-        match self.problem.terms.sorts.kind(sort) {
-            SortKind::Datatype(datatype) => &datatype.constructors,
-            _ => &[],
-        }
+        self.problem.terms.sorts.constructors(sort)
     }
 
     fn constructor_named(&mut self, sort: SortId, name: Name) -> Option<usize> {
