@@ -8,10 +8,6 @@ use std::path::Path;
 
 use common::{herbrand, run};
 
-/// These need arithmetic, so giving up is allowed too.
-const NEED_A_THEORY: &[&str] =
-    &["core_all_needed.smt2", "div_mod_signs.smt2", "let_parallel.smt2", "nary_operators.smt2", "tff_quotients.p"];
-
 const TABLE: &str = include_str!("cases/expected.tsv");
 
 /// Each file, with its allowed answers.
@@ -26,9 +22,6 @@ fn rows() -> impl Iterator<Item = (&'static str, Vec<&'static str>)> {
 fn every_case_gets_an_allowed_answer() {
     let mut failures = Vec::new();
     for (file, mut allowed) in rows() {
-        if NEED_A_THEORY.contains(&file) {
-            allowed.extend(["unknown", "GaveUp"]);
-        }
         if allowed.contains(&"Timeout") {
             allowed.push("ResourceOut");
         }
@@ -47,5 +40,4 @@ fn the_table_lists_every_case() {
     let entries = fs::read_dir("tests/cases").unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let files: BTreeSet<_> = entries.filter(|name| name.ends_with(".p") || name.ends_with(".smt2")).collect();
     assert_eq!(files, rows().map(|(file, _)| file.to_owned()).collect());
-    assert!(NEED_A_THEORY.iter().all(|&file| files.contains(file)));
 }

@@ -107,6 +107,20 @@ impl Solver {
         self.activation.is_asserted(id)
     }
 
+    pub(super) fn holds_assertion(&self, formula: TermId) -> bool {
+        self.activation.by_formula.get(formula).copied().flatten().is_some_and(|id| self.is_asserted(id))
+    }
+
+    /// Lets the search decide an atom that no assertion holds.
+    pub(super) fn add_atom(&mut self, var: Var, lifetime: Lifetime) {
+        if lifetime == Lifetime::UntilBacktrack {
+            self.activation.drops = true;
+        } else if !std::mem::replace(self.activation.kept.entry(var), true) {
+            self.activation.make_last(Item::Var(var));
+        }
+        self.activate_var(var);
+    }
+
     /// The node of a ground term, which is not attached unless something else needs it.
     pub(crate) fn node_of(&mut self, term: TermId, generation: u16) -> NodeId {
         self.generations = Generations { atoms: generation, terms: generation };
@@ -219,6 +233,7 @@ impl Solver {
             }
         }
         self.egraph.attach(node);
+        self.arith.attach(node);
     }
 
     /// To be called once everything else has backtracked.

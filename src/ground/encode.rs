@@ -66,6 +66,10 @@ impl Circuit {
         self.nodes.get(term).copied().flatten()
     }
 
+    pub(super) fn existing_node(&self, term: TermId) -> Option<NodeId> {
+        *self.nodes.get(term)?
+    }
+
     /// The node that must learn the variable's value.
     #[inline]
     pub(super) fn node(&self, var: Var) -> Option<NodeId> {
@@ -229,6 +233,7 @@ impl Solver {
         let (sort, is_value, size) = (self.terms.sort(term), self.terms.is_value(term), self.terms.size(term) as u16);
         let node = self.egraph.add(NodeInfo { term, label, sort, var, is_value, generation, size }, args);
         *self.circuit.nodes.entry(term) = Some(node);
+        self.arith.add_node(node, term, &self.terms);
         node
     }
 }

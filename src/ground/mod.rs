@@ -1,6 +1,7 @@
 //! The ground solver: CDCL over an e-graph. Formulas may be added at any point of the search.
 
 mod activate;
+mod arith;
 mod arrays;
 mod datatypes;
 pub(crate) mod egraph;
@@ -10,11 +11,12 @@ mod model;
 mod relevancy;
 mod sat;
 
-use crate::logic::{Rational, Terms};
+use crate::logic::Terms;
 use crate::strategy::Options;
 use crate::strategy::options::{Decide, Phase};
 use activate::Activation;
 pub(crate) use activate::{AssertionId, Lifetime};
+use arith::Arithmetic;
 use egraph::{EGraph, NodeId};
 pub(crate) use encode::Generations;
 use encode::{Circuit, ClauseId};
@@ -48,6 +50,7 @@ pub(crate) struct Solver {
     pub(crate) egraph: EGraph,
     pub(crate) seen: Seen,
     sat: Sat,
+    arith: Arithmetic,
     circuit: Circuit,
     /// The clauses of all assertions.
     roots: Vec<ClauseId>,
@@ -75,6 +78,7 @@ impl Solver {
             egraph: EGraph::default(),
             seen: Seen::default(),
             sat: Sat::new(decide == Decide::Activity),
+            arith: Arithmetic::new(quantified),
             circuit: Circuit::default(),
             roots: Vec::new(),
             generations: Generations::default(),
@@ -92,7 +96,11 @@ impl Solver {
 
     /// The work done so far, in a unit that is the same on every machine.
     pub(crate) fn steps(&self) -> u64 {
-        self.steps + self.sat.steps + self.egraph.steps + self.relevancy.as_ref().map_or(0, |relevancy| relevancy.steps)
+        self.steps
+            + self.sat.steps
+            + self.egraph.steps
+            + self.arith.steps()
+            + self.relevancy.as_ref().map_or(0, |relevancy| relevancy.steps)
     }
 
     pub(crate) fn spend(&mut self, steps: u64) {
@@ -105,11 +113,6 @@ impl Solver {
 
     pub(crate) fn conflicts(&self) -> u64 {
         self.sat.conflicts
-    }
-
-    /// The value of a numeric class, once the search has returned `Assigned`.
-    pub(crate) fn number(&self, class: NodeId) -> Option<Rational> {
-        self.terms.as_number(self.egraph.info(class).term).cloned()
     }
 
     /// How many literals are assigned.
@@ -130,8 +133,8 @@ impl Solver {
     pub(crate) fn search(&mut self, until: u64) -> Stop {
         loop {
             if self.propagate().is_err() {
-                let (circuit, egraph) = (&self.circuit, &mut self.egraph);
-                let Some(level) = self.sat.analyze(&mut |lit, lits| explain(circuit, egraph, lit, lits)) else {
+                let (circuit, arith, egraph) = (&self.circuit, &self.arith, &mut self.egraph);
+                let Some(level) = self.sat.analyze(&mut |lit, lits| explain(circuit, arith, egraph, lit, lits)) else {
                     return Stop::Unsat;
                 };
                 self.backtrack(level);
@@ -156,7 +159,7 @@ impl Solver {
                 return Stop::Changed;
             }
             let Some(lit) = self.decision() else {
-                if self.complete_lemmas() {
+                if self.complete_lemmas() || self.check_arithmetic() {
                     continue;
                 }
                 self.lemmas.renew_allowance();
@@ -164,6 +167,7 @@ impl Solver {
             };
             self.sat.reduce();
             self.egraph.push();
+            self.arith.push();
             self.activation.push();
             self.relevancy.iter_mut().for_each(Relevancy::push);
             self.sat.decide(lit);
@@ -171,9 +175,15 @@ impl Solver {
     }
 
     fn decision(&mut self) -> Option<Lit> {
+        while let Some(lit) = self.arith.wishes.pop() {
+            if self.sat.value(lit).is_none() {
+                return Some(lit);
+            }
+        }
         let active = self.by_activity.then(|| self.sat.most_active(|var| self.activation.is_active(var)));
         active
             .flatten()
+            .map(|lit| self.arith.phase(lit.var()).unwrap_or(lit))
             .or_else(|| self.relevancy.as_mut()?.decision(&self.sat, &self.circuit, &self.egraph, self.phase))
     }
 
@@ -189,6 +199,9 @@ impl Solver {
                 }
             }
             self.propagate_equalities()?;
+            if !self.arith.is_absent() {
+                self.propagate_arithmetic()?;
+            }
             if self.told == self.sat.trail().len() {
                 return Ok(());
             }
@@ -207,6 +220,11 @@ impl Solver {
             if self.sat.value(lit).is_none() {
                 self.sat.imply(lit);
             }
+            if !self.arith.is_absent()
+                && let Some(node) = self.circuit.node(lit.var())
+            {
+                self.arith.hear(node, lit);
+            }
         }
         Ok(())
     }
@@ -223,6 +241,7 @@ impl Solver {
         self.sat.backtrack(level);
         self.told = self.sat.trail().len();
         self.egraph.backtrack(level);
+        self.arith.backtrack(level);
         let changes = self.egraph.changes().len();
         self.lemmas.backtrack(changes);
         self.seen.by_rounds = self.seen.by_rounds.min(changes);
@@ -233,7 +252,10 @@ impl Solver {
 }
 
 /// Appends the true literals from which a theory implied `lit`.
-fn explain(circuit: &Circuit, egraph: &mut EGraph, lit: Lit, lits: &mut Vec<Lit>) {
+fn explain(circuit: &Circuit, arith: &Arithmetic, egraph: &mut EGraph, lit: Lit, lits: &mut Vec<Lit>) {
+    if arith.explain(lit, egraph, lits) {
+        return;
+    }
     let node = circuit.node(lit.var()).expect("theories imply only atoms");
     egraph.explain(node, NodeId::of_bool(lit.is_positive()), lits);
 }

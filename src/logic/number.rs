@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
-use dashu_int::ops::Gcd;
+use dashu_int::ops::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -90,6 +90,28 @@ impl Rational {
         match &self.0 {
             Small(n, d) => n.div_euclid(*d).into(),
             Big(big) => RBig::from(big.floor()).into(),
+        }
+    }
+
+    pub(crate) fn to_i64(&self) -> Option<i64> {
+        if let Small(n, 1) = self.0 { Some(n) } else { None }
+    }
+
+    /// Whether numerator and denominator fit in machine words.
+    pub(crate) fn is_modest(&self) -> bool {
+        matches!(self.0, Small(..))
+    }
+
+    /// About how many steps it takes to multiply by this number and add the result.
+    #[inline]
+    pub(crate) fn cost(&self) -> u64 {
+        match &self.0 {
+            Small(_, 1) => 1,
+            Small(..) => 3,
+            Big(big) => {
+                let words = (big.numerator().bit_len() + big.denominator().bit_len()) as u64 / 64;
+                20 + 8 * words + words * words / 8
+            }
         }
     }
 

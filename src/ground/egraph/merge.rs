@@ -7,6 +7,16 @@ use crate::logic::widen_hash;
 /// Two different values would be merged by this step.
 pub(crate) struct Clash(pub(super) NodeId, pub(super) NodeId, pub(super) Cause);
 
+/// Two classes have become one.
+#[derive(Clone, Copy)]
+pub(crate) struct Merge {
+    pub(crate) absorbed: NodeId,
+    pub(crate) root: NodeId,
+    /// The members of `absorbed` and of `root` that were found equal.
+    pub(crate) ends: [NodeId; 2],
+    pub(crate) by_congruence: bool,
+}
+
 impl EGraph {
     /// Notes that the literal of a Boolean node is true.
     pub(crate) fn assert(&mut self, node: NodeId, lit: Lit) {
@@ -49,6 +59,10 @@ impl EGraph {
         let (absorbed, root) = (self.root(node), self.root(other));
         if self.info(absorbed).is_value {
             return Err(Clash(node, other, cause));
+        }
+        if self.info(root).sort.is_numeric() {
+            let by_congruence = matches!(cause, Cause::Congruence);
+            self.numeric_merges.push(Merge { absorbed, root, ends: [node, other], by_congruence });
         }
         self.make_proof_root(node);
         self.nodes[node].proof = Some((other, cause));

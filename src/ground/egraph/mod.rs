@@ -22,6 +22,7 @@ use smallvec::SmallVec;
 use super::sat::Lit;
 use crate::logic::{Id, IdVec, SortId, TermId, widen_hash};
 use explain::Cause;
+pub(crate) use merge::Merge;
 use node::{Class, Node};
 pub(crate) use node::{Label, NodeId, NodeInfo, Summary};
 
@@ -62,6 +63,8 @@ pub(crate) struct EGraph {
     to_explain: Vec<(NodeId, NodeId)>,
     /// Literals whose nodes have joined `TRUE` or `FALSE`, for the caller to take.
     pub(crate) implied: Vec<Lit>,
+    /// The merges of numeric classes, oldest first, for the caller to take.
+    pub(crate) numeric_merges: Vec<Merge>,
     pub(crate) steps: u64,
 }
 
@@ -84,6 +87,7 @@ impl Default for EGraph {
             explanation: 0,
             to_explain: Vec::new(),
             implied: Vec::new(),
+            numeric_merges: Vec::new(),
             steps: 0,
         };
         for term in [TermId::TRUE, TermId::FALSE] {
@@ -281,6 +285,7 @@ impl EGraph {
         self.changes.truncate(changes);
         self.pending.clear();
         self.implied.clear();
+        self.numeric_merges.clear();
         while self.trail.len() > trail {
             match self.trail.pop() {
                 Some(Undo::Attach(node)) => self.detach(node),

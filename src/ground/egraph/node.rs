@@ -89,7 +89,7 @@ pub(crate) struct Summary {
     pub(super) labels: u64,
     pub(super) parent_labels: u64,
     /// A member occurs in a pattern.
-    pub(super) pinned: bool,
+    pub(crate) pinned: bool,
 }
 
 impl Summary {
