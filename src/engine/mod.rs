@@ -64,7 +64,10 @@ pub(crate) fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) 
                 lift_filters(&mut solver, problem);
             }
             Stop::Assigned => match solver.model() {
-                Ok(model) => break check_model(model, &mut solver, problem),
+                Ok(mut model) => {
+                    model.restore(&mut solver.terms, &facts.definitions, &facts.splitting);
+                    break check_model(model, &mut solver, problem);
+                }
                 Err(NoModel::Refined) => {}
                 Err(NoModel::Unknown(cause)) => break Verdict::GaveUp(cause),
             },

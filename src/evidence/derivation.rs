@@ -21,6 +21,14 @@ pub(crate) enum Rule {
     /// Uses defined symbols in place of what they stand for.
     Fold,
     Skolemize,
+    /// Simplification by unification: of the first parent, by the second.
+    Sub,
+    /// The first parent, with the definitions that the others state put in.
+    Unfold,
+    /// Gives symbols that the parent alone constrains, or constrains one way, their best meaning.
+    Prune,
+    /// The parent in the inferred sorts.
+    InferSorts,
     /// Valid by itself. The parent is the formula that it was made for.
     Tautology,
     /// A clause of the parent, with its quantifiers moved to the front.

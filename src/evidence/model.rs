@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Array, Universe};
+use super::restore::Joined;
+use super::{Array, Definition, Splitting, Universe};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// The most values that one variable is given.
@@ -15,10 +16,13 @@ const LARGEST_RANGE: u64 = 1 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Model {
-    pub(crate) universe: Universe,
+    universe: Universe,
     /// What no theory specifies: uninterpreted functions, division by zero, and selectors on the wrong
     /// constructor. Where a table has no entry, the function gives the first value of its sort.
-    pub(crate) tables: FxHashMap<(SymbolId, Args), TermId>,
+    tables: FxHashMap<(SymbolId, Args), TermId>,
+    /// The symbols that have no table.
+    definitions: FxHashMap<SymbolId, Definition>,
+    joined: Joined,
 }
 
 /// Why evaluation gave no value.
@@ -29,6 +33,16 @@ pub(crate) enum Unchecked {
 }
 
 impl Model {
+    pub(crate) fn new(universe: Universe, tables: FxHashMap<(SymbolId, Args), TermId>) -> Self {
+        Self { universe, tables, definitions: FxHashMap::default(), joined: Joined::default() }
+    }
+
+    /// Goes back from the signature that preprocessing left to that of the input.
+    pub(crate) fn restore(&mut self, terms: &mut Terms, definitions: &[Definition], splitting: &Splitting) {
+        self.definitions = definitions.iter().map(|definition| (definition.symbol, definition.clone())).collect();
+        self.joined = Joined::new(terms, &mut self.universe, splitting);
+    }
+
     /// Whether a closed formula is true. Takes its work from `steps`.
     pub(crate) fn satisfies(&mut self, terms: &mut Terms, formula: TermId, steps: &mut u64) -> Result<bool, Unchecked> {
         let (bound, closed, open) = Default::default();
@@ -144,6 +158,9 @@ impl Evaluation<'_> {
     fn apply(&mut self, term: TermId, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
         let (args, sort) = (self.values(args)?, self.terms.sort(term));
         self.admit(sort)?;
+        if let Some(Definition { vars, body, .. }) = self.model.definitions.get(&symbol).cloned() {
+            return self.call(&vars, args, body);
+        }
         let specified = match self.terms.symbol(symbol).kind {
             SymbolKind::Uninterpreted => None,
             SymbolKind::Value if self.model.universe.is_element(self.terms, term) => Some(term),
@@ -163,8 +180,20 @@ impl Evaluation<'_> {
                 )));
             }
         };
-        let value = specified.or_else(|| self.model.tables.get(&(symbol, args)).copied());
+        let Model { universe, tables, joined, .. } = &*self.model;
+        let value = specified.or_else(|| {
+            Some(joined.declared(self.terms, universe, *tables.get(&joined.key(self.terms, symbol, args))?))
+        });
         Ok(value.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0)))
+    }
+
+    /// The value of a definition's body.
+    fn call(&mut self, vars: &[TermId], args: Args, body: TermId) -> Result<TermId, Unchecked> {
+        let bound = std::mem::replace(&mut self.bound, vars.iter().copied().zip(args).collect());
+        let open = std::mem::take(&mut self.open);
+        let value = self.value(body);
+        (self.bound, self.open) = (bound, open);
+        value
     }
 
     /// `None` where the theory leaves the result open.

@@ -15,7 +15,7 @@ use crate::logic::{
 
 #[derive(Debug)]
 pub(crate) struct Universe {
-    domains: FxHashMap<SortId, Vec<TermId>>,
+    pub(super) domains: FxHashMap<SortId, Vec<TermId>>,
     cardinalities: Cardinalities,
     /// For each datatype, a constructor that builds a value without recursion.
     bases: FxHashMap<SortId, usize>,

@@ -225,6 +225,6 @@ impl Reading<'_> {
                     .insert((symbol, egraph.args(node).iter().map(|&arg| self.value(arg)).collect()), self.value(node));
             }
         }
-        Model { universe: self.universe, tables }
+        Model::new(self.universe, tables)
     }
 }

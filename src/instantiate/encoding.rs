@@ -26,27 +26,13 @@ pub(super) struct Encoding {
     applications: FxHashSet<SymbolId>,
 }
 
-/// The uninterpreted symbols of a formula, each once.
-pub(super) fn symbols(terms: &Terms, formula: TermId) -> Vec<SymbolId> {
-    let symbol = |term: TermId| match (terms.op(term), terms.kind(term)) {
-        (Op::App(symbol), Some(kind)) if !matches!(kind, SymbolKind::Builtin(_) | SymbolKind::Number(_)) => {
-            Some(symbol)
-        }
-        _ => None,
-    };
-    let mut symbols: Vec<SymbolId> = terms.subterms([formula], |_| true).into_iter().filter_map(symbol).collect();
-    symbols.sort_unstable();
-    symbols.dedup();
-    symbols
-}
-
 impl Encoding {
     /// Looks at the bodies of all quantifiers.
     pub(super) fn detect(terms: &Terms, bodies: &[TermId]) -> Self {
         let mut uses: IdVec<SymbolId, Uses> = IdVec::default();
         let is_var = |term: TermId| matches!(terms.op(term), Op::Var(_));
         for &body in bodies {
-            symbols(terms, body).into_iter().for_each(|symbol| uses.entry(symbol).formulas += 1);
+            terms.symbols_of(body).into_iter().for_each(|symbol| uses.entry(symbol).formulas += 1);
             let literals = terms.operands(Op::Or, body);
             for (atom, _) in literals.iter().map(|&literal| terms.atom(literal)).filter(|&(_, positive)| !positive) {
                 if let (Op::App(symbol), Some(&subject)) = (terms.op(atom), terms.args(atom).first())

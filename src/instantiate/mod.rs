@@ -2,7 +2,6 @@
 
 mod ccfv;
 mod conflicts;
-mod distance;
 mod encoding;
 mod enumerate;
 mod instances;
@@ -19,7 +18,7 @@ use crate::evidence::StepId;
 use crate::ground::egraph::NodeId;
 use crate::ground::{Generations, Lifetime, Solver};
 use crate::logic::{IdVec, Rational, SortId, SymbolKind, TermId};
-use crate::preprocess::Facts;
+use crate::preprocess::{Facts, distances};
 use crate::strategy::options::Priority;
 use crate::strategy::{Options, Strategy, Technique};
 use ccfv::{Evaluator, Matcher};
@@ -29,6 +28,9 @@ use enumerate::Enumerate;
 use instances::Instances;
 use quantifier::{Quantifier, QuantifierId};
 use triggers::Triggers;
+
+/// The distance of whatever the goal does not reach sooner.
+const FARTHEST: u16 = 6;
 
 /// What a technique works with during one call.
 struct Context<'a> {
@@ -89,8 +91,11 @@ impl Instantiator {
         }
         let encoding = if options.encodings { Encoding::detect(&solver.terms, &bodies) } else { Encoding::default() };
         let wants_distances = !bodies.is_empty() && options.cost_distance + options.goal_bias > 0;
-        let distances =
-            if wants_distances { distance::from_goal(&solver.terms, facts) } else { vec![0; facts.list.len()] };
+        let distances = if wants_distances {
+            distances(&solver.terms, facts, options.tolerance, FARTHEST)
+        } else {
+            vec![0; facts.list.len()]
+        };
         let mut quantified: Vec<_> =
             formulas().zip(distances).filter(|((_, formula), _)| solver.terms.is_quantified(*formula)).collect();
         if options.shuffle {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Args, IdVec, TermId, Terms, deep};
+use super::{Args, IdVec, Op, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// The results of a pass, by term.
 pub(crate) type Memo = IdVec<TermId, Option<TermId>>;
@@ -26,6 +26,18 @@ impl Terms {
         }
         found.sort_unstable();
         found
+    }
+
+    /// The symbols of a term but for numbers and theory operators, each once.
+    pub(crate) fn symbols_of(&self, term: TermId) -> Vec<SymbolId> {
+        let symbol = |term: TermId| match (self.op(term), self.kind(term)?) {
+            (Op::App(symbol), kind) if !matches!(kind, SymbolKind::Builtin(_) | SymbolKind::Number(_)) => Some(symbol),
+            _ => None,
+        };
+        let mut symbols: Vec<SymbolId> = self.subterms([term], |_| true).into_iter().filter_map(symbol).collect();
+        symbols.sort_unstable();
+        symbols.dedup();
+        symbols
     }
 
     /// Rebuilds a term bottom-up. `rule` gets each subterm that has arguments, with the new ones.

@@ -7,9 +7,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fact, Facts, close, fresh_application};
+use super::{Fact, Facts, name_for};
 use crate::evidence::Rule;
-use crate::logic::{Args, Op, Polynomial, SortId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Args, Op, Polynomial, SortId, TermId, Terms, deep};
 use crate::strategy::Options;
 
 /// Larger formulas keep their structure: multiplying out walks them as trees.
@@ -18,8 +18,8 @@ const LARGEST_MULTIPLIED: u32 = 5000;
 const MOST_BOOLEANS: usize = 4;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
-    let (named, opened, definitions) = Default::default();
-    let mut pass = Clausifier { terms, options, named, opened, definitions };
+    let (names, named, opened, definitions) = Default::default();
+    let mut pass = Clausifier { terms, options, names, named, opened, definitions };
     let mut seen = FxHashSet::default();
     let mut work = std::mem::take(&mut facts.list);
     work.reverse();
@@ -46,6 +46,8 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
 struct Clausifier<'a> {
     terms: &'a mut Terms,
     options: &'a Options,
+    names: FxHashMap<TermId, TermId>,
+    /// The results of [`Self::name_quantifiers`].
     named: FxHashMap<TermId, TermId>,
     /// The variables that are free in the clauses of the current fact.
     opened: FxHashSet<TermId>,
@@ -74,8 +76,8 @@ impl Clausifier<'_> {
             results.push((self.quantify(body, &hints), condition));
             return results;
         }
-        let miniscope = self.options.miniscope;
-        for part in if miniscope { self.terms.operands(Op::And, body) } else { [body][..].into() } {
+        let splits = self.options.split || condition.is_some() && self.options.naming;
+        for part in if splits { self.terms.operands(Op::And, body) } else { [body][..].into() } {
             for clause in self.clauses(part) {
                 let clause = self.terms.or(&[&side[..], &clause].concat());
                 self.finish(clause, condition, &hints, &mut results);
@@ -104,7 +106,22 @@ impl Clausifier<'_> {
     fn clauses(&mut self, formula: TermId) -> Vec<Args> {
         deep(|| self.multiply_out(formula))
             .filter(|clauses| clauses.len() <= self.options.clausify as usize)
-            .unwrap_or_else(|| vec![[self.name_quantifiers(formula)][..].into()])
+            .unwrap_or_else(|| vec![self.literal(formula)])
+    }
+
+    /// A clause of one literal for a formula that is not multiplied out.
+    fn literal(&mut self, formula: TermId) -> Args {
+        let is_named = self.options.naming && self.terms.op(formula) == Op::And && !self.terms.is_closed(formula);
+        [if is_named { self.name(formula) } else { self.name_quantifiers(formula) }][..].into()
+    }
+
+    /// A fresh atom that implies the formula.
+    fn name(&mut self, formula: TermId) -> TermId {
+        *self.names.entry(formula).or_insert_with(|| {
+            let (name, condition, definition) = name_for(self.terms, formula);
+            self.definitions.push((condition, definition));
+            name
+        })
     }
 
     fn multiply_out(&mut self, formula: TermId) -> Option<Vec<Args>> {
@@ -132,7 +149,8 @@ impl Clausifier<'_> {
                     let mut factor = self.clauses(part);
                     if product.len() * factor.len() > limit {
                         let parts: Args = factor.iter().map(|clause| self.terms.or(clause)).collect();
-                        factor = vec![[self.terms.and(&parts)][..].into()];
+                        let conjunction = self.terms.and(&parts);
+                        factor = vec![self.literal(conjunction)];
                     }
                     let joined = |left: &Args| {
                         factor.iter().map(|right| left.iter().chain(right).copied().collect()).collect::<Vec<_>>()
@@ -179,11 +197,7 @@ impl Clausifier<'_> {
             return named;
         }
         let named = if self.terms.binder(formula).is_some() {
-            let name = fresh_application(self.terms, formula, SortId::BOOL, SymbolKind::Name);
-            let condition = self.terms.not(name);
-            let definition = self.terms.or(&[condition, formula]);
-            self.definitions.push((condition, close(self.terms, definition)));
-            name
+            self.name(formula)
         } else {
             let mut args = Args::from(self.terms.args(formula));
             args.iter_mut().for_each(|arg| *arg = deep(|| self.name_quantifiers(*arg)));

@@ -1,16 +1,27 @@
 //! From the input to what the engine takes: ground formulas, and universal formulas with a
-//! quantifier-free body. Each pass keeps satisfiability and records its steps.
+//! quantifier-free body. Each pass records its steps, and all but premise selection and SUB with
+//! deletion keep satisfiability.
 
 mod clausify;
+mod definitions;
 mod diamonds;
 mod goal;
+mod miniscope;
 mod name;
+mod outermost;
+mod polarity;
+mod prune;
+mod select;
 mod simplify;
 mod skolemize;
+mod sorts;
+mod sub;
 
-use crate::evidence::{Derivation, Rule, StepId};
+use crate::evidence::{Definition, Derivation, Rule, Splitting, StepId};
 use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
 use crate::strategy::Options;
+use crate::strategy::options::{Skolemize, Sub};
+pub(crate) use select::distances;
 
 /// An asserted formula.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +39,9 @@ pub(crate) struct Fact {
 pub(crate) struct Facts {
     pub(crate) list: Vec<Fact>,
     pub(crate) derivation: Derivation,
+    /// With these two, a model of the facts becomes a model of the input.
+    pub(crate) definitions: Vec<Definition>,
+    pub(crate) splitting: Splitting,
 }
 
 impl Facts {
@@ -43,6 +57,16 @@ impl Facts {
         Fact { step: self.derivation.add(rule, &[parent.step], formula), ..parent }
     }
 
+    /// Replaces one formula, and adds the definitions cut from it, each after its condition.
+    fn replace(&mut self, at: usize, rule: Rule, formula: TermId, definitions: impl Iterator<Item = (TermId, TermId)>) {
+        let fact = self.list[at];
+        self.list[at] = self.derive(fact, rule, formula);
+        for (condition, definition) in definitions {
+            let defined = self.derive(Fact { condition: Some(condition), ..fact }, Rule::Define, definition);
+            self.list.push(defined);
+        }
+    }
+
     /// Replaces each formula by what `pass` makes of it.
     fn map(&mut self, rule: Rule, mut pass: impl FnMut(TermId) -> TermId) {
         for at in 0..self.list.len() {
@@ -54,11 +78,33 @@ impl Facts {
 
 pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
+    if options.select > 0 {
+        select::run(terms, &mut facts, options);
+    }
     simplify::run(terms, &mut facts);
+    if options.sub != Sub::Off {
+        outermost::run(terms, &mut facts);
+        sub::run(terms, &mut facts, options.sub);
+    }
+    if options.prune {
+        prune::run(terms, &mut facts);
+    }
+    if options.unfold > 0 {
+        definitions::unfold(terms, &mut facts, options.unfold);
+    }
+    if options.orient {
+        definitions::orient(terms, &mut facts);
+    }
+    if options.miniscope {
+        miniscope::run(terms, &mut facts);
+    }
     name::run(terms, &mut facts);
-    skolemize::run(terms, &mut facts);
+    skolemize::run(terms, &mut facts, options.skolemize == Skolemize::Lazy);
     clausify::run(terms, &mut facts, options);
     diamonds::run(terms, &mut facts);
+    if options.sorts {
+        sorts::run(terms, &mut facts);
+    }
     facts
 }
 
@@ -90,6 +136,14 @@ fn fresh_application(terms: &mut Terms, formula: TermId, sort: SortId, kind: Sym
     let sorts: Vec<SortId> = vars.iter().map(|&var| terms.sort(var)).collect();
     let symbol = terms.declare(if kind == SymbolKind::Skolem { "sK" } else { "sP" }, &sorts, sort, kind);
     terms.app(symbol, &vars)
+}
+
+/// A fresh atom that implies the formula: the atom, the definition's condition, and the definition.
+fn name_for(terms: &mut Terms, formula: TermId) -> (TermId, TermId, TermId) {
+    let name = fresh_application(terms, formula, SortId::BOOL, SymbolKind::Name);
+    let condition = terms.not(name);
+    let definition = terms.or(&[condition, formula]);
+    (name, condition, close(terms, definition))
 }
 
 /// The universal closure.

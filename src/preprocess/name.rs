@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Fact, Facts, close, fresh_application};
+use super::{Facts, close, fresh_application};
 use crate::evidence::Rule;
 use crate::logic::{Args, Op, SortId, SymbolKind, TermId, Terms, deep};
 
@@ -16,13 +16,8 @@ const DEEPEST: u8 = 2;
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
     let mut namer = Namer { terms, done: FxHashMap::default(), definitions: Vec::new() };
     for at in 0..facts.list.len() {
-        let fact = facts.list[at];
-        let formula = namer.visit(facts.formula(fact), 0);
-        facts.list[at] = facts.derive(fact, Rule::Fold, formula);
-        for (condition, definition) in namer.definitions.drain(..) {
-            let defined = facts.derive(Fact { condition: Some(condition), ..fact }, Rule::Define, definition);
-            facts.list.push(defined);
-        }
+        let formula = namer.visit(facts.formula(facts.list[at]), 0);
+        facts.replace(at, Rule::Fold, formula, namer.definitions.drain(..));
     }
 }
 

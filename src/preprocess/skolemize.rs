@@ -4,19 +4,34 @@
 //! wherever that formula is shared, and results can be memoised. Ground subformulas keep their
 //! shape, since the ground solver encodes both polarities of a formula at once.
 
-use super::{Facts, fresh_application};
+use super::{Facts, fresh_application, name_for};
 use crate::evidence::Rule;
 use crate::logic::{Args, Memo, Op, SymbolKind, TermId, Terms, deep};
 
-pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
-    let mut skolemizer = Skolemizer { terms, done: Default::default() };
-    facts.map(Rule::Skolemize, |formula| skolemizer.visit(formula, true));
+/// If `lazy`, a Skolemized subformula is named, so that its terms appear only where the name is true.
+pub(super) fn run(terms: &mut Terms, facts: &mut Facts, lazy: bool) {
+    let mut skolemizer = Skolemizer { terms, lazy, done: Default::default(), definitions: Vec::new() };
+    for at in 0..facts.list.len() {
+        let formula = skolemizer.visit(facts.formula(facts.list[at]), true);
+        facts.replace(at, Rule::Skolemize, formula, skolemizer.definitions.drain(..));
+    }
+}
+
+/// The body of a quantified formula, with a Skolem term for each of its variables.
+pub(super) fn witnessed(terms: &mut Terms, formula: TermId) -> TermId {
+    let binder = terms.binder(formula).expect("only quantified formulas have witnesses");
+    let (vars, body) = (Args::from(binder.vars), binder.body);
+    let witnesses: Args =
+        vars.iter().map(|&var| fresh_application(terms, formula, terms.sort(var), SymbolKind::Skolem)).collect();
+    terms.instantiate(body, &vars, &witnesses)
 }
 
 struct Skolemizer<'a> {
     terms: &'a mut Terms,
+    lazy: bool,
     /// By polarity.
     done: [Memo; 2],
+    definitions: Vec<(TermId, TermId)>,
 }
 
 impl Skolemizer<'_> {
@@ -49,18 +64,18 @@ impl Skolemizer<'_> {
                 self.cases(args[0], [(args[1], positive), (args[2], positive)])
             }
             Op::Forall(count) | Op::Exists(count) => {
-                let (vars, body) = (&args[..count as usize], args[count as usize]);
                 if (op == Op::Forall(count)) == positive {
-                    args[count as usize] = self.visit(body, positive);
+                    args[count as usize] = self.visit(args[count as usize], positive);
                     return self.terms.simplified(Op::Forall(count), &args);
                 }
-                let witness = |&var: &TermId| {
-                    let sort = self.terms.sort(var);
-                    fresh_application(self.terms, formula, sort, SymbolKind::Skolem)
-                };
-                let witnesses: Args = vars.iter().map(witness).collect();
-                let body = self.terms.instantiate(body, vars, &witnesses);
-                self.visit(body, positive)
+                let body = witnessed(self.terms, formula);
+                let body = self.visit(body, positive);
+                if !self.lazy || self.terms.is_closed(body) {
+                    return body;
+                }
+                let (name, condition, definition) = name_for(self.terms, body);
+                self.definitions.push((condition, definition));
+                name
             }
             _ => self.terms.signed(formula, positive),
         }

@@ -2,6 +2,16 @@
 
 use super::value::{Setting, choice, options};
 
+choice!(Sub {
+    Off = "off",
+    Normal = "normal",
+    Eager = "eager",
+    Solitary = "solitary",
+    NormalDelete = "normal-delete",
+    EagerDelete = "eager-delete",
+    SolitaryDelete = "solitary-delete",
+});
+choice!(Skolemize { UpFront = "up-front", Lazy = "lazy" });
 choice!(Decide { Justify = "justify", Activity = "activity", Mixed = "mixed" });
 choice!(Phase { First = "first", Negative = "negative", Positive = "positive", Oldest = "oldest" });
 choice!(Priority { Round = "round", Quantifier = "quantifier" });
@@ -15,10 +25,20 @@ choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
 choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 
 options! {
-    miniscope: bool = true, "Split a quantifier over a conjunction";
+    select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
+    tolerance: u32 [100..=10_000] = 200, "A step goes through a symbol at most this common, in percent of a formula's rarest";
+    sub: Sub = Sub::Off, "Simplify quantified formulas by unification with asserted ones";
+    prune: bool = false, "Drop unused definitions and pure predicates";
+    unfold: u32 [0..=10_000] = 0, "Unfold the definitions of at most this size";
+    orient: bool = false, "Make the left side of a definition its pattern";
+    miniscope: bool = false, "Move quantifiers inwards before Skolemizing";
+    skolemize: Skolemize = Skolemize::UpFront, "Skolemize nested quantifiers at once, or only in instances that need it";
+    split: bool = true, "Split a quantifier over a conjunction";
     prenex: bool = true, "Move nested quantifiers to the front instead of naming them";
     clausify: u32 [1..=1000] = 16, "Multiply a body out into at most this many clauses";
+    naming: bool = false, "Name what `clausify` does not multiply out, instead of keeping its structure";
     eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
+    sorts: bool = false, "Infer finer sorts";
 
     decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
     phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
