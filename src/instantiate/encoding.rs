@@ -7,6 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::logic::{IdVec, Op, SortId, SymbolId, SymbolKind, TermId, Terms};
+use crate::strategy::Options;
 
 #[derive(Clone, Copy, Default)]
 struct Uses {
@@ -19,7 +20,6 @@ struct Uses {
     fixed_heads: u32,
 }
 
-#[derive(Default)]
 pub(super) struct Encoding {
     uses: IdVec<SymbolId, Uses>,
     guards: FxHashSet<SymbolId>,
@@ -28,7 +28,7 @@ pub(super) struct Encoding {
 
 impl Encoding {
     /// Looks at the bodies of all quantifiers.
-    pub(super) fn detect(terms: &Terms, bodies: &[TermId]) -> Self {
+    pub(super) fn detect(terms: &Terms, bodies: &[TermId], options: &Options) -> Self {
         let mut uses: IdVec<SymbolId, Uses> = IdVec::default();
         let is_var = |term: TermId| matches!(terms.op(term), Op::Var(_));
         for &body in bodies {
@@ -65,8 +65,8 @@ impl Encoding {
                 _ => false,
             }
         };
-        let guards = uses.ids().filter(is_plain).filter(is_guard).collect();
-        let applications = uses.ids().filter(is_plain).filter(is_application).collect();
+        let guards = uses.ids().filter(is_plain).filter(is_guard).filter(|_| options.guards).collect();
+        let applications = uses.ids().filter(is_plain).filter(is_application).filter(|_| options.applications).collect();
         Self { uses, guards, applications }
     }
 

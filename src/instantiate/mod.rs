@@ -89,7 +89,7 @@ impl Instantiator {
                 }
             }
         }
-        let encoding = if options.encodings { Encoding::detect(&solver.terms, &bodies) } else { Encoding::default() };
+        let encoding = Encoding::detect(&solver.terms, &bodies, options);
         let wants_distances = !bodies.is_empty() && options.cost_distance + options.goal_bias > 0;
         let distances = if wants_distances {
             distances(&solver.terms, facts, options.tolerance, FARTHEST)

@@ -45,22 +45,23 @@ options! {
     relevancy: bool = true, "Match only the terms of literals that the assignment needs";
 
     priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
-    encodings: bool = true, "Detect type guards and application symbols, and look past them";
+    guards: bool = true, "Detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
+    applications: bool = true, "Detect application symbols, and choose triggers by what they apply";
     axiom_generation: u32 [0..=20] = 2, "The generation of ground terms outside the goal";
-    growth: u32 [0..=1000] = 25, "How many instances a round may add, in percent of those so far";
+    growth: u32 [0..=1000] = 50, "How many instances a round may add, in percent of those so far";
     shuffle: bool = false, "Order the quantifiers at random, by the seed";
 
     gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
     propagate: Propagate = Propagate::Equalities, "c: without conflicts, take instances that imply equalities or literals over known terms, or any literal";
     propagate_depth: u32 [0..=1000] = 1000, "c: the latest generation to propagate from";
     effort: u32 [1..=10_000] = 100, "c: the steps it may take, in percent of all other steps";
-    conflict_limit: u32 [1..=100_000_000] = 20_000, "c: steps for one search, at first";
+    conflict_limit: u32 [1..=100_000_000] = 2000, "c: steps for one search, at first";
     trial_merges: bool = false, "c: two classes also differ if merging them gives a contradiction";
 
     triggers: Size = Size::Smallest, "e: which of nested terms to take as triggers";
     multi: Multi = Multi::LastResort, "e: when to add multi-patterns";
     multi_patterns: u32 [0..=64] = 3, "e: the most multi-patterns inferred for a quantifier";
-    relational: bool = false, "e: equalities and comparisons are triggers too";
+    relational: bool = true, "e: equalities and comparisons are triggers too";
     avoid_loops: bool = true, "e: avoid a trigger if the body holds a larger instance of it";
     patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
     eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
@@ -71,7 +72,7 @@ options! {
     cost_open: u32 [0..=100] = 2, "e: the cost of each literal not yet false";
     cost_new: u32 [0..=100] = 1, "e: the cost of each new term";
     cost_size: u32 [0..=100] = 0, "e: the cost of each symbol in the largest term substituted";
-    cost_distance: u32 [0..=100] = 0, "e: the cost of each step from the goal to the axiom";
+    cost_distance: u32 [0..=100] = 3, "e: the cost of each step from the goal to the axiom";
 
     domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";
     term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
