@@ -37,18 +37,11 @@ pub(crate) enum Stop {
     Paused,
 }
 
-/// How much of the e-graph's log of changes each kind of matching has seen.
-#[derive(Default)]
-pub(crate) struct Seen {
-    pub(crate) by_rounds: usize,
-    /// `None` without eager matching.
-    pub(crate) eagerly: Option<usize>,
-}
-
 pub(crate) struct Solver {
     pub(crate) terms: Terms,
     pub(crate) egraph: EGraph,
-    pub(crate) seen: Seen,
+    /// How much of the e-graph's log of changes eager matching has seen, if there is any.
+    pub(crate) seen: Option<usize>,
     sat: Sat,
     arith: Arithmetic,
     circuit: Circuit,
@@ -76,7 +69,7 @@ impl Solver {
         Self {
             terms,
             egraph: EGraph::default(),
-            seen: Seen::default(),
+            seen: None,
             sat: Sat::new(decide == Decide::Activity),
             arith: Arithmetic::new(quantified),
             circuit: Circuit::default(),
@@ -155,7 +148,7 @@ impl Solver {
             if self.propagate_lemmas() {
                 continue;
             }
-            if self.seen.eagerly.is_some_and(|seen| seen < self.egraph.changes().len()) {
+            if self.seen.is_some_and(|seen| seen < self.egraph.changes().len()) {
                 return Stop::Changed;
             }
             let Some(lit) = self.decision() else {
@@ -244,8 +237,7 @@ impl Solver {
         self.arith.backtrack(level);
         let changes = self.egraph.changes().len();
         self.lemmas.backtrack(changes);
-        self.seen.by_rounds = self.seen.by_rounds.min(changes);
-        self.seen.eagerly = self.seen.eagerly.map(|seen| seen.min(changes));
+        self.seen = self.seen.map(|seen| seen.min(changes));
         self.relevancy.iter_mut().for_each(|relevancy| relevancy.backtrack(level));
         self.backtrack_activation(level);
     }

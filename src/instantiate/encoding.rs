@@ -66,7 +66,8 @@ impl Encoding {
             }
         };
         let guards = uses.ids().filter(is_plain).filter(is_guard).filter(|_| options.guards).collect();
-        let applications = uses.ids().filter(is_plain).filter(is_application).filter(|_| options.applications).collect();
+        let applications =
+            uses.ids().filter(is_plain).filter(is_application).filter(|_| options.applications).collect();
         Self { uses, guards, applications }
     }
 

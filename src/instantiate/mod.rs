@@ -111,7 +111,7 @@ impl Instantiator {
             let method = match technique {
                 Technique::Conflicts => Method::Conflicts(Conflicts::new(&quantifiers)),
                 Technique::Triggers => {
-                    solver.seen.eagerly = (options.eager > 0).then_some(0);
+                    solver.seen = (options.eager > 0).then_some(0);
                     Method::Triggers(Triggers::new(solver, &quantifiers, &encoding, options))
                 }
                 Technique::Enumerate => Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, seed)),

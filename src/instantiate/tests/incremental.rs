@@ -61,11 +61,11 @@ fn every_match_since_any_point_of_the_log_has_a_seed_after_it() {
         let queries: Vec<Query> = inputs.iter().map(|input| Query::compile(&mut solver, input.formula)).collect();
         // The matches of each query at each point that backtracking has left in the log.
         let mut history = vec![(0, vec![Tuples::new(); AXIOMS])];
-        solver.seen.eagerly = Some(0);
+        solver.seen = Some(0);
         loop {
             let stop = solver.search(u64::MAX);
             let points = history.len();
-            history.retain(|&(point, _)| Some(point) <= solver.seen.eagerly);
+            history.retain(|&(point, _)| Some(point) <= solver.seen);
             backtracks += usize::from(history.len() < points);
             let (point, old) = &history[history.len().saturating_sub(generator.rng.usize(1..5))];
             if stop == Stop::Unsat {
@@ -80,7 +80,7 @@ fn every_match_since_any_point_of_the_log_has_a_seed_after_it() {
             }
             if stop == Stop::Changed {
                 history.push((solver.egraph.changes().len(), now));
-                solver.seen.eagerly = Some(solver.egraph.changes().len());
+                solver.seen = Some(solver.egraph.changes().len());
                 continue;
             }
             let Some(clause) = clauses.pop() else { break };

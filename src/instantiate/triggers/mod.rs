@@ -144,7 +144,7 @@ impl Triggers {
 
     /// Chooses every new match of a generation that is eager.
     pub(super) fn eagerly(&mut self, context: &mut Context<'_>) {
-        let seen = context.solver.seen.eagerly.replace(context.solver.egraph.changes().len());
+        let seen = context.solver.seen.replace(context.solver.egraph.changes().len());
         let egraph = &context.solver.egraph;
         let label = |node: &NodeId| egraph.info(*node).label;
         let is_wanted = |node: &NodeId| {
