@@ -63,15 +63,15 @@ const fn theory(name: &'static str, sorts: &'static [&'static str], functions: b
 
 pub const THEORIES: &[Theory] = &[
     theory("functions", &["U"], true, 20),
-    theory("integers", &["Int"], false, 9),
-    theory("reals", &["Real"], false, 10),
+    theory("integers", &["Int"], false, 8),
+    theory("reals", &["Real"], false, 8),
     theory("integers and reals", &["Int Real"], false, 12),
     Theory { nonlinear: true, ..theory("non-linear", &["Int", "Real", "Int Real"], false, 9) },
-    theory("arrays", &["U Map", "U Group", "U Map Heap", "Bits", "U Bits Power"], false, 11),
+    theory("arrays", &["U Map", "U Group", "U Map Heap", "Bits", "U Bits Power"], false, 13),
     theory("datatypes", &["Nat", "Color Flags Unit", "U Maybe", "Tree Forest"], false, 6),
     theory("functions and numbers", &["Int", "Real", "U Int Real"], true, 14),
-    theory("arrays and functions", &["U Map", "U Group", "Bits", "Color Table", "Nat Unit Blank"], true, 15),
-    theory("arrays and numbers", &["Int Row", "Int Row Grid"], true, 14),
+    theory("arrays and functions", &["U Map", "U Group", "Bits", "Color Table", "Nat Unit Blank"], true, 18),
+    theory("arrays and numbers", &["Int Row", "Int Row Grid"], true, 19),
     theory("datatypes and functions", &["Nat", "Color Flags", "U Maybe", "Tree Forest", "Int Chain"], true, 12),
     theory("everything", &["Int Row Buffer", "Int Nat Chain Chains", "U Maybe Group Int Real Row"], true, 16),
 ];
