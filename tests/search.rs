@@ -32,11 +32,18 @@ fn random_strategy(rng: &mut Rng, compositions: &[&str]) -> String {
             }
             None => rng.choice(values.split('|').collect::<Vec<_>>()).unwrap().into(),
         };
-        if rng.bool() {
+        // The options that can drop premises are always set, so that the SPEC shows whether it does.
+        if rng.bool() || ["select", "sub"].contains(&name.as_str()) {
             spec += &format!(" {name}={value}");
         }
     }
     spec
+}
+
+/// The same strategy, but dropping no premise.
+fn complete(spec: &str) -> String {
+    let keep = |word| if str::starts_with(word, "select=") { "select=0" } else { word.trim_end_matches("-delete") };
+    spec.split(' ').map(keep).collect::<Vec<_>>().join(" ")
 }
 
 /// The status of each script, from one process. No worker may crash.
@@ -54,7 +61,8 @@ fn statuses(spec: &str, steps: u64, scripts: &[String]) -> Vec<String> {
 }
 
 /// Solves problems under random strategies. No answer may contradict brute force, and `may_end`
-/// says which other statuses a strategy may give.
+/// says which other statuses a strategy may give. One that drops premises may also give up, so it
+/// runs a second time without dropping any.
 fn compare(compositions: &[&str], steps: u64, make: fn(&mut Rng) -> Problem, may_end: fn(&str, &str) -> bool) {
     const STRATEGIES: usize = 60;
     let (mut sat, mut unsat) = (0, 0);
@@ -63,15 +71,20 @@ fn compare(compositions: &[&str], steps: u64, make: fn(&mut Rng) -> Problem, may
         let spec = random_strategy(&mut rng, compositions);
         let problems: Vec<Problem> = (0..6).map(|_| make(&mut rng)).collect();
         let scripts: Vec<String> = problems.iter().map(Problem::to_string).collect();
-        for (problem, status) in problems.iter().zip(statuses(&spec, steps, &scripts)) {
-            let is_right = match status.as_str() {
-                "Unsatisfiable" => !problem.has_small_model(),
-                "Satisfiable" => !problem.is_small || problem.has_small_model(),
-                status => may_end(spec.split(' ').next().unwrap(), status),
-            };
-            assert!(is_right, "{status}\n{spec}\n{problem}");
-            sat += usize::from(status == "Satisfiable");
-            unsat += usize::from(status == "Unsatisfiable");
+        let mut specs = vec![complete(&spec), spec];
+        specs.dedup();
+        for (spec, drops) in specs.iter().zip([false, true]) {
+            for (problem, status) in problems.iter().zip(statuses(spec, steps, &scripts)) {
+                let is_right = match status.as_str() {
+                    "Unsatisfiable" => !problem.has_small_model(),
+                    "Satisfiable" => !problem.is_small || problem.has_small_model(),
+                    "GaveUp" if drops => true,
+                    status => may_end(spec.split(' ').next().unwrap(), status),
+                };
+                assert!(is_right, "{status}\n{spec}\n{problem}");
+                sat += usize::from(status == "Satisfiable" && !drops);
+                unsat += usize::from(status == "Unsatisfiable" && !drops);
+            }
         }
     }
     assert!(sat > STRATEGIES && unsat > STRATEGIES, "{sat} satisfiable, {unsat} unsatisfiable");
@@ -103,7 +116,7 @@ fn enumeration_refutes_while_another_axiom_makes_terms_for_ever() {
     const STRATEGIES: u64 = 40;
     for seed in 0..STRATEGIES {
         let mut rng = Rng::with_seed(seed);
-        let spec = random_strategy(&mut rng, &["u"]);
+        let spec = complete(&random_strategy(&mut rng, &["u"]));
         let problems = std::iter::repeat_with(|| Problem::general(&mut rng, true));
         let refutable = problems.filter(|problem| !problem.has_small_model());
         let scripts: Vec<String> = refutable.take(5).map(|problem| format!("{problem}{ENDLESS}")).collect();

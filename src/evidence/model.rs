@@ -162,7 +162,8 @@ impl Evaluation<'_> {
             return self.call(&vars, args, body);
         }
         let specified = match self.terms.symbol(symbol).kind {
-            SymbolKind::Uninterpreted => None,
+            // A Skolem symbol is met in the definition of a symbol that preprocessing removed.
+            SymbolKind::Uninterpreted | SymbolKind::Skolem => None,
             SymbolKind::Value if self.model.universe.is_element(self.terms, term) => Some(term),
             SymbolKind::Number(_) => Some(term),
             SymbolKind::Builtin(builtin) => self.builtin(builtin, &args, sort),
@@ -173,7 +174,7 @@ impl Evaluation<'_> {
             SymbolKind::Selector { constructor, field } => {
                 (self.terms.constructor(args[0]) == Some(constructor)).then(|| self.terms.args(args[0])[field as usize])
             }
-            SymbolKind::Value | SymbolKind::Abstracted | SymbolKind::Skolem | SymbolKind::Name => {
+            SymbolKind::Value | SymbolKind::Abstracted | SymbolKind::Name => {
                 return Err(Unchecked::Unknown(format!(
                     "the operator {} is abstracted",
                     self.terms.symbol(symbol).name
