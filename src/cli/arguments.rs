@@ -50,6 +50,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value = "0")]
     pub(super) seed: u64,
 
+    /// Print the model, if the problem has one
+    #[arg(long)]
+    pub(super) model: bool,
+
     /// Print what each slice did
     #[arg(long)]
     pub(super) stats: bool,

@@ -15,6 +15,9 @@ pub(crate) fn run(input: impl BufRead, file: &str, out: &mut impl Write, prover:
     let mut well_formed = true;
     while let Some(command) = reader.next_command()? {
         well_formed &= !matches!(command, Command::Rejected(_));
+        if !reader.is_checked() {
+            prover.forget();
+        }
         let is_last = matches!(command, Command::Exit);
         if let Some(reply) = dialogue.reply(command, &mut reader, out, prover)? {
             prover.stay();
@@ -50,7 +53,8 @@ impl Dialogue {
             Command::Done | Command::Exit => self.success(),
             Command::CheckSat => {
                 prover.stay();
-                let answer = prover.solve(reader.problem(), self.timeout());
+                reader.problem();
+                let answer = prover.solve(reader, self.timeout());
                 prover.reply(&answer, out)?;
                 out.flush()?;
                 self.latest = Some(answer);
@@ -67,6 +71,8 @@ impl Dialogue {
                 self.options.insert(keyword, value);
                 self.success()
             }
+            Command::Ask(_) if self.latest != Some(Answer::Sat) => Some(error("the latest answer was not sat")),
+            Command::Ask(question) => Some(prover.ask(&question).unwrap_or_else(|cause| error(&cause))),
             Command::Query(name) => Some(error(&format!("{name} is not supported"))),
             // A caller that wanted acknowledgements is waiting for this one.
             Command::Reset => std::mem::take(self).success(),
@@ -113,6 +119,6 @@ impl Dialogue {
 }
 
 /// On one line, since callers read replies line by line.
-fn error(message: &str) -> String {
+pub(super) fn error(message: &str) -> String {
     format!("(error \"{}\")", message.replace('"', "\"\"").replace(char::is_control, " "))
 }

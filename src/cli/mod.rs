@@ -68,6 +68,7 @@ fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
     let style = Style {
         language: arguments.lang.unwrap_or(Language::by_extension(path)),
         problem: path.map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
+        model: arguments.model,
         stats: arguments.stats,
         json: arguments.json,
     };

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::answer::Answer;
+use super::dialogue::error;
 use super::input::Language;
 use crate::engine::Stats;
 use crate::portfolio::interrupt::Interrupt;
@@ -24,6 +25,17 @@ pub(super) struct Status {
     /// Whether the cause is an error, which SMT-LIB shows too.
     #[serde(skip)]
     is_error: bool,
+    #[serde(flatten)]
+    model: Option<JsonModel>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum JsonModel {
+    /// In the input's language.
+    Model(String),
+    /// The cause.
+    NoModel(String),
 }
 
 impl Status {
@@ -37,7 +49,11 @@ impl Status {
             Answer::OutOfSteps => ("ResourceOut", "unknown", Some("out of steps".into())),
             Answer::Error(cause) => ("Error", "unknown", Some(cause.clone())),
         };
-        Self { status, answer: Some(reply), cause, is_error: matches!(answer, Answer::Error(_)) }
+        Self { status, answer: Some(reply), cause, is_error: matches!(answer, Answer::Error(_)), model: None }
+    }
+
+    pub(super) fn add_model(&mut self, model: Result<String, String>) {
+        self.model = Some(model.map_or_else(JsonModel::NoModel, JsonModel::Model));
     }
 
     pub(super) fn of_interrupt(interrupt: Interrupt) -> Self {
@@ -47,7 +63,7 @@ impl Status {
             Interrupt::User => "User",
             Interrupt::Forced => "Forced",
         };
-        Self { status, answer: Some("unknown"), cause: None, is_error: false }
+        Self { status, answer: Some("unknown"), cause: None, is_error: false, model: None }
     }
 
     pub(super) fn of_bad_input(kind: ErrorKind, cause: String) -> Self {
@@ -57,7 +73,7 @@ impl Status {
             ErrorKind::Input => "InputError",
             ErrorKind::Inappropriate => "Inappropriate",
         };
-        Self { status, answer: None, cause: Some(cause), is_error: true }
+        Self { status, answer: None, cause: Some(cause), is_error: true, model: None }
     }
 }
 
@@ -107,6 +123,7 @@ pub(super) struct Style {
     pub(super) language: Language,
     /// The problem's name.
     pub(super) problem: String,
+    pub(super) model: bool,
     pub(super) stats: bool,
     pub(super) json: bool,
 }
@@ -137,6 +154,20 @@ impl Style {
         }
         // A name or a cause may hold line breaks, which would let it pose as a status.
         lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect()
+    }
+
+    /// The lines that follow the status: the model, or why there is none.
+    pub(super) fn render_model(&self, model: Result<String, String>) -> String {
+        let on_one_line = |text: &str| text.replace(char::is_control, " ");
+        match (self.language, model) {
+            (Language::Smtlib, model) => model.unwrap_or_else(|cause| error(&cause)) + "\n",
+            (Language::Tptp, Err(cause)) => format!("% No model is printed: {}\n", on_one_line(&cause)),
+            (Language::Tptp, Ok(model)) => {
+                let is_infinite = ["$int", "$rat", "$real"].iter().any(|numbers| model.contains(numbers));
+                let (form, name) = (if is_infinite { "Model" } else { "FiniteModel" }, on_one_line(&self.problem));
+                format!("% SZS output start {form} for {name}\n{model}\n% SZS output end {form} for {name}\n")
+            }
+        }
     }
 
     fn render_json<'a>(&'a self, status: &'a Status, work: Work<'a>) -> String {

@@ -6,11 +6,10 @@ use std::time::{Duration, Instant};
 use super::answer::{Answer, Prover};
 use super::input::Language;
 use super::report::{Status, Style, Work};
-use crate::logic::Problem;
 use crate::portfolio::interrupt::{self, Interrupt};
-use crate::portfolio::{Ending, Outcome, Portfolio};
+use crate::portfolio::{Ending, Outcome, Portfolio, Winner};
 use crate::schedule::Schedule;
-use crate::syntax::ErrorKind;
+use crate::syntax::{ErrorKind, Question, Subject};
 
 pub(super) struct Session {
     schedule: Schedule,
@@ -23,6 +22,8 @@ pub(super) struct Session {
     staying: bool,
     /// The search that awaits its reply.
     search: Option<Search>,
+    /// The worker that has the model of the latest answer.
+    winner: Option<Winner>,
     replied: bool,
     /// Whether some search ended in an error.
     pub(super) failed: bool,
@@ -51,6 +52,7 @@ impl Session {
             deadline,
             staying: false,
             search: None,
+            winner: None,
             replied: false,
             failed: false,
         };
@@ -79,11 +81,14 @@ impl Prover for Session {
         }
     }
 
-    fn solve(&mut self, problem: &mut Problem, limit: Option<Duration>) -> Answer {
+    fn solve(&mut self, subject: &mut dyn Subject, limit: Option<Duration>) -> Answer {
         let deadline = limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min();
         interrupt::hold();
         let began = self.since.elapsed();
-        let outcome = self.portfolio.solve(problem, self.schedule.slices_for(problem), deadline);
+        self.forget();
+        let slices = self.schedule.slices_for(subject.problem());
+        let mut outcome = self.portfolio.solve(subject, slices, deadline);
+        self.winner = outcome.winner.take();
         let answer = match &outcome.ending {
             Ending::Unsat => Answer::Unsat,
             Ending::Sat => Answer::Sat,
@@ -94,7 +99,7 @@ impl Prover for Session {
             Ending::Interrupted(_) | Ending::CutOff => Answer::GaveUp("interrupted".into()),
             Ending::Crashed(cause) => Answer::Error(format!("every worker crashed: {cause}")),
         };
-        self.search = Some(Search { outcome, has_conjecture: problem.has_conjecture(), began });
+        self.search = Some(Search { outcome, has_conjecture: subject.problem().has_conjecture(), began });
         answer
     }
 
@@ -102,15 +107,24 @@ impl Prover for Session {
         interrupt::hold();
         self.failed |= matches!(answer, Answer::Error(_));
         let search = self.search.take();
-        let status = match search.as_ref().map(|search| &search.outcome.ending) {
+        let mut status = match search.as_ref().map(|search| &search.outcome.ending) {
             Some(&Ending::Interrupted(interrupt)) => Status::of_interrupt(interrupt),
             _ => Status::of_answer(answer, search.as_ref().is_some_and(|search| search.has_conjecture)),
         };
         let work = search
             .as_ref()
             .map(|search| Work { slices: &search.outcome.slices, times: Some((search.began, self.since.elapsed())) });
+        let shows_model = self.style.model && *answer == Answer::Sat;
+        if shows_model && self.style.json {
+            status.add_model(self.ask(&Question::Model));
+        }
         out.write_all(self.style.render(&status, work.unwrap_or_default()).as_bytes())?;
         out.flush()?;
+        if shows_model && !self.style.json {
+            let model = self.ask(&Question::Model);
+            out.write_all(self.style.render_model(model).as_bytes())?;
+            out.flush()?;
+        }
         self.since = Instant::now();
         if !std::mem::replace(&mut self.replied, true) {
             // No further answer is known to be owed, and a spare one would contradict this one.
@@ -121,5 +135,13 @@ impl Prover for Session {
         }
         interrupt::release();
         Ok(())
+    }
+
+    fn ask(&mut self, question: &Question) -> Result<String, String> {
+        self.winner.as_mut().ok_or("the script has changed since the latest check")?.ask(question, self.deadline)
+    }
+
+    fn forget(&mut self) {
+        self.winner = None;
     }
 }

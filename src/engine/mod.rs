@@ -36,9 +36,13 @@ pub(crate) struct Run<'a> {
     pub(crate) progress: Option<&'a mut dyn FnMut(&Stats)>,
 }
 
-/// Runs until there is a verdict. The problem's term store grows; its inputs stay. Also returns
-/// the search's memory, which is slow to free, so that a caller can report first.
-pub(crate) fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) -> (Report, impl Sized + use<>) {
+/// Runs until there is a verdict. The problem's term store grows; its inputs stay. Also returns the
+/// model behind `Sat`, and the search's memory, which is slow to free, so that a caller can report first.
+pub(crate) fn run(
+    problem: &mut Problem,
+    strategy: &Strategy,
+    mut run: Run<'_>,
+) -> (Report, Option<Model>, impl Sized + use<>) {
     let mut terms = std::mem::take(&mut problem.terms);
     let facts = preprocess(&mut terms, &problem.inputs, &strategy.options);
     let quantified = facts.list.iter().any(|&fact| terms.is_quantified(facts.formula(fact)));
@@ -47,6 +51,7 @@ pub(crate) fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) 
     let limit = run.steps.unwrap_or(u64::MAX);
     solver.step_limit = limit;
     let (mut next_report, mut lifted) = (0, false);
+    let mut found = None;
     let verdict = loop {
         if let Some(progress) = run.progress.as_mut().filter(|_| solver.steps() >= next_report) {
             progress(&Stats::gather(&solver, &instantiator, &facts.derivation, &problem.inputs));
@@ -66,7 +71,7 @@ pub(crate) fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) 
             Stop::Assigned => match solver.model() {
                 Ok(mut model) => {
                     model.restore(&mut solver.terms, &facts.definitions, &facts.splitting);
-                    break check_model(model, &mut solver, problem);
+                    break check_model(found.insert(model), &mut solver, problem);
                 }
                 Err(NoModel::Refined) => {}
                 Err(NoModel::Unknown(cause)) => break Verdict::GaveUp(cause),
@@ -75,7 +80,8 @@ pub(crate) fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) 
     };
     let stats = Stats::gather(&solver, &instantiator, &facts.derivation, &problem.inputs);
     problem.terms = std::mem::take(&mut solver.terms);
-    (Report { verdict, stats }, (solver, instantiator))
+    let model = found.filter(|_| verdict == Verdict::Sat);
+    (Report { verdict, stats }, model, (solver, instantiator))
 }
 
 /// Prepares the search for a model of the input: every atom gets a value, every sort an element,
@@ -93,7 +99,7 @@ fn lift_filters(solver: &mut Solver, problem: &Problem) {
 }
 
 /// `Sat` only if the input, as it was read, is true in the e-graph's model.
-fn check_model(mut model: Model, solver: &mut Solver, problem: &Problem) -> Verdict {
+fn check_model(model: &mut Model, solver: &mut Solver, problem: &Problem) -> Verdict {
     if let Some(cause) = &problem.incomplete {
         return Verdict::GaveUp(cause.clone());
     }

@@ -1,11 +1,13 @@
 //! Derivations and models, as data.
 
 mod derivation;
+mod meaning;
 mod model;
 mod restore;
 mod universe;
 
 pub(crate) use derivation::{Derivation, Rule, StepId};
+pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use model::{Model, Unchecked};
 pub(crate) use restore::{Definition, Splitting};
 pub(crate) use universe::{Array, Universe};

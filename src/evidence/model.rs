@@ -16,13 +16,13 @@ const LARGEST_RANGE: u64 = 1 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Model {
-    universe: Universe,
+    pub(super) universe: Universe,
     /// What no theory specifies: uninterpreted functions, division by zero, and selectors on the wrong
     /// constructor. Where a table has no entry, the function gives the first value of its sort.
-    tables: FxHashMap<(SymbolId, Args), TermId>,
+    pub(super) tables: FxHashMap<(SymbolId, Args), TermId>,
     /// The symbols that have no table.
-    definitions: FxHashMap<SymbolId, Definition>,
-    joined: Joined,
+    pub(super) definitions: FxHashMap<SymbolId, Definition>,
+    pub(super) joined: Joined,
 }
 
 /// Why evaluation gave no value.
@@ -47,6 +47,23 @@ impl Model {
     pub(crate) fn satisfies(&mut self, terms: &mut Terms, formula: TermId, steps: &mut u64) -> Result<bool, Unchecked> {
         let (bound, closed, open) = Default::default();
         Evaluation { model: self, terms, steps, bound, closed, open }.holds(formula)
+    }
+
+    /// The value of a closed term.
+    pub(super) fn evaluate(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, Unchecked> {
+        let (bound, closed, open) = Default::default();
+        Evaluation { model: self, terms, steps: &mut { u64::MAX }, bound, closed, open }.value(term)
+    }
+
+    /// The value of a function on values, which are not evaluated again: an element is a term of the
+    /// search, and as a term it may mean something else once sorts are joined.
+    pub(super) fn result(&mut self, terms: &mut Terms, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
+        let ((bound, closed, open), term) = (Default::default(), terms.app(symbol, args));
+        Evaluation { model: self, terms, steps: &mut { u64::MAX }, bound, closed, open }.apply(
+            term,
+            symbol,
+            args.into(),
+        )
     }
 }
 
@@ -96,7 +113,7 @@ impl Evaluation<'_> {
                 return self.value(branch);
             }
             Op::Var(_) => return Ok(self.bound[&term]),
-            Op::App(symbol) => return self.apply(term, symbol, &args),
+            Op::App(symbol) => return self.values(&args).and_then(|args| self.apply(term, symbol, args)),
             Op::Pattern | Op::NoPattern | Op::Weight(_) => unreachable!("hints are not evaluated"),
         };
         Ok(TermId::of_bool(truth))
@@ -155,8 +172,8 @@ impl Evaluation<'_> {
         Err(Unchecked::Unknown(format!("the sort {} is {what}", self.terms.sorts.name(part))))
     }
 
-    fn apply(&mut self, term: TermId, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
-        let (args, sort) = (self.values(args)?, self.terms.sort(term));
+    fn apply(&mut self, term: TermId, symbol: SymbolId, args: Args) -> Result<TermId, Unchecked> {
+        let sort = self.terms.sort(term);
         self.admit(sort)?;
         if let Some(Definition { vars, body, .. }) = self.model.definitions.get(&symbol).cloned() {
             return self.call(&vars, args, body);

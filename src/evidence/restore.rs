@@ -54,9 +54,21 @@ impl Joined {
         joined
     }
 
+    /// The symbol whose table answers for a declared one.
+    pub(super) fn symbol(&self, declared: SymbolId) -> SymbolId {
+        self.symbols.get(&declared).copied().unwrap_or(declared)
+    }
+
+    /// The declared elements that a value in a table stands for.
+    pub(super) fn represented(&self, terms: &Terms, universe: &Universe, value: TermId) -> Vec<TermId> {
+        let Some((declared, elements)) = self.parts.get(&terms.sort(value)) else { return vec![value] };
+        let (rank, all) = (self.ranks[&value], &universe.domains[declared]);
+        all[rank..if rank + 1 == elements.len() { all.len() } else { rank + 1 }].to_vec()
+    }
+
     /// The table entry that answers for a declared symbol on declared elements.
     pub(super) fn key(&self, terms: &Terms, symbol: SymbolId, mut args: Args) -> (SymbolId, Args) {
-        let symbol = self.symbols.get(&symbol).copied().unwrap_or(symbol);
+        let symbol = self.symbol(symbol);
         for (arg, sort) in args.iter_mut().zip(&terms.symbol(symbol).args) {
             if let Some((_, elements)) = self.parts.get(sort) {
                 *arg = elements[self.ranks[arg].min(elements.len() - 1)];

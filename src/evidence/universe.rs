@@ -54,6 +54,13 @@ impl Universe {
         Self { domains, cardinalities, bases: bases(terms), unknown: unknown_sorts(terms) }
     }
 
+    /// Takes in the sorts that were declared since the universe was made.
+    pub(super) fn cover_new_sorts(&mut self, terms: &mut Terms) {
+        if terms.sorts.ids().any(|sort| !self.bases.contains_key(&sort) && !self.unknown.contains_key(&sort)) {
+            *self = Self::new(terms, std::mem::take(&mut self.domains));
+        }
+    }
+
     /// The part of a sort whose meaning we ignore. The other methods take only sorts without one.
     pub(crate) fn unknown_part(&self, sort: SortId) -> Option<SortId> {
         self.unknown.get(&sort).copied()

@@ -8,14 +8,16 @@ pub(crate) mod interrupt;
 mod outcome;
 mod resources;
 mod timed;
+mod winner;
 mod worker;
 
 use std::time::{Duration, Instant};
 
-use crate::logic::Problem;
 use crate::schedule::Slice;
+use crate::syntax::Subject;
 pub(crate) use outcome::{Ending, Outcome, SliceRecord};
 use resources::Monitor;
+pub(crate) use winner::Winner;
 pub(crate) use worker::exit;
 use worker::{Task, Worker};
 
@@ -45,29 +47,37 @@ impl Portfolio {
     }
 
     /// Runs the slices until one answers or a limit strikes. Call [`interrupt::hold`] first.
-    pub(crate) fn solve(&mut self, problem: &mut Problem, slices: &[Slice], deadline: Option<Instant>) -> Outcome {
+    pub(crate) fn solve(&mut self, subject: &mut dyn Subject, slices: &[Slice], deadline: Option<Instant>) -> Outcome {
         if let Some(interrupt) = interrupt::pending_or_past(deadline) {
             return Outcome::from(Ending::Interrupted(interrupt));
         }
         self.monitor.restart();
-        let mut race =
-            Race { problem, slices, deadline, settings: self.settings, monitor: &mut self.monitor, log: Vec::new() };
+        let mut race = Race {
+            subject,
+            slices,
+            deadline,
+            settings: self.settings,
+            monitor: &mut self.monitor,
+            log: Vec::new(),
+            winner: None,
+        };
         let ending = match self.settings.steps {
             Some(budget) => counted::run(&mut race, budget),
             None => timed::run(&mut race),
         };
-        Outcome { ending, slices: race.log }
+        Outcome { ending, slices: race.log, winner: race.winner }
     }
 }
 
 /// What the race against the clock and the race for steps have in common.
 struct Race<'a> {
-    problem: &'a mut Problem,
+    subject: &'a mut dyn Subject,
     slices: &'a [Slice],
     deadline: Option<Instant>,
     settings: Settings,
     monitor: &'a mut Monitor,
     log: Vec<SliceRecord>,
+    winner: Option<Winner>,
 }
 
 impl Race<'_> {
@@ -75,7 +85,7 @@ impl Race<'_> {
         let Settings { seed, progress, .. } = self.settings;
         Worker::spawn(
             runner,
-            Task { problem: self.problem, strategy: &self.slices[runner].strategy, steps, seed, progress },
+            Task { subject: self.subject, strategy: &self.slices[runner].strategy, steps, seed, progress },
         )
     }
 
@@ -89,6 +99,9 @@ impl Race<'_> {
 
     /// Ends the worker's slice, and writes it in the log.
     fn record(&mut self, worker: &mut Worker, ending: Ending) {
+        if ending == Ending::Sat {
+            self.winner = worker.winner.take();
+        }
         self.log.push(worker.end_slice(self.slices[worker.runner].strategy.clone(), ending));
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::Winner;
 use super::interrupt::Interrupt;
 use crate::engine::{Stats, Verdict};
 use crate::strategy::Strategy;
@@ -68,11 +69,13 @@ pub(crate) struct Outcome {
     pub(crate) ending: Ending,
     /// In the order in which they ended.
     pub(crate) slices: Vec<SliceRecord>,
+    /// The worker that answered `sat`.
+    pub(crate) winner: Option<Winner>,
 }
 
 /// An outcome reached before any slice ran.
 impl From<Ending> for Outcome {
     fn from(ending: Ending) -> Self {
-        Self { ending, slices: Vec::new() }
+        Self { ending, slices: Vec::new(), winner: None }
     }
 }

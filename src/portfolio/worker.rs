@@ -1,10 +1,12 @@
 //! One forked process that runs one strategy, and the pipe on which it reports.
 //!
 //! The pipe is also the worker's standard output and error. So the caller's streams close as soon
-//! as the parent exits, and a panic's message arrives as the cause of the crash.
+//! as the parent exits, and a panic's message arrives as the cause of the crash. It is a pair of
+//! sockets, so that a [`Winner`] can be asked through it.
 
-use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -19,10 +21,11 @@ use nix::unistd::{self, ForkResult, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::interrupt::{self, Interrupt};
+use super::winner::{self, Winner};
 use super::{Ending, SliceRecord};
-use crate::engine::{self, Report, Run, Stats};
-use crate::logic::Problem;
+use crate::engine::{self, Report, Run, Stats, Verdict};
 use crate::strategy::Strategy;
+use crate::syntax::Subject;
 
 /// How much is kept of what a worker prints.
 const PRINTED_BYTES: usize = 1000;
@@ -34,7 +37,7 @@ const LAST_WAIT: Duration = Duration::from_millis(1);
 static DYING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
 
 pub(super) struct Task<'a> {
-    pub(super) problem: &'a mut Problem,
+    pub(super) subject: &'a mut dyn Subject,
     pub(super) strategy: &'a Strategy,
     pub(super) steps: Option<u64>,
     pub(super) seed: u64,
@@ -49,7 +52,7 @@ enum Message {
 }
 
 enum State {
-    Alive { pid: Pid, pipe: PipeReader },
+    Alive { pid: Pid, pipe: UnixStream },
     Ended { ending: Ending, at: Instant },
 }
 
@@ -65,6 +68,8 @@ pub(super) struct Worker {
     partial: Vec<u8>,
     /// The lines that were no messages.
     printed: String,
+    /// The process, which lives on once it has answered `sat`.
+    pub(super) winner: Option<Winner>,
 }
 
 impl Worker {
@@ -77,7 +82,7 @@ impl Worker {
             at: now,
         });
         let (partial, printed) = Default::default();
-        Self { runner, state, since: Some(now), continued: false, stats: None, partial, printed }
+        Self { runner, state, since: Some(now), continued: false, stats: None, partial, printed, winner: None }
     }
 
     /// `None` once the worker has ended.
@@ -121,8 +126,7 @@ impl Worker {
 
     /// Kills the process without waiting for it.
     pub(super) fn end(&mut self, ending: Ending) {
-        self.signal(Signal::SIGKILL);
-        dying().extend(self.pid());
+        self.pid().into_iter().for_each(dismiss);
         self.state = State::Ended { ending, at: Instant::now() };
     }
 
@@ -160,7 +164,13 @@ impl Worker {
             Ok(Message::Progress(stats)) => self.stats = Some(stats),
             Ok(Message::Done(report)) => {
                 self.stats = Some(report.stats);
-                self.end(report.verdict.into());
+                let is_sat = report.verdict == Verdict::Sat;
+                let ended = State::Ended { ending: report.verdict.into(), at: Instant::now() };
+                match mem::replace(&mut self.state, ended) {
+                    State::Alive { pid, pipe } if is_sat => self.winner = Some(Winner::new(pid, pipe)),
+                    State::Alive { pid, .. } => dismiss(pid),
+                    State::Ended { .. } => {}
+                }
             }
             Err(_) if line.is_empty() || line.starts_with(b"note: ") || self.printed.len() > PRINTED_BYTES => {}
             Err(_) => self.printed += &format!("{:.PRINTED_BYTES$} ", String::from_utf8_lossy(line)),
@@ -216,6 +226,13 @@ pub(crate) fn exit(code: i32) -> ! {
     std::process::exit(code)
 }
 
+/// Kills a child that has not been reaped, without waiting for it.
+pub(super) fn dismiss(pid: Pid) {
+    // Cannot fail: the child exists.
+    let _ = kill(pid, Signal::SIGKILL);
+    dying().push(pid);
+}
+
 fn dying() -> std::sync::MutexGuard<'static, Vec<Pid>> {
     DYING.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
 }
@@ -228,7 +245,7 @@ fn reap() -> bool {
 }
 
 fn fork(task: Task<'_>) -> io::Result<State> {
-    let (reader, writer) = io::pipe()?;
+    let (reader, writer) = UnixStream::pair()?;
     let parent = unistd::getpid();
     // SAFETY: no other thread lives, so the child finds no lock held and may do anything.
     match unsafe { unistd::fork() }? {
@@ -243,7 +260,7 @@ fn fork(task: Task<'_>) -> io::Result<State> {
     }
 }
 
-fn work(task: Task<'_>, parent: Pid, mut pipe: &PipeWriter) -> io::Result<()> {
+fn work(task: Task<'_>, parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
     prctl::set_pdeathsig(Signal::SIGKILL)?;
     if unistd::getppid() != parent {
         return Err(io::Error::other("the parent died before it could be watched"));
@@ -258,7 +275,8 @@ fn work(task: Task<'_>, parent: Pid, mut pipe: &PipeWriter) -> io::Result<()> {
     let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
     let run =
         Run { steps: task.steps, seed: task.seed, progress: if task.progress { Some(&mut progress) } else { None } };
-    let (report, memory) = engine::run(task.problem, task.strategy, run);
+    let (report, model, memory) = engine::run(task.subject.problem(), task.strategy, run);
     std::mem::forget(memory);
-    send(Message::Done(report))
+    send(Message::Done(report))?;
+    winner::serve(pipe, task.subject, model)
 }

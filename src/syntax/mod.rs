@@ -4,6 +4,28 @@ pub(crate) mod smtlib;
 pub(crate) mod text;
 pub(crate) mod tptp;
 
+use serde::{Deserialize, Serialize};
+
+use crate::evidence::Model;
+use crate::logic::Problem;
+
+/// What can be asked about a model.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Question {
+    Model,
+    /// The values of the terms in this list, as it was written.
+    Values(String),
+    /// The truth values of the named formulas.
+    Assignment,
+}
+
+/// A problem, together with what it takes to speak of its models in the input's own words.
+pub(crate) trait Subject {
+    fn problem(&mut self) -> &mut Problem;
+    /// The reply without a last line break, or why there is none.
+    fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String>;
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ErrorKind {
     Syntax,

@@ -8,7 +8,7 @@ use super::scope::Level;
 use super::sexp::{Items, Kind, Names, Result, Sexp};
 use super::{Command, Script};
 use crate::logic::{Input, Role};
-use crate::syntax::ErrorKind;
+use crate::syntax::{ErrorKind, Question};
 
 /// Whether this is a standard option whose value is `true` or `false`.
 pub(crate) fn is_switch(keyword: &str) -> bool {
@@ -26,6 +26,8 @@ fn is_query(command: &str) -> bool {
 
 impl Script {
     pub(super) fn run(&mut self, command: Sexp, names: &Names) -> Result<Command> {
+        let head = command.items().next().map_or("", Sexp::text);
+        self.checked &= is_query(head) || matches!(head, "echo" | "exit" | "set-info" | "set-option");
         self.dispatch(command, names).inspect_err(|_| self.contain(command))
     }
 
@@ -110,6 +112,13 @@ impl Script {
                 Command::Reset
             }
             "exit" => items.exactly("(exit)").map(|[]| Command::Exit)?,
+            "get-model" => items.exactly("(get-model)").map(|[]| Command::Ask(Question::Model))?,
+            "get-assignment" => items.exactly("(get-assignment)").map(|[]| Command::Ask(Question::Assignment))?,
+            "get-value" => {
+                let [terms] = items.exactly("(get-value (TERM ...))")?;
+                terms.list("a list of terms")?.try_for_each(|term| self.term(term, names).map(drop))?;
+                Command::Ask(Question::Values(terms.text().into()))
+            }
             query if is_query(query) => Command::Query(query.into()),
             _ if head.name().is_err() => return Err(head.expected("the name of a command")),
             _ => return Err(head.syntax_error(format!("unknown command {head}"))),
@@ -123,6 +132,7 @@ impl Script {
 
     fn check_sat(&mut self, assumptions: Items, names: &Names) -> Result<Command> {
         self.assumptions = assumptions.map(|formula| self.input(formula, names)).collect::<Result<_>>()?;
+        self.checked = true;
         Ok(Command::CheckSat)
     }
 
@@ -161,6 +171,7 @@ impl Script {
         self.assertions.forget_above(kept);
         self.sorts.forget_above(kept);
         self.functions.forget_above(kept);
+        self.labels.forget_above(kept);
     }
 
     fn contain(&mut self, command: Sexp) {

@@ -10,6 +10,7 @@ mod assertions;
 mod command;
 mod datatype;
 mod declare;
+mod model;
 mod order;
 mod scope;
 mod sexp;
@@ -30,7 +31,8 @@ use self::sexp::{Fault, Names, Tree};
 use self::sort::SortMeaning;
 use self::source::{Ending, Source};
 use self::types::Types;
-use super::{ErrorKind, ReadError};
+use super::{ErrorKind, Question, ReadError, Subject};
+use crate::evidence::Model;
 use crate::logic::{Input, Problem, TermId, Terms};
 
 /// What is left to do about a command that was read. Keywords keep their colon.
@@ -48,7 +50,9 @@ pub(crate) enum Command {
         keyword: String,
         value: String,
     },
-    /// Any other request for output, such as `get-model`, by its name.
+    /// Ask about the model of the latest check.
+    Ask(Question),
+    /// Any other request for output, such as `get-proof`, by its name.
     Query(String),
     /// The reader has forgotten everything, and the caller should too.
     Reset,
@@ -67,11 +71,15 @@ struct Script {
     types: Types,
     sorts: Scope<SortMeaning>,
     functions: Functions,
+    /// The terms that `:named` has named.
+    labels: Scope<TermId>,
     locals: Locals,
     abstractions: Abstractions,
     orders: Vec<Order>,
     /// The arguments of the applications being read, innermost last.
     operands: Vec<TermId>,
+    /// Whether nothing was declared, asserted, pushed or popped since the latest check.
+    checked: bool,
     global_declarations: bool,
     /// Whether `1` is a real: the logic has no integers, and the script has shown none.
     real_numerals: bool,
@@ -135,8 +143,32 @@ impl<R: BufRead> Reader<R> {
         &mut self.script.problem
     }
 
+    /// Whether the latest check is about the script as it stands.
+    pub(crate) fn is_checked(&self) -> bool {
+        self.script.checked
+    }
+
     /// How many levels are pushed.
     pub(crate) fn depth(&self) -> u64 {
         self.script.assertions.level().depth()
+    }
+}
+
+impl<R> Subject for Reader<R> {
+    /// As the latest [`Reader::problem`] left it.
+    fn problem(&mut self) -> &mut Problem {
+        &mut self.script.problem
+    }
+
+    fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String> {
+        match question {
+            Question::Model => self.script.print_model(model, &self.names),
+            Question::Assignment => self.script.print_assignment(model, &self.names),
+            Question::Values(list) => {
+                self.tree.text.clone_from(list);
+                let list = self.tree.parse(&mut self.names).expect("the list was read before");
+                self.script.print_values(list, model, &self.names)
+            }
+        }
     }
 }

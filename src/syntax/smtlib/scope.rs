@@ -59,6 +59,11 @@ impl<T> Scope<T> {
         self.entries(name).iter().rev().map_while(|(_, meaning)| meaning.as_ref())
     }
 
+    /// Every meaning in force, with its name.
+    pub(super) fn all(&self) -> impl Iterator<Item = (Name, &T)> {
+        self.entries.ids().flat_map(|name| self.meanings(name).map(move |meaning| (name, meaning)))
+    }
+
     /// Fails if a declaration of the symbol was rejected, so that no other meaning stands in for it.
     pub(super) fn check_not_rejected(&self, symbol: Sexp) -> Result<()> {
         if self.entries(symbol.name()?).iter().any(|(_, meaning)| meaning.is_none()) {

@@ -30,6 +30,10 @@ impl Names {
         self.find_hashed(spelling, FxBuildHasher.hash_one(spelling))
     }
 
+    pub(super) fn spelling(&self, name: Name) -> &str {
+        &self.text[self.spans[name].clone()]
+    }
+
     fn find_hashed(&self, spelling: &str, hash: u64) -> Option<Name> {
         let same = |&(name, _): &(Name, u64)| self.text.as_bytes()[self.spans[name].clone()] == *spelling.as_bytes();
         self.table.find(hash, same).map(|&(name, _)| name)

@@ -142,7 +142,9 @@ impl Script {
         if !self.terms().is_closed(term) {
             return Err(symbol.type_error(format!("the term named {symbol} has a free variable")));
         }
-        self.add_function(symbol, Function::Defined { parameters: Box::default(), body: term })
+        self.add_function(symbol, Function::Defined { parameters: Box::default(), body: term })?;
+        self.labels.declare(symbol.name()?, self.declaration_level(), term);
+        Ok(())
     }
 
     fn pattern(&mut self, list: Sexp, names: &Names) -> Result<Option<TermId>> {

@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::model::quoted;
 use super::sexp::Name;
 use crate::logic::{Constructor, Datatype, IdVec, SortId, SortKind, SymbolKind, Terms, deep, define_id};
 
@@ -119,6 +120,26 @@ impl Types {
             Definition::Theory(theory) => Some(theory),
             _ => None,
         }
+    }
+
+    /// The sort as a script would write it. Its name in the store is clipped, and has no bars.
+    pub(super) fn spell(&self, sort: SortId, terms: &Terms) -> String {
+        match self.origins.get(sort) {
+            Some(&Some(ty)) => self.spell_type(ty, terms),
+            _ => terms.sorts.name(sort).into(),
+        }
+    }
+
+    fn spell_type(&self, ty: Type, terms: &Terms) -> String {
+        let (family, args) = self.parts(ty);
+        let head = match &self.families[family] {
+            &(_, Definition::Theory(Theory::Basic(sort))) => terms.sorts.name(sort).into(),
+            (_, Definition::Theory(Theory::Array)) => "Array".into(),
+            (name, Definition::Theory(_)) => name.to_string(),
+            (name, _) => quoted(name),
+        };
+        let args: Vec<String> = deep(|| args.iter().map(|&arg| self.spell_type(arg, terms)).collect());
+        if args.is_empty() { head } else { format!("({head} {})", args.join(" ")) }
     }
 
     pub(super) fn substitute(&mut self, ty: Type, parameters: &[Type], values: &[Type]) -> Type {

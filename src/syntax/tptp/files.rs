@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use super::Document;
 use super::builder::Builder;
 use super::fault::{Fault, Result, fault};
 use super::monomorphise::monomorphise;
@@ -17,6 +18,8 @@ pub(super) struct Reader {
     signature: Signature,
     inputs: Vec<Input>,
     incomplete: Option<String>,
+    /// Whether some statement was in `tff` or `tcf`.
+    typed: bool,
     /// The includes being read, outermost first.
     includes: Vec<Include>,
 }
@@ -30,15 +33,17 @@ struct Include {
 
 impl Reader {
     pub(super) fn new() -> Self {
-        Self { signature: Signature::new(), inputs: Vec::new(), incomplete: None, includes: Vec::new() }
+        Self { signature: Signature::new(), inputs: Vec::new(), incomplete: None, typed: false, includes: Vec::new() }
     }
 
-    pub(super) fn finish(mut self) -> Problem {
+    pub(super) fn finish(mut self) -> Document {
         if self.signature.types.binder_count() > 0 {
             self.inputs = monomorphise(&mut self.signature, &self.inputs);
             self.incomplete.get_or_insert_with(|| "quantifiers over types were replaced by some instances".into());
         }
-        Problem { terms: self.signature.terms, inputs: self.inputs, incomplete: self.incomplete }
+        let vocabulary = self.signature.vocabulary(self.typed);
+        let problem = Problem { terms: self.signature.terms, inputs: self.inputs, incomplete: self.incomplete };
+        Document { problem, vocabulary }
     }
 
     pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {
@@ -93,6 +98,7 @@ impl Reader {
         if !self.select(&name) {
             return Ok(());
         }
+        self.typed |= !matches!(body, Body::Cnf(_) | Body::Fof(_));
         let builder = Builder::new(&mut self.signature, let_types, written_name);
         let role = match role {
             "axiom" | "hypothesis" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain" => {

@@ -11,6 +11,7 @@ mod fault;
 mod files;
 mod fof;
 mod local;
+mod model;
 mod monomorphise;
 mod parse;
 mod respell;
@@ -22,11 +23,29 @@ mod unquantify;
 
 use std::path::Path;
 
-use super::ReadError;
+use super::{Question, ReadError, Subject};
+use crate::evidence::Model;
 use crate::logic::Problem;
 
+/// A problem with its includes.
+pub(crate) struct Document {
+    pub(crate) problem: Problem,
+    vocabulary: model::Vocabulary,
+}
+
+impl Subject for Document {
+    fn problem(&mut self) -> &mut Problem {
+        &mut self.problem
+    }
+
+    /// TPTP can ask only for the whole model.
+    fn describe(&mut self, model: &mut Model, _: &Question) -> Result<String, String> {
+        model::print(&mut self.problem, &self.vocabulary, model)
+    }
+}
+
 /// Reads a problem and its includes. `path` is where `text` came from; `None` is standard input.
-pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<Problem, ReadError> {
+pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<Document, ReadError> {
     let mut reader = files::Reader::new();
     reader.file(text, path)?;
     Ok(reader.finish())

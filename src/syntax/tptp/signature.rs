@@ -9,6 +9,7 @@ use smallvec::smallvec;
 use tptp::common::{Functor, SystemFunctor};
 
 use super::fault::{Result, fault};
+use super::model::Vocabulary;
 use super::parse::{unescape, word};
 use super::types::{FormerId, Scheme, SchemeId, SortList, Types};
 use crate::logic::{SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
@@ -96,6 +97,17 @@ impl Signature {
             symbols: HashTable::new(),
             values: FxHashMap::default(),
             opaque: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn vocabulary(&self, typed: bool) -> Vocabulary {
+        Vocabulary {
+            typed,
+            polymorphic: self.schemes.iter().any(|schemes| !schemes.is_empty())
+                || self.formers.values().any(|&(_, arity)| arity > 0),
+            types: self.formers.keys().map(|word| unescape(word).into()).collect(),
+            symbols: self.symbols.iter().map(|entry| entry.symbol).collect(),
+            objects: self.values.keys().cloned().collect(),
         }
     }
 
