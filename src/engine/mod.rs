@@ -1,5 +1,6 @@
 //! Runs one strategy on one problem, in this process.
 
+mod finite;
 mod stats;
 
 use serde::{Deserialize, Serialize};
@@ -8,8 +9,9 @@ use crate::evidence::{Model, Unchecked};
 use crate::ground::{NoModel, Solver, Stop};
 use crate::instantiate::{Instantiator, witnesses};
 use crate::logic::{Op, Problem, Role, TermId};
-use crate::preprocess::preprocess;
+use crate::preprocess::{Facts, preprocess};
 use crate::strategy::Strategy;
+use finite::{Bounds, Shapes};
 pub(crate) use stats::Stats;
 
 /// What a run found out about the axioms together with the negated conjectures.
@@ -45,43 +47,82 @@ pub(crate) fn run(
 ) -> (Report, Option<Model>, impl Sized + use<>) {
     let mut terms = std::mem::take(&mut problem.terms);
     let facts = preprocess(&mut terms, &problem.inputs, &strategy.options);
-    let quantified = facts.list.iter().any(|&fact| terms.is_quantified(facts.formula(fact)));
-    let mut solver = Solver::new(terms, &strategy.options, quantified);
-    let mut instantiator = Instantiator::new(&mut solver, &facts, strategy, run.seed);
-    let limit = run.steps.unwrap_or(u64::MAX);
-    solver.step_limit = limit;
-    let (mut next_report, mut lifted) = (0, false);
-    let mut found = None;
-    let verdict = loop {
-        if let Some(progress) = run.progress.as_mut().filter(|_| solver.steps() >= next_report) {
-            progress(&Stats::gather(&solver, &instantiator, &facts.derivation, &problem.inputs));
-            next_report = solver.steps() + solver.steps() / 8 + 100_000;
-        }
-        // Only the ground search pauses for a report, so that watching a run does not change it.
-        match solver.search(if run.progress.is_some() { next_report } else { limit }) {
-            Stop::Unsat => break Verdict::Unsat,
-            _ if solver.is_out_of_steps() => break Verdict::OutOfSteps,
-            Stop::Paused => {}
-            Stop::Changed => instantiator.eagerly(&mut solver),
-            Stop::Assigned if instantiator.round(&mut solver) || solver.is_out_of_steps() => {}
-            Stop::Assigned if !lifted => {
-                lifted = true;
-                lift_filters(&mut solver, problem);
+    let shapes = strategy.options.finite.then(|| Shapes::of(&terms, &facts, &problem.inputs));
+    let (mut bound, mut spent) = (1, 0);
+    loop {
+        let quantified = facts.list.iter().any(|&fact| terms.is_quantified(facts.formula(fact)));
+        let mut solver = Solver::new(terms, &strategy.options, quantified);
+        solver.spend(spent);
+        solver.step_limit = run.steps.unwrap_or(u64::MAX);
+        let bounds = shapes.as_ref().map_or_else(Bounds::default, |shapes| shapes.bound(&mut solver, bound));
+        let instantiator = Instantiator::new(&mut solver, &facts, strategy, run.seed);
+        let mut search = Search { problem, facts: &facts, solver, instantiator, bounds, model: None };
+        let mut verdict = search.verdict(&mut run);
+        if let (Verdict::Unsat, Some(shapes)) = (&verdict, shapes.as_ref().filter(|shapes| shapes.bounds_anything())) {
+            if !shapes.is_last(bound) {
+                (terms, bound, spent) =
+                    (std::mem::take(&mut search.solver.terms), bound + 1, search.solver.steps() + 1000);
+                continue;
             }
-            Stop::Assigned => match solver.model() {
-                Ok(mut model) => {
-                    model.restore(&mut solver.terms, &facts.definitions, &facts.splitting);
-                    break check_model(found.insert(model), &mut solver, problem);
-                }
-                Err(NoModel::Refined) => {}
-                Err(NoModel::Unknown(cause)) => break Verdict::GaveUp(cause),
-            },
+            verdict = Verdict::GaveUp("no bound on the sorts gives a model".into());
         }
-    };
-    let stats = Stats::gather(&solver, &instantiator, &facts.derivation, &problem.inputs);
-    problem.terms = std::mem::take(&mut solver.terms);
-    let model = found.filter(|_| verdict == Verdict::Sat);
-    (Report { verdict, stats }, model, (solver, instantiator))
+        let stats = search.stats();
+        let Search { mut solver, instantiator, model, .. } = search;
+        let model = model.filter(|_| verdict == Verdict::Sat);
+        problem.terms = std::mem::take(&mut solver.terms);
+        return (Report { verdict, stats }, model, (solver, instantiator));
+    }
+}
+
+/// The instantiation loop.
+struct Search<'a> {
+    problem: &'a Problem,
+    facts: &'a Facts,
+    solver: Solver,
+    instantiator: Instantiator,
+    bounds: Bounds,
+    /// The last one checked.
+    model: Option<Model>,
+}
+
+impl Search<'_> {
+    fn verdict(&mut self, run: &mut Run<'_>) -> Verdict {
+        let (mut next_report, mut lifted) = (0, false);
+        loop {
+            if self.solver.is_out_of_steps() {
+                return Verdict::OutOfSteps;
+            }
+            if let Some(progress) = run.progress.as_mut().filter(|_| self.solver.steps() >= next_report) {
+                progress(&self.stats());
+                next_report = self.solver.steps() + self.solver.steps() / 8 + 100_000;
+            }
+            let solver = &mut self.solver;
+            // Only the ground search pauses for a report, so that watching a run does not change it.
+            match solver.search(if run.progress.is_some() { next_report } else { u64::MAX }) {
+                Stop::Unsat => return Verdict::Unsat,
+                Stop::Paused => {}
+                Stop::Changed => self.instantiator.eagerly(solver),
+                Stop::Assigned if self.bounds.enforce(solver) => {}
+                Stop::Assigned if self.instantiator.round(solver) || solver.is_out_of_steps() => {}
+                Stop::Assigned if !lifted => {
+                    lifted = true;
+                    lift_filters(solver, self.problem);
+                }
+                Stop::Assigned => match solver.model() {
+                    Ok(mut model) => {
+                        model.restore(&mut solver.terms, &self.facts.definitions, &self.facts.splitting);
+                        return check_model(self.model.insert(model), solver, self.problem);
+                    }
+                    Err(NoModel::Refined) => {}
+                    Err(NoModel::Unknown(cause)) => return Verdict::GaveUp(cause),
+                },
+            }
+        }
+    }
+
+    fn stats(&self) -> Stats {
+        Stats::gather(&self.solver, &self.instantiator, &self.facts.derivation, &self.problem.inputs)
+    }
 }
 
 /// Prepares the search for a model of the input: every atom gets a value, every sort an element,

@@ -8,7 +8,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::polarity::polarities;
+use super::polarity::{Polarity, polarities};
 use super::{Fact, Facts, close};
 use crate::evidence::{Rule, Splitting};
 use crate::logic::{Args, Id, IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, define_id};
@@ -83,6 +83,25 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
     }
 }
 
+/// Whether a subformula makes the sort of its arguments non-monotonic.
+fn may_bound_sort(terms: &Terms, term: TermId, polarity: Polarity) -> bool {
+    // A conditional counts as a variable, since it may be one.
+    let is_bare = |&side: &TermId| matches!(terms.op(side), Op::Var(_) | Op::Ite) && !terms.is_closed(side);
+    terms.op(term) == Op::Eq && polarity.positive && terms.args(term).iter().any(is_bare)
+}
+
+impl Facts {
+    /// The sorts whose size the facts may bound, some more than once.
+    pub(crate) fn non_monotonic_sorts(&self, terms: &Terms) -> impl Iterator<Item = SortId> {
+        let subterms = self.list.iter().flat_map(|&fact| {
+            polarities(terms, self.formula(fact), |term| !terms.is_closed(term) || terms.is_quantified(term))
+        });
+        subterms
+            .filter(|&(term, polarity)| may_bound_sort(terms, term, polarity))
+            .map(|(term, _)| terms.sort(terms.args(term)[0]))
+    }
+}
+
 fn part_of(terms: &mut Terms, declared: SortId, splitting: &mut Splitting) -> SortId {
     let name = format!("{}_{}", terms.sorts.name(declared).trim_start_matches('$'), splitting.parts.len() + 1);
     let part = terms.sorts.declare(&name, SortKind::Uninterpreted);
@@ -131,10 +150,7 @@ impl Inference {
                 (Op::App(symbol), _) => self.apply(terms, symbol, args.iter().map(|arg| known.get(arg).copied())),
                 (Op::Eq, &[a, b]) | (Op::Ite, &[_, a, b]) if !self.whole.contains(&terms.sort(a)) => {
                     self.join(known[&a], known[&b]);
-                    // A conditional counts as a variable, since it may be one.
-                    let is_bare =
-                        |side: TermId| matches!(terms.op(side), Op::Var(_) | Op::Ite) && !terms.is_closed(side);
-                    if terms.op(term) == Op::Eq && polarity.positive && (is_bare(a) || is_bare(b)) {
+                    if may_bound_sort(terms, term, polarity) {
                         self.kept.push((known[&a], true));
                     }
                     (terms.op(term) == Op::Ite).then(|| known[&a])

@@ -44,6 +44,7 @@ options! {
     phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
     relevancy: bool = true, "Match only the terms of literals that the assignment needs";
 
+    finite: bool = false, "Look only for finite models: bound the size of each sort, and raise the bounds in turn";
     priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
     guards: bool = true, "Detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
     applications: bool = true, "Detect application symbols, and choose triggers by what they apply";
