@@ -23,7 +23,8 @@ static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
 /// One of the compositions, with about half of the options set at random.
 fn random_strategy(rng: &mut Rng, compositions: &[&str]) -> String {
     let mut spec = rng.choice(compositions).unwrap().to_string();
-    for (name, values) in OPTIONS.iter() {
+    // Bounded search never refutes, so it has a test of its own.
+    for (name, values) in OPTIONS.iter().filter(|(name, _)| name != "finite") {
         let value = match values.split_once("..") {
             Some((low, high)) => {
                 let (low, high): (u64, u64) = (low.parse().unwrap(), high.parse().unwrap());
@@ -124,6 +125,26 @@ fn enumeration_refutes_while_another_axiom_makes_terms_for_ever() {
             assert_eq!(status, "Unsatisfiable", "{spec}\n{script}");
         }
     }
+}
+
+#[test]
+fn bounded_search_finds_every_small_model_and_refutes_no_satisfiable_problem() {
+    let mut found = 0;
+    for seed in 0..30 {
+        let mut rng = Rng::with_seed(seed);
+        let spec = complete(&random_strategy(&mut rng, &["u", "c;u"])) + " finite=on";
+        let problems: Vec<Problem> = (0..8).map(|at| Problem::general(&mut rng, at % 2 == 0)).collect();
+        let (modelled, others): (Vec<Problem>, Vec<Problem>) = problems.into_iter().partition(Problem::has_small_model);
+        let scripts = |problems: &[Problem]| problems.iter().map(Problem::to_string).collect::<Vec<_>>();
+        for (problem, status) in modelled.iter().zip(statuses(&spec, 20_000_000, &scripts(&modelled))) {
+            assert_eq!(status, "Satisfiable", "{spec}\n{problem}");
+            found += 1;
+        }
+        for (problem, status) in others.iter().zip(statuses(&spec, 20_000, &scripts(&others))) {
+            assert!(status != "Satisfiable" || !problem.is_small, "{spec}\n{problem}");
+        }
+    }
+    assert!(found > 50, "{found}");
 }
 
 fn stats(spec: &str, problem: &str) -> String {
