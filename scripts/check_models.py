@@ -114,10 +114,11 @@ def open_symbol(text: str, model: str) -> str | None:
     domain, *rows = model.split("\n    & ")
     size = domain.count("X = ")
     tuples: dict[str, set[tuple[str, ...]]] = {}
-    for row in rows:
+    general = {word.strip("'") for row in rows if row.startswith("(![") for word in re.findall(TPTP_WORD, row)}
+    for row in (row for row in rows if not row.startswith("(![")):
         symbol, *args = re.findall(TPTP_WORD, row.split(" = ")[0])
         tuples.setdefault(symbol.strip("'"), set()).add(tuple(args))
-    for symbol in sorted(untyped_symbols(text)):
+    for symbol in sorted(untyped_symbols(text) - general):
         arities = Counter(map(len, tuples.get(symbol, ())))
         if not arities or any(count != math.prod([size] * arity) for arity, count in arities.items()):
             return symbol

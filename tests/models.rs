@@ -32,9 +32,11 @@ fn tptp_model(language: &str, types: &str, claim: &str, strategy: &str) -> Strin
 }
 
 /// The model, once the assertions are shown to hold with its definitions for the declarations.
-fn smtlib_model(sorts: &str, declarations: &str, claim: &str, strategy: &str) -> String {
+fn smtlib_model(sorts: &str, declarations: &str, claims: &[&str], strategy: &str) -> String {
+    let assertions: String = claims.iter().map(|claim| format!("(assert {claim})")).collect();
+    let claim = format!("(and true {})", claims.join(" "));
     let text =
-        output(&format!("{sorts} {declarations} (assert {claim}) (check-sat) (get-model)"), &["--strategy", strategy]);
+        output(&format!("{sorts} {declarations} {assertions} (check-sat) (get-model)"), &["--strategy", strategy]);
     let model = text.strip_prefix("sat\n(\n").and_then(|rest| rest.strip_suffix(")\n")).expect(&text);
     assert_eq!(model.matches("(define-fun ").count(), declarations.matches("(declare-").count(), "{text}");
     let mut sorts = sorts.to_owned();
@@ -96,7 +98,7 @@ fn an_smtlib_model_satisfies_its_script_in_every_theory() {
     let claim = "(and (< (f |let| 3) (- 0.5) (f b 3) (- 0.25)) (distinct (select m 1) (select m 2))
         ((_ is cons) l) (= (head l) (- 4)))";
     for strategy in STRATEGIES {
-        smtlib_model(sorts, declarations, claim, strategy);
+        smtlib_model(sorts, declarations, &[claim], strategy);
     }
 }
 
@@ -106,8 +108,28 @@ fn a_table_over_split_sorts_and_numbers_stays_sparse() {
         (declare-fun f (U Int) Int)";
     let claim = "(and (distinct a b c) (= (f d 1) 5) (forall ((x U)) (= (f x 2) 7)))";
     for strategy in STRATEGIES {
-        smtlib_model("(declare-sort U 0)", declarations, claim, strategy);
+        smtlib_model("(declare-sort U 0)", declarations, &[claim], strategy);
     }
+}
+
+#[test]
+fn a_removed_definition_with_many_rows_is_printed_as_a_term_after_what_it_uses() {
+    let declarations = "(declare-fun f (U U U U U U U) U) (declare-fun g (U) U)
+        (declare-const a U) (declare-const b U) (declare-const c U)";
+    let definition = "(forall ((t U) (u U) (v U) (w U) (x U) (y U) (z U)) (= (f t u v w x y z) (ite (= t a) (g z) c)))";
+    let text = smtlib_model(
+        "(declare-sort U 0)",
+        declarations,
+        &["(distinct a b c)", "(= (g a) b)", definition],
+        "u prune=on",
+    );
+    assert!(text.contains("(g x!6)"), "{text}");
+}
+
+#[test]
+fn a_huge_tptp_table_lists_only_its_exceptions() {
+    let [a, b] = ["a", "b"].map(|constant| [constant; 20].join(","));
+    assert!(tptp_model("fof", "", &format!("p({a}) & ~p({b})"), "u").lines().count() < 12);
 }
 
 #[test]

@@ -76,11 +76,8 @@ impl<'a> Meanings<'a> {
         Self { model, terms, declared: declared.iter().copied().collect(), stored }
     }
 
-    /// A row for every tuple of arguments.
+    /// A row for every tuple of arguments, of which there must be few enough to list.
     pub(crate) fn total(&mut self, symbol: SymbolId) -> Result<Vec<Row>, String> {
-        if self.tuple_count(symbol) > MOST_ROWS {
-            return Err(self.too_large(symbol));
-        }
         let sorts = self.terms.symbol(symbol).args.clone();
         let (universe, terms) = (&mut self.model.universe, &mut *self.terms);
         let values = |sort| (0..universe.count(terms, sort)).map(|n| universe.nth(terms, sort, n)).collect();
@@ -137,7 +134,8 @@ impl<'a> Meanings<'a> {
         Ok(Definition { symbol, vars, body })
     }
 
-    fn tuple_count(&mut self, symbol: SymbolId) -> u64 {
+    /// Saturating, also where there are infinitely many.
+    pub(crate) fn tuple_count(&mut self, symbol: SymbolId) -> u64 {
         let counts = self.terms.symbol(symbol).args.iter().map(|&sort| self.model.universe.count(self.terms, sort));
         counts.fold(1, u64::saturating_mul)
     }

@@ -1,12 +1,15 @@
 //! Prints a model as a formula with the role `interpretation`.
 //!
-//! Tables over finite types are total. A table with a numeric argument lists its exceptions and then
-//! says what holds everywhere else.
+//! Tables are total, but one that is infinite or huge lists its exceptions and then says what holds
+//! everywhere else.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evidence::{Definition, Meaning, Meanings, Model, Row, uninterpreted_sorts};
 use crate::logic::{Builtin, Id, Op, Problem, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
+
+/// The most rows of a table that is written in full.
+const MOST_ROWS: u64 = 1 << 18;
 
 /// What a problem has named, whether its formulas use it or not.
 pub(super) struct Vocabulary {
@@ -115,7 +118,7 @@ impl Printer {
 
     fn interpret(&mut self, symbol: SymbolId, meanings: &mut Meanings, facts: &mut Vec<String>) -> Result<(), String> {
         let sorts = meanings.terms.symbol(symbol).args.clone();
-        if !sorts.iter().any(|sort| sort.is_numeric()) {
+        if meanings.tuple_count(symbol) <= MOST_ROWS {
             let rows = meanings.total(symbol)?;
             facts.extend(rows.iter().map(|row| self.row(meanings.terms, symbol, row)));
             return Ok(());
