@@ -8,7 +8,6 @@ a model is wrong or missing, or if none was confirmed.
 
 import argparse
 import csv
-import math
 import os
 import re
 import subprocess
@@ -79,6 +78,9 @@ def check_smtlib(problem: Path, printed: str, seconds: float) -> Verdict:
         if head == "declare-sort" and elements:
             constructors = " ".join(f"({element})" for element in elements.split())
             sorts.append(f"(declare-datatypes (({command[2]} 0)) (({constructors})))")
+        elif head == "set-logic" and not domains:
+            # The logic tells what numerals mean, but it may forbid enumerations.
+            sorts.append(" ".join(command))
         elif head in ("declare-sort", "define-sort", "declare-datatype", "declare-datatypes"):
             sorts.append(" ".join(command))
         elif head in ("declare-fun", "declare-const"):
@@ -120,7 +122,7 @@ def open_symbol(text: str, model: str) -> str | None:
         tuples.setdefault(symbol.strip("'"), set()).add(tuple(args))
     for symbol in sorted(untyped_symbols(text) - general):
         arities = Counter(map(len, tuples.get(symbol, ())))
-        if not arities or any(count != math.prod([size] * arity) for arity, count in arities.items()):
+        if not arities or any(count != size**arity for arity, count in arities.items()):
             return symbol
     return None
 
