@@ -108,6 +108,20 @@ fn enumeration_decides_effectively_propositional_problems() {
     compare(&["u", "u", "c;u", "e+u", "c;e;u"], 20_000_000, Problem::effectively_propositional, |_, _| false);
 }
 
+#[test]
+fn models_decide_effectively_propositional_problems() {
+    compare(&["m", "m", "c;m", "e+m"], 20_000_000, Problem::effectively_propositional, |_, _| false);
+}
+
+#[test]
+fn models_never_contradict_brute_force_and_never_give_up() {
+    let make = |rng: &mut Rng| {
+        let is_closed = rng.bool();
+        Problem::general(rng, is_closed)
+    };
+    compare(&["m", "m", "c;m", "m+u", "m;e"], 30_000, make, |_, status| status == "ResourceOut");
+}
+
 /// Keeps enumeration from ever running out, over a sort of its own.
 const ENDLESS: &str = "(declare-sort N 0) (declare-fun next (N) N) (declare-fun less (N N) Bool)
     (assert (forall ((n N)) (less n (next n))))";

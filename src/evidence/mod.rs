@@ -3,6 +3,7 @@
 mod derivation;
 mod meaning;
 mod model;
+mod plan;
 mod restore;
 mod universe;
 

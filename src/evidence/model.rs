@@ -3,26 +3,38 @@
 //! Evaluation is the only way to `sat`, so it trusts nothing about how the model was found, and
 //! refuses whatever it does not know the meaning of.
 
+mod residue;
+
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::plan::Plan;
 use super::restore::Joined;
 use super::{Array, Definition, Splitting, Universe};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use residue::Decider;
 
 /// The most values that one variable is given.
-const LARGEST_RANGE: u64 = 1 << 20;
+const LARGEST_RANGE: i64 = 1 << 20;
+/// The most values of nested quantifiers that are kept.
+const MOST_REMEMBERED: usize = 1 << 18;
 
 #[derive(Debug)]
 pub(crate) struct Model {
     pub(super) universe: Universe,
     /// What no theory specifies: uninterpreted functions, division by zero, and selectors on the wrong
-    /// constructor. Where a table has no entry, the function gives the first value of its sort.
+    /// constructor. Where a table has no entry, the function gives its default.
     pub(super) tables: FxHashMap<(SymbolId, Args), TermId>,
+    /// For a symbol that is not here, the default is the first value of its sort.
+    defaults: FxHashMap<SymbolId, TermId>,
     /// The symbols that have no table.
     pub(super) definitions: FxHashMap<SymbolId, Definition>,
     pub(super) joined: Joined,
+    /// For the quantifiers that have too many values to try.
+    pub(crate) decider: Option<Decider>,
 }
 
 /// Why evaluation gave no value.
@@ -33,8 +45,12 @@ pub(crate) enum Unchecked {
 }
 
 impl Model {
-    pub(crate) fn new(universe: Universe, tables: FxHashMap<(SymbolId, Args), TermId>) -> Self {
-        Self { universe, tables, definitions: FxHashMap::default(), joined: Joined::default() }
+    pub(crate) fn new(
+        universe: Universe,
+        tables: FxHashMap<(SymbolId, Args), TermId>,
+        defaults: FxHashMap<SymbolId, TermId>,
+    ) -> Self {
+        Self { universe, tables, defaults, definitions: FxHashMap::default(), joined: Joined::default(), decider: None }
     }
 
     /// Goes back from the signature that preprocessing left to that of the input.
@@ -45,25 +61,19 @@ impl Model {
 
     /// Whether a closed formula is true. Takes its work from `steps`.
     pub(crate) fn satisfies(&mut self, terms: &mut Terms, formula: TermId, steps: &mut u64) -> Result<bool, Unchecked> {
-        let (bound, closed, open) = Default::default();
-        Evaluation { model: self, terms, steps, bound, closed, open }.holds(formula)
+        Evaluation::new(self, terms, steps).holds(formula)
     }
 
     /// The value of a closed term.
     pub(super) fn evaluate(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, Unchecked> {
-        let (bound, closed, open) = Default::default();
-        Evaluation { model: self, terms, steps: &mut { u64::MAX }, bound, closed, open }.value(term)
+        Evaluation::new(self, terms, &mut { u64::MAX }).value(term)
     }
 
     /// The value of a function on values, which are not evaluated again: an element is a term of the
     /// search, and as a term it may mean something else once sorts are joined.
     pub(super) fn result(&mut self, terms: &mut Terms, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
-        let ((bound, closed, open), term) = (Default::default(), terms.app(symbol, args));
-        Evaluation { model: self, terms, steps: &mut { u64::MAX }, bound, closed, open }.apply(
-            term,
-            symbol,
-            args.into(),
-        )
+        let term = terms.app(symbol, args);
+        Evaluation::new(self, terms, &mut { u64::MAX }).apply(term, symbol, args.into())
     }
 }
 
@@ -75,9 +85,17 @@ struct Evaluation<'a> {
     closed: FxHashMap<TermId, TermId>,
     /// The values of open terms under the current bindings.
     open: FxHashMap<TermId, TermId>,
+    plans: FxHashMap<TermId, Rc<Plan>>,
+    /// Whether a quantifier has a witness, by the values of its free variables.
+    witnesses: FxHashMap<(TermId, Args), bool>,
 }
 
-impl Evaluation<'_> {
+impl<'a> Evaluation<'a> {
+    fn new(model: &'a mut Model, terms: &'a mut Terms, steps: &'a mut u64) -> Self {
+        let (bound, closed, open, plans, witnesses) = Default::default();
+        Self { model, terms, steps, bound, closed, open, plans, witnesses }
+    }
+
     fn holds(&mut self, formula: TermId) -> Result<bool, Unchecked> {
         Ok(self.value(formula)? == TermId::TRUE)
     }
@@ -106,8 +124,8 @@ impl Evaluation<'_> {
                 values.sort_unstable();
                 values.windows(2).any(|pair| pair[0] == pair[1]) == (self.terms.op(term) == Op::Eq)
             }
-            Op::Forall(count) => !self.witnessed(&args[..count as usize], args[count as usize], false)?,
-            Op::Exists(count) => self.witnessed(&args[..count as usize], args[count as usize], true)?,
+            Op::Forall(_) => !self.witnessed(term, false)?,
+            Op::Exists(_) => self.witnessed(term, true)?,
             Op::Ite => {
                 let branch = if self.holds(args[0])? { args[1] } else { args[2] };
                 return self.value(branch);
@@ -132,32 +150,79 @@ impl Evaluation<'_> {
         Ok(false)
     }
 
-    /// Whether some values of `vars` give the body the wanted truth value.
-    fn witnessed(&mut self, vars: &[TermId], body: TermId, wanted: bool) -> Result<bool, Unchecked> {
-        let Some((&var, rest)) = vars.split_first() else { return Ok(self.holds(body)? == wanted) };
-        let outer = self.bound.get(&var).copied();
-        let mut found = false;
-        for n in 0..self.range(var, body)? {
-            let sort = self.terms.sort(var);
-            self.bound.insert(var, self.model.universe.nth(self.terms, sort, n));
-            self.open.clear();
-            found = deep(|| self.witnessed(rest, body, wanted))?;
-            if found {
-                break;
-            }
+    /// Whether some values of a quantifier's variables give its body the wanted truth value.
+    fn witnessed(&mut self, quantifier: TermId, wanted: bool) -> Result<bool, Unchecked> {
+        let key = (quantifier, self.terms.free_vars(quantifier).iter().map(|var| self.bound[var]).collect());
+        if let Some(&found) = self.witnesses.get(&key) {
+            return Ok(found);
         }
-        outer.map(|element| self.bound.insert(var, element));
-        self.open.clear();
+        let plan = Rc::clone(self.plans.entry(quantifier).or_insert_with(|| {
+            let binder = self.terms.binder(quantifier).expect("a quantifier binds");
+            Rc::new(Plan::new(self.terms, binder.vars, binder.body, wanted))
+        }));
+        let found = match self.succeeds(&plan) {
+            Err(Unchecked::Unknown(_)) if self.model.decider.is_some() => {
+                let binder = self.terms.binder(quantifier).expect("a quantifier binds");
+                self.decide(&Args::from(binder.vars), binder.body, wanted)?.is_some()
+            }
+            found => found?,
+        };
+        if self.witnesses.len() >= MOST_REMEMBERED {
+            self.witnesses.clear();
+        }
+        self.witnesses.insert(key, found);
         Ok(found)
     }
 
-    /// How many values of `var` must be tried.
-    fn range(&mut self, var: TermId, body: TermId) -> Result<u64, Unchecked> {
-        let sort = self.terms.sort(var);
+    fn succeeds(&mut self, plan: &Plan) -> Result<bool, Unchecked> {
+        match plan {
+            &Plan::Test(formula, wanted) => Ok(self.holds(formula)? == wanted),
+            Plan::All(parts) | Plan::Any(parts) => {
+                let decisive = matches!(plan, Plan::Any(_));
+                for part in parts {
+                    if deep(|| self.succeeds(part))? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            &Plan::Bind { var, bounds, ref rest } => {
+                let (sort, outer, mut found) = (self.terms.sort(var), self.bound.get(&var).copied(), Ok(false));
+                for n in self.range(sort, bounds)? {
+                    let value = match bounds {
+                        Some(_) => self.terms.number(Rational::from(n), sort),
+                        None => self.model.universe.nth(self.terms, sort, n as u64),
+                    };
+                    self.bound.insert(var, value);
+                    self.open.clear();
+                    found = self.succeeds(rest);
+                    if !matches!(found, Ok(false)) {
+                        break;
+                    }
+                }
+                match outer {
+                    Some(value) => self.bound.insert(var, value),
+                    None => self.bound.remove(&var),
+                };
+                self.open.clear();
+                found
+            }
+        }
+    }
+
+    /// The integers within the bounds, or else the places of the sort's values.
+    fn range(&mut self, sort: SortId, bounds: Option<(TermId, TermId)>) -> Result<RangeInclusive<i64>, Unchecked> {
         self.admit(sort)?;
-        match self.model.universe.count(self.terms, sort) {
-            _ if self.terms.free_vars(body).binary_search(&var).is_err() => Ok(1),
-            count if count <= LARGEST_RANGE => Ok(count),
+        let ends = match bounds {
+            Some((low, high)) => {
+                let ends = self.values(&[low, high])?;
+                let end = |at: usize| self.terms.as_number(ends[at])?.to_i64();
+                end(0).zip(end(1))
+            }
+            None => i64::try_from(self.model.universe.count(self.terms, sort)).ok().map(|count| (0, count - 1)),
+        };
+        match ends {
+            Some((low, high)) if high.saturating_sub(low) < LARGEST_RANGE => Ok(low..=high),
             _ => Err(Unchecked::Unknown(format!(
                 "a quantifier over {} has too many values to check",
                 self.terms.sorts.name(sort)
@@ -179,8 +244,8 @@ impl Evaluation<'_> {
             return self.call(&vars, args, body);
         }
         let specified = match self.terms.symbol(symbol).kind {
-            // A Skolem symbol is met in the definition of a symbol that preprocessing removed.
-            SymbolKind::Uninterpreted | SymbolKind::Skolem => None,
+            // Fresh symbols are met in preprocessed quantifiers, and in the definitions of removed symbols.
+            SymbolKind::Uninterpreted | SymbolKind::Skolem | SymbolKind::Name => None,
             SymbolKind::Value if self.model.universe.is_element(self.terms, term) => Some(term),
             SymbolKind::Number(_) => Some(term),
             SymbolKind::Builtin(builtin) => self.builtin(builtin, &args, sort),
@@ -191,16 +256,17 @@ impl Evaluation<'_> {
             SymbolKind::Selector { constructor, field } => {
                 (self.terms.constructor(args[0]) == Some(constructor)).then(|| self.terms.args(args[0])[field as usize])
             }
-            SymbolKind::Value | SymbolKind::Abstracted | SymbolKind::Name => {
+            SymbolKind::Value | SymbolKind::Abstracted => {
                 return Err(Unchecked::Unknown(format!(
                     "the operator {} is abstracted",
                     self.terms.symbol(symbol).name
                 )));
             }
         };
-        let Model { universe, tables, joined, .. } = &*self.model;
+        let Model { universe, tables, defaults, joined, .. } = &*self.model;
         let value = specified.or_else(|| {
-            Some(joined.declared(self.terms, universe, *tables.get(&joined.key(self.terms, symbol, args))?))
+            let key = joined.key(self.terms, symbol, args);
+            Some(joined.declared(self.terms, universe, *tables.get(&key).or(defaults.get(&key.0))?))
         });
         Ok(value.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0)))
     }

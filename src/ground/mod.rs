@@ -4,6 +4,7 @@ mod activate;
 mod arith;
 mod arrays;
 mod datatypes;
+mod decide;
 pub(crate) mod egraph;
 mod encode;
 mod lemmas;
@@ -11,7 +12,7 @@ mod model;
 mod relevancy;
 mod sat;
 
-use crate::logic::Terms;
+use crate::logic::{SymbolId, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{Decide, Phase};
 use activate::Activation;
@@ -42,6 +43,10 @@ pub(crate) struct Solver {
     pub(crate) egraph: EGraph,
     /// How much of the e-graph's log of changes eager matching has seen, if there is any.
     pub(crate) seen: Option<usize>,
+    /// What symbols give in the next model, on arguments that they are not applied to.
+    pub(crate) defaults: Vec<(SymbolId, NodeId)>,
+    /// Its models may call on a second solver to check quantifiers over numbers.
+    pub(crate) delegates: bool,
     sat: Sat,
     arith: Arithmetic,
     circuit: Circuit,
@@ -70,6 +75,8 @@ impl Solver {
             terms,
             egraph: EGraph::default(),
             seen: None,
+            delegates: false,
+            defaults: Vec::new(),
             sat: Sat::new(decide == Decide::Activity),
             arith: Arithmetic::new(quantified),
             circuit: Circuit::default(),
@@ -111,6 +118,11 @@ impl Solver {
     /// How many literals are assigned.
     pub(crate) fn assigned(&self) -> usize {
         self.sat.trail().len()
+    }
+
+    /// Whether a full assignment leaves nothing out, so that a model can be read from it.
+    pub(crate) fn is_lifted(&self) -> bool {
+        self.relevancy.is_none()
     }
 
     /// From now on assigns every active variable and shows every attached node, as a model needs.

@@ -225,6 +225,9 @@ impl Reading<'_> {
                     .insert((symbol, egraph.args(node).iter().map(|&arg| self.value(arg)).collect()), self.value(node));
             }
         }
-        Model::new(self.universe, tables)
+        let defaults = self.solver.defaults.iter().map(|&(symbol, node)| (symbol, self.value(node))).collect();
+        let mut model = Model::new(self.universe, tables, defaults);
+        model.decider = self.solver.delegates.then_some(super::decide::decide);
+        model
     }
 }

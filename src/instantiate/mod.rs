@@ -5,6 +5,7 @@ mod conflicts;
 mod encoding;
 mod enumerate;
 mod instances;
+mod models;
 mod quantifier;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ use conflicts::Conflicts;
 use encoding::Encoding;
 use enumerate::Enumerate;
 use instances::Instances;
+use models::Models;
 use quantifier::{Quantifier, QuantifierId};
 use triggers::Triggers;
 
@@ -50,6 +52,7 @@ enum Method {
     Conflicts(Conflicts),
     Triggers(Triggers),
     Enumerate(Enumerate),
+    Models(Models),
 }
 
 /// What one technique has cost and found.
@@ -110,6 +113,7 @@ impl Instantiator {
         let mut method = |&technique: &Technique| {
             let method = match technique {
                 Technique::Conflicts => Method::Conflicts(Conflicts::new(&quantifiers)),
+                Technique::Models => Method::Models(Models::new(&solver.terms, &quantifiers, options)),
                 Technique::Triggers => {
                     solver.seen = (options.eager > 0).then_some(0);
                     Method::Triggers(Triggers::new(solver, &quantifiers, &encoding, options))
@@ -144,9 +148,16 @@ impl Instantiator {
             for member in 0..self.groups[group].len() {
                 self.call(solver, group, member, |method, context| match method {
                     Method::Conflicts(conflicts) => conflicts.round(context),
+                    Method::Models(models) => models.round(context),
                     Method::Triggers(triggers) => triggers.round(context),
                     Method::Enumerate(enumerate) => enumerate.round(context),
                 });
+                if let (Method::Models(models), _) = &mut self.groups[group][member]
+                    && std::mem::take(&mut models.has_refined)
+                {
+                    self.instances.assert(solver, &self.quantifiers, Lifetime::Lasting);
+                    return true;
+                }
             }
             if self.options.priority == Priority::Round && self.instances.waiting() > 0 {
                 break;

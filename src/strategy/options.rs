@@ -21,6 +21,7 @@ choice!(Size { Smallest = "smallest", Largest = "largest", All = "all" });
 choice!(Multi { LastResort = "last-resort", Always = "always" });
 choice!(Patterns { Trust = "trust", Prefer = "prefer", Ignore = "ignore" });
 choice!(Domain { Guarded = "guarded", Relevant = "relevant", All = "all" });
+choice!(Defaults { Commonest = "commonest", Polarity = "polarity", False = "false", Earliest = "earliest" });
 choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
 choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 
@@ -80,4 +81,7 @@ options! {
     tuple_order: TupleOrder = TupleOrder::Maximum, "u: the order of tuples";
     tuples: u32 [1..=1000] = 1, "u: the instances of a quantifier in a round, at first";
     goal_bias: u32 [0..=28] = 0, "u: how much less often axioms far from the goal take their turn";
+
+    defaults: Defaults = Defaults::Commonest, "m: a predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";
+    counterexamples: u32 [1..=1000] = 4, "m: the instances of a quantifier in a round, at first";
 }

@@ -11,16 +11,18 @@ pub(crate) enum Technique {
     Conflicts,
     Triggers,
     Enumerate,
+    Models,
 }
 
 impl Technique {
-    pub(crate) const ALL: [Self; 3] = [Self::Conflicts, Self::Triggers, Self::Enumerate];
+    pub(crate) const ALL: [Self; 4] = [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models];
 
     pub(crate) fn letter(self) -> &'static str {
         match self {
             Self::Conflicts => "c",
             Self::Triggers => "e",
             Self::Enumerate => "u",
+            Self::Models => "m",
         }
     }
 
@@ -29,6 +31,7 @@ impl Technique {
             Self::Conflicts => "conflicting instances, and else propagating ones",
             Self::Triggers => "instances from matching triggers",
             Self::Enumerate => "enumerative instantiation",
+            Self::Models => "instances that are false in a candidate model",
         }
     }
 }

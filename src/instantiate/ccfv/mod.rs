@@ -10,13 +10,17 @@ mod index;
 mod pattern;
 mod rules;
 mod select;
+mod tables;
+mod total;
 
 use crate::ground::Solver;
 use crate::ground::egraph::{EGraph, NodeId};
 use crate::logic::{Args, Id, IdVec, TermId};
 pub(crate) use evaluate::Evaluator;
 use index::Index;
-pub(crate) use pattern::{Pattern, Shape, SlotId};
+pub(crate) use pattern::{Pattern, Shape, Slot, SlotId};
+pub(crate) use tables::{Fallback, Rank, Tables};
+pub(crate) use total::{Clause, Falsifier, Stopped};
 
 /// One conjunct of a goal.
 #[derive(Clone, Copy, Debug)]

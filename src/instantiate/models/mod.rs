@@ -1,0 +1,146 @@
+//! `m`: instances that are false in a total model (Ge and de Moura, 2009; Reynolds et al., 2013).
+//!
+//! Default values extend the assignment to every application. Where no instance is false, the
+//! defaults are left with the solver, and become part of the model that is checked against the input.
+
+mod numbers;
+
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use super::ccfv::{Clause, Fallback, Falsifier, Rank, Shape, Slot, Stopped, Tables};
+use super::quantifier::{Quantifier, QuantifierId};
+use crate::ground::NoModel;
+use crate::ground::egraph::{Label, NodeId};
+use crate::logic::{IdVec, Op, SortId, SymbolId, SymbolKind, Terms};
+use crate::strategy::Options;
+use crate::strategy::options::Defaults;
+
+/// The steps for one quantifier, until a round has found nothing within them.
+const FIRST_LIMIT: u64 = 20_000;
+/// How many elements of each sort are tried first. Trying early ones first keeps terms shallow.
+const FIRST_WIDTH: Rank = 12;
+
+pub(super) struct Models {
+    /// Of the quantifiers without arithmetic.
+    clauses: Vec<(QuantifierId, Clause)>,
+    /// The quantifiers that compute with numbers or range over them.
+    numeric: Vec<QuantifierId>,
+    symbols: Vec<(SymbolId, Fallback)>,
+    /// Reading the model has just asserted lemmas, so the assignment is out of date.
+    pub(super) has_refined: bool,
+}
+
+impl Models {
+    pub(super) fn new(terms: &Terms, quantifiers: &IdVec<QuantifierId, Quantifier>, options: &Options) -> Self {
+        let clause = |id: QuantifierId| {
+            let Quantifier { pattern, literals, .. } = &quantifiers[id];
+            let is_plain =
+                pattern.slots.iter().skip(pattern.vars + pattern.grounds.len()).all(|slot| slot.arithmetic.is_none());
+            is_plain
+                .then(|| (id, Clause::new(pattern, literals.iter().map(|literal| (literal.atom, literal.positive)))))
+        };
+        let is_numeric = |&id: &QuantifierId| {
+            let is_number = |slot: &Slot| slot.shape == Shape::Var && slot.sort.is_numeric();
+            quantifiers[id].pattern.slots.iter().any(|slot| slot.arithmetic.is_some() || is_number(slot))
+        };
+        Self {
+            numeric: quantifiers.ids().filter(is_numeric).collect(),
+            has_refined: false,
+            clauses: quantifiers.ids().filter_map(clause).collect(),
+            symbols: fallbacks(terms, quantifiers, options),
+        }
+    }
+
+    pub(super) fn round(&mut self, context: &mut Context<'_>) {
+        let solver = &mut *context.solver;
+        let tables = Tables::new(&solver.egraph, self.symbols.iter().map(|&(symbol, how)| (Label::of(symbol), how)));
+        solver.spend(3 * (solver.egraph.attached().len() + self.symbols.len()) as u64);
+        let default = |&(symbol, _): &(SymbolId, Fallback)| {
+            Some((symbol, tables.default(Label::of(symbol), solver.terms.symbol(symbol).result)?))
+        };
+        solver.delegates = true;
+        solver.defaults = self.symbols.iter().filter_map(default).collect();
+
+        let before = context.instances.waiting();
+        let mut open: Vec<_> = self.clauses.iter().filter(|(id, _)| !context.served[*id]).collect();
+        let mut limit = FIRST_LIMIT;
+        while !open.is_empty() && context.instances.waiting() == before && !context.solver.is_out_of_steps() {
+            open.retain(|(id, clause)| falsify(context, &tables, *id, clause, limit).is_err());
+            limit = limit.saturating_mul(4);
+        }
+        if context.instances.waiting() == before && !self.numeric.is_empty() && context.solver.is_lifted() {
+            self.has_refined = matches!(numbers::falsify(context, &self.numeric), Err(NoModel::Refined));
+        }
+    }
+}
+
+/// Chooses false instances of one quantifier, over as few elements as have any.
+fn falsify(
+    context: &mut Context<'_>,
+    tables: &Tables,
+    id: QuantifierId,
+    clause: &Clause,
+    limit: u64,
+) -> Result<(), Stopped> {
+    let Context { solver, instances, quantifiers, options, .. } = context;
+    let pattern = &quantifiers[id].pattern;
+    let so_far = instances.per_quantifier.get(id).copied().unwrap_or(0);
+    let quota = u64::from(options.counterexamples) + so_far * u64::from(options.growth) / 400;
+    let widest = pattern.var_slots().map(|var| tables.elements(pattern.slots[var].sort).len()).max().unwrap_or(0);
+    let (mut width, mut found) = (FIRST_WIDTH, 0);
+    loop {
+        let limit = limit.min(solver.step_limit.saturating_sub(solver.steps()));
+        let (outcome, steps) =
+            Falsifier { tables, pattern, clause, width, limit }.solve(&solver.egraph, &mut |nodes| {
+                found += u64::from(instances.choose(solver, id, nodes, NodeId::TRUE));
+                if found < quota { Ok(()) } else { Err(Stopped) }
+            });
+        solver.spend(steps);
+        if outcome.is_err() || found > 0 || width as usize >= widest {
+            return outcome;
+        }
+        width *= 3;
+    }
+}
+
+/// Each symbol that is applied in a quantifier, with the way to its default.
+fn fallbacks(
+    terms: &Terms,
+    quantifiers: &IdVec<QuantifierId, Quantifier>,
+    options: &Options,
+) -> Vec<(SymbolId, Fallback)> {
+    // Positive if being true satisfies more clauses than being false. Short clauses count for more.
+    let mut votes = FxHashMap::<SymbolId, i64>::default();
+    for Quantifier { pattern, literals, .. } in quantifiers.iter() {
+        for slot in pattern.slots.iter().skip(pattern.vars + pattern.grounds.len()) {
+            if let Op::App(symbol) = terms.op(slot.term) {
+                votes.entry(symbol).or_default();
+            }
+        }
+        for literal in literals {
+            if let Op::App(symbol) = terms.op(pattern.slots[literal.atom].term) {
+                let weight = 1 << (24 - 2 * literals.len().min(12));
+                votes.entry(symbol).and_modify(|votes| *votes += if literal.positive { weight } else { -weight });
+            }
+        }
+    }
+    let fallback = |(symbol, votes): (SymbolId, i64)| {
+        let (declared, favoured) = (terms.symbol(symbol), Rank::from(votes > 0));
+        let is_predicate = declared.result == SortId::BOOL;
+        let fallback = match (&declared.kind, options.defaults) {
+            (SymbolKind::Name, _) => Fallback::Fixed(0),
+            (SymbolKind::Uninterpreted | SymbolKind::Skolem, defaults) => match defaults {
+                Defaults::Earliest => Fallback::Earliest(favoured),
+                Defaults::Polarity if is_predicate => Fallback::Fixed(favoured),
+                Defaults::False if is_predicate => Fallback::Fixed(0),
+                _ => Fallback::Commonest(favoured),
+            },
+            _ => Fallback::Interpreted,
+        };
+        (symbol, fallback)
+    };
+    let mut symbols: Vec<_> = votes.into_iter().map(fallback).collect();
+    symbols.sort_unstable_by_key(|&(symbol, _)| symbol);
+    symbols
+}
