@@ -1,5 +1,6 @@
 //! Runs one strategy on one problem, in this process.
 
+mod arithmetic;
 mod finite;
 mod stats;
 
@@ -45,6 +46,9 @@ pub(crate) fn run(
     strategy: &Strategy,
     mut run: Run<'_>,
 ) -> (Report, Option<Model>, impl Sized + use<>) {
+    if let Some((report, model)) = arithmetic::decide(problem, strategy, run.steps.unwrap_or(u64::MAX)) {
+        return (report, model, None);
+    }
     let mut terms = std::mem::take(&mut problem.terms);
     let facts = preprocess(&mut terms, &problem.inputs, &strategy.options);
     let shapes = strategy.options.finite.then(|| Shapes::of(&terms, &facts, &problem.inputs));
@@ -70,7 +74,7 @@ pub(crate) fn run(
         let Search { mut solver, instantiator, model, .. } = search;
         let model = model.filter(|_| verdict == Verdict::Sat);
         problem.terms = std::mem::take(&mut solver.terms);
-        return (Report { verdict, stats }, model, (solver, instantiator));
+        return (Report { verdict, stats }, model, Some((solver, instantiator)));
     }
 }
 

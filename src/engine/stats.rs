@@ -41,6 +41,13 @@ struct Count {
 }
 
 impl Stats {
+    /// Of a run in which `g` decided arithmetic on its own.
+    pub(super) fn of_guided(steps: u64, instances: u64, time: std::time::Duration) -> Self {
+        let technique = crate::strategy::Technique::Guided.letter().into();
+        let techniques = vec![TechniqueStats { technique, seconds: time.as_secs_f64(), instances }];
+        Self { steps, techniques, ..Self::default() }
+    }
+
     pub(super) fn gather(
         solver: &Solver,
         instantiator: &Instantiator,

@@ -3,6 +3,7 @@
 mod activate;
 mod arith;
 mod arrays;
+mod assume;
 mod datatypes;
 mod decide;
 pub(crate) mod egraph;
@@ -18,6 +19,8 @@ use crate::strategy::options::{Decide, Phase};
 use activate::Activation;
 pub(crate) use activate::{AssertionId, Lifetime};
 use arith::Arithmetic;
+pub(crate) use assume::Assumed;
+use assume::Assumptions;
 use egraph::{EGraph, NodeId};
 pub(crate) use encode::Generations;
 use encode::{Circuit, ClauseId};
@@ -54,6 +57,7 @@ pub(crate) struct Solver {
     roots: Vec<ClauseId>,
     generations: Generations,
     activation: Activation,
+    assumptions: Assumptions,
     lemmas: Lemmas,
     /// `None` where every active variable is decided and nothing is hidden.
     relevancy: Option<Relevancy>,
@@ -83,6 +87,7 @@ impl Solver {
             roots: Vec::new(),
             generations: Generations::default(),
             activation: Activation::default(),
+            assumptions: Assumptions::default(),
             relevancy: quantified.then(Relevancy::default),
             shows_all: if quantified { !options.relevancy } else { lemmas.needed },
             lemmas,
@@ -163,7 +168,10 @@ impl Solver {
             if self.seen.is_some_and(|seen| seen < self.egraph.changes().len()) {
                 return Stop::Changed;
             }
-            let Some(lit) = self.decision() else {
+            if self.assumption_fails() {
+                return Stop::Unsat;
+            }
+            let Some(lit) = self.open_assumption().or_else(|| self.decision()) else {
                 if self.complete_lemmas() || self.check_arithmetic() {
                     continue;
                 }
@@ -244,6 +252,7 @@ impl Solver {
             return;
         }
         self.sat.backtrack(level);
+        self.assumptions.held = 0;
         self.told = self.sat.trail().len();
         self.egraph.backtrack(level);
         self.arith.backtrack(level);

@@ -4,6 +4,7 @@ mod ccfv;
 mod conflicts;
 mod encoding;
 mod enumerate;
+mod guided;
 mod instances;
 mod models;
 mod quantifier;
@@ -26,6 +27,8 @@ use ccfv::{Evaluator, Matcher};
 use conflicts::Conflicts;
 use encoding::Encoding;
 use enumerate::Enumerate;
+use guided::Guided;
+pub(crate) use guided::{Decider, Decision};
 use instances::Instances;
 use models::Models;
 use quantifier::{Quantifier, QuantifierId};
@@ -53,6 +56,7 @@ enum Method {
     Triggers(Triggers),
     Enumerate(Enumerate),
     Models(Models),
+    Guided(Guided),
 }
 
 /// What one technique has cost and found.
@@ -119,6 +123,7 @@ impl Instantiator {
                     Method::Triggers(Triggers::new(solver, &quantifiers, &encoding, options))
                 }
                 Technique::Enumerate => Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, seed)),
+                Technique::Guided => Method::Guided(Guided::new(&solver.terms, &quantifiers)),
             };
             (method, Account { technique, time: Duration::ZERO, instances: 0 })
         };
@@ -151,6 +156,7 @@ impl Instantiator {
                     Method::Models(models) => models.round(context),
                     Method::Triggers(triggers) => triggers.round(context),
                     Method::Enumerate(enumerate) => enumerate.round(context),
+                    Method::Guided(guided) => guided.round(context),
                 });
                 if let (Method::Models(models), _) = &mut self.groups[group][member]
                     && std::mem::take(&mut models.has_refined)

@@ -4,6 +4,7 @@ mod arithmetic;
 mod cardinality;
 mod fold;
 mod ids;
+mod linear;
 mod number;
 mod polynomial;
 mod problem;

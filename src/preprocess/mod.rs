@@ -108,6 +108,17 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
     facts
 }
 
+/// The input as one simplified formula, with its quantifiers still nested.
+pub(crate) fn conjoin(terms: &mut Terms, inputs: &[Input], options: &Options) -> TermId {
+    let mut facts = assert_inputs(terms, inputs);
+    let mut memo = crate::logic::Memo::default();
+    facts.map(Rule::Simplify, |formula| terms.simplify(formula, &mut memo));
+    if options.miniscope {
+        miniscope::run(terms, &mut facts);
+    }
+    terms.and(&facts.list.iter().map(|&fact| facts.formula(fact)).collect::<Args>())
+}
+
 /// The axioms and the negated conjunction of the conjectures, the goal first.
 fn assert_inputs(terms: &mut Terms, inputs: &[Input]) -> Facts {
     let mut facts = Facts::default();

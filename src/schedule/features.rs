@@ -13,6 +13,8 @@ use crate::logic::Problem;
 pub(crate) struct Conditions {
     quantified: Option<bool>,
     arithmetic: Option<bool>,
+    #[serde(rename = "pure-arithmetic")]
+    pure_arithmetic: Option<bool>,
 }
 
 type Feature = fn(&Problem) -> bool;
@@ -20,8 +22,11 @@ type Feature = fn(&Problem) -> bool;
 impl Conditions {
     /// Each condition's name, feature and wanted value, the cheapest feature first.
     fn stated(&self) -> impl Iterator<Item = (&'static str, Feature, bool)> {
-        let all: [(_, Feature, _); 2] =
-            [("quantified", quantified, self.quantified), ("arithmetic", arithmetic, self.arithmetic)];
+        let all: [(_, Feature, _); 3] = [
+            ("quantified", quantified, self.quantified),
+            ("arithmetic", arithmetic, self.arithmetic),
+            ("pure-arithmetic", pure_arithmetic, self.pure_arithmetic),
+        ];
         all.into_iter().filter_map(|(name, feature, wanted)| Some((name, feature, wanted?)))
     }
 
@@ -40,6 +45,10 @@ impl fmt::Display for Conditions {
 
 fn quantified(problem: &Problem) -> bool {
     problem.inputs.iter().any(|input| problem.terms.is_quantified(input.formula))
+}
+
+fn pure_arithmetic(problem: &Problem) -> bool {
+    problem.terms.is_pure_arithmetic(problem.inputs.iter().map(|input| input.formula))
 }
 
 /// Walks from the inputs, because the store also holds the terms of popped assertions.

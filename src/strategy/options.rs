@@ -24,6 +24,7 @@ choice!(Domain { Guarded = "guarded", Relevant = "relevant", All = "all" });
 choice!(Defaults { Commonest = "commonest", Polarity = "polarity", False = "false", Earliest = "earliest" });
 choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
 choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
+choice!(Selection { Bound = "bound", Midpoint = "midpoint" });
 
 options! {
     select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
@@ -84,4 +85,7 @@ options! {
 
     defaults: Defaults = Defaults::Commonest, "m: a predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";
     counterexamples: u32 [1..=1000] = 4, "m: the instances of a quantifier in a round, at first";
+
+    selection: Selection = Selection::Bound, "g: for a real variable, take its tightest bound, or the middle between the tightest two";
+    whole_instances: bool = false, "g: in pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
 }

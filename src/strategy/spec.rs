@@ -12,10 +12,11 @@ pub(crate) enum Technique {
     Triggers,
     Enumerate,
     Models,
+    Guided,
 }
 
 impl Technique {
-    pub(crate) const ALL: [Self; 4] = [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models];
+    pub(crate) const ALL: [Self; 5] = [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models, Self::Guided];
 
     pub(crate) fn letter(self) -> &'static str {
         match self {
@@ -23,6 +24,7 @@ impl Technique {
             Self::Triggers => "e",
             Self::Enumerate => "u",
             Self::Models => "m",
+            Self::Guided => "g",
         }
     }
 
@@ -32,6 +34,7 @@ impl Technique {
             Self::Triggers => "instances from matching triggers",
             Self::Enumerate => "enumerative instantiation",
             Self::Models => "instances that are false in a candidate model",
+            Self::Guided => "counterexample-guided instances for linear arithmetic",
         }
     }
 }

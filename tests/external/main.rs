@@ -4,6 +4,7 @@
 mod common;
 mod differential;
 mod formulas;
+mod quantified;
 mod syntax;
 
 use std::env;

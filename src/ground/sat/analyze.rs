@@ -81,6 +81,25 @@ impl Sat {
         Some(if level - jump > LONGEST_JUMP { level - 1 } else { jump })
     }
 
+    /// The decisions from which a true literal follows.
+    pub(crate) fn decisions_behind(&mut self, lit: Lit, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Vec<Lit> {
+        let mut decisions = Vec::new();
+        self.learning.reasons.clear();
+        self.learning.reasons.push(!lit);
+        while let Some(cause) = self.learning.reasons.pop() {
+            self.steps += 1;
+            if self.learning.marks[cause.var()] == Mark::None && self.level_of(cause) > 0 {
+                self.learning.mark(cause.var(), Mark::Covered);
+                if self.assignments[cause.var()].reason == Reason::Decision {
+                    decisions.push(!cause);
+                }
+                self.push_reason(!cause, explain);
+            }
+        }
+        self.learning.marked.drain(..).for_each(|var| self.learning.marks[var] = Mark::None);
+        decisions
+    }
+
     /// Pushes the false literals that forced `lit`.
     fn push_reason(&mut self, lit: Lit, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Range<usize> {
         let reasons = &mut self.learning.reasons;

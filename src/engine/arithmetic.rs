@@ -1,0 +1,41 @@
+//! The way around preprocessing and the main loop for quantified, pure linear arithmetic.
+
+use std::time::Instant;
+
+use super::{Report, Stats, Verdict};
+use crate::evidence::{Model, Universe};
+use crate::instantiate::{Decider, Decision};
+use crate::logic::{Args, Problem};
+use crate::preprocess::conjoin;
+use crate::strategy::{Strategy, Technique};
+
+/// `None` if the strategy has no `g`, or the problem is of another kind.
+pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, limit: u64) -> Option<(Report, Option<Model>)> {
+    let (terms, inputs) = (&mut problem.terms, &problem.inputs);
+    let formulas = || inputs.iter().map(|input| input.formula);
+    let applies = strategy.composition.iter().flatten().any(|&technique| technique == Technique::Guided)
+        && formulas().any(|formula| terms.is_quantified(formula))
+        && terms.is_pure_arithmetic(formulas());
+    let formula = applies.then(|| conjoin(terms, inputs, &strategy.options))?;
+    // Only simplification shows whether a divisor is zero.
+    if !terms.is_pure_arithmetic([formula]) {
+        return None;
+    }
+    let (start, mut decider) = (Instant::now(), Decider::new(terms, &strategy.options, limit));
+    let decision = decider.decide(formula);
+    let stats = Stats::of_guided(limit - decider.steps, decider.lemmas, start.elapsed());
+    let verdict = match decision {
+        Decision::Sat(values) => match &problem.incomplete {
+            Some(cause) => Verdict::GaveUp(cause.clone()),
+            None => {
+                let tables = values.into_iter().map(|(symbol, value)| ((symbol, Args::new()), value)).collect();
+                let model = Model::new(Universe::new(terms, Default::default()), tables, Default::default());
+                return Some((Report { verdict: Verdict::Sat, stats }, Some(model)));
+            }
+        },
+        Decision::Unsat => Verdict::Unsat,
+        Decision::OutOfSteps => Verdict::OutOfSteps,
+        Decision::Stuck => Verdict::GaveUp("arithmetic found no value for a term".into()),
+    };
+    Some((Report { verdict, stats }, None))
+}
