@@ -55,6 +55,7 @@ fn a_function_that_is_not_almost_constant_is_beyond_defaults() {
 #[test]
 fn quantifiers_over_numbers_are_checked_on_all_numbers() {
     assert_eq!(answer("(= (u n) 7) (forall ((x Int)) (> (u x) 3))"), "sat");
+    assert_eq!(answer("(= (u n) 2) (forall ((x Int)) (> (u x) 3))"), "unsat");
     assert_eq!(answer("(not (p a)) (forall ((x Int)) (p (at x)))"), "sat");
     assert_eq!(answer("(forall ((x Int)) (=> (> x 1000) (< x 2000)))"), "unsat");
 }
