@@ -1,4 +1,4 @@
-//! Whole values: patching, then in turn a branch on an unknown, a branch on a sum, and a cut.
+//! Whole values: patching, then in turn a branch on a sum, a branch on an unknown, and a cut.
 //!
 //! Branching on unknowns alone need not end where they are unbounded, as in `2x = 2y + z, z = 1`. So the
 //! bounds that the values lie on are also solved as equations over the integers. If that fails, some sum
@@ -34,22 +34,12 @@ impl Solver {
         }
         self.arith.effort.rng.shuffle(&mut fractional);
         self.arith.effort.fractions += 1;
-        let turn = self.arith.effort.fractions;
-        if turn % 4 == 0 && fractional.iter().take(8).any(|&col| self.cut(col)) {
-            return true;
-        }
-        if turn % 2 == 1
-            && let Some(sum) = self.arith.fractional_sum(fractional[0], turn % 4 == 3)
-            && self.branch(&sum)
-        {
-            return true;
-        }
-        // The narrowest range is exhausted soonest.
-        fractional.sort_by_cached_key(|&col| match Side::BOTH.map(|side| self.arith.simplex.bound(col, side)) {
-            [Some(lower), Some(upper)] => (false, &upper.limit.real - &lower.limit.real),
-            _ => (true, Rational::ZERO),
-        });
-        fractional.iter().any(|&col| self.branch(&Sum::of(col)))
+        let progress = match self.arith.effort.fractions % 3 {
+            1 => self.arith.fractional_sum(fractional[0]).is_some_and(|sum| self.branch(&sum)),
+            2 => false,
+            _ => fractional.iter().take(8).any(|&col| self.cut(col)),
+        };
+        progress || fractional.iter().any(|&col| self.branch(&Sum::of(col)))
     }
 
     /// Tries the side of zero first, so that unbounded values do not run away.
@@ -63,19 +53,15 @@ impl Solver {
 }
 
 impl Arithmetic {
-    /// The whole columns that lie on a bound and are linked with `start` by such: those that are fixed,
-    /// and then, if `inequalities`, the others.
-    fn face(&mut self, start: Col, inequalities: bool) -> Vec<Col> {
+    /// The columns that lie on a bound and are linked with `start` by such, the fixed ones first.
+    fn face(&mut self, start: Col) -> Vec<Col> {
         let (mut unknowns, mut seen, mut face) = (vec![start], FxHashSet::from_iter([start]), Vec::new());
         let mut next = 0;
         while let Some(&unknown) = unknowns.get(next).filter(|_| face.len() < MOST_EQUATIONS) {
             next += 1;
             self.simplex.steps += 1 + self.cols[unknown].uses.len() as u64;
             for &col in self.cols[unknown].uses.iter().chain([&unknown]) {
-                if self.simplex.is_integer(col)
-                    && (self.simplex.is_fixed(col) || inequalities && self.simplex.tight_bound(col).is_some())
-                    && (col == unknown || seen.insert(col))
-                {
+                if self.simplex.tight_bound(col).is_some() && (col == unknown || seen.insert(col)) {
                     face.push(col);
                     let linked = self.simplex.definition(col).iter().map(|entry| entry.0);
                     unknowns.extend(linked.filter(|&other| seen.insert(other)));
@@ -87,23 +73,23 @@ impl Arithmetic {
     }
 
     /// A sum to branch on, since the face through `start` has no whole point, or none with its value.
-    fn fractional_sum(&mut self, start: Col, inequalities: bool) -> Option<Sum> {
-        let face = self.face(start, inequalities);
+    fn fractional_sum(&mut self, start: Col) -> Option<Sum> {
+        let face = self.face(start);
         let equalities = face.partition_point(|&col| self.simplex.is_fixed(col));
         let rows = face.iter().chain([&start]).map(|&col| self.simplex.expanded(col)).collect();
         let mut lattice = Lattice { rows, ..Lattice::default() };
-        let mut found = None;
+        let (mut found, is_real) = (None, |col| !self.simplex.is_integer(col));
         for at in 0..=face.len() {
             // Each inequality is first tightened by the equalities alone.
             let candidates = if at == equalities { at..face.len().max(at + 1) } else { at..at + 1 };
-            let mut sums = candidates.map(|row| lattice.primitive(row));
+            let mut sums = candidates.filter_map(|row| lattice.primitive(row, is_real));
             found = sums.find(|sum| !self.simplex.evaluate(sum).is_integer());
             let is_small = |sum: &Sum| sum.iter().all(|entry| entry.1.abs() <= GREATEST_COEFFICIENT.into());
             if found.is_some() {
                 found = found.filter(|sum| at <= equalities || is_small(sum));
                 break;
             }
-            lattice.eliminate(at);
+            lattice.eliminate(at, is_real);
         }
         self.simplex.steps += lattice.steps;
         found
@@ -116,6 +102,7 @@ struct Lattice {
     rows: Vec<Sum>,
     /// What each changed variable now is, in the original ones.
     meanings: FxHashMap<Col, Sum>,
+    spare: Sum,
     steps: u64,
 }
 
@@ -131,21 +118,24 @@ impl Lattice {
         entries.into_iter().collect()
     }
 
-    /// What is left of a row, with coprime coefficients and in the original variables.
-    fn primitive(&mut self, row: usize) -> Sum {
+    /// What is left of a row, with coprime coefficients and in the original variables, if all are whole.
+    fn primitive(&mut self, row: usize, is_real: impl Fn(Col) -> bool) -> Option<Sum> {
         self.steps += 8 + 4 * self.rows[row].len() as u64;
         self.rows[row].normalize();
-        self.original(&self.rows[row])
+        self.rows[row].iter().all(|entry| !is_real(entry.0)).then(|| self.original(&self.rows[row]))
     }
 
     /// Turns a row whose value is whole into one variable, as in Euclid's algorithm, and drops that
-    /// variable from the later rows.
-    fn eliminate(&mut self, at: usize) {
-        let mut spare = Sum::default();
+    /// variable from the later rows. A row with a real variable is just solved for it.
+    fn eliminate(&mut self, at: usize, is_real: impl Fn(Col) -> bool) {
+        if let Some((pivot, factor)) = self.rows[at].iter().find(|entry| is_real(entry.0)).cloned() {
+            let mut solved = std::mem::take(&mut self.rows[at]);
+            solved.divide(&factor);
+            return self.subtract(at, pivot, &solved);
+        }
         while let Some((pivot, least)) = self.rows[at].iter().min_by_key(|entry| entry.1.abs()).cloned() {
-            self.steps += (self.rows.len() - at) as u64;
             if self.rows[at].len() == 1 {
-                return self.rows[at..].iter_mut().for_each(|row| _ = row.remove(pivot));
+                return self.subtract(at, pivot, &Sum::of(pivot));
             }
             let half = &Rational::ONE / &Rational::from(2);
             let others = self.rows[at].iter().filter(|entry| entry.0 != pivot);
@@ -153,11 +143,17 @@ impl Lattice {
             let meaning = self.original(&quotients.iter().cloned().chain([(pivot, Rational::ONE)]).collect());
             self.steps += 8 + 4 * meaning.len() as u64;
             self.meanings.insert(pivot, meaning);
-            for row in &mut self.rows[at..] {
-                if let Some(factor) = row.coefficient(pivot) {
-                    self.steps += factor.cost() * (row.len() + quotients.len()) as u64;
-                    row.add_multiple(&-factor, &quotients, &mut spare, |_, _| {});
-                }
+            self.subtract(at, pivot, &quotients);
+        }
+    }
+
+    /// Takes from each row, from this one on, `sum` times the row's coefficient of `pivot`.
+    fn subtract(&mut self, first: usize, pivot: Col, sum: &Sum) {
+        self.steps += (self.rows.len() - first) as u64 / 2;
+        for row in &mut self.rows[first..] {
+            if let Some(factor) = row.coefficient(pivot) {
+                self.steps += factor.cost() * (row.len() + sum.len()) as u64;
+                row.add_multiple(&-factor, sum, &mut self.spare, |_, _| {});
             }
         }
     }

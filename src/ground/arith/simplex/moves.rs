@@ -3,8 +3,6 @@
 use super::{Col, Delta, Side, Simplex};
 use crate::logic::Rational;
 
-/// How many steps each way are tried to make a value whole.
-const LONGEST_PATCH: i64 = 16;
 /// A move is one of at most so many each way.
 const CHOICES: i64 = 1 << 16;
 
@@ -35,10 +33,9 @@ impl<P: Copy> Simplex<P> {
                 continue;
             }
             let changes: Vec<Delta> = if self.is_integer(*col) {
-                self.steps += LONGEST_PATCH as u64;
-                let mends = |step: &Rational| value.tiny.is_zero() && (&value.real + &(rate * step)).is_integer();
-                let first = |sign: i64| (1..=LONGEST_PATCH).map(|step| Rational::from(sign * step)).find(mends);
-                [1, -1].into_iter().filter_map(first).map(Delta::from).collect()
+                self.steps += 8 * rate.cost();
+                let steps = mending_steps(&value.real, rate).filter(|_| value.tiny.is_zero());
+                steps.into_iter().flatten().map(Delta::from).collect()
             } else {
                 [value.floor(), value.ceil()].map(|whole| Delta::from(whole).minus(&value).over(rate)).into()
             };
@@ -98,4 +95,20 @@ impl<P: Copy> Simplex<P> {
         }
         false
     }
+}
+
+/// The whole numbers on either side of zero, nearer first, for which `value + rate * step` is whole.
+fn mending_steps(value: &Rational, rate: &Rational) -> Option<[Rational; 2]> {
+    // Euclid's algorithm on 1 and the rate, where each remainder is `rate * step` plus a whole number.
+    let (mut last, mut next) = ((Rational::ONE, Rational::ZERO), (rate - &rate.floor(), Rational::ONE));
+    while !next.0.is_zero() {
+        let quotient = (&last.0 / &next.0).floor();
+        last = (&last.0 - &(&quotient * &next.0), &last.1 - &(&quotient * &next.1));
+        std::mem::swap(&mut last, &mut next);
+    }
+    let (count, period) = (&-value / &last.0, next.1.abs());
+    let step = &count * &last.1;
+    let up = &step - &(&(&step / &period).floor() * &period);
+    let down = &up - &period;
+    count.is_integer().then(|| if up <= down.abs() { [up, down] } else { [down, up] })
 }
