@@ -57,6 +57,12 @@ fn a_thin_region_may_hold_no_whole_point() {
 }
 
 #[test]
+fn remainders_by_a_large_modulus_need_no_search() {
+    sat("(= (mod (+ i (* 3 j)) 4294967296) 4294967295) (= (mod (- i j) 65536) 3) (> j 1000000)");
+    unsat("(distinct (mod (+ (mod (+ i j) 256) k) 256) (mod (+ i (mod (+ j k) 256)) 256))");
+}
+
+#[test]
 fn disequalities_are_split() {
     unsat("(<= 0 i 1) (<= 0 j 1) (<= 0 k 1) (distinct i j k)");
     sat("(<= 0 x 1) (<= 0 y 1) (<= 0 z 1) (distinct x y z)");
@@ -102,6 +108,7 @@ fn division_by_zero_is_some_function() {
 fn integers_lie_among_the_reals() {
     unsat("(> (to_real (to_int x)) x)");
     unsat("(is_int x) (< 0 x 1)");
+    unsat("(is_int x) (is_int y) (not (is_int (+ x y)))");
     sat("(= (to_real i) (* 3 x)) (not (is_int x))");
 }
 

@@ -203,3 +203,76 @@ impl Terms {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::{Memo, Op};
+
+    fn random(terms: &mut Terms, vars: [TermId; 4], sort: SortId, depth: u32, rng: &mut fastrand::Rng) -> TermId {
+        let is_real = sort == SortId::REAL;
+        let (builtin, from, arity) = match rng.u8(if depth == 0 { 0..3 } else { 0..11 }) {
+            0 => return terms.number(&Rational::from(rng.i64(-4..5)) / &(1 + i64::from(is_real)).into(), sort),
+            1 | 2 => return vars[2 * usize::from(is_real) + rng.usize(..2)],
+            3..=5 => (Builtin::Add, sort, rng.usize(2..4)),
+            6 | 7 => (Builtin::Mul, sort, 2),
+            8 | 9 if is_real => (Builtin::Divide, sort, 2),
+            8 => (Builtin::IntDiv, sort, 2),
+            9 => (Builtin::Mod, sort, 2),
+            _ if is_real => (Builtin::Widen, SortId::INT, 1),
+            _ => (Builtin::Floor, SortId::REAL, 1),
+        };
+        let args: Args = (0..arity).map(|_| random(terms, vars, from, depth - 1, rng)).collect();
+        terms.builtin(builtin, &args, sort)
+    }
+
+    /// Truth is one. `None` after a division by zero.
+    fn value(terms: &Terms, term: TermId, point: &[(TermId, Rational)]) -> Option<Rational> {
+        let args: Vec<Rational> =
+            terms.args(term).iter().map(|&arg| value(terms, arg, point)).collect::<Option<_>>()?;
+        let truth = |holds: bool| Rational::from(i64::from(holds));
+        let quotient = || &(&args[0] / &args[1].abs()).floor() * &(&args[1] / &args[1].abs());
+        Some(match (terms.op(term), terms.as_builtin(term)) {
+            (Op::True | Op::False, _) => truth(term == TermId::TRUE),
+            (Op::Not, _) => truth(args[0].is_zero()),
+            (Op::Eq, _) => truth(args[0] == args[1]),
+            (Op::Var(_), _) => point.iter().find(|binding| binding.0 == term)?.1.clone(),
+            (_, None) => terms.as_number(term)?.clone(),
+            (_, Some(Builtin::Add)) => args.iter().fold(Rational::ZERO, |sum, arg| &sum + arg),
+            (_, Some(Builtin::Mul)) => args.iter().fold(Rational::ONE, |product, arg| &product * arg),
+            (_, Some(Builtin::Le)) => truth(args[0] <= args[1]),
+            (_, Some(Builtin::Lt)) => truth(args[0] < args[1]),
+            (_, Some(Builtin::Floor)) => args[0].floor(),
+            (_, Some(Builtin::Widen)) => args[0].clone(),
+            _ if args[1].is_zero() => return None,
+            (_, Some(Builtin::Divide)) => &args[0] / &args[1],
+            (_, Some(Builtin::IntDiv)) => quotient(),
+            _ => &args[0] - &(&args[1] * &quotient()),
+        })
+    }
+
+    #[test]
+    fn the_normal_form_keeps_the_value_and_is_its_own_normal_form() {
+        let mut compared = 0;
+        for seed in 0..4000 {
+            let (mut terms, mut rng) = (Terms::default(), fastrand::Rng::with_seed(seed));
+            let vars = [SortId::INT, SortId::INT, SortId::REAL, SortId::REAL].map(|sort| terms.fresh_var(sort));
+            let sort = if rng.bool() { SortId::INT } else { SortId::REAL };
+            let sides = [4, 2].map(|depth| random(&mut terms, vars, sort, depth, &mut rng));
+            let [at_most, less] = [Builtin::Le, Builtin::Lt].map(|order| terms.builtin(order, &sides, SortId::BOOL));
+            let point = vars.map(|var| {
+                let denominator = if terms.sort(var) == SortId::INT { 1 } else { 2 };
+                (var, &Rational::from(rng.i64(-3..4)) / &denominator.into())
+            });
+            for term in [sides[0], at_most, less, terms.make(Op::Eq, &sides)] {
+                let normal = terms.simplify(term, &mut Memo::default());
+                assert_eq!(terms.simplify(normal, &mut Memo::default()), normal, "seed {seed}");
+                if let Some(expected) = value(&terms, term, &point) {
+                    compared += 1;
+                    assert_eq!(value(&terms, normal, &point), Some(expected), "seed {seed}");
+                }
+            }
+        }
+        assert!(compared > 8000);
+    }
+}

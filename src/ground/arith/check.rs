@@ -1,8 +1,8 @@
 //! The final check: from values that keep all bounds to values that are a model.
 //!
 //! Each stage either accepts the values or hands the search something that excludes them: a lemma, or
-//! an atom to decide. Whole numbers and products may take for ever, so while there are instances to
-//! be found they get a limited number of turns.
+//! an atom to decide. That may take for ever, so while there are instances to be found the number of
+//! turns is limited. Combination, which matching depends on, gets the most.
 
 use super::forms::Role;
 use crate::ground::egraph::NodeId;
@@ -33,29 +33,29 @@ impl Solver {
         if self.arith.is_absent() {
             return false;
         }
-        if self.define_operators() {
-            return true;
-        }
-        let patient = self.relevancy.is_none() || self.arith.effort.turns < self.arith.effort.allowed;
-        if patient && self.make_whole() {
-            self.arith.effort.turns += 1;
-            return true;
-        }
-        self.arith.simplex.make_concrete();
-        if self.combine() {
-            return true;
-        }
-        if patient && self.refine_products() {
-            self.arith.effort.turns += 1;
+        let Effort { turns, allowed, .. } = self.arith.effort;
+        let within = |allowed: u32| self.relevancy.is_none() || turns < allowed;
+        let (patient, combines) = (within(allowed), within(4 * allowed));
+        if self.define_operators() || patient && self.make_whole() || self.check_concrete(patient, combines) {
+            self.arith.effort.turns = turns.wrapping_add(1);
             return true;
         }
         let arith = &mut self.arith;
         arith.effort.turns = 0;
-        arith.effort.allowed = MOST_TURNS.min(arith.effort.allowed + u32::from(!patient));
+        arith.effort.allowed = MOST_TURNS.min(allowed + u32::from(!patient));
         let greatest = arith.members.iter().map(|&member| arith.value(member)).max();
         arith.ceiling = &greatest.unwrap_or_default().floor() + &Rational::ONE;
-        arith.simplex.steps += arith.members.len() as u64;
+        arith.simplex.steps += 3 * arith.members.len() as u64;
         false
+    }
+
+    /// Products mostly come first, as each of their lemmas changes the values that would be combined.
+    fn check_concrete(&mut self, refines: bool, combines: bool) -> bool {
+        self.arith.simplex.make_concrete();
+        let early = self.arith.effort.turns % 4 != 3;
+        refines && early && self.refine_products()
+            || combines && self.combine(refines)
+            || refines && !early && self.refine_products()
     }
 
     /// The value of a numeric class, once the search has returned `Assigned`. Different classes that

@@ -16,10 +16,13 @@ const STIRRINGS: usize = 3;
 
 impl Solver {
     /// Returns whether the search has more to do. Values must be concrete.
-    pub(super) fn combine(&mut self) -> bool {
+    pub(super) fn combine(&mut self, keeps_products: bool) -> bool {
         let shared = self.shared_members();
         let mut clashes = self.coincidences(&shared);
-        let pinned = if clashes.is_empty() { return false } else { self.columns_of_products() };
+        if clashes.is_empty() {
+            return false;
+        }
+        let pinned = if keeps_products { self.columns_of_products() } else { FxHashSet::default() };
         for _ in 0..STIRRINGS {
             let mut moved = false;
             for &(left, right) in &clashes {
@@ -58,7 +61,7 @@ impl Solver {
         };
         let mut shared: Vec<NodeId> = arith.members.iter().copied().filter(&mut is_shared).collect();
         shared.sort_by_key(|&member| !egraph.info(egraph.root(member)).is_value);
-        self.steps += self.arith.members.len() as u64 + steps / 2;
+        self.steps += 2 * self.arith.members.len() as u64 + steps / 2;
         shared
     }
 

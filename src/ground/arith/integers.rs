@@ -20,7 +20,7 @@ const GREATEST_COEFFICIENT: i64 = 1 << 10;
 impl Solver {
     /// Returns whether the search has more to do.
     pub(super) fn make_whole(&mut self) -> bool {
-        self.steps += self.arith.members.len() as u64;
+        self.steps += 2 * self.arith.members.len() as u64;
         let simplex = &self.arith.simplex;
         let unknowns = self.arith.members.iter().filter(|&&node| self.matters(node));
         let mut fractional: Vec<Col> = (unknowns.filter_map(|&node| self.arith.unknown(node)))

@@ -18,7 +18,7 @@ use super::forms::Role;
 use super::simplex::Side;
 use crate::ground::Solver;
 use crate::ground::egraph::NodeId;
-use crate::logic::{Args, Builtin, Polynomial, Rational, TermId, deep};
+use crate::logic::{Args, Builtin, Polynomial, Rational, SortId, TermId, deep};
 
 /// The most wrong products that one turn looks at, and the most partners of each kind for one factor.
 const MOST_REFINED: usize = 16;
@@ -47,6 +47,9 @@ impl Solver {
         self.arith.effort.rng.shuffle(&mut wrong);
         wrong.truncate(MOST_REFINED);
         let splits: Vec<Split> = wrong.into_iter().flat_map(|node| self.splits(node)).collect();
+        if self.relevancy.is_none() && self.arith.effort.rng.u8(..4) == 0 && self.guess_factors(&splits) {
+            return true;
+        }
         let stages: [&[Rule]; 3] = [
             &[|_, split| vec![[split.factor, split.rest]]],
             &[Self::corners, Self::siblings, Self::constraints, Self::squares],
@@ -63,6 +66,19 @@ impl Solver {
             }
             added
         })
+    }
+
+    /// Planes only approach a curve. To land on it, the search tries a simple value for a factor, which
+    /// makes the product linear.
+    fn guess_factors(&mut self, splits: &[Split]) -> bool {
+        let Some(&Split { node, factor, .. }) = self.arith.effort.rng.choice(splits) else { return false };
+        let value = self.estimate(factor).filter(Rational::is_modest).unwrap_or_default();
+        let is_whole = self.terms.sort(factor) == SortId::INT;
+        let scale = Rational::from(if is_whole { 1 } else { [1, 1, 2, 16][self.arith.effort.rng.usize(..4)] });
+        let near = if self.arith.effort.rng.bool() { (&value * &scale).floor() } else { (&value * &scale).ceil() };
+        let distance = self.offset(factor, &(&near / &scale));
+        let bounds = [Ordering::Less, Ordering::Greater].map(|side| self.has_sign(distance, side, false));
+        bounds.map(|bound| self.wish(bound, node)).contains(&true)
     }
 
     fn splits(&mut self, node: NodeId) -> Vec<Split> {
