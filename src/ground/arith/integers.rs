@@ -5,15 +5,17 @@
 //! with whole coefficients has a fractional value all over that face, and we branch on it (Dillig, Dillig
 //! and Aiken, 2009). On one equation this is the GCD test: both branches fail at once.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Arithmetic;
-use super::simplex::{Col, Side, Sum};
+use super::simplex::{Col, Delta, Side, Sum};
 use crate::ground::Solver;
 use crate::logic::Rational;
 
-/// No more bounds than this are solved as equations.
-const MOST_EQUATIONS: usize = 300;
+/// No more bounds than this are looked at together.
+const MOST_ROWS: usize = 300;
 /// Branches on sums that rest on inequalities would feed ever greater coefficients into the next ones.
 const GREATEST_COEFFICIENT: i64 = 1 << 10;
 
@@ -53,46 +55,71 @@ impl Solver {
 }
 
 impl Arithmetic {
-    /// The columns that lie on a bound and are linked with `start` by such, the fixed ones first.
+    /// The bounded columns near `start`: the fixed ones, then those that lie on a bound, then the others.
+    /// Only the first two kinds link unknowns.
     fn face(&mut self, start: Col) -> Vec<Col> {
         let (mut unknowns, mut seen, mut face) = (vec![start], FxHashSet::from_iter([start]), Vec::new());
         let mut next = 0;
-        while let Some(&unknown) = unknowns.get(next).filter(|_| face.len() < MOST_EQUATIONS) {
+        while let Some(&unknown) = unknowns.get(next).filter(|_| face.len() < MOST_ROWS) {
             next += 1;
             self.simplex.steps += 1 + self.cols[unknown].uses.len() as u64;
             for &col in self.cols[unknown].uses.iter().chain([&unknown]) {
-                if self.simplex.tight_bound(col).is_some() && (col == unknown || seen.insert(col)) {
+                let is_bounded = Side::BOTH.into_iter().any(|side| self.simplex.bound(col, side).is_some());
+                if is_bounded && (col == unknown || seen.insert(col)) {
                     face.push(col);
-                    let linked = self.simplex.definition(col).iter().map(|entry| entry.0);
-                    unknowns.extend(linked.filter(|&other| seen.insert(other)));
+                    if self.simplex.tight_bound(col).is_some() {
+                        let linked = self.simplex.definition(col).iter().map(|entry| entry.0);
+                        unknowns.extend(linked.filter(|&other| seen.insert(other)));
+                    }
                 }
             }
         }
-        face.sort_by_key(|&col| (!self.simplex.is_fixed(col), self.simplex.definition(col).len()));
+        let simplex = &self.simplex;
+        face.sort_by_cached_key(|&col| {
+            (!simplex.is_fixed(col), simplex.tight_bound(col).is_none(), simplex.definition(col).len())
+        });
         face
     }
 
-    /// A sum to branch on, since the face through `start` has no whole point, or none with its value.
+    /// A sum with whole coefficients and a fractional value, if the face through `start` has no whole
+    /// point, or the equalities tighten a bound past the present value.
     fn fractional_sum(&mut self, start: Col) -> Option<Sum> {
         let face = self.face(start);
-        let equalities = face.partition_point(|&col| self.simplex.is_fixed(col));
-        let rows = face.iter().chain([&start]).map(|&col| self.simplex.expanded(col)).collect();
+        let rows = face.iter().map(|&col| self.simplex.expanded(col)).collect();
         let mut lattice = Lattice { rows, ..Lattice::default() };
-        let (mut found, is_real) = (None, |col| !self.simplex.is_integer(col));
-        for at in 0..=face.len() {
-            // Each inequality is first tightened by the equalities alone.
-            let candidates = if at == equalities { at..face.len().max(at + 1) } else { at..at + 1 };
-            let mut sums = candidates.filter_map(|row| lattice.primitive(row, is_real));
-            found = sums.find(|sum| !self.simplex.evaluate(sum).is_integer());
-            let is_small = |sum: &Sum| sum.iter().all(|entry| entry.1.abs() <= GREATEST_COEFFICIENT.into());
-            if found.is_some() {
-                found = found.filter(|sum| at <= equalities || is_small(sum));
-                break;
-            }
-            lattice.eliminate(at, is_real);
-        }
+        let simplex = &self.simplex;
+        let is_real = |col| !simplex.is_integer(col);
+        let solve = |lattice: &mut Lattice, mut rows: Range<usize>| {
+            rows.find_map(|at| {
+                let found = lattice.primitive(at, is_real).filter(|(sum, _)| !simplex.evaluate(sum).is_integer());
+                found.map(|(sum, _)| sum).or_else(|| {
+                    lattice.eliminate(at, is_real);
+                    None
+                })
+            })
+        };
+        let equalities = face.partition_point(|&col| simplex.is_fixed(col));
+        let tight = face.partition_point(|&col| simplex.tight_bound(col).is_some());
+        let is_small = |sum: &Sum| sum.iter().all(|entry| entry.1.abs() <= GREATEST_COEFFICIENT.into());
+        let found = solve(&mut lattice, 0..equalities)
+            .or_else(|| {
+                let mut sums = (equalities..face.len()).filter_map(|at| Some((at, lattice.primitive(at, is_real)?)));
+                sums.find(|(at, (sum, stride))| self.has_closed_branch(face[*at], sum, stride)).map(|found| found.1.0)
+            })
+            .or_else(|| solve(&mut lattice, equalities..tight).filter(is_small));
         self.simplex.steps += lattice.steps;
         found
+    }
+
+    /// Whether rounding `sum` one way takes `col` out of its bounds, if it moves `stride` times as far.
+    fn has_closed_branch(&self, col: Col, sum: &Sum, stride: &Rational) -> bool {
+        let value = self.simplex.evaluate(sum);
+        [value.floor(), value.ceil()].into_iter().any(|whole| {
+            let mut moved = self.simplex.value(col);
+            moved.add_multiple(stride, &Delta::from(whole).minus(&value));
+            let mut bounds = Side::BOTH.into_iter().filter_map(|side| self.simplex.bound(col, side));
+            bounds.any(|bound| bound.side.excludes(&bound.limit, &moved))
+        })
     }
 }
 
@@ -118,11 +145,12 @@ impl Lattice {
         entries.into_iter().collect()
     }
 
-    /// What is left of a row, with coprime coefficients and in the original variables, if all are whole.
-    fn primitive(&mut self, row: usize, is_real: impl Fn(Col) -> bool) -> Option<Sum> {
+    /// What is left of a row, if all its variables are whole: a sum of the original ones with coprime
+    /// coefficients, and the factor that it has in the row.
+    fn primitive(&mut self, row: usize, is_real: impl Fn(Col) -> bool) -> Option<(Sum, Rational)> {
         self.steps += 8 + 4 * self.rows[row].len() as u64;
-        self.rows[row].normalize();
-        self.rows[row].iter().all(|entry| !is_real(entry.0)).then(|| self.original(&self.rows[row]))
+        let factor = self.rows[row].normalize();
+        self.rows[row].iter().all(|entry| !is_real(entry.0)).then(|| (self.original(&self.rows[row]), factor))
     }
 
     /// Turns a row whose value is whole into one variable, as in Euclid's algorithm, and drops that
