@@ -1,16 +1,17 @@
-//! Whole values: patching, then in turn a branch on a sum, a branch on an unknown, and a cut.
+//! Whole values: patching, then in turn two kinds of branch on a sum, and a cut; else a branch on an unknown.
 //!
 //! Branching on unknowns alone need not end where they are unbounded, as in `2x = 2y + z, z = 1`. So the
 //! bounds that the values lie on are also solved as equations over the integers. If that fails, some sum
 //! with whole coefficients has a fractional value all over that face, and we branch on it (Dillig, Dillig
-//! and Aiken, 2009). On one equation this is the GCD test: both branches fail at once.
+//! and Aiken, 2009). On one equation this is the GCD test: both branches fail at once. The same is done with
+//! the columns that have both bounds, whose sums are bounded too, so that those branches run out.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Arithmetic;
-use super::simplex::{Col, Delta, Side, Sum};
+use super::simplex::{Col, Delta, Side, Simplex, Sum};
+use super::{Arithmetic, Premise};
 use crate::ground::Solver;
 use crate::logic::Rational;
 
@@ -18,6 +19,9 @@ use crate::logic::Rational;
 const MOST_ROWS: usize = 300;
 /// Branches on sums that rest on inequalities would feed ever greater coefficients into the next ones.
 const GREATEST_COEFFICIENT: i64 = 1 << 10;
+
+/// Chooses the columns to solve as equations, the fixed ones among them.
+type Spans = fn(&Simplex<Premise>, Col) -> bool;
 
 impl Solver {
     /// Returns whether the search has more to do.
@@ -37,11 +41,17 @@ impl Solver {
         self.arith.effort.rng.shuffle(&mut fractional);
         self.arith.effort.fractions += 1;
         let progress = match self.arith.effort.fractions % 3 {
-            1 => self.arith.fractional_sum(fractional[0]).is_some_and(|sum| self.branch(&sum)),
-            2 => false,
+            1 => self.branch_on_sum(fractional[0], |simplex, col| simplex.tight_bound(col).is_some()),
+            2 => self.branch_on_sum(fractional[0], |simplex, col| {
+                Side::BOTH.into_iter().all(|side| simplex.bound(col, side).is_some())
+            }),
             _ => fractional.iter().take(8).any(|&col| self.cut(col)),
         };
         progress || fractional.iter().any(|&col| self.branch(&Sum::of(col)))
+    }
+
+    fn branch_on_sum(&mut self, start: Col, spans: Spans) -> bool {
+        self.arith.fractional_sum(start, spans).is_some_and(|sum| self.branch(&sum))
     }
 
     /// Tries the side of zero first, so that unbounded values do not run away.
@@ -55,9 +65,9 @@ impl Solver {
 }
 
 impl Arithmetic {
-    /// The bounded columns near `start`: the fixed ones, then those that lie on a bound, then the others.
+    /// The bounded columns near `start`: the fixed ones, then those that `spans` chooses, then the others.
     /// Only the first two kinds link unknowns.
-    fn face(&mut self, start: Col) -> Vec<Col> {
+    fn face(&mut self, start: Col, spans: Spans) -> Vec<Col> {
         let (mut unknowns, mut seen, mut face) = (vec![start], FxHashSet::from_iter([start]), Vec::new());
         let mut next = 0;
         while let Some(&unknown) = unknowns.get(next).filter(|_| face.len() < MOST_ROWS) {
@@ -67,7 +77,7 @@ impl Arithmetic {
                 let is_bounded = Side::BOTH.into_iter().any(|side| self.simplex.bound(col, side).is_some());
                 if is_bounded && (col == unknown || seen.insert(col)) {
                     face.push(col);
-                    if self.simplex.tight_bound(col).is_some() {
+                    if spans(&self.simplex, col) {
                         let linked = self.simplex.definition(col).iter().map(|entry| entry.0);
                         unknowns.extend(linked.filter(|&other| seen.insert(other)));
                     }
@@ -75,16 +85,14 @@ impl Arithmetic {
             }
         }
         let simplex = &self.simplex;
-        face.sort_by_cached_key(|&col| {
-            (!simplex.is_fixed(col), simplex.tight_bound(col).is_none(), simplex.definition(col).len())
-        });
+        face.sort_by_cached_key(|&col| (!simplex.is_fixed(col), !spans(simplex, col), simplex.definition(col).len()));
         face
     }
 
-    /// A sum with whole coefficients and a fractional value, if the face through `start` has no whole
-    /// point, or the equalities tighten a bound past the present value.
-    fn fractional_sum(&mut self, start: Col) -> Option<Sum> {
-        let face = self.face(start);
+    /// A sum with whole coefficients and a fractional value, if no whole point gives the chosen columns
+    /// their values, or the equalities tighten a bound past the present value.
+    fn fractional_sum(&mut self, start: Col, spans: Spans) -> Option<Sum> {
+        let face = self.face(start, spans);
         let rows = face.iter().map(|&col| self.simplex.expanded(col)).collect();
         let mut lattice = Lattice { rows, ..Lattice::default() };
         let simplex = &self.simplex;
@@ -99,14 +107,14 @@ impl Arithmetic {
             })
         };
         let equalities = face.partition_point(|&col| simplex.is_fixed(col));
-        let tight = face.partition_point(|&col| simplex.tight_bound(col).is_some());
+        let chosen = face.partition_point(|&col| spans(simplex, col));
         let is_small = |sum: &Sum| sum.iter().all(|entry| entry.1.abs() <= GREATEST_COEFFICIENT.into());
         let found = solve(&mut lattice, 0..equalities)
             .or_else(|| {
                 let mut sums = (equalities..face.len()).filter_map(|at| Some((at, lattice.primitive(at, is_real)?)));
                 sums.find(|(at, (sum, stride))| self.has_closed_branch(face[*at], sum, stride)).map(|found| found.1.0)
             })
-            .or_else(|| solve(&mut lattice, equalities..tight).filter(is_small));
+            .or_else(|| solve(&mut lattice, equalities..chosen).filter(is_small));
         self.simplex.steps += lattice.steps;
         found
     }
