@@ -37,8 +37,8 @@ fn read(formulas: &[impl AsRef<str>]) -> Problem {
 fn show(terms: &Terms, term: TermId) -> String {
     let Op::App(symbol) = terms.op(term) else { panic!("only applications are shown") };
     let args: Vec<String> = terms.args(term).iter().map(|&arg| show(terms, arg)).collect();
-    let name = &terms.symbol(symbol).name;
-    if args.is_empty() { name.to_string() } else { format!("{name}({})", args.join(",")) }
+    let name = terms.as_number(term).map_or_else(|| terms.symbol(symbol).name.to_string(), ToString::to_string);
+    if args.is_empty() { name } else { format!("{name}({})", args.join(",")) }
 }
 
 /// Every way to take one item from each list.

@@ -115,7 +115,7 @@ fn a_matching_loop_goes_one_term_deeper_each_round() {
 fn overview_5_without_ground_terms_only_enumeration_refutes() {
     let axioms = ["(forall ((x Int)) (p x))", "(forall ((x Int)) (not (p x)))"];
     assert_eq!(rounds(TRIGGERS, &axioms), NONE);
-    assert_eq!(rounds(ENUMERATION, &axioms), ["sK; sK", "unsat"]);
+    assert_eq!(rounds(ENUMERATION, &axioms), ["0; 0", "unsat"]);
 }
 
 #[test]
