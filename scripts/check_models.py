@@ -20,7 +20,7 @@ from pathlib import Path
 
 SMT_TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"[^"]*"|[()]|[^\s()|";]+')
 TPTP_WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\$*\w+"""
-TPTP_TOKEN = re.compile(rf"%[^\n]*|/\*.*?\*/|{TPTP_WORD}|\S", re.S)
+TPTP_TOKEN = re.compile(rf"%[^\n]*|/\*.*?\*/|{TPTP_WORD}|\S", re.DOTALL)
 FAILURES = ("WRONG", "MISSING")
 
 Verdict = tuple[str, str]
@@ -96,7 +96,7 @@ def with_includes(problem: Path) -> str:
         beside = problem.parent / match[1]
         return with_includes(beside if beside.exists() else Path(os.environ["TPTP"]) / match[1])
 
-    return re.sub(r"^include\('([^']*)'\)\.", included, problem.read_text(errors="replace"), flags=re.M)
+    return re.sub(r"^include\('([^']*)'\)\.", included, problem.read_text(errors="replace"), flags=re.MULTILINE)
 
 
 def untyped_symbols(text: str) -> set[str]:
@@ -128,7 +128,7 @@ def open_symbol(text: str, model: str) -> str | None:
 
 
 def check_tptp(problem: Path, printed: str, seconds: float) -> Verdict:
-    found = re.search(r"% SZS output start .*?\n(.*)% SZS output end", printed, re.S)
+    found = re.search(r"% SZS output start .*?\n(.*)% SZS output end", printed, re.DOTALL)
     if not found:
         return "MISSING", printed.strip()
     text, model = with_includes(problem), found[1].replace("(model, interpretation,", "(model, axiom,")

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::input::Language;
 
@@ -71,6 +71,26 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// List the built-in strategies and schedules, the techniques and every strategy option
     Strategies,
+    /// Print the problem after a strategy's preprocessing, in the input's language
+    Preprocess(Preprocess),
+}
+
+#[derive(Args)]
+pub(super) struct Preprocess {
+    /// The problem; standard input if absent or "-"
+    pub(super) file: Option<PathBuf>,
+
+    /// Run the passes of this strategy
+    #[arg(long, value_name = "NAME|FILE|SPEC", default_value = "default")]
+    pub(super) strategy: String,
+
+    /// Stop before Skolemization, clausification and sort inference
+    #[arg(long)]
+    pub(super) keep_structure: bool,
+
+    /// The input's language [default: told by its content]
+    #[arg(long, value_enum)]
+    pub(super) lang: Option<Language>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

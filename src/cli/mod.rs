@@ -5,6 +5,7 @@ mod arguments;
 mod catalogue;
 mod dialogue;
 mod input;
+mod preprocess;
 mod report;
 mod session;
 
@@ -35,7 +36,8 @@ const BAD_USAGE: i32 = 2;
 pub fn run_command_line() -> ! {
     let start = Instant::now();
     let arguments = Arguments::parse();
-    let code = match arguments.command {
+    let code = match &arguments.command {
+        Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
         Some(Command::Strategies) => list_strategies(),
         None => prove(&arguments, start),
     };

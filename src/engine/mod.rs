@@ -125,7 +125,7 @@ impl Search<'_> {
     }
 
     fn stats(&self) -> Stats {
-        Stats::gather(&self.solver, &self.instantiator, &self.facts.derivation, &self.problem.inputs)
+        Stats::gather(&self.solver, &self.instantiator, self.facts, &self.problem.inputs)
     }
 }
 

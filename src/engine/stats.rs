@@ -6,10 +6,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::{Derivation, StepId};
+use crate::evidence::StepId;
 use crate::ground::Solver;
 use crate::instantiate::Instantiator;
 use crate::logic::Input;
+use crate::preprocess::Facts;
 
 const AXIOMS_SHOWN: usize = 5;
 /// An axiom that comes up this often in one line of descent is probably feeding itself.
@@ -21,10 +22,17 @@ pub(crate) struct Stats {
     conflicts: u64,
     rounds: u64,
     terms: usize,
+    passes: Vec<PassStats>,
     techniques: Vec<TechniqueStats>,
     most_instantiated: Vec<Count>,
     /// How often each axiom comes up in the longest line of descent, if that looks like a loop.
     matching_loop: Vec<Count>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct PassStats {
+    pass: String,
+    seconds: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,15 +56,10 @@ impl Stats {
         Self { steps, techniques, ..Self::default() }
     }
 
-    pub(super) fn gather(
-        solver: &Solver,
-        instantiator: &Instantiator,
-        derivation: &Derivation,
-        inputs: &[Input],
-    ) -> Self {
+    pub(super) fn gather(solver: &Solver, instantiator: &Instantiator, facts: &Facts, inputs: &[Input]) -> Self {
         let by_input = |counts: &mut dyn Iterator<Item = (StepId, u64)>, least: u64| {
             let mut totals = BTreeMap::new();
-            counts.for_each(|(step, count)| *totals.entry(derivation.origin(step)).or_insert(0) += count);
+            counts.for_each(|(step, count)| *totals.entry(facts.derivation.origin(step)).or_insert(0) += count);
             let mut totals: Vec<(usize, u64)> = totals.into_iter().filter(|&(_, count)| count >= least).collect();
             totals.sort_by_key(|&(_, count)| Reverse(count));
             let name = |place: usize| {
@@ -69,6 +72,11 @@ impl Stats {
             conflicts: solver.conflicts(),
             rounds: instantiator.rounds,
             terms: solver.egraph.len(),
+            passes: facts
+                .times
+                .iter()
+                .map(|&(pass, time)| PassStats { pass: pass.into(), seconds: time.as_secs_f64() })
+                .collect(),
             techniques: instantiator
                 .accounts()
                 .map(|account| TechniqueStats {
@@ -91,6 +99,11 @@ impl fmt::Display for Stats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { steps, conflicts, rounds, terms, .. } = self;
         writeln!(f, "steps: {steps}, conflicts: {conflicts}, rounds: {rounds}, terms: {terms}")?;
+        if !self.passes.is_empty() {
+            let times: Vec<String> =
+                self.passes.iter().map(|it| format!("{} {:.3} ms", it.pass, 1e3 * it.seconds)).collect();
+            writeln!(f, "passes: {}", times.join(", "))?;
+        }
         for TechniqueStats { technique, seconds, instances } in &self.techniques {
             writeln!(f, "{technique}: {instances} instances, {seconds:.3} s")?;
         }

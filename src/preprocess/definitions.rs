@@ -9,7 +9,7 @@ use super::{Facts, close};
 use crate::evidence::{Definition, Rule, StepId};
 use crate::logic::{Args, Memo, Op, SymbolId, SymbolKind, TermId, Terms, deep};
 
-/// What a formula defines, read from left to right and from right to left.
+/// What a formula defines, read from left to right and from right to left, if only recursively.
 pub(super) fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = Definition> {
     let body = terms
         .binder(formula)
@@ -23,21 +23,22 @@ pub(super) fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = D
         let vars = terms.args(head);
         let is_general =
             vars.iter().all(|&var| matches!(terms.op(var), Op::Var(_))) && terms.free_vars(head).len() == vars.len();
-        let is_definition = is_general
-            && terms.free_vars(body).iter().all(|var| vars.contains(var))
-            && !terms.symbols_of(body).contains(&symbol);
+        let is_definition = is_general && terms.free_vars(body).iter().all(|var| vars.contains(var));
         is_definition.then(|| Definition { symbol, vars: vars.into(), body })
     })
 }
 
+fn is_recursive(terms: &Terms, definition: &Definition) -> bool {
+    terms.symbols_of(definition.body).contains(&definition.symbol)
+}
+
 pub(super) fn orient(terms: &mut Terms, facts: &mut Facts) {
     facts.map(Rule::Simplify, |formula| {
-        let definition =
-            readings(terms, formula).min_by_key(|definition| std::cmp::Reverse(terms.size(definition.body)));
-        let (Some(definition), Some(binder)) = (definition, terms.binder(formula)) else { return formula };
-        if !binder.hints.is_empty() {
+        let Some(binder) = terms.binder(formula).filter(|binder| binder.hints.is_empty()) else { return formula };
+        let definitions = readings(terms, formula).filter(|definition| !is_recursive(terms, definition));
+        let Some(definition) = definitions.min_by_key(|it| std::cmp::Reverse(terms.size(it.body))) else {
             return formula;
-        }
+        };
         let (vars, body) = (Args::from(binder.vars), binder.body);
         let head = terms.app(definition.symbol, &definition.vars);
         let pattern = terms.make(Op::Pattern, &[head]);
@@ -45,18 +46,22 @@ pub(super) fn orient(terms: &mut Terms, facts: &mut Facts) {
     });
 }
 
-/// Unfolds the definitions whose right side, itself unfolded, is no larger than `largest`.
+/// Unfolds the definitions whose right side is no larger than `largest`, before and after it is itself unfolded.
 pub(super) fn unfold(terms: &mut Terms, facts: &mut Facts, largest: u32) {
     let formulas = facts.list.iter().map(|&fact| facts.formula(fact));
     let binders =
         terms.subterms(formulas, |term| terms.is_quantified(term)).into_iter().filter_map(|term| terms.binder(term));
     // The input's own triggers must keep their symbols.
-    let fixed: FxHashSet<SymbolId> =
-        binders.flat_map(|binder| binder.hints).flat_map(|&hint| terms.symbols_of(hint)).collect();
+    let in_hints = terms.subterms(binders.flat_map(|binder| binder.hints).copied(), |_| true);
+    let fixed: FxHashSet<Op> = in_hints.into_iter().map(|term| terms.op(term)).collect();
     let mut states = FxHashMap::default();
     for &fact in &facts.list {
-        let is_new =
-            |definition: &Definition| !fixed.contains(&definition.symbol) && !states.contains_key(&definition.symbol);
+        let is_new = |definition: &Definition| {
+            terms.size(definition.body) <= largest
+                && !fixed.contains(&Op::App(definition.symbol))
+                && !states.contains_key(&definition.symbol)
+                && !is_recursive(terms, definition)
+        };
         if let Some(definition) = readings(terms, facts.formula(fact)).find(is_new) {
             states.insert(definition.symbol, State::Found(definition, fact.step));
         }
@@ -137,11 +142,15 @@ impl Unfolder<'_> {
         if unfolded == formula {
             return parent;
         }
-        let step = |symbol: SymbolId| {
+        let step = |term: TermId| {
+            let Op::App(symbol) = self.terms.op(term) else { return None };
             if let State::Unfolded(_, step) = self.states.get(&symbol)? { Some(*step) } else { None }
         };
-        let parents: Vec<StepId> =
-            [parent].into_iter().chain(self.terms.symbols_of(formula).into_iter().filter_map(step)).collect();
+        let changed = self.terms.subterms([formula], |term| self.memo.get(term) != Some(&Some(term)));
+        let mut parents: Vec<StepId> = changed.into_iter().filter_map(step).collect();
+        parents.sort_unstable();
+        parents.dedup();
+        parents.insert(0, parent);
         self.facts.derivation.add(Rule::Unfold, &parents, unfolded)
     }
 }

@@ -4,7 +4,7 @@
 //! atom says `a=d`, so CDCL would refute the exponentially many paths one by one. These valid
 //! lemmas supply the missing atoms.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fact, Facts};
 use crate::evidence::Rule;
@@ -13,10 +13,13 @@ use crate::logic::{Op, SortId, TermId, Terms};
 const LONGEST_CASE: usize = 16;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
+    let mut seen = FxHashSet::default();
     for at in 0..facts.list.len() {
         let fact = facts.list[at];
-        let is_junction = |term: TermId| matches!(terms.op(term), Op::And | Op::Or | Op::Not);
-        for formula in terms.subterms([facts.formula(fact)], is_junction) {
+        let is_new_junction =
+            |term: TermId| matches!(terms.op(term), Op::And | Op::Or | Op::Not) && !seen.contains(&term);
+        for formula in terms.subterms([facts.formula(fact)], is_new_junction) {
+            seen.insert(formula);
             for (left, right) in common_equalities(terms, formula).unwrap_or_default() {
                 let clause = [terms.not(formula), terms.equal(left, right)];
                 let lemma = terms.or(&clause);

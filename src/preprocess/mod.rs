@@ -17,6 +17,8 @@ mod skolemize;
 mod sorts;
 mod sub;
 
+use std::time::{Duration, Instant};
+
 use crate::evidence::{Definition, Derivation, Rule, Splitting, StepId};
 use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
 use crate::strategy::Options;
@@ -42,11 +44,28 @@ pub(crate) struct Facts {
     /// With these two, a model of the facts becomes a model of the input.
     pub(crate) definitions: Vec<Definition>,
     pub(crate) splitting: Splitting,
+    /// How many formulas were dropped at the cost of completeness.
+    pub(crate) dropped: usize,
+    /// Each pass that ran, and how long it took.
+    pub(crate) times: Vec<(&'static str, Duration)>,
 }
 
 impl Facts {
     pub(crate) fn formula(&self, fact: Fact) -> TermId {
         self.derivation.formula(fact.step)
+    }
+
+    fn timed(&mut self, name: &'static str, pass: impl FnOnce(&mut Self)) {
+        let start = Instant::now();
+        pass(self);
+        self.times.push((name, start.elapsed()));
+    }
+
+    /// Drops the facts that `keep` refuses, though the rest may say less.
+    fn weaken(&mut self, keep: impl FnMut(&Fact) -> bool) {
+        let before = self.list.len();
+        self.list.retain(keep);
+        self.dropped += before - self.list.len();
     }
 
     /// A fact like `parent`, with a formula that follows from it by `rule`.
@@ -76,34 +95,45 @@ impl Facts {
     }
 }
 
+/// Runs all the passes that the options ask for.
 pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
+    let mut facts = rewrite(terms, inputs, options);
+    facts.timed("skolemize", |facts| {
+        name::run(terms, facts);
+        skolemize::run(terms, facts, options.skolemize == Skolemize::Lazy);
+    });
+    facts.timed("clausify", |facts| clausify::run(terms, facts, options));
+    facts.timed("diamonds", |facts| diamonds::run(terms, facts));
+    if options.sorts {
+        facts.timed("sorts", |facts| sorts::run(terms, facts));
+    }
+    facts
+}
+
+/// Runs the first passes, which leave nested quantifiers in their formulas.
+pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
     if options.select > 0 {
-        select::run(terms, &mut facts, options);
+        facts.timed("select", |facts| select::run(terms, facts, options));
     }
-    simplify::run(terms, &mut facts);
+    facts.timed("simplify", |facts| simplify::run(terms, facts));
     if options.sub != Sub::Off {
-        outermost::run(terms, &mut facts);
-        sub::run(terms, &mut facts, options.sub);
+        facts.timed("sub", |facts| {
+            outermost::run(terms, facts);
+            sub::run(terms, facts, options.sub);
+        });
     }
     if options.prune {
-        prune::run(terms, &mut facts);
+        facts.timed("prune", |facts| prune::run(terms, facts));
     }
     if options.unfold > 0 {
-        definitions::unfold(terms, &mut facts, options.unfold);
+        facts.timed("unfold", |facts| definitions::unfold(terms, facts, options.unfold));
     }
     if options.orient {
-        definitions::orient(terms, &mut facts);
+        facts.timed("orient", |facts| definitions::orient(terms, facts));
     }
     if options.miniscope {
-        miniscope::run(terms, &mut facts);
-    }
-    name::run(terms, &mut facts);
-    skolemize::run(terms, &mut facts, options.skolemize == Skolemize::Lazy);
-    clausify::run(terms, &mut facts, options);
-    diamonds::run(terms, &mut facts);
-    if options.sorts {
-        sorts::run(terms, &mut facts);
+        facts.timed("miniscope", |facts| miniscope::run(terms, facts));
     }
     facts
 }

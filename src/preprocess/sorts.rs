@@ -28,6 +28,10 @@ struct Inference {
     kept: Vec<(Place, bool)>,
     /// Sorts that are not split.
     whole: FxHashSet<SortId>,
+    /// The place of each term in the latest fact that has it.
+    known: FxHashMap<TermId, Place>,
+    /// The ground terms so far. They have the same place in every fact, and are read once.
+    ground: FxHashSet<TermId>,
 }
 
 /// Takes clausified facts.
@@ -68,9 +72,14 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
         return;
     }
     let mut translation = Translation { inference: &inference, sort_of: &sort_of, symbols: FxHashMap::default() };
+    let mut sorted = FxHashMap::default();
     for (at, places) in places.iter().enumerate() {
         let (mut fact, formula) = (facts.list[at], facts.formula(facts.list[at]));
-        let sorted = translation.translate(terms, places, &mut facts.splitting);
+        if let Some(condition) = fact.condition.filter(|&condition| !terms.is_closed(condition)) {
+            // If this fact has lost its condition, another's variables must not stand in.
+            sorted.remove(&condition);
+        }
+        translation.translate(terms, places, &mut sorted, &mut facts.splitting);
         fact.condition = fact.condition.and_then(|condition| sorted.get(&condition).copied());
         facts.list[at] = facts.derive(fact, Rule::InferSorts, sorted[&formula]);
     }
@@ -138,12 +147,15 @@ impl Inference {
         self.places[a.max(b)].0 = a.min(b);
     }
 
-    /// Joins the places that a formula connects. Returns its subterms, arguments first, each with its
-    /// place if its sort could be split.
+    /// Joins the places that a formula connects. Returns its subterms but for ground ones read before,
+    /// arguments first, each with its place if its sort could be split.
     fn read(&mut self, terms: &Terms, formula: TermId) -> Vec<(TermId, Option<Place>)> {
-        let mut known: FxHashMap<TermId, Place> = FxHashMap::default();
+        let mut known = std::mem::take(&mut self.known);
         let mut subterms = Vec::new();
-        for (term, polarity) in polarities(terms, formula, |_| true).into_iter().rev() {
+        for (term, polarity) in polarities(terms, formula, |term| !self.ground.contains(&term)).into_iter().rev() {
+            if terms.is_closed(term) && !terms.is_quantified(term) && !self.ground.insert(term) {
+                continue;
+            }
             let args = terms.args(term);
             let place = match (terms.op(term), args) {
                 (Op::Var(_), _) => Some(self.place(terms.sort(term))),
@@ -160,6 +172,7 @@ impl Inference {
             known.extend(place.map(|place| (term, place)));
             subterms.push((term, place));
         }
+        self.known = known;
         subterms
     }
 
@@ -192,14 +205,14 @@ struct Translation<'a> {
 }
 
 impl Translation<'_> {
-    /// Each subterm of a fact in the new signature.
+    /// Enters each subterm of a fact in `sorted`, with what it is in the new signature.
     fn translate(
         &mut self,
         terms: &mut Terms,
         subterms: &[(TermId, Option<Place>)],
+        sorted: &mut FxHashMap<TermId, TermId>,
         splitting: &mut Splitting,
-    ) -> FxHashMap<TermId, TermId> {
-        let mut sorted = FxHashMap::default();
+    ) {
         for &(term, place) in subterms {
             let args: Args = terms.args(term).iter().map(|arg| sorted[arg]).collect();
             let new = match (terms.op(term), place) {
@@ -212,7 +225,6 @@ impl Translation<'_> {
             };
             sorted.insert(term, new);
         }
-        sorted
     }
 
     fn symbol(&mut self, terms: &mut Terms, old: SymbolId, splitting: &mut Splitting) -> SymbolId {

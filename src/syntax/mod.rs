@@ -1,5 +1,7 @@
-//! Reading and type checking the input languages.
+//! Reading, type checking and printing the input languages.
 
+pub(crate) mod listing;
+mod namespace;
 pub(crate) mod smtlib;
 pub(crate) mod text;
 pub(crate) mod tptp;

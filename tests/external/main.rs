@@ -4,6 +4,7 @@
 mod common;
 mod differential;
 mod formulas;
+mod preprocess;
 mod quantified;
 mod syntax;
 

@@ -1,5 +1,6 @@
 //! A non-perfect discrimination tree over the matrices of the unit-boxes.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::logic::{Args, IdVec, Op, TermId, Terms, define_id};
@@ -7,16 +8,24 @@ use crate::logic::{Args, IdVec, Op, TermId, Terms, define_id};
 /// How deep a term is read. Whatever lies below counts as a variable.
 const DEPTH: u32 = 4;
 const WIDEST: usize = 6;
+/// A search ends after this many branches and units, or many similar formulas would take quadratic time.
+const MOST_VISITS: usize = 1000;
 
 define_id!(BranchId);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
     Any,
     /// An operator, and how many subterms follow it.
     Head(Op, u8),
     /// A strong variable, which only a variable matches.
     Strong,
+}
+
+impl Key {
+    fn arity(self) -> usize {
+        if let Self::Head(_, arity) = self { arity.into() } else { 0 }
+    }
 }
 
 #[derive(Default)]
@@ -27,11 +36,12 @@ struct Branch {
 
 pub(super) struct Index {
     branches: IdVec<BranchId, Branch>,
+    edges: FxHashMap<(BranchId, Key), BranchId>,
 }
 
 impl Default for Index {
     fn default() -> Self {
-        Self { branches: [Branch::default()].into_iter().collect() }
+        Self { branches: [Branch::default()].into_iter().collect(), edges: FxHashMap::default() }
     }
 }
 
@@ -72,8 +82,7 @@ impl Index {
     pub(super) fn insert(&mut self, terms: &Terms, matrix: TermId, unit: usize) {
         let mut branch = BranchId::default();
         for (key, _) in keys(terms, matrix, &[], false) {
-            let known = self.branches[branch].children.iter().find(|child| child.0 == key).map(|child| child.1);
-            branch = known.unwrap_or_else(|| {
+            branch = *self.edges.entry((branch, key)).or_insert_with(|| {
                 let child = self.branches.push(Branch::default());
                 self.branches[branch].children.push((key, child));
                 child
@@ -82,25 +91,32 @@ impl Index {
         self.branches[branch].units.push(unit);
     }
 
-    /// In order, a superset of the units that unify with `matrix`.
+    /// In order, the units that may unify with `matrix`: all of them, unless the search is cut short.
     pub(super) fn candidates(&self, terms: &Terms, matrix: TermId, strong: &[TermId]) -> Vec<usize> {
         let mut units = Vec::new();
         for turned in 0..=u8::from(terms.op(matrix) == Op::Eq) {
             let keys = keys(terms, matrix, strong, turned == 1);
             // A branch, a place in the keys, and how many stored subterms a variable still has to skip.
             let mut stack = vec![(BranchId::default(), 0, 0)];
+            let mut visits = MOST_VISITS;
             while let Some((branch, at, skip)) = stack.pop() {
                 let Branch { children, units: here } = &self.branches[branch];
-                units.extend(here);
-                for &(key, child) in children {
-                    let arity = if let Key::Head(_, arity) = key { usize::from(arity) } else { 0 };
-                    match keys.get(at) {
-                        _ if skip > 0 => stack.push((child, at, skip - 1 + arity)),
-                        Some(&(_, after)) if key == Key::Any => stack.push((child, after, 0)),
-                        Some(&(Key::Any, after)) => stack.push((child, after, arity)),
-                        Some(&(wanted, _)) if wanted == key => stack.push((child, at + 1, 0)),
-                        _ => {}
+                let before = stack.len() + units.len();
+                units.extend(here.iter().take(visits));
+                let children = children.iter().take(visits);
+                let child = |key: Key| self.edges.get(&(branch, key)).copied();
+                match keys.get(at) {
+                    _ if skip > 0 => stack.extend(children.map(|&(key, child)| (child, at, skip - 1 + key.arity()))),
+                    Some(&(Key::Any, after)) => stack.extend(children.map(|&(key, child)| (child, after, key.arity()))),
+                    Some(&(key, after)) => {
+                        stack.extend(child(Key::Any).map(|child| (child, after, 0)));
+                        stack.extend(child(key).map(|child| (child, at + 1, 0)));
                     }
+                    None => {}
+                }
+                visits -= (stack.len() + units.len() - before).min(visits);
+                if visits == 0 {
+                    break;
                 }
             }
         }

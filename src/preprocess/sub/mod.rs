@@ -62,7 +62,7 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts, variant: Sub) {
             deleted.insert(fact.step);
         }
     }
-    facts.list.retain(|fact| !deleted.contains(&fact.step));
+    facts.weaken(|fact| !deleted.contains(&fact.step));
 }
 
 /// The variables and the body of a formula that starts with a weak quantifier.

@@ -1,6 +1,6 @@
-//! The SMT-LIB 2.6 reader.
+//! The SMT-LIB 2.6 reader and printer.
 //!
-//! It works command by command, so that it can serve an open pipe: `source` cuts one command from
+//! The reader works command by command, so that it can serve an open pipe: `source` cuts one command from
 //! the input, `sexp` makes a flat tree of it, and `command` runs it against the [`Script`]. What
 //! needs a prover or an output is handed to the caller as a [`Command`].
 
@@ -10,12 +10,15 @@ mod assertions;
 mod command;
 mod datatype;
 mod declare;
+mod export;
 mod model;
 mod order;
+mod print;
 mod scope;
 mod sexp;
 mod sort;
 mod source;
+mod spelling;
 mod term;
 mod theory;
 mod types;
@@ -25,6 +28,7 @@ use std::io::{self, BufRead};
 use self::abstracted::Abstractions;
 use self::assertions::Assertions;
 pub(crate) use self::command::is_switch;
+pub(crate) use self::export::export;
 use self::order::Order;
 use self::scope::{Functions, Level, Locals, Scope};
 use self::sexp::{Fault, Names, Tree};

@@ -1,4 +1,4 @@
-//! The TPTP reader.
+//! The TPTP reader and printer.
 //!
 //! A file is read one statement at a time: `scan` finds its extent, `parse` makes its syntax tree
 //! with the `tptp` crate, and `fof` or `tff` checks that tree into the term store. What the crate
@@ -7,6 +7,7 @@
 mod arithmetic;
 mod builder;
 mod declare;
+mod export;
 mod fault;
 mod files;
 mod fof;
@@ -14,6 +15,7 @@ mod local;
 mod model;
 mod monomorphise;
 mod parse;
+mod print;
 mod respell;
 mod scan;
 mod signature;
@@ -23,6 +25,7 @@ mod unquantify;
 
 use std::path::Path;
 
+pub(crate) use self::export::export;
 use super::{Question, ReadError, Subject};
 use crate::evidence::Model;
 use crate::logic::Problem;

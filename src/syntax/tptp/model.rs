@@ -5,8 +5,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::print::{number, operator, quoted};
 use crate::evidence::{Definition, Meaning, Meanings, Model, Row, uninterpreted_sorts};
-use crate::logic::{Builtin, Id, Op, Problem, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Id, Op, Problem, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// The most rows of a table that is written in full.
 const MOST_ROWS: u64 = 1 << 18;
@@ -212,32 +213,6 @@ impl Printer {
     }
 }
 
-fn operator(builtin: Builtin, result: SortId) -> &'static str {
-    match builtin {
-        Builtin::Add => "$sum",
-        Builtin::Mul => "$product",
-        Builtin::Le => "$lesseq",
-        Builtin::Lt => "$less",
-        Builtin::Divide => "$quotient",
-        Builtin::IntDiv => "$quotient_e",
-        Builtin::Mod => "$remainder_e",
-        Builtin::Floor => "$to_int",
-        Builtin::Widen if result == SortId::RAT => "$to_rat",
-        Builtin::Widen => "$to_real",
-        Builtin::Select | Builtin::Store | Builtin::ConstArray => unreachable!("TPTP has no arrays"),
-    }
-}
-
-fn number(value: &Rational, sort: SortId) -> String {
-    let text = value.to_string();
-    match (sort, text.split_once('/')) {
-        (SortId::RAT, None) => text + "/1",
-        (SortId::REAL, None) => text + ".0",
-        (SortId::REAL, Some((numerator, denominator))) => format!("$quotient({numerator}.0,{denominator}.0)"),
-        _ => text,
-    }
-}
-
 /// `$i` is the first sort that the reader declares.
 fn is_individual(sort: SortId) -> bool {
     sort.index() == SortId::REAL.index() + 1
@@ -252,11 +227,4 @@ fn type_name(terms: &Terms, sort: SortId) -> String {
         _ if is_individual(sort) => "$i".into(),
         _ => quoted(terms.sorts.name(sort)),
     }
-}
-
-/// The word, between quotes if it needs them.
-fn quoted(name: &str) -> String {
-    let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    if is_plain { name.into() } else { format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'")) }
 }
