@@ -249,7 +249,13 @@ fn fork(task: Task<'_>) -> io::Result<State> {
     let parent = unistd::getpid();
     // SAFETY: no other thread lives, so the child finds no lock held and may do anything.
     match unsafe { unistd::fork() }? {
-        ForkResult::Parent { child } => Ok(State::Alive { pid: child, pipe: reader }),
+        ForkResult::Parent { child } => {
+            // A worker stopped before it is tied to the parent would outlive it, so wait for its first
+            // byte. If it dies instead, that shows when the pipe is next read.
+            drop(writer);
+            _ = io::Read::read_exact(&mut &reader, &mut [0]);
+            Ok(State::Alive { pid: child, pipe: reader })
+        }
         ForkResult::Child => {
             drop(reader);
             // A panic must not unwind into the frames that the parent left on this stack.
@@ -265,6 +271,7 @@ fn work(task: Task<'_>, parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
     if unistd::getppid() != parent {
         return Err(io::Error::other("the parent died before it could be watched"));
     }
+    pipe.write_all(b"\n")?;
     interrupt::restore_defaults();
     unistd::dup2_stdin(pipe)?;
     unistd::dup2_stdout(pipe)?;
