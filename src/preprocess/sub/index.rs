@@ -5,8 +5,9 @@ use smallvec::SmallVec;
 
 use crate::logic::{Args, IdVec, Op, TermId, Terms, define_id};
 
-/// How deep a term is read. Whatever lies below counts as a variable.
-const DEPTH: u32 = 4;
+/// How deep a term is read. Whatever lies below counts as a variable. A deeper tree costs more to
+/// build than its few queries save.
+const DEPTH: u32 = 2;
 const WIDEST: usize = 6;
 /// A search ends after this many branches and units, or many similar formulas would take quadratic time.
 const MOST_VISITS: usize = 1000;
