@@ -4,7 +4,7 @@ mod common;
 
 use common::{herbrand, run};
 
-const STRATEGIES: [&str; 2] = ["u", "u sorts=on"];
+const STRATEGIES: [&str; 4] = ["u", "u sorts=on", "u finite=on", "m finite=on sorts=on"];
 
 fn output(input: &str, args: &[&str]) -> String {
     let run = run(herbrand().args(["--steps", "3000000"]).args(args).write_stdin(input));

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::print::{number, operator, quoted};
 use crate::evidence::{Definition, Meaning, Meanings, Model, Row, uninterpreted_sorts};
-use crate::logic::{Id, Op, Problem, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Id, Op, Problem, SortId, Symbol, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// The most rows of a table that is written in full.
 const MOST_ROWS: u64 = 1 << 18;
@@ -74,8 +74,10 @@ impl Printer {
             let names = (0..).map(|n| if vocabulary.typed { format!("{stem}_{n}") } else { format!("\"{n}\"") });
             let mut names = names.filter(|name| !taken.contains(&**name) && !vocabulary.objects.contains(name));
             for &element in model.elements(sort) {
+                // A bounded search makes values of its own, which have no name in the input.
+                let is_object = |symbol: &Symbol| symbol.is_value() && vocabulary.objects.contains(&*symbol.name);
                 let name = match terms.op(element) {
-                    Op::App(symbol) if terms.symbol(symbol).is_value() => terms.symbol(symbol).name.to_string(),
+                    Op::App(symbol) if is_object(terms.symbol(symbol)) => terms.symbol(symbol).name.to_string(),
                     _ => {
                         names.next().inspect(|name| constants.push((name.clone(), sort))).expect("names never run out")
                     }
