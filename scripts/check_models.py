@@ -38,7 +38,8 @@ def judge(command: list[str], suffix: str, text: str, seconds: float) -> Verdict
     with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
         file.write(text)
         file.flush()
-        reply = output([*command, file.name], seconds).strip()
+        # Z3 warns of patterns that the definitions have made useless.
+        reply = re.sub(r"(?m)^WARNING: .*pattern.*$", "", output([*command, file.name], seconds)).strip()
     if re.match(r"sat$|% SZS status (Counter)?Satisfiable", reply):
         return "confirmed", ""
     if re.match(r"unsat$|% SZS status (Unsatisfiable|Theorem)", reply):
