@@ -8,11 +8,15 @@ mod evidence;
 
 mod syntax;
 
+mod check;
+
 mod preprocess;
 
 mod ground;
 
 mod instantiate;
+
+mod certify;
 
 mod engine;
 

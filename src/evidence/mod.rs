@@ -8,7 +8,7 @@ mod proof;
 mod restore;
 mod universe;
 
-pub(crate) use derivation::{Derivation, Rule, StepId};
+pub(crate) use derivation::{Derivation, Links, Rule, Step, StepId, Unification};
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use model::{Model, Unchecked};
 pub(crate) use proof::{Inference, Line, LineId, Proof};

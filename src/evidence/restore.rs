@@ -20,6 +20,8 @@ pub(crate) struct Splitting {
     pub(crate) parts: Vec<(SortId, SortId)>,
     /// The new symbol for each declared one that changed its sorts.
     pub(crate) symbols: FxHashMap<SymbolId, SymbolId>,
+    /// The old variable for each new one.
+    pub(crate) vars: FxHashMap<TermId, TermId>,
 }
 
 /// The `n`th element of a declared sort stands for the `n`th of each of its parts, or for the last

@@ -10,7 +10,7 @@ use super::Solver;
 use super::egraph::{Label, NodeId};
 use super::encode::{Choice, Gate, Generations};
 use super::sat::Var;
-use crate::logic::{IdVec, TermId, deep, define_id};
+use crate::logic::{IdVec, Paged, TermId, deep, define_id};
 
 define_id!(
     /// An encoded ground formula.
@@ -39,7 +39,7 @@ struct Assertion {
 #[derive(Default)]
 pub(super) struct Activation {
     assertions: IdVec<AssertionId, Assertion>,
-    by_formula: IdVec<TermId, Option<AssertionId>>,
+    by_formula: Paged<TermId, AssertionId>,
     active: IdVec<Var, bool>,
     kept: IdVec<Var, bool>,
     trail: Vec<Item>,
@@ -81,14 +81,14 @@ impl Activation {
 impl Solver {
     /// Asserts a simplified ground formula, under any assignment.
     pub(crate) fn assert(&mut self, formula: TermId, generations: Generations, lifetime: Lifetime) -> AssertionId {
-        let id = self.activation.by_formula.entry(formula).unwrap_or_else(|| {
+        let id = self.activation.by_formula.get(formula).unwrap_or_else(|| {
             let start = self.roots.len() as u32;
             self.generations = generations;
             self.encode_assertion(formula);
             let assertion = Assertion { roots: start..self.roots.len() as u32, active: false, lasting: false };
             self.activation.assertions.push(assertion)
         });
-        self.activation.by_formula[formula] = Some(id);
+        self.activation.by_formula.insert(formula, id);
         self.assert_again(id, lifetime);
         id
     }
@@ -108,7 +108,11 @@ impl Solver {
     }
 
     pub(super) fn holds_assertion(&self, formula: TermId) -> bool {
-        self.activation.by_formula.get(formula).copied().flatten().is_some_and(|id| self.is_asserted(id))
+        self.assertion_of(formula).is_some_and(|id| self.is_asserted(id))
+    }
+
+    pub(crate) fn assertion_of(&self, formula: TermId) -> Option<AssertionId> {
+        self.activation.by_formula.get(formula)
     }
 
     /// Lets the search decide an atom that no assertion holds.
@@ -216,8 +220,10 @@ impl Solver {
                 if let Some(value) = self.sat.value(var.lit(true)) {
                     self.egraph.assert(node, var.lit(value));
                 }
-            } else if info.label == Label::OPAQUE {
-                self.activate_choice(self.circuit.conditionals[&node]);
+            } else if info.label == Label::OPAQUE
+                && let Some(&choice) = self.circuit.conditionals.get(&node)
+            {
+                self.activate_choice(choice);
             }
         }
     }

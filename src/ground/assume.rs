@@ -68,6 +68,9 @@ impl Solver {
         };
         let (circuit, arith, egraph) = (&self.circuit, &self.arith, &mut self.egraph);
         let decisions = self.sat.decisions_behind(!failed, &mut |lit, lits| explain(circuit, arith, egraph, lit, lits));
+        let mut clause: Vec<Lit> = decisions.iter().chain([&failed]).map(|&lit| !lit).collect();
+        clause.sort_unstable();
+        self.ledger.conclusion = self.sat.conclude(&clause);
         let mut core: FxHashSet<Lit> = decisions.into_iter().chain([failed]).collect();
         let places = (0..self.assumptions.lits.len()).filter(|&at| core.remove(&self.assumptions.lits[at])).collect();
         assert!(core.is_empty(), "nothing else is decided while an assumption is open");

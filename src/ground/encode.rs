@@ -1,14 +1,14 @@
 //! The Tseitin encoding: formulas become literals, and terms become nodes.
 //!
 //! Each subformula gets one variable whatever its polarity, so equivalences cost constant size.
-//! The gates are kept, since relevancy walks them.
+//! The gates are kept, since relevancy walks them. A variable or a quantified formula is opaque.
 
 use smallvec::SmallVec;
 
 use super::Solver;
 use super::egraph::{Label, NodeId, NodeInfo, Nodes};
-use super::sat::{Lit, Var};
-use crate::logic::{Args, IdVec, Op, SortId, TermId, deep, define_id};
+use super::sat::{Lit, Origin, Var};
+use crate::logic::{Args, IdVec, Op, Paged, SortId, TermId, deep, define_id};
 
 type Lits = SmallVec<[Lit; 8]>;
 
@@ -45,8 +45,8 @@ pub(super) struct Circuit {
     pub(super) conditionals: rustc_hash::FxHashMap<NodeId, Choice>,
     clauses: IdVec<ClauseId, (u32, u32)>,
     arena: Vec<Lit>,
-    lits: IdVec<TermId, Option<Lit>>,
-    nodes: IdVec<TermId, Option<NodeId>>,
+    lits: Paged<TermId, Lit>,
+    nodes: Paged<TermId, NodeId>,
 }
 
 impl Circuit {
@@ -63,11 +63,7 @@ impl Circuit {
     }
 
     pub(super) fn node_of(&self, term: TermId) -> Option<NodeId> {
-        self.nodes.get(term).copied().flatten()
-    }
-
-    pub(super) fn existing_node(&self, term: TermId) -> Option<NodeId> {
-        *self.nodes.get(term)?
+        self.nodes.get(term)
     }
 
     /// The node that must learn the variable's value.
@@ -91,6 +87,7 @@ impl Solver {
     /// Adds clauses that say that a ground formula holds, and appends them to `self.roots`.
     pub(super) fn encode_assertion(&mut self, formula: TermId) {
         let mut stack = SmallVec::<[(TermId, bool); 8]>::from_slice(&[(formula, true)]);
+        let origin = Origin::Assertion(formula);
         // A shared conjunction would be walked as a tree; a huge one is split only so far.
         let mut splits = 0;
         while let Some((formula, positive)) = stack.pop() {
@@ -99,7 +96,7 @@ impl Solver {
                 Op::Not => stack.push((args[0], !positive)),
                 Op::And | Op::Or if (op == Op::And) != positive => {
                     let lits: Lits = args.iter().map(|&arg| self.literal(arg).signed(positive)).collect();
-                    self.add_root(&lits);
+                    self.add_root(origin, &lits);
                 }
                 Op::And | Op::Or if splits < 10_000 => {
                     splits += 1;
@@ -107,19 +104,19 @@ impl Solver {
                 }
                 Op::Eq if self.terms.sort(args[0]) == SortId::BOOL => {
                     let (left, right) = (self.literal(args[0]), self.literal(args[1]).signed(positive));
-                    self.add_root(&[!left, right]);
-                    self.add_root(&[left, !right]);
+                    self.add_root(origin, &[!left, right]);
+                    self.add_root(origin, &[left, !right]);
                 }
                 _ => {
                     let lit = self.literal(formula).signed(positive);
-                    self.add_root(&[lit]);
+                    self.add_root(origin, &[lit]);
                 }
             }
         }
     }
 
-    fn add_root(&mut self, lits: &[Lit]) {
-        self.sat.add_clause(lits);
+    fn add_root(&mut self, origin: Origin, lits: &[Lit]) {
+        self.sat.add_clause_from(origin, lits);
         self.roots.push(self.circuit.add_clause(lits));
     }
 
@@ -130,11 +127,12 @@ impl Solver {
     }
 
     pub(super) fn literal(&mut self, formula: TermId) -> Lit {
-        if let Some(lit) = *self.circuit.lits.entry(formula) {
+        if let Some(lit) = self.circuit.lits.get(formula) {
             return lit;
         }
         let lit = deep(|| self.encode_formula(formula));
-        self.circuit.lits[formula] = Some(lit);
+        self.circuit.lits.insert(formula, lit);
+        self.note_formula(lit, formula);
         lit
     }
 
@@ -175,7 +173,11 @@ impl Solver {
                 self.circuit.gates[out.var()] = Gate::Atom(self.add_node(formula, label, &args, Some(out.var())));
                 out
             }
-            _ => unreachable!("only simplified ground formulas are encoded"),
+            _ => {
+                let out = self.gate(Gate::Constant);
+                self.circuit.gates[out.var()] = Gate::Atom(self.add_node(formula, Label::OPAQUE, &[], Some(out.var())));
+                out
+            }
         }
     }
 
@@ -186,7 +188,7 @@ impl Solver {
 
     /// The node of a ground term. A new one is not attached.
     pub(super) fn node(&mut self, term: TermId) -> NodeId {
-        match *self.circuit.nodes.entry(term) {
+        match self.circuit.nodes.get(term) {
             Some(node) => node,
             None => deep(|| self.encode_term(term)),
         }
@@ -199,12 +201,13 @@ impl Solver {
             Op::True | Op::False => NodeId::of_bool(op == Op::True),
             _ if self.terms.sort(term) == SortId::BOOL => {
                 let lit = self.literal(term);
-                if let Some(node) = self.circuit.nodes[term] {
+                if let Some(node) = self.circuit.nodes.get(term) {
                     return node;
                 }
                 let out = self.gate(Gate::Constant);
                 let node = self.add_node(term, Label::OPAQUE, &[], Some(out.var()));
                 self.circuit.gates[out.var()] = Gate::Argument(node, lit);
+                self.note_formula(out, term);
                 self.equate_if(Lit::TRUE, out, lit);
                 node
             }
@@ -215,8 +218,8 @@ impl Solver {
                     let equal = self.terms.equal(term, branch);
                     self.literal(equal)
                 });
-                self.sat.add_clause(&[!condition, then]);
-                self.sat.add_clause(&[condition, otherwise]);
+                self.sat.add_clause_from(Origin::Conditional(term), &[!condition, then]);
+                self.sat.add_clause_from(Origin::Conditional(term), &[condition, otherwise]);
                 self.circuit.conditionals.insert(node, Choice { condition, then, otherwise });
                 node
             }
@@ -224,7 +227,7 @@ impl Solver {
                 let args: Nodes = args.iter().map(|&arg| self.node(arg)).collect();
                 self.add_node(term, Label::of(symbol), &args, None)
             }
-            _ => unreachable!("only simplified ground terms are encoded"),
+            _ => self.add_node(term, Label::OPAQUE, &[], None),
         }
     }
 
@@ -232,7 +235,7 @@ impl Solver {
         let generation = if var.is_some() { self.generations.atoms } else { self.generations.terms };
         let (sort, is_value, size) = (self.terms.sort(term), self.terms.is_value(term), self.terms.size(term) as u16);
         let node = self.egraph.add(NodeInfo { term, label, sort, var, is_value, generation, size }, args);
-        *self.circuit.nodes.entry(term) = Some(node);
+        self.circuit.nodes.insert(term, node);
         self.arith.add_node(node, term, &self.terms);
         node
     }

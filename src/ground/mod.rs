@@ -6,6 +6,7 @@ mod arrays;
 mod assume;
 mod datatypes;
 mod decide;
+mod deduce;
 pub(crate) mod egraph;
 mod encode;
 mod lemmas;
@@ -19,8 +20,11 @@ use crate::strategy::options::{Decide, Phase};
 use activate::Activation;
 pub(crate) use activate::{AssertionId, Lifetime};
 use arith::Arithmetic;
+pub(crate) use arith::{Row, farkas};
 pub(crate) use assume::Assumed;
 use assume::Assumptions;
+use deduce::Ledger;
+pub(crate) use deduce::{Deduced, Validity};
 use egraph::{EGraph, NodeId};
 pub(crate) use encode::Generations;
 use encode::{Circuit, ClauseId};
@@ -28,6 +32,7 @@ use lemmas::Lemmas;
 pub(crate) use model::NoModel;
 use relevancy::Relevancy;
 use sat::{Conflict, Lit, Sat};
+pub(crate) use sat::{EntryId, Origin};
 
 /// Why the search returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +64,7 @@ pub(crate) struct Solver {
     activation: Activation,
     assumptions: Assumptions,
     lemmas: Lemmas,
+    ledger: Ledger,
     /// `None` where every active variable is decided and nothing is hidden.
     relevancy: Option<Relevancy>,
     shows_all: bool,
@@ -91,12 +97,26 @@ impl Solver {
             relevancy: quantified.then(Relevancy::default),
             shows_all: if quantified { !options.relevancy } else { lemmas.needed },
             lemmas,
+            ledger: Ledger::default(),
             phase: options.phase,
             by_activity: decide != Decide::Justify,
             told: 0,
             steps: 0,
             step_limit: u64::MAX,
         }
+    }
+
+    /// Lends the solver a term store for one call.
+    pub(crate) fn with_terms<T>(&mut self, terms: &mut Terms, call: impl FnOnce(&mut Self) -> T) -> T {
+        std::mem::swap(terms, &mut self.terms);
+        let result = call(self);
+        std::mem::swap(terms, &mut self.terms);
+        result
+    }
+
+    /// Leaves arrays and datatypes to the axioms that are asserted.
+    pub(crate) fn forgo_lemmas(&mut self) {
+        self.lemmas.needed = false;
     }
 
     /// The work done so far, in a unit that is the same on every machine.
@@ -145,11 +165,13 @@ impl Solver {
             if self.propagate().is_err() {
                 let (circuit, arith, egraph) = (&self.circuit, &self.arith, &mut self.egraph);
                 let Some(level) = self.sat.analyze(&mut |lit, lits| explain(circuit, arith, egraph, lit, lits)) else {
+                    self.ledger.conclusion = self.sat.conclude(&[]);
                     return Stop::Unsat;
                 };
                 self.backtrack(level);
                 self.keep_learned_atoms();
                 self.sat.learn();
+                self.limit_log();
                 continue;
             }
             if self.steps() >= until.min(self.step_limit) {

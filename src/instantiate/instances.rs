@@ -132,6 +132,17 @@ impl Instances {
         }
     }
 
+    /// The quantifier and the terms of each instance whose assertion is `wanted`.
+    pub(super) fn behind<'a>(
+        &'a self,
+        wanted: impl Fn(AssertionId) -> bool + 'a,
+    ) -> impl Iterator<Item = (AssertionId, QuantifierId, &'a [NodeId])> {
+        self.all.iter().filter_map(move |instance| {
+            let assertion = instance.assertion.filter(|&assertion| wanted(assertion))?;
+            Some((assertion, instance.quantifier, &self.arena[instance.start as usize..]))
+        })
+    }
+
     /// The quantifiers along the longest line of descent, in which each instance was found from a
     /// node that the next one made.
     pub(super) fn longest_descent(&self, egraph: &EGraph) -> Vec<QuantifierId> {

@@ -221,6 +221,22 @@ impl Instantiator {
         counts.ids().filter(|&id| counts[id] > 0).map(|id| (self.quantifiers[id].step, counts[id]))
     }
 
+    /// For those of the formulas that are instances, the first quantifier that gave each, and its bindings.
+    pub(crate) fn instances_among(
+        &self,
+        solver: &Solver,
+        formulas: impl Iterator<Item = TermId>,
+    ) -> FxHashMap<TermId, (StepId, Vec<(TermId, TermId)>)> {
+        let wanted: FxHashMap<_, _> = formulas.filter_map(|it| Some((solver.assertion_of(it)?, it))).collect();
+        let mut found = FxHashMap::default();
+        for (assertion, id, nodes) in self.instances.behind(|assertion| wanted.contains_key(&assertion)) {
+            let Quantifier { step, vars, .. } = &self.quantifiers[id];
+            let bindings = vars.iter().zip(nodes).map(|(&var, &node)| (var, solver.egraph.info(node).term));
+            found.entry(wanted[&assertion]).or_insert((*step, bindings.collect()));
+        }
+        found
+    }
+
     /// The quantifiers along the longest chain of instances, each found from a term of the next.
     pub(crate) fn longest_descent(&self, solver: &Solver) -> Vec<StepId> {
         self.instances.longest_descent(&solver.egraph).into_iter().map(|id| self.quantifiers[id].step).collect()

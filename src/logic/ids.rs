@@ -108,3 +108,33 @@ impl<I, T> FromIterator<T> for IdVec<I, T> {
         Self { items: items.into_iter().collect(), id: PhantomData }
     }
 }
+
+/// A table for some ids out of many, which costs little where it is empty.
+pub(crate) struct Paged<I, T> {
+    pages: Vec<Option<Box<[Option<T>; PAGE]>>>,
+    id: PhantomData<I>,
+}
+
+const PAGE: usize = 256;
+
+impl<I, T> Default for Paged<I, T> {
+    fn default() -> Self {
+        Self { pages: Vec::new(), id: PhantomData }
+    }
+}
+
+impl<I: Id, T: Copy> Paged<I, T> {
+    #[inline]
+    pub(crate) fn get(&self, id: I) -> Option<T> {
+        self.pages.get(id.index() / PAGE)?.as_ref()?[id.index() % PAGE]
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, id: I, item: T) {
+        let page = id.index() / PAGE;
+        if page >= self.pages.len() {
+            self.pages.resize(page + 1, None);
+        }
+        self.pages[page].get_or_insert_with(|| Box::new([None; PAGE]))[id.index() % PAGE] = Some(item);
+    }
+}

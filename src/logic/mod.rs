@@ -16,7 +16,7 @@ mod term;
 mod walk;
 
 pub(crate) use cardinality::{Cardinalities, Cardinality};
-pub(crate) use ids::{Id, IdVec, define_id};
+pub(crate) use ids::{Id, IdVec, Paged, define_id};
 pub(crate) use number::Rational;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use problem::{Input, Problem, Role};

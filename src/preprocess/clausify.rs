@@ -8,7 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fact, Facts, name_for};
-use crate::evidence::Rule;
+use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Op, Polynomial, SortId, TermId, Terms, deep};
 use crate::strategy::Options;
 
@@ -18,8 +18,9 @@ const LARGEST_MULTIPLIED: u32 = 5000;
 const MOST_BOOLEANS: usize = 4;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
-    let (names, named, opened, definitions) = Default::default();
-    let mut pass = Clausifier { terms, options, names, named, opened, definitions };
+    let (names, named, opened, definitions, eliminations) = Default::default();
+    let links = std::mem::take(&mut facts.derivation.links);
+    let mut pass = Clausifier { terms, links, eliminations, options, names, named, opened, definitions };
     let mut seen = FxHashSet::default();
     let mut work = std::mem::take(&mut facts.list);
     work.reverse();
@@ -33,18 +34,35 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
             work.extend(parts.iter().rev().map(|&part| facts.derive(fact, Rule::Clausify, part)));
             continue;
         }
-        for (clause, condition) in pass.split(formula, fact.condition) {
-            let derived = facts.derive(Fact { condition, ..fact }, Rule::Clausify, clause);
+        for Clause { formula, condition, eliminations } in pass.split(formula, fact.condition) {
+            let (mut derived, mut rule) = (Fact { condition, ..fact }, Rule::Clausify);
+            for (before, var, value) in eliminations {
+                (derived, rule) = (facts.derive(derived, rule, before), Rule::Instance(var, value));
+            }
+            let derived = facts.derive(derived, rule, formula);
             facts.list.push(derived);
         }
         for (condition, definition) in pass.definitions.drain(..) {
-            work.push(facts.derive(Fact { condition: Some(condition), ..fact }, Rule::Define, definition));
+            work.push(facts.define(pass.terms, fact, condition, definition));
         }
     }
+    facts.derivation.links = pass.links;
+}
+
+/// A clause, one of its variables, and the term that was put for it.
+type Elimination = (TermId, TermId, TermId);
+
+struct Clause {
+    formula: TermId,
+    condition: Option<TermId>,
+    eliminations: Vec<Elimination>,
 }
 
 struct Clausifier<'a> {
     terms: &'a mut Terms,
+    links: Links,
+    /// Those that led to the clause being finished.
+    eliminations: Vec<Elimination>,
     options: &'a Options,
     names: FxHashMap<TermId, TermId>,
     /// The results of [`Self::name_quantifiers`].
@@ -57,7 +75,7 @@ struct Clausifier<'a> {
 
 impl Clausifier<'_> {
     /// Formulas that together say what `formula` says, each with its condition.
-    fn split(&mut self, formula: TermId, condition: Option<TermId>) -> Vec<(TermId, Option<TermId>)> {
+    fn split(&mut self, formula: TermId, condition: Option<TermId>) -> Vec<Clause> {
         self.opened.clear();
         let (mut body, mut hints) = self.open(formula).unwrap_or((formula, Args::new()));
         let mut side = Args::new();
@@ -73,7 +91,7 @@ impl Clausifier<'_> {
         if self.opened.is_empty() || hints.iter().any(|&hint| self.terms.op(hint) == Op::Pattern) {
             side.push(self.name_quantifiers(body));
             let body = self.terms.or(&side);
-            results.push((self.quantify(body, &hints), condition));
+            results.push(Clause { formula: self.quantify(body, &hints), condition, eliminations: Vec::new() });
             return results;
         }
         let splits = self.options.split || condition.is_some() && self.options.naming;
@@ -90,14 +108,18 @@ impl Clausifier<'_> {
     fn open(&mut self, formula: TermId) -> Option<(TermId, Args)> {
         let binder = self.terms.binder(formula)?;
         let (vars, mut body, mut hints) = (Args::from(binder.vars), binder.body, Args::from(binder.hints));
-        for var in vars {
-            if !self.opened.insert(var) {
-                let fresh = self.terms.fresh_var(self.terms.sort(var));
-                self.opened.insert(fresh);
-                for term in hints.iter_mut().chain([&mut body]) {
-                    *term = self.terms.substitute(*term, &[var], &[fresh]);
-                }
+        let mut renamed = vars.clone();
+        for var in &mut renamed {
+            if !self.opened.insert(*var) {
+                *var = self.terms.fresh_var(self.terms.sort(*var));
+                self.opened.insert(*var);
             }
+        }
+        if renamed != vars {
+            for term in hints.iter_mut().chain([&mut body]) {
+                *term = self.terms.substitute(*term, &vars, &renamed);
+            }
+            self.links.renamings.entry(formula).or_default().push((renamed, body));
         }
         Some((body, hints))
     }
@@ -118,7 +140,7 @@ impl Clausifier<'_> {
     /// A fresh atom that implies the formula.
     fn name(&mut self, formula: TermId) -> TermId {
         *self.names.entry(formula).or_insert_with(|| {
-            let (name, condition, definition) = name_for(self.terms, formula);
+            let (name, condition, definition) = name_for(self.terms, &mut self.links, formula);
             self.definitions.push((condition, definition));
             name
         })
@@ -213,7 +235,7 @@ impl Clausifier<'_> {
         clause: TermId,
         condition: Option<TermId>,
         hints: &[TermId],
-        results: &mut Vec<(TermId, Option<TermId>)>,
+        results: &mut Vec<Clause>,
     ) {
         let is_boolean = |var: &TermId| self.terms.sort(*var) == SortId::BOOL;
         let booleans: Args = self.terms.free_vars(clause).iter().copied().filter(is_boolean).collect();
@@ -226,13 +248,16 @@ impl Clausifier<'_> {
                     self.terms.free_vars(*hint).iter().all(|var| self.terms.free_vars(clause).contains(var))
                 };
                 let hints: Args = hints.iter().copied().filter(is_about_clause).collect();
-                return results.push((self.quantify(clause, &hints), condition));
+                let formula = self.quantify(clause, &hints);
+                return results.push(Clause { formula, condition, eliminations: self.eliminations.clone() });
             }
         };
         for value in values {
+            self.eliminations.push((clause, var, value));
             let clause = self.terms.instantiate(clause, &[var], &[value]);
             let condition = condition.map(|condition| self.terms.instantiate(condition, &[var], &[value]));
             deep(|| self.finish(clause, condition, hints, results));
+            self.eliminations.pop();
         }
     }
 

@@ -129,7 +129,9 @@ impl Unfolder<'_> {
                 let equation = close(self.terms, equation);
                 self.used.insert(axiom);
                 self.facts.definitions.push(definition.clone());
-                (definition, self.record(axiom, equation))
+                let step = self.record(axiom, equation);
+                self.facts.derivation.links.unfoldings.insert(symbol, step);
+                (definition, step)
             }
         };
         self.states.insert(symbol, State::Unfolded(definition.clone(), step));

@@ -2,6 +2,8 @@
 //!
 //! Skolem functions get fewer arguments, and each quantifier fewer variables to bind at once.
 
+use rustc_hash::FxHashMap;
+
 use super::Facts;
 use crate::evidence::Rule;
 use crate::logic::{Args, Memo, Op, TermId, Terms, deep};
@@ -10,22 +12,24 @@ use crate::logic::{Args, Memo, Op, TermId, Terms, deep};
 const LARGEST: u32 = 2000;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
-    let mut memo = Memo::default();
+    let (mut memo, mut pushed) = (Memo::default(), FxHashMap::default());
     let mut rule = |terms: &mut Terms, term: TermId, args: &[TermId]| match (terms.op(term), args.split_last()) {
         (op @ (Op::Forall(count) | Op::Exists(count)), Some((&body, vars)))
             if vars.len() == count as usize && terms.size(body) <= LARGEST =>
         {
+            pushed.insert(term, body);
             vars.iter().rev().fold(body, |body, &var| push(terms, op == Op::Forall(count), var, body))
         }
         (op, _) => terms.simplified(op, args),
     };
-    facts.map(Rule::Simplify, |formula| {
+    facts.map(Rule::Miniscope, |formula| {
         if terms.is_quantified(formula) { terms.rewrite(formula, &mut memo, &mut rule) } else { formula }
     });
+    facts.derivation.links.pushed = pushed;
 }
 
 /// Binds `var` in `body`, as deep inside as is equivalent.
-fn push(terms: &mut Terms, universal: bool, var: TermId, body: TermId) -> TermId {
+pub(crate) fn push(terms: &mut Terms, universal: bool, var: TermId, body: TermId) -> TermId {
     if !terms.free_vars(body).contains(&var) {
         return body;
     }

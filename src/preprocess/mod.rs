@@ -19,11 +19,13 @@ mod sub;
 
 use std::time::{Duration, Instant};
 
-use crate::evidence::{Definition, Derivation, Rule, Splitting, StepId};
+use crate::evidence::{Definition, Derivation, Links, Rule, Splitting, StepId};
 use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{Skolemize, Sub};
+pub(crate) use miniscope::push;
 pub(crate) use select::distances;
+pub(crate) use sub::as_box;
 
 /// An asserted formula.
 #[derive(Clone, Copy, Debug)]
@@ -77,20 +79,25 @@ impl Facts {
     }
 
     /// Replaces one formula, and adds the definitions cut from it, each after its condition.
-    fn replace(&mut self, at: usize, rule: Rule, formula: TermId, definitions: impl Iterator<Item = (TermId, TermId)>) {
+    fn replace(&mut self, terms: &Terms, at: usize, rule: Rule, formula: TermId, definitions: impl Iterator<Item = (TermId, TermId)>) {
         let fact = self.list[at];
         self.list[at] = self.derive(fact, rule, formula);
         for (condition, definition) in definitions {
-            let defined = self.derive(Fact { condition: Some(condition), ..fact }, Rule::Define, definition);
+            let defined = self.define(terms, fact, condition, definition);
             self.list.push(defined);
         }
+    }
+
+    /// A definition that was cut from `parent`.
+    fn define(&mut self, terms: &Terms, parent: Fact, condition: TermId, definition: TermId) -> Fact {
+        self.derive(Fact { condition: Some(condition), ..parent }, Rule::Define(terms.atom(condition).0), definition)
     }
 
     /// Replaces each formula by what `pass` makes of it.
     fn map(&mut self, rule: Rule, mut pass: impl FnMut(TermId) -> TermId) {
         for at in 0..self.list.len() {
             let formula = pass(self.formula(self.list[at]));
-            self.list[at] = self.derive(self.list[at], rule, formula);
+            self.list[at] = self.derive(self.list[at], rule.clone(), formula);
         }
     }
 }
@@ -138,15 +145,15 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
     facts
 }
 
-/// The input as one simplified formula, with its quantifiers still nested.
-pub(crate) fn conjoin(terms: &mut Terms, inputs: &[Input], options: &Options) -> TermId {
+/// The input only simplified, with its quantifiers still nested.
+pub(crate) fn simplified(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
     let mut memo = crate::logic::Memo::default();
     facts.map(Rule::Simplify, |formula| terms.simplify(formula, &mut memo));
     if options.miniscope {
         miniscope::run(terms, &mut facts);
     }
-    terms.and(&facts.list.iter().map(|&fact| facts.formula(fact)).collect::<Args>())
+    facts
 }
 
 /// The axioms and the negated conjunction of the conjectures, the goal first.
@@ -180,8 +187,9 @@ fn fresh_application(terms: &mut Terms, formula: TermId, sort: SortId, kind: Sym
 }
 
 /// A fresh atom that implies the formula: the atom, the definition's condition, and the definition.
-fn name_for(terms: &mut Terms, formula: TermId) -> (TermId, TermId, TermId) {
+fn name_for(terms: &mut Terms, links: &mut Links, formula: TermId) -> (TermId, TermId, TermId) {
     let name = fresh_application(terms, formula, SortId::BOOL, SymbolKind::Name);
+    links.names.insert(name, formula);
     let condition = terms.not(name);
     let definition = terms.or(&[condition, formula]);
     (name, condition, close(terms, definition))

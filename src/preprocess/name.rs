@@ -7,22 +7,25 @@
 use rustc_hash::FxHashMap;
 
 use super::{Facts, close, fresh_application};
-use crate::evidence::Rule;
+use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Op, SortId, SymbolKind, TermId, Terms, deep};
 
 /// How many equivalences may lie above a quantifier.
 const DEEPEST: u8 = 2;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
-    let mut namer = Namer { terms, done: FxHashMap::default(), definitions: Vec::new() };
+    let links = std::mem::take(&mut facts.derivation.links);
+    let mut namer = Namer { terms, links, done: FxHashMap::default(), definitions: Vec::new() };
     for at in 0..facts.list.len() {
         let formula = namer.visit(facts.formula(facts.list[at]), 0);
-        facts.replace(at, Rule::Fold, formula, namer.definitions.drain(..));
+        facts.replace(namer.terms, at, Rule::Fold, formula, namer.definitions.drain(..));
     }
+    facts.derivation.links = namer.links;
 }
 
 struct Namer<'a> {
     terms: &'a mut Terms,
+    links: Links,
     done: FxHashMap<(TermId, u8), TermId>,
     /// Each direction of each new definition, after its literal of the name.
     definitions: Vec<(TermId, TermId)>,
@@ -60,6 +63,7 @@ impl Namer<'_> {
 
     fn define(&mut self, formula: TermId) -> TermId {
         let name = fresh_application(self.terms, formula, SortId::BOOL, SymbolKind::Name);
+        self.links.names.insert(name, formula);
         for positive in [true, false] {
             let clause = [self.terms.signed(name, !positive), self.terms.signed(formula, positive)];
             let definition = self.terms.or(&clause);

@@ -22,8 +22,8 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
                 }
             }
             op @ (Op::Forall(_) | Op::Exists(_)) if matches!(op, Op::Exists(_)) == positive => {
-                let body = skolemize::witnessed(terms, atom);
-                work.push(facts.derive(fact, Rule::Skolemize, terms.signed(body, positive)));
+                let body = skolemize::witnessed(terms, &mut facts.derivation.links, atom);
+                work.push(facts.derive(fact, Rule::Witness, terms.signed(body, positive)));
             }
             _ => facts.list.push(fact),
         }

@@ -40,7 +40,7 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
             }
         }
         let (mut memo, mut unused) = (Memo::default(), Vec::new());
-        facts.map(Rule::Prune, |formula| {
+        facts.map(Rule::Prune(facts.definitions.len()), |formula| {
             // A symbol that occurs once is not on the right of its own definition either.
             let definition = readings(terms, formula).find(|definition| uses[definition.symbol].count == 1);
             let rest = if definition.is_some() { TermId::TRUE } else { fixed(terms, formula, &values, &mut memo) };

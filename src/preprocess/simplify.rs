@@ -8,7 +8,7 @@ use crate::logic::{Args, Memo, Op, SortKind, SymbolKind, TermId, Terms};
 const LONGEST_PAIRWISE: usize = 32;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
-    facts.map(Rule::Fold, |formula| {
+    facts.map(Rule::Tag, |formula| {
         let is_long = terms.op(formula) == Op::Distinct && terms.args(formula).len() > LONGEST_PAIRWISE;
         if is_long { tag_apart(terms, formula) } else { formula }
     });

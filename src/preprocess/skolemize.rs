@@ -5,29 +5,37 @@
 //! shape, since the ground solver encodes both polarities of a formula at once.
 
 use super::{Facts, fresh_application, name_for};
-use crate::evidence::Rule;
+use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Memo, Op, SymbolKind, TermId, Terms, deep};
 
 /// If `lazy`, a Skolemized subformula is named, so that its terms appear only where the name is true.
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts, lazy: bool) {
-    let mut skolemizer = Skolemizer { terms, lazy, done: Default::default(), definitions: Vec::new() };
+    let links = std::mem::take(&mut facts.derivation.links);
+    let mut skolemizer = Skolemizer { terms, links, lazy, done: Default::default(), definitions: Vec::new() };
     for at in 0..facts.list.len() {
         let formula = skolemizer.visit(facts.formula(facts.list[at]), true);
-        facts.replace(at, Rule::Skolemize, formula, skolemizer.definitions.drain(..));
+        facts.replace(skolemizer.terms, at, Rule::Skolemize, formula, skolemizer.definitions.drain(..));
     }
+    facts.derivation.links = skolemizer.links;
 }
 
 /// The body of a quantified formula, with a Skolem term for each of its variables.
-pub(super) fn witnessed(terms: &mut Terms, formula: TermId) -> TermId {
+pub(super) fn witnessed(terms: &mut Terms, links: &mut Links, formula: TermId) -> TermId {
+    if let Some(&(_, body)) = links.witnesses.get(&formula) {
+        return body;
+    }
     let binder = terms.binder(formula).expect("only quantified formulas have witnesses");
     let (vars, body) = (Args::from(binder.vars), binder.body);
     let witnesses: Args =
         vars.iter().map(|&var| fresh_application(terms, formula, terms.sort(var), SymbolKind::Skolem)).collect();
-    terms.instantiate(body, &vars, &witnesses)
+    let body = terms.instantiate(body, &vars, &witnesses);
+    links.witnesses.insert(formula, (witnesses, body));
+    body
 }
 
 struct Skolemizer<'a> {
     terms: &'a mut Terms,
+    links: Links,
     lazy: bool,
     /// By polarity.
     done: [Memo; 2],
@@ -68,12 +76,12 @@ impl Skolemizer<'_> {
                     args[count as usize] = self.visit(args[count as usize], positive);
                     return self.terms.simplified(Op::Forall(count), &args);
                 }
-                let body = witnessed(self.terms, formula);
+                let body = witnessed(self.terms, &mut self.links, formula);
                 let body = self.visit(body, positive);
                 if !self.lazy || self.terms.is_closed(body) {
                     return body;
                 }
-                let (name, condition, definition) = name_for(self.terms, body);
+                let (name, condition, definition) = name_for(self.terms, &mut self.links, body);
                 self.definitions.push((condition, definition));
                 name
             }

@@ -86,7 +86,7 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
     for (part, declared) in facts.splitting.parts.clone() {
         if bases[&declared].1 {
             let parent = Fact { goal: false, condition: None, ..facts.list[0] };
-            let injection = facts.derive(parent, Rule::Define, injection(terms, part, declared));
+            let injection = facts.derive(parent, Rule::Injection, injection(terms, part, declared));
             facts.list.push(injection);
         }
     }
@@ -216,7 +216,11 @@ impl Translation<'_> {
         for &(term, place) in subterms {
             let args: Args = terms.args(term).iter().map(|arg| sorted[arg]).collect();
             let new = match (terms.op(term), place) {
-                (Op::Var(_), Some(place)) => terms.fresh_var(self.sort_of[place]),
+                (Op::Var(_), Some(place)) => {
+                    let var = terms.fresh_var(self.sort_of[place]);
+                    splitting.vars.insert(var, term);
+                    var
+                }
                 (Op::App(symbol), _) => {
                     let op = Op::App(self.symbol(terms, symbol, splitting));
                     terms.simplified(op, &args)

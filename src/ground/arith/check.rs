@@ -6,7 +6,7 @@
 
 use super::forms::Role;
 use crate::ground::egraph::NodeId;
-use crate::ground::{Generations, Lifetime, Solver};
+use crate::ground::{Generations, Lifetime, Solver, Validity};
 use crate::logic::{Id, Rational, TermId};
 
 /// The turns between two rounds of instances: at first, and at most.
@@ -90,11 +90,12 @@ impl Solver {
     }
 
     /// Asserts a valid disjunction that `source` gave rise to. Returns whether that is news.
-    pub(super) fn arithmetic_lemma(&mut self, disjuncts: &[TermId], source: NodeId) -> bool {
+    pub(super) fn arithmetic_lemma(&mut self, disjuncts: &[TermId], validity: Validity, source: NodeId) -> bool {
         self.steps += 10 * disjuncts.len() as u64;
         let lemma = self.terms.or(disjuncts);
         let is_new = lemma != TermId::TRUE && !self.holds_assertion(lemma);
         if is_new {
+            self.note_lemma(lemma, validity);
             self.assert(lemma, self.generations_of(source), self.arithmetic_lifetime());
         }
         is_new

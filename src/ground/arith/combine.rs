@@ -8,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::forms::Role;
 use super::simplex::Col;
-use crate::ground::Solver;
 use crate::ground::egraph::NodeId;
+use crate::ground::{Solver, Validity};
+use crate::logic::Op;
 
 /// How often values are moved apart before the search is asked.
 const STIRRINGS: usize = 3;
@@ -41,7 +42,8 @@ impl Solver {
             let disequal = self.egraph.are_disequal(self.egraph.root(left), self.egraph.root(right));
             added |= !disequal && self.wish(equal, source) || {
                 let cases = [equal, self.terms.less(a, b), self.terms.less(b, a)];
-                self.arithmetic_lemma(&cases, source)
+                let subject = self.terms.make(Op::Eq, &[a.min(b), a.max(b)]);
+                self.arithmetic_lemma(&cases, Validity::Axiom(subject), source)
             };
         }
         added

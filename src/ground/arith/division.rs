@@ -2,8 +2,8 @@
 //! divisor. They use bounds and not equalities, which would put sums into the classes that matching sees.
 
 use super::forms::Role;
-use crate::ground::Solver;
 use crate::ground::egraph::NodeId;
+use crate::ground::{Solver, Validity};
 use crate::logic::{Args, Builtin, Rational, SortId, TermId, Terms};
 
 impl Solver {
@@ -15,7 +15,7 @@ impl Solver {
         for node in nodes {
             let term = self.egraph.info(node).term;
             let lemma = *self.arith.definitions.entry(node).or_insert_with(|| definition(&mut self.terms, term));
-            added |= self.arithmetic_lemma(&[lemma], node);
+            added |= self.arithmetic_lemma(&[lemma], Validity::Axiom(term), node);
         }
         added
     }

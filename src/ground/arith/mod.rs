@@ -10,6 +10,7 @@ mod check;
 mod combine;
 mod cuts;
 mod division;
+mod farkas;
 mod forms;
 mod integers;
 mod products;
@@ -24,6 +25,7 @@ use super::egraph::{EGraph, Merge, NodeId};
 use super::sat::{Lit, Sat, Var};
 use crate::logic::{IdVec, Rational, TermId, Terms};
 use check::Effort;
+pub(crate) use farkas::{Row, farkas};
 use forms::{Atom, Form, Role};
 use simplex::{Col, Infeasible, Side, Simplex, Sum};
 

@@ -16,8 +16,8 @@ use std::cmp::Ordering;
 
 use super::forms::Role;
 use super::simplex::Side;
-use crate::ground::Solver;
 use crate::ground::egraph::NodeId;
+use crate::ground::{Solver, Validity};
 use crate::logic::{Args, Builtin, Polynomial, Rational, SortId, TermId, deep};
 
 /// The most wrong products that one turn looks at, and the most partners of each kind for one factor.
@@ -92,7 +92,7 @@ impl Solver {
     }
 
     fn member_of(&self, term: TermId) -> Option<NodeId> {
-        self.circuit.existing_node(term).filter(|&node| self.arith.state(node).is_member)
+        self.circuit.node_of(term).filter(|&node| self.arith.state(node).is_member)
     }
 
     /// The value of a polynomial in members. A product that is no member has its true value.
@@ -127,7 +127,8 @@ impl Solver {
             let other = if goal.is_gt() { side } else { side.reverse() };
             let premises = [self.has_sign(p, side, strict), self.has_sign(q, other, strict)];
             let [first, second] = premises.map(|premise| self.terms.not(premise));
-            added |= self.arithmetic_lemma(&[conclusion, first, second], source);
+            let validity = Validity::Signs([(p, side.is_gt()), (q, other.is_gt())]);
+            added |= self.arithmetic_lemma(&[conclusion, first, second], validity, source);
         }
         added
     }

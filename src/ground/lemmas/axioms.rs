@@ -1,8 +1,8 @@
 //! The axioms of arrays and datatypes, and the formulas of their instances.
 
 use super::Shape;
-use crate::ground::Solver;
 use crate::ground::egraph::NodeId;
+use crate::ground::{Solver, Validity};
 use crate::logic::{Args, Builtin, Op, SortId, SortKind, SymbolKind, TermId, Terms};
 
 /// An instance of an axiom, named by the nodes that it speaks of.
@@ -50,25 +50,32 @@ impl Solver {
     }
 
     /// Nothing is folded, since the point of a lemma is to put the redex in the e-graph.
-    pub(super) fn lemma_formula(&mut self, lemma: &Lemma) -> TermId {
+    pub(super) fn lemma_formula(&mut self, lemma: &Lemma) -> (TermId, Validity) {
         let Self { terms, egraph, lemmas, .. } = self;
         let term = |node: NodeId| egraph.info(node).term;
         let arg = |node: NodeId, place: usize| term(egraph.args(node)[place]);
         match *lemma {
-            Lemma::Written { store } => reads(terms, term(store), arg(store, 1), arg(store, 2)),
+            Lemma::Written { store } => {
+                let read = select(terms, term(store), arg(store, 1));
+                (equation(terms, read, arg(store, 2)), Validity::Axiom(read))
+            }
             Lemma::Unwritten { store, index } => {
                 let below = select(terms, arg(store, 0), index);
-                let cases = [reads(terms, term(store), index, below), equation(terms, arg(store, 1), index)];
-                terms.or(&cases)
+                let read = select(terms, term(store), index);
+                let cases = [equation(terms, read, below), equation(terms, arg(store, 1), index)];
+                (terms.or(&cases), Validity::Axiom(read))
             }
-            Lemma::Constant { array, index } => reads(terms, term(array), index, arg(array, 0)),
+            Lemma::Constant { array, index } => {
+                let read = select(terms, term(array), index);
+                (equation(terms, read, arg(array, 0)), Validity::Axiom(read))
+            }
             Lemma::Extensional(left, right) => {
                 let witness = terms.declare("sK", &[], array_sorts(terms, term(left)).0, SymbolKind::Skolem);
-                let index = terms.app(witness, &[]);
-                let element = select(terms, term(right), index);
-                let agree = reads(terms, term(left), index, element);
+                let (witness, arrays) = (terms.app(witness, &[]), [term(right), term(left)]);
+                let [one, other] = arrays.map(|array| select(terms, array, witness));
+                let agree = equation(terms, one, other);
                 let cases = [terms.not(agree), equation(terms, term(left), term(right))];
-                terms.or(&cases)
+                (terms.or(&cases), Validity::Extensional { arrays, witness })
             }
             Lemma::Default { array } => {
                 let (sort, element) = (egraph.info(array).sort, array_sorts(terms, term(array)).1);
@@ -77,28 +84,29 @@ impl Solver {
                 let is_store = Shape::of(terms, term(array)) == Shape::Store;
                 let value = if is_store { terms.app(default, &[arg(array, 0)]) } else { arg(array, 0) };
                 let own = terms.app(default, &[term(array)]);
-                equation(terms, own, value)
+                (equation(terms, own, value), Validity::Default(own))
             }
             Lemma::Field { constructed, field } => {
                 let constructor = terms.constructor(term(constructed)).expect("only a constructor term has fields");
                 let constructor = &terms.sorts.constructors(egraph.info(constructed).sort)[constructor as usize];
                 let selected = terms.app(constructor.selectors[field as usize], &[term(constructed)]);
-                equation(terms, selected, arg(constructed, field as usize))
+                (equation(terms, selected, arg(constructed, field as usize)), Validity::Axiom(term(constructed)))
             }
             Lemma::Test { constructed, constructor } => {
                 let test = test(terms, term(constructed), constructor as usize);
-                terms.signed(test, terms.constructor(term(constructed)) == Some(constructor))
+                let holds = terms.constructor(term(constructed)) == Some(constructor);
+                (terms.signed(test, holds), Validity::Axiom(term(constructed)))
             }
             Lemma::Unfold { node, constructor } => {
                 let test = test(terms, term(node), constructor as usize);
                 let cases = [terms.not(test), unfolded(terms, term(node), constructor as usize)];
-                terms.or(&cases)
+                (terms.or(&cases), Validity::Axiom(term(node)))
             }
-            Lemma::Split { node } => split(terms, term(node)),
+            Lemma::Split { node } => (split(terms, term(node)), Validity::Axiom(term(node))),
             Lemma::Acyclic(ref pairs) => {
                 let links: Args = pairs.iter().map(|&(field, next)| equation(terms, term(field), term(next))).collect();
                 let cycle = terms.and(&links);
-                terms.not(cycle)
+                (terms.not(cycle), Validity::Acyclic)
             }
         }
     }
@@ -123,11 +131,6 @@ pub(in crate::ground) fn array_sorts(terms: &Terms, array: TermId) -> (SortId, S
 
 fn select(terms: &mut Terms, array: TermId, index: TermId) -> TermId {
     terms.builtin(Builtin::Select, &[array, index], array_sorts(terms, array).1)
-}
-
-fn reads(terms: &mut Terms, array: TermId, index: TermId, element: TermId) -> TermId {
-    let read = select(terms, array, index);
-    equation(terms, read, element)
 }
 
 fn test(terms: &mut Terms, term: TermId, constructor: usize) -> TermId {

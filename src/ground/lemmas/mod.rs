@@ -217,7 +217,8 @@ impl Solver {
                 Some(&id) if self.is_asserted(id) => continue,
                 Some(&id) => self.assert_again(id, lifetime),
                 None => {
-                    let (formula, generation) = (self.lemma_formula(&lemma), self.lemma_generation(&lemma));
+                    let ((formula, validity), generation) = (self.lemma_formula(&lemma), self.lemma_generation(&lemma));
+                    self.note_lemma(formula, validity);
                     let id = self.assert(formula, Generations { atoms: generation, terms: generation }, lifetime);
                     self.lemmas.asserted.insert(lemma, id);
                 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{ClauseRef, Lit, Reason, Sat, Var};
+use super::{ClauseRef, Lit, Origin, Reason, Sat, Var};
 use crate::logic::IdVec;
 
 /// A jump over more levels than this would throw away too much that is unrelated to the conflict.
@@ -48,6 +48,7 @@ impl Sat {
     /// theory implied a literal.
     pub(crate) fn analyze(&mut self, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Option<u32> {
         self.conflicts += 1;
+        self.log.iter_mut().for_each(|log| log.uses(self.conflict.iter().copied()));
         let level = self.conflict.iter().map(|&lit| self.level_of(lit)).max().filter(|&level| level > 0)?;
         self.learning.reasons.clear();
         self.learning.reasons.append(&mut self.conflict);
@@ -101,11 +102,11 @@ impl Sat {
     }
 
     /// Pushes the false literals that forced `lit`.
-    fn push_reason(&mut self, lit: Lit, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Range<usize> {
+    pub(super) fn push_reason(&mut self, lit: Lit, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Range<usize> {
         let reasons = &mut self.learning.reasons;
         let start = reasons.len();
         match self.assignments[lit.var()].reason {
-            Reason::Decision => {}
+            Reason::Decision => return start..start,
             Reason::Binary(other) => reasons.push(other),
             Reason::Clause(clause) => reasons.extend(self.clauses.lits(clause).iter().filter(|&&other| other != lit)),
             Reason::Theory => {
@@ -113,6 +114,7 @@ impl Sat {
                 reasons[start..].iter_mut().for_each(|cause| *cause = !*cause);
             }
         }
+        self.log.iter_mut().for_each(|log| log.uses(reasons[start..].iter().copied().chain([lit])));
         start..reasons.len()
     }
 
@@ -160,6 +162,8 @@ impl Sat {
         let count = self.conflicts as f64;
         learning.recent_glue += (glue - learning.recent_glue) / count.min(32.0);
         learning.usual_glue += (glue - learning.usual_glue) / count.min(8192.0);
+        let fixed = self.fixed();
+        self.log.iter_mut().for_each(|log| log.add(Origin::Learned, &self.conflict, &self.conflict, fixed));
         self.scratch.clone_from(&self.conflict);
         self.attach(glue as u32);
     }

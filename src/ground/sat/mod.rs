@@ -8,6 +8,7 @@ mod activity;
 mod analyze;
 mod clauses;
 mod lit;
+mod log;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ use activity::Activity;
 use analyze::Learning;
 use clauses::{ClauseRef, Clauses};
 pub(crate) use lit::{Lit, Var};
+pub(crate) use log::{EntryId, Log, Origin};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Reason {
@@ -63,6 +65,7 @@ pub(crate) struct Sat {
     scratch: Vec<Lit>,
     /// Whether [`Sat::most_active`] offers every variable, or only those of recent conflicts.
     offer_all: bool,
+    pub(crate) log: Option<Box<Log>>,
     pub(crate) conflict: Vec<Lit>,
     pub(crate) conflicts: u64,
     pub(crate) steps: u64,
@@ -85,6 +88,7 @@ impl Sat {
             learning: Learning::default(),
             scratch: Vec::new(),
             offer_all,
+            log: None,
             conflict: Vec::new(),
             conflicts: 0,
             steps: 0,
@@ -174,6 +178,10 @@ impl Sat {
 
     /// Adds a clause for good. What it implies or contradicts shows in the next propagation.
     pub(crate) fn add_clause(&mut self, lits: &[Lit]) {
+        self.add_clause_from(Origin::Gate, lits);
+    }
+
+    pub(crate) fn add_clause_from(&mut self, origin: Origin, lits: &[Lit]) {
         let fixed = |lit: Lit| self.value(lit).filter(|_| self.level_of(lit) == 0);
         if lits.iter().any(|&lit| fixed(lit) == Some(true)) {
             return;
@@ -183,6 +191,7 @@ impl Sat {
         open.sort_unstable();
         open.dedup();
         if open.windows(2).all(|pair| pair[0] != !pair[1]) {
+            self.log.iter_mut().for_each(|log| log.add(origin, lits, &open, 0));
             self.scratch.clear();
             self.scratch.extend_from_slice(&open);
             self.attach(0);

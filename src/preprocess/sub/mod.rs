@@ -13,8 +13,8 @@ use rustc_hash::FxHashSet;
 
 use super::polarity::{Polarity, polarities};
 use super::{Fact, Facts, close};
-use crate::evidence::Rule;
-use crate::logic::{Args, Op, SortId, TermId, Terms};
+use crate::evidence::{Rule, Unification};
+use crate::logic::{Args, Memo, Op, SortId, TermId, Terms};
 use crate::strategy::options::Sub;
 use index::Index;
 use unify::Unifier;
@@ -26,6 +26,7 @@ const LARGEST_BOX: u32 = 2000;
 struct Unit {
     /// Its place among the facts.
     place: usize,
+    vars: Args,
     /// Trimmed.
     matrix: TermId,
     positive: bool,
@@ -36,24 +37,25 @@ struct Simplifier<'a> {
     variant: Sub,
     units: Vec<Unit>,
     index: Index,
+    memo: Memo,
 }
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts, variant: Sub) {
-    let mut simplifier = Simplifier { terms, variant, units: Vec::new(), index: Index::default() };
+    let mut simplifier = Simplifier { terms, variant, units: Vec::new(), index: Index::default(), memo: Memo::default() };
     let mut queue = VecDeque::new();
     for (place, &fact) in facts.list.iter().enumerate() {
-        if let Some((_, body)) = as_box(simplifier.terms, facts.formula(fact)) {
+        if let Some((vars, body)) = as_box(simplifier.terms, facts.formula(fact)) {
             let (matrix, positive) = simplifier.terms.atom(body);
             simplifier.index.insert(simplifier.terms, matrix, simplifier.units.len());
-            simplifier.units.push(Unit { place, matrix, positive });
+            simplifier.units.push(Unit { place, vars, matrix, positive });
         }
         queue.push_back((place, place, 0));
     }
     let mut deleted = FxHashSet::default();
     while let Some((place, origin, length)) = queue.pop_front() {
         let fact = facts.list[place];
-        let Some((unit, clause)) = simplifier.simplify_clause(facts.formula(fact), origin) else { continue };
-        let step = facts.derivation.add(Rule::Sub, &[fact.step, facts.list[unit].step], clause);
+        let Some((unit, clause, how)) = simplifier.simplify_clause(facts.formula(fact), origin) else { continue };
+        let step = facts.derivation.add(Rule::Sub(how.into()), &[fact.step, facts.list[unit].step], clause);
         if length < LONGEST_CHAIN {
             queue.push_back((facts.list.len(), origin, length + 1));
         }
@@ -66,7 +68,7 @@ pub(super) fn run(terms: &mut Terms, facts: &mut Facts, variant: Sub) {
 }
 
 /// The variables and the body of a formula that starts with a weak quantifier.
-fn as_box(terms: &mut Terms, formula: TermId) -> Option<(Args, TermId)> {
+pub(crate) fn as_box(terms: &mut Terms, formula: TermId) -> Option<(Args, TermId)> {
     let (atom, positive) = terms.atom(formula);
     let binder = terms.binder(atom).filter(|_| matches!(terms.op(atom), Op::Forall(_)) == positive)?;
     let (vars, body) = (Args::from(binder.vars), binder.body);
@@ -75,17 +77,17 @@ fn as_box(terms: &mut Terms, formula: TermId) -> Option<(Args, TermId)> {
 
 impl Simplifier<'_> {
     /// The clause with one box simplified, after the place of the unit-box used, which is not `origin`.
-    fn simplify_clause(&mut self, clause: TermId, origin: usize) -> Option<(usize, TermId)> {
+    fn simplify_clause(&mut self, clause: TermId, origin: usize) -> Option<(usize, TermId, Unification)> {
         let mut literals = self.terms.operands(Op::Or, clause);
         (0..literals.len()).find_map(|at| {
-            let (vars, body) = as_box(self.terms, literals[at])?;
-            let (unit, simplified) = self.simplify_box(&vars, body, origin)?;
-            literals[at] = simplified;
-            Some((unit, self.terms.or(&literals)))
+            let (unit, how) = self.simplify_box(literals[at], origin)?;
+            literals[at] = close(self.terms, how.conclusion);
+            Some((unit, self.terms.or(&literals), how))
         })
     }
 
-    fn simplify_box(&mut self, outer: &[TermId], body: TermId, origin: usize) -> Option<(usize, TermId)> {
+    fn simplify_box(&mut self, boxed: TermId, origin: usize) -> Option<(usize, Unification)> {
+        let (outer, body) = as_box(self.terms, boxed)?;
         let is_normal = matches!(self.variant, Sub::Normal | Sub::NormalDelete);
         if is_normal && !self.terms.is_quantified(body) || self.terms.size(body) > LARGEST_BOX {
             return None;
@@ -98,18 +100,17 @@ impl Simplifier<'_> {
                 && !matches!(terms.op(term), Op::Not | Op::Var(_) | Op::True | Op::False);
             terms.binder(term).is_some() || !is_normal && is_formula
         });
-        targets.into_iter().find_map(|(target, polarity)| self.sub(outer, body, target, polarity, origin))
+        targets.into_iter().find_map(|(target, polarity)| self.sub((boxed, &outer, body), target, polarity, origin))
     }
 
     /// The SUB rule, and the rewriter after it.
     fn sub(
         &mut self,
-        outer: &[TermId],
-        body: TermId,
+        (boxed, outer, body): (TermId, &[TermId], TermId),
         target: TermId,
         polarity: Polarity,
         origin: usize,
-    ) -> Option<(usize, TermId)> {
+    ) -> Option<(usize, Unification)> {
         let (vars, matrix) =
             self.terms.binder(target).map_or((Args::new(), target), |binder| (binder.vars.into(), binder.body));
         if vars.iter().any(|var| outer.contains(var)) {
@@ -124,7 +125,8 @@ impl Simplifier<'_> {
             let unifier = Some(unit)
                 .filter(|unit| unit.place != origin)
                 .and_then(|unit| Unifier::of(self.terms, unit.matrix, matrix, strong));
-            let Some(values) = unifier.and_then(|unifier| unifier.values(self.terms, outer)) else { continue };
+            let values = unifier.and_then(|unifier| unifier.values(self.terms, [outer, &unit.vars, &vars]));
+            let Some([values, of_unit, inner]) = values else { continue };
             let constant = TermId::of_bool(unit.positive == positive);
             if needs_solitary {
                 let rest = replace(self.terms, body, target, constant, Terms::make);
@@ -133,9 +135,14 @@ impl Simplifier<'_> {
                 }
             }
             let rest = replace(self.terms, body, target, constant, Terms::simplified);
-            let conclusion = self.terms.instantiate(rest, outer, &values);
+            let simplified: Args = values.iter().map(|&value| self.terms.simplify(value, &mut self.memo)).collect();
+            let conclusion = self.terms.instantiate(rest, outer, &simplified);
             if conclusion != TermId::TRUE {
-                return Some((unit.place, close(self.terms, conclusion)));
+                let (hole, constant) = (self.terms.fresh_var(SortId::BOOL), constant == TermId::TRUE);
+                let context = replace(self.terms, body, target, hole, Terms::make);
+                let inner = (is_weak && !vars.is_empty()).then_some(inner);
+                let how = Unification { boxed, conclusion, context, hole, target, constant, outer: values, unit: of_unit, inner };
+                return Some((unit.place, how));
             }
         }
         None

@@ -33,14 +33,14 @@ impl<'a> Unifier<'a> {
         unifier.unify(terms, (unit, Side::Unit), (target, Side::Target)).then_some(unifier)
     }
 
-    /// The values of the target's outer variables, unless one would hold a strong variable.
-    pub(super) fn values(&self, terms: &mut Terms, outer: &[TermId]) -> Option<Args> {
+    /// The values, not simplified, of the target's outer variables, of the unit's, and of the target's own.
+    /// `None` if one of the first would hold a strong variable.
+    pub(super) fn values(&self, terms: &mut Terms, [outer, unit, own]: [&[TermId]; 3]) -> Option<[Args; 3]> {
         let mut done = FxHashMap::default();
-        let values: Args = outer.iter().map(|&var| self.value(terms, (var, Side::Target), &mut done)).collect();
-        values
-            .iter()
-            .all(|&value| !terms.free_vars(value).iter().any(|var| self.strong.contains(var)))
-            .then_some(values)
+        let values: [Args; 3] = [(outer, Side::Target), (unit, Side::Unit), (own, Side::Target)]
+            .map(|(vars, side)| vars.iter().map(|&var| self.value(terms, (var, side), &mut done)).collect());
+        let is_weak = |&value: &TermId| !terms.free_vars(value).iter().any(|var| self.strong.contains(var));
+        values[0].iter().all(is_weak).then_some(values)
     }
 
     fn value(&self, terms: &mut Terms, var: Sided, done: &mut FxHashMap<Sided, TermId>) -> TermId {
@@ -51,7 +51,7 @@ impl<'a> Unifier<'a> {
             Some((term, side)) => {
                 let vars = Args::from(terms.free_vars(term));
                 let values: Args = vars.iter().map(|&var| deep(|| self.value(terms, (var, side), done))).collect();
-                terms.instantiate(term, &vars, &values)
+                terms.substitute(term, &vars, &values)
             }
             None if var.1 == Side::Unit => terms.fresh_var(terms.sort(var.0)),
             None => var.0,

@@ -39,6 +39,11 @@ impl<P: Copy> Simplex<P> {
         Ok(())
     }
 
+    /// After a check that failed, the basic column that could not be repaired, and its broken side.
+    pub(crate) fn blocked(&self) -> Option<(Col, Side)> {
+        self.broken(self.suspects.peek()?.0).map(|bound| (bound.col, bound.side))
+    }
+
     /// A column that can move `basic` towards its broken bound: by preference one that no bound will
     /// push out again, and that touches few rows.
     fn entering(&self, basic: Col, broken: Side, bland: bool) -> Option<&(Col, Rational)> {

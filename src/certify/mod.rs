@@ -1,0 +1,101 @@
+//! From a refutation to its core and its proof.
+//!
+//! The search logs only which clauses it used, and preprocessing only what it did. All the small steps
+//! are worked out afterwards, for the few formulas that the refutation needs.
+
+mod builder;
+mod finish;
+mod ground;
+mod guided;
+mod lemmas;
+mod passes;
+mod quantifiers;
+mod simplify;
+mod sub;
+mod theory;
+
+use rustc_hash::FxHashMap;
+
+use crate::evidence::{Proof, Rule, StepId};
+use crate::ground::{Deduced, Origin, Solver};
+use crate::instantiate::{Instantiator, Trace};
+use crate::logic::{Problem, TermId};
+use crate::preprocess::Facts;
+use builder::Builder;
+
+/// Why a step could not be worked out.
+type Result<T> = std::result::Result<T, &'static str>;
+
+/// What a run that answered `Unsat` knows. Its terms are in the problem's store.
+pub(crate) struct Refutation {
+    facts: Facts,
+    search: Search,
+}
+
+enum Search {
+    /// Not yet read out, since nobody may ask.
+    Logged(Box<(Solver, Instantiator)>),
+    Read(Used),
+    Guided(Trace),
+}
+
+struct Used {
+    clauses: Vec<Deduced>,
+    /// The fact behind each assertion, and the bindings if it is an instance.
+    sources: FxHashMap<TermId, (StepId, Vec<(TermId, TermId)>)>,
+}
+
+impl Refutation {
+    /// The solver must have a conclusion.
+    pub(crate) fn of_search(facts: Facts, solver: Solver, instantiator: Instantiator) -> Self {
+        Self { facts, search: Search::Logged((solver, instantiator).into()) }
+    }
+
+    pub(crate) fn of_trace(facts: Facts, trace: Trace) -> Self {
+        Self { facts, search: Search::Guided(trace) }
+    }
+
+    fn read(&mut self, problem: &mut Problem) {
+        let Search::Logged(search) = &mut self.search else { return };
+        let (solver, instantiator) = &mut **search;
+        let conclusion = solver.conclusion().expect("a refutation has a conclusion");
+        let clauses = solver.with_terms(&mut problem.terms, |solver| solver.deduce(conclusion));
+        let asserted = clauses.iter().filter_map(|clause| match (clause.origin, clause.validity) {
+            (Origin::Assertion(formula), None) => Some(formula),
+            _ => None,
+        });
+        let mut sources = instantiator.instances_among(solver, asserted.clone());
+        let facts: FxHashMap<_, _> = self.facts.list.iter().rev().map(|&it| (self.facts.formula(it), it.step)).collect();
+        sources.extend(asserted.filter_map(|formula| Some((formula, (*facts.get(&formula)?, Vec::new())))));
+        // Freeing the solver would take longer than all the rest.
+        std::mem::forget(std::mem::replace(&mut self.search, Search::Read(Used { clauses, sources })));
+    }
+
+    /// The places of the inputs that were used, in order.
+    pub(crate) fn core(&mut self, problem: &mut Problem) -> Vec<usize> {
+        self.read(problem);
+        let steps: Vec<StepId> = match &mut self.search {
+            Search::Read(used) => used.sources.values().map(|source| source.0).collect(),
+            Search::Guided(trace) => {
+                trace.used_parts(&mut problem.terms).into_iter().map(|at| self.facts.list[at].step).collect()
+            }
+            Search::Logged(_) => unreachable!("the log was just read"),
+        };
+        let place = |step: StepId| match self.facts.derivation.steps[step].rule {
+            Rule::Input(place) => Some(place as usize),
+            _ => None,
+        };
+        self.facts.derivation.ancestry(steps).into_iter().filter_map(place).collect()
+    }
+
+    pub(crate) fn proof(&mut self, problem: &mut Problem) -> std::result::Result<Proof, String> {
+        self.read(problem);
+        let mut builder = Builder::new(problem, &self.facts);
+        let last = match &mut self.search {
+            Search::Read(used) => builder.refute(used),
+            Search::Guided(trace) => builder.refute_trace(trace),
+            Search::Logged(_) => unreachable!("the log was just read"),
+        };
+        Ok(builder.finish(last.map_err(|cause| format!("a step could not be worked out: {cause}"))?))
+    }
+}

@@ -1,0 +1,205 @@
+//! The checker's own normal form, in which trivially equivalent formulas are one term.
+//!
+//! It has only sorted conjunctions, negations and universal quantifiers over the variables that occur.
+//! Numbers are polynomials, and a comparison has one spelling. Normal forms are only ever compared, so
+//! a polynomial may mix sorts.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::arithmetic::{Constraint, Relation, Sum};
+use super::open;
+use crate::logic::{Args, Builtin, Op, Rational, SortId, TermId, Terms, deep};
+
+/// A product that would hold more factors than this in all is not multiplied out.
+const LARGEST_EXPANSION: usize = 100_000;
+
+#[derive(Default)]
+pub(crate) struct Normalizer {
+    forms: FxHashMap<TermId, TermId>,
+    sums: FxHashMap<TermId, Rc<Sum>>,
+}
+
+impl Normalizer {
+    /// Whether two formulas have one normal form below their outermost universal quantifiers.
+    pub(crate) fn agree(&mut self, terms: &mut Terms, left: TermId, right: TermId) -> bool {
+        let [left, right] = [left, right].map(|formula| self.form(terms, formula));
+        open(terms, left) == open(terms, right)
+    }
+
+    pub(crate) fn form(&mut self, terms: &mut Terms, term: TermId) -> TermId {
+        if let Some(&form) = self.forms.get(&term) {
+            return form;
+        }
+        let form = deep(|| match terms.sort(term) {
+            sort if sort.is_numeric() => {
+                let sum = self.sum(terms, term);
+                spelled(terms, &sum, sort)
+            }
+            _ => self.build(terms, term),
+        });
+        *self.forms.entry(term).or_insert(form)
+    }
+
+    fn build(&mut self, terms: &mut Terms, term: TermId) -> TermId {
+        let (op, mut args) = (terms.op(term), Args::from(terms.args(term)));
+        if let Some(builtin @ (Builtin::Le | Builtin::Lt)) = terms.as_builtin(term) {
+            let difference = self.difference(terms, args[0], args[1]);
+            return comparison(terms, difference, builtin == Builtin::Lt);
+        }
+        if let Op::Forall(count) | Op::Exists(count) = op {
+            let (is_universal, body) = (op == Op::Forall(count), self.form(terms, args[count as usize]));
+            let body = terms.signed(body, is_universal);
+            let all = universal(terms, &args[..count as usize], body);
+            return terms.signed(all, is_universal);
+        }
+        args.iter_mut().for_each(|arg| *arg = self.form(terms, *arg));
+        match (op, &args[..]) {
+            (Op::Var(_), _) => term,
+            (Op::Not, &[arg]) => terms.not(arg),
+            (Op::And | Op::Or, _) => {
+                let parts: Args = args.iter().map(|&arg| terms.signed(arg, op == Op::And)).collect();
+                let all = conjunction(terms, &parts);
+                terms.signed(all, op == Op::And)
+            }
+            (Op::Eq, &[left, right]) => equation(terms, left, right),
+            (Op::Distinct, _) => {
+                let pairs = (0..args.len()).flat_map(|at| (0..at).map(move |other| (at, other)));
+                let differ = |(at, other): (usize, usize)| {
+                    let equal = equation(terms, args[at], args[other]);
+                    terms.not(equal)
+                };
+                let parts: Args = pairs.map(differ).collect();
+                conjunction(terms, &parts)
+            }
+            (Op::Ite, &[condition, then, otherwise]) => match (self.branch(terms, term), terms.atom(condition)) {
+                (Some(branch), _) => self.form(terms, branch),
+                (None, (condition, true)) => terms.make(op, &[condition, then, otherwise]),
+                (None, (condition, false)) => terms.make(op, &[condition, otherwise, then]),
+            },
+            _ => terms.make(op, &args),
+        }
+    }
+
+    /// The branch that a conditional plainly equals.
+    fn branch(&mut self, terms: &mut Terms, term: TermId) -> Option<TermId> {
+        let (Op::Ite, &[condition, then, otherwise]) = (terms.op(term), terms.args(term)) else { return None };
+        match self.form(terms, condition) {
+            TermId::TRUE => Some(then),
+            TermId::FALSE => Some(otherwise),
+            _ => (self.form(terms, then) == self.form(terms, otherwise)).then_some(then),
+        }
+    }
+
+    pub(super) fn difference(&mut self, terms: &mut Terms, left: TermId, right: TermId) -> Sum {
+        let mut sum = Sum::clone(&self.sum(terms, left));
+        sum.add(&Rational::MINUS_ONE, &[], &self.sum(terms, right));
+        sum
+    }
+
+    fn sum(&mut self, terms: &mut Terms, term: TermId) -> Rc<Sum> {
+        if let Some(sum) = self.sums.get(&term) {
+            return sum.clone();
+        }
+        let sum = deep(|| self.expand(terms, term).unwrap_or_else(|| Sum::of(vec![self.build(terms, term)], 1.into())));
+        self.sums.entry(term).or_insert(sum.into()).clone()
+    }
+
+    /// `None` for a term that is opaque to arithmetic.
+    fn expand(&mut self, terms: &mut Terms, term: TermId) -> Option<Sum> {
+        if let Some(number) = terms.as_number(term) {
+            return Some(Sum::of(Vec::new(), number.clone()));
+        }
+        if let Some(branch) = self.branch(terms, term) {
+            return Some(Sum::clone(&self.sum(terms, branch)));
+        }
+        let is_ring = |it: &Builtin| matches!(it, Builtin::Add | Builtin::Widen | Builtin::Mul | Builtin::Divide);
+        let builtin = terms.as_builtin(term).filter(is_ring)?;
+        let args: Vec<Rc<Sum>> = Args::from(terms.args(term)).into_iter().map(|arg| self.sum(terms, arg)).collect();
+        let size = |sum: &Sum| sum.0.keys().map(|factors| factors.len().max(1)).sum::<usize>();
+        match builtin {
+            Builtin::Mul => args.iter().try_fold(Sum::of(Vec::new(), Rational::ONE), |product, arg| {
+                (size(&product) * size(arg) <= LARGEST_EXPANSION).then(|| {
+                    let mut next = Sum::default();
+                    product.0.iter().for_each(|(factors, coefficient)| next.add(coefficient, factors, arg));
+                    next
+                })
+            }),
+            Builtin::Divide => Some(args[1].constant())
+                .filter(|divisor| args[1].is_constant() && !divisor.is_zero())
+                .map(|divisor| args[0].times(&(&Rational::ONE / &divisor))),
+            _ => Some(args.iter().fold(Sum::default(), |mut total, arg| {
+                total.add(&Rational::ONE, &[], arg);
+                total
+            })),
+        }
+    }
+}
+
+/// The one term for a sum.
+fn spelled(terms: &mut Terms, sum: &Sum, sort: SortId) -> TermId {
+    if sum.is_constant() {
+        return terms.number(sum.constant(), sort);
+    }
+    let monomial = |(factors, coefficient): (&Vec<TermId>, &Rational)| {
+        let coefficient = terms.number(coefficient.clone(), sort);
+        terms.builtin(Builtin::Mul, &[&[coefficient], &factors[..]].concat(), sort)
+    };
+    let monomials: Args = sum.0.iter().map(monomial).collect();
+    terms.builtin(Builtin::Add, &monomials, sort)
+}
+
+/// `sum < 0` if `strict`, else `sum <= 0`.
+fn comparison(terms: &mut Terms, sum: Sum, strict: bool) -> TermId {
+    let positive = sum.monomials().next().is_none_or(|(_, first)| !first.is_negative());
+    let size = if sum.is_constant() { Rational::ONE } else { sum.content() };
+    let sum = sum.times(&(if positive { &Rational::ONE } else { &Rational::MINUS_ONE } / &size));
+    let relation = if strict == positive { Relation::Negative } else { Relation::NotPositive };
+    let constraint = Constraint::new(terms, sum, relation);
+    if constraint.sum.is_constant() {
+        return TermId::of_bool(!constraint.is_absurd());
+    }
+    let builtin = if constraint.relation == Relation::Negative { Builtin::Lt } else { Builtin::Le };
+    let sides = [spelled(terms, &constraint.sum, SortId::REAL), terms.number(Rational::ZERO, SortId::REAL)];
+    let atom = terms.builtin(builtin, &sides, SortId::BOOL);
+    terms.signed(atom, positive)
+}
+
+fn conjunction(terms: &mut Terms, formulas: &[TermId]) -> TermId {
+    let mut parts: BTreeSet<TermId> = formulas.iter().flat_map(|&formula| terms.operands(Op::And, formula)).collect();
+    parts.remove(&TermId::TRUE);
+    let denies_others = |&part: &TermId| match terms.atom(part) {
+        (atom, false) => terms.operands(Op::And, atom).iter().all(|denied| parts.contains(denied)),
+        _ => part == TermId::FALSE,
+    };
+    match parts.iter().copied().collect::<Args>()[..] {
+        _ if parts.iter().any(denies_others) => TermId::FALSE,
+        [] => TermId::TRUE,
+        [only] => only,
+        ref several => terms.make(Op::And, several),
+    }
+}
+
+fn universal(terms: &mut Terms, vars: &[TermId], mut body: TermId) -> TermId {
+    let mut vars: Args = vars.iter().copied().filter(|var| terms.free_vars(body).contains(var)).collect();
+    if let Some(inner) = terms.binder(body) {
+        vars.extend_from_slice(inner.vars);
+        body = inner.body;
+    }
+    vars.sort_unstable();
+    terms.quantify(true, &vars, body, &[])
+}
+
+fn equation(terms: &mut Terms, left: TermId, right: TermId) -> TermId {
+    let split = |side: TermId| if side == TermId::FALSE { (TermId::TRUE, false) } else { terms.atom(side) };
+    let ((left, one), (right, other)) = (split(left), split(right));
+    let equal = match (left.min(right), left.max(right)) {
+        (first, second) if first == second => TermId::TRUE,
+        (TermId::TRUE, second) => second,
+        (first, second) if terms.is_value(first) && terms.is_value(second) => TermId::FALSE,
+        (first, second) => terms.make(Op::Eq, &[first, second]),
+    };
+    terms.signed(equal, one == other)
+}
