@@ -2,8 +2,8 @@
 """Has other solvers confirm the models that Herbrand prints for satisfiable problems.
 
 A model is confirmed if it leaves no symbol open and the original input is satisfiable together with
-it. Z3 judges SMT-LIB, and cvc5 (1.0.5 or older, which reads TPTP) judges TPTP. The exit code is 1 if
-a model is wrong or missing, or if none was confirmed.
+it. Z3 judges SMT-LIB. cvc5 (1.0.5 or older, which reads TPTP) judges TPTP, or else translates it for
+Z3. The exit code is 1 if a model is wrong or missing, or if none was confirmed.
 """
 
 import argparse
@@ -34,12 +34,16 @@ def output(command: list[str], seconds: float) -> str:
     return done.stdout + done.stderr
 
 
-def judge(command: list[str], suffix: str, text: str, seconds: float) -> Verdict:
+def output_on(command: list[str], suffix: str, text: str, seconds: float) -> str:
     with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
         file.write(text)
         file.flush()
-        # Z3 warns of patterns that the definitions have made useless.
-        reply = re.sub(r"(?m)^WARNING: .*pattern.*$", "", output([*command, file.name], seconds)).strip()
+        return output([*command, file.name], seconds)
+
+
+def judge(command: list[str], suffix: str, text: str, seconds: float) -> Verdict:
+    # Z3 warns of patterns that the definitions have made useless.
+    reply = re.sub(r"(?m)^WARNING: .*pattern.*$", "", output_on(command, suffix, text, seconds)).strip()
     if re.match(r"sat$|% SZS status (Counter)?Satisfiable", reply):
         return "confirmed", ""
     if re.match(r"unsat$|% SZS status (Unsatisfiable|Theorem)", reply):
@@ -136,7 +140,13 @@ def check_tptp(problem: Path, printed: str, seconds: float) -> Verdict:
     if model.startswith("fof") and (symbol := open_symbol(text, model)):
         return "WRONG", f"the table of {symbol} is not total"
     # The model comes first, since it declares whatever the problem does.
-    return judge(["cvc5", "--lang=tptp", "--finite-model-find"], ".p", model + text, seconds)
+    verdict = judge(["cvc5", "--lang=tptp", "--finite-model-find"], ".p", model + text, seconds)
+    if verdict[0] != "undecided" or "SZS output start FiniteModel" in printed:
+        return verdict
+    # cvc5 finds no models of quantifiers over numbers.
+    translate = ["cvc5", "--lang=tptp", "--parse-only", "--output=raw-benchmark", "--output-lang=smt2"]
+    script = output_on(translate, ".p", model + text, seconds)
+    return judge(["z3"], ".smt2", script, seconds) if "(check-sat)" in script else verdict
 
 
 def check(problem: Path, arguments: argparse.Namespace) -> Verdict:

@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::projection::staircase;
 use super::{Definition, Model, Unchecked};
-use crate::logic::{Args, Op, Problem, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Args, Builtin, Op, Problem, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// A function with at most this many tuples of arguments is evaluated on all of them.
 const FEW_TUPLES: u64 = 1 << 10;
@@ -31,8 +32,6 @@ pub(crate) struct Meanings<'a> {
     model: &'a mut Model,
     pub(crate) terms: &'a mut Terms,
     declared: FxHashSet<SymbolId>,
-    /// The arguments in each raw table.
-    stored: FxHashMap<SymbolId, Vec<Args>>,
 }
 
 impl Model {
@@ -69,11 +68,7 @@ pub(crate) fn uninterpreted_sorts(Problem { terms, inputs, .. }: &Problem, symbo
 impl<'a> Meanings<'a> {
     pub(crate) fn new(model: &'a mut Model, terms: &'a mut Terms, declared: &[SymbolId]) -> Self {
         model.universe.cover_new_sorts(terms);
-        let mut stored = FxHashMap::<SymbolId, Vec<Args>>::default();
-        for (symbol, args) in model.tables.keys() {
-            stored.entry(*symbol).or_default().push(args.clone());
-        }
-        Self { model, terms, declared: declared.iter().copied().collect(), stored }
+        Self { model, terms, declared: declared.iter().copied().collect() }
     }
 
     /// A row for every tuple of arguments, of which there must be few enough to list.
@@ -96,9 +91,7 @@ impl<'a> Meanings<'a> {
             Vec::new()
         } else if self.tuple_count(symbol) <= FEW_TUPLES {
             let rows = self.total(symbol)?;
-            let mut frequencies = BTreeMap::new();
-            rows.iter().for_each(|&(_, value)| *frequencies.entry(value).or_insert(0u64) += 1);
-            default = frequencies.into_iter().min_by_key(|&(_, count)| Reverse(count)).expect("no sort is empty").0;
+            default = commonest(rows.iter().map(|&(_, value)| value));
             rows
         } else if let Some(definition) = self.model.definitions.get(&symbol).cloned() {
             let body = self.expand(definition.body, &mut FxHashMap::default())?;
@@ -107,6 +100,14 @@ impl<'a> Meanings<'a> {
                 size if size < u16::MAX.into() => Ok(Meaning::Defined(Definition { body, ..definition })),
                 _ => Err(self.too_large(symbol)),
             };
+        } else if self.model.projection(symbol, 0).is_some() {
+            let vars: Args = sorts.iter().map(|&sort| self.terms.fresh_var(sort)).collect();
+            let body = self.decision_tree(symbol, &vars, &mut Args::new())?;
+            if !self.terms.is_closed(body) {
+                return Ok(Meaning::Defined(Definition { symbol, vars, body }));
+            }
+            default = body;
+            Vec::new()
         } else {
             let tuples = self.stored_tuples(symbol)?;
             if let Some(other) = self.tuple_outside(&sorts, &tuples) {
@@ -140,11 +141,41 @@ impl<'a> Meanings<'a> {
         counts.fold(1, u64::saturating_mul)
     }
 
+    /// A symbol with projections, as tests of one argument after another. The first ones have these values.
+    fn decision_tree(&mut self, symbol: SymbolId, vars: &[TermId], values: &mut Args) -> Result<TermId, String> {
+        let Some(&var) = vars.get(values.len()) else {
+            return self.model.result(self.terms, symbol, values).map_err(cause);
+        };
+        let sort = self.terms.sort(var);
+        let candidates = if sort.is_numeric() {
+            self.model.intervals(self.terms, symbol, values).expect("every argument has a projection")
+        } else {
+            let matters = self.model.column(self.terms, symbol, values).next().is_some();
+            let count = if matters { self.model.universe.count(self.terms, sort) } else { 1 };
+            (0..count).map(|n| self.model.universe.nth(self.terms, sort, n)).collect()
+        };
+        let mut cases = Vec::new();
+        for value in candidates {
+            values.push(value);
+            cases.push((value, deep(|| self.decision_tree(symbol, vars, values))?));
+            values.pop();
+        }
+        if sort.is_numeric() {
+            let below = |terms: &mut Terms, start| terms.builtin(Builtin::Lt, &[var, start], SortId::BOOL);
+            return Ok(staircase(self.terms, cases, below));
+        }
+        let default = commonest(cases.iter().map(|&(_, case)| case));
+        Ok(cases.into_iter().filter(|&(_, case)| case != default).rfold(default, |otherwise, (value, case)| {
+            let test = self.terms.make(Op::Eq, &[var, value]);
+            self.terms.ite(test, case, otherwise)
+        }))
+    }
+
     /// The tuples that the symbol's raw table answers for.
     fn stored_tuples(&self, symbol: SymbolId) -> Result<Vec<Args>, String> {
         let Model { universe, joined, .. } = &*self.model;
         let mut tuples = Vec::new();
-        for args in self.stored.get(&joined.symbol(symbol)).into_iter().flatten() {
+        for args in self.model.stored(joined.symbol(symbol)) {
             let columns: Vec<_> = args.iter().map(|&arg| joined.represented(self.terms, universe, arg)).collect();
             let count = columns.iter().fold(1, |count: u64, column| count.saturating_mul(column.len() as u64));
             if count > MOST_ROWS - tuples.len() as u64 {
@@ -206,6 +237,12 @@ impl<'a> Meanings<'a> {
     fn too_large(&self, symbol: SymbolId) -> String {
         format!("the meaning of {} is too large to print", self.terms.symbol(symbol).name)
     }
+}
+
+fn commonest(terms: impl Iterator<Item = TermId>) -> TermId {
+    let mut frequencies = BTreeMap::new();
+    terms.for_each(|term| *frequencies.entry(term).or_insert(0u64) += 1);
+    frequencies.into_iter().min_by_key(|&(_, count)| Reverse(count)).expect("no sort is empty").0
 }
 
 /// Every tuple with one value from each column, the last column changing fastest.

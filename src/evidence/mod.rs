@@ -4,11 +4,13 @@ mod derivation;
 mod meaning;
 mod model;
 mod plan;
+mod projection;
 mod restore;
 mod universe;
 
 pub(crate) use derivation::{Derivation, Rule, StepId};
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use model::{Model, Unchecked};
+pub(crate) use projection::{Projection, Projections};
 pub(crate) use restore::{Definition, Splitting};
 pub(crate) use universe::{Array, Universe};

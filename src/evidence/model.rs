@@ -5,6 +5,7 @@
 
 mod residue;
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -13,12 +14,14 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::restore::Joined;
-use super::{Array, Definition, Splitting, Universe};
+use super::{Array, Definition, Projections, Splitting, Universe};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use residue::Decider;
 
 /// The most values that one variable is given.
 const LARGEST_RANGE: i64 = 1 << 20;
+/// The steps for trying the values of bounded integers, before a second solver is asked.
+const FIRST_TRY: u64 = 100_000;
 /// The most values of nested quantifiers that are kept.
 const MOST_REMEMBERED: usize = 1 << 18;
 
@@ -27,7 +30,11 @@ pub(crate) struct Model {
     pub(super) universe: Universe,
     /// What no theory specifies: uninterpreted functions, division by zero, and selectors on the wrong
     /// constructor. Where a table has no entry, the function gives its default.
-    pub(super) tables: FxHashMap<(SymbolId, Args), TermId>,
+    tables: FxHashMap<(SymbolId, Args), TermId>,
+    /// The arguments in each table, in order.
+    stored: OnceCell<FxHashMap<SymbolId, Vec<Args>>>,
+    /// What is done to arguments before a table is read.
+    pub(crate) projections: Projections,
     /// For a symbol that is not here, the default is the first value of its sort.
     defaults: FxHashMap<SymbolId, TermId>,
     /// The symbols that have no table.
@@ -50,7 +57,19 @@ impl Model {
         tables: FxHashMap<(SymbolId, Args), TermId>,
         defaults: FxHashMap<SymbolId, TermId>,
     ) -> Self {
-        Self { universe, tables, defaults, definitions: FxHashMap::default(), joined: Joined::default(), decider: None }
+        let (stored, projections, definitions, joined) = Default::default();
+        Self { universe, tables, stored, projections, defaults, definitions, joined, decider: None }
+    }
+
+    /// The arguments in a symbol's table, in order.
+    pub(super) fn stored(&self, symbol: SymbolId) -> &[Args] {
+        let stored = self.stored.get_or_init(|| {
+            let mut stored = FxHashMap::<SymbolId, Vec<Args>>::default();
+            self.tables.keys().for_each(|(symbol, args)| stored.entry(*symbol).or_default().push(args.clone()));
+            stored.values_mut().for_each(|rows| rows.sort_unstable());
+            stored
+        });
+        stored.get(&symbol).map_or(&[], Vec::as_slice)
     }
 
     /// Goes back from the signature that preprocessing left to that of the input.
@@ -160,18 +179,35 @@ impl<'a> Evaluation<'a> {
             let binder = self.terms.binder(quantifier).expect("a quantifier binds");
             Rc::new(Plan::new(self.terms, binder.vars, binder.body, wanted))
         }));
-        let found = match self.succeeds(&plan) {
-            Err(Unchecked::Unknown(_)) if self.model.decider.is_some() => {
-                let binder = self.terms.binder(quantifier).expect("a quantifier binds");
-                self.decide(&Args::from(binder.vars), binder.body, wanted)?.is_some()
-            }
-            found => found?,
+        let found = match self.model.decider {
+            Some(_) => self.succeeds_or_decides(quantifier, &plan, wanted)?,
+            None => self.succeeds(&plan)?,
         };
         if self.witnesses.len() >= MOST_REMEMBERED {
             self.witnesses.clear();
         }
         self.witnesses.insert(key, found);
         Ok(found)
+    }
+
+    /// Tries values, but asks the second solver if they are too many. Bounded integers that it cannot
+    /// decide are tried to the end.
+    fn succeeds_or_decides(&mut self, quantifier: TermId, plan: &Plan, wanted: bool) -> Result<bool, Unchecked> {
+        let binder = self.terms.binder(quantifier).expect("a quantifier binds");
+        let (vars, body) = (Args::from(binder.vars), binder.body);
+        let has_integer = vars.iter().any(|&var| self.terms.sort(var) == SortId::INT);
+        let withheld = if has_integer { self.steps.saturating_sub(FIRST_TRY) } else { 0 };
+        *self.steps -= withheld;
+        let tried = self.succeeds(plan);
+        *self.steps += withheld;
+        match tried {
+            Err(Unchecked::Unknown(_)) => Ok(self.decide(&vars, body, wanted)?.is_some()),
+            Err(Unchecked::OutOfSteps) if withheld > 0 => match self.decide(&vars, body, wanted) {
+                Err(Unchecked::Unknown(_)) => self.succeeds(plan),
+                witness => Ok(witness?.is_some()),
+            },
+            found => found,
+        }
     }
 
     fn succeeds(&mut self, plan: &Plan) -> Result<bool, Unchecked> {
@@ -265,7 +301,7 @@ impl<'a> Evaluation<'a> {
         };
         let Model { universe, tables, defaults, joined, .. } = &*self.model;
         let value = specified.or_else(|| {
-            let key = joined.key(self.terms, symbol, args);
+            let key = self.model.key(self.terms, symbol, args);
             Some(joined.declared(self.terms, universe, *tables.get(&key).or(defaults.get(&key.0))?))
         });
         Ok(value.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0)))

@@ -13,6 +13,7 @@ mod model;
 mod relevancy;
 mod sat;
 
+use crate::evidence::Projections;
 use crate::logic::{SymbolId, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{Decide, Phase};
@@ -48,6 +49,8 @@ pub(crate) struct Solver {
     pub(crate) seen: Option<usize>,
     /// What symbols give in the next model, on arguments that they are not applied to.
     pub(crate) defaults: Vec<(SymbolId, NodeId)>,
+    /// How the next model reads its tables.
+    pub(crate) projections: Projections,
     /// Its models may call on a second solver to check quantifiers over numbers.
     pub(crate) delegates: bool,
     sat: Sat,
@@ -81,6 +84,7 @@ impl Solver {
             seen: None,
             delegates: false,
             defaults: Vec::new(),
+            projections: Projections::default(),
             sat: Sat::new(decide == Decide::Activity),
             arith: Arithmetic::new(quantified),
             circuit: Circuit::default(),

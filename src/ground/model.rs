@@ -227,6 +227,7 @@ impl Reading<'_> {
         }
         let defaults = self.solver.defaults.iter().map(|&(symbol, node)| (symbol, self.value(node))).collect();
         let mut model = Model::new(self.universe, tables, defaults);
+        model.projections = self.solver.projections.clone();
         model.decider = self.solver.delegates.then_some(super::decide::decide);
         model
     }

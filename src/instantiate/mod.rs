@@ -117,7 +117,7 @@ impl Instantiator {
         let mut method = |&technique: &Technique| {
             let method = match technique {
                 Technique::Conflicts => Method::Conflicts(Conflicts::new(&quantifiers)),
-                Technique::Models => Method::Models(Models::new(&solver.terms, &quantifiers, options)),
+                Technique::Models => Method::Models(Models::new(&mut solver.terms, &quantifiers, options)),
                 Technique::Triggers => {
                     solver.seen = (options.eager > 0).then_some(0);
                     Method::Triggers(Triggers::new(solver, &quantifiers, &encoding, options))

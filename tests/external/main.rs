@@ -5,6 +5,7 @@ mod common;
 mod differential;
 mod formulas;
 mod preprocess;
+mod projections;
 mod quantified;
 mod syntax;
 

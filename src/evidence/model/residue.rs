@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Evaluation, Model, Unchecked};
+use crate::evidence::projection::staircase;
 use crate::evidence::{Array, Definition};
 use crate::logic::{Args, Builtin, Id, Op, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
 
@@ -106,10 +107,13 @@ impl Evaluation<'_> {
         let inner = match op {
             Op::Forall(count) | Op::Exists(count) => {
                 let exists = matches!(op, Op::Exists(_));
+                let (vars, body) = (&args[..count as usize], args[count as usize]);
                 if wanted != Some(exists) {
-                    return Err(beyond("alternates with another"));
+                    let choices = vars.iter().map(|&var| Ok((var, self.representatives(var, body)?)));
+                    let choices = choices.collect::<Result<Vec<_>, _>>()?;
+                    return self.spelled_out(&mut scope.vars.clone(), &choices, (body, exists), wanted);
                 }
-                let (formula, _) = self.opened(scope, &args[..count as usize], args[count as usize], exists)?;
+                let (formula, _) = self.opened(scope, vars, body, exists)?;
                 return Ok(self.terms.signed(formula, exists));
             }
             Op::Not => wanted.map(|wanted| !wanted),
@@ -134,6 +138,62 @@ impl Evaluation<'_> {
         self.cases(scope, (term, symbol), &codes, &mut Args::new())
     }
 
+    /// A quantifier as a disjunction or conjunction, over these values of its variables.
+    fn spelled_out(
+        &mut self,
+        vars: &mut FxHashMap<TermId, TermId>,
+        choices: &[(TermId, Vec<TermId>)],
+        (body, exists): (TermId, bool),
+        wanted: Option<bool>,
+    ) -> Result<TermId, Unchecked> {
+        let Some(((var, values), rest)) = choices.split_first() else {
+            return self.residue(&mut Scope { vars: vars.clone(), ..Scope::default() }, body, wanted);
+        };
+        let mut parts = Args::new();
+        for &value in values {
+            vars.insert(*var, self.code(value));
+            parts.push(deep(|| self.spelled_out(vars, rest, (body, exists), wanted))?);
+        }
+        Ok(self.terms.junction(!exists, &parts))
+    }
+
+    /// Finitely many values, such that the body cannot tell any other from all of them. A number must
+    /// only be looked up in tables, and compared to closed terms.
+    fn representatives(&mut self, var: TermId, body: TermId) -> Result<Vec<TermId>, Unchecked> {
+        let sort = self.terms.sort(var);
+        if !sort.is_numeric() {
+            return self.all_values(sort);
+        }
+        let holds_var = |term| {
+            self.terms.free_vars(term).contains(&var) && !matches!(self.terms.op(term), Op::Pattern | Op::NoPattern)
+        };
+        let mut marks = Vec::new();
+        for term in self.terms.subterms([body], holds_var) {
+            let (op, args) = (self.terms.op(term), Args::from(self.terms.args(term)));
+            let compares = op == Op::Eq || matches!(self.terms.as_builtin(term), Some(Builtin::Le | Builtin::Lt));
+            for at in (0..args.len()).filter(|&at| args[at] == var) {
+                match op {
+                    _ if compares && self.terms.is_closed(args[1 - at]) => marks.push(self.value(args[1 - at])?),
+                    Op::App(symbol) if self.has_table(symbol) => match self.model.projection(symbol, at) {
+                        Some(projection) => marks.extend(projection.points()),
+                        None => {
+                            marks.extend(self.model.stored(self.model.joined.symbol(symbol)).iter().map(|row| row[at]))
+                        }
+                    },
+                    _ => return Err(beyond("alternates with another")),
+                }
+            }
+        }
+        self.charge(marks.len() as u64)?;
+        let marks = marks.into_iter().filter_map(|mark| self.terms.as_number(mark).cloned()).collect();
+        Ok(with_gaps(marks, sort).into_iter().map(|number| self.terms.number(number, sort)).collect())
+    }
+
+    fn has_table(&self, symbol: SymbolId) -> bool {
+        matches!(self.terms.symbol(symbol).kind, SymbolKind::Uninterpreted | SymbolKind::Skolem | SymbolKind::Name)
+            && !self.model.definitions.contains_key(&symbol)
+    }
+
     /// An application as a conditional over its arguments, the first of which have these values.
     fn cases(
         &mut self,
@@ -148,16 +208,27 @@ impl Evaluation<'_> {
             return Ok(self.code(value));
         };
         let arg = self.terms.args(term)[values.len()];
+        let mut intervals = None;
         let candidates = match self.terms.sort(arg) {
             _ if self.is_fixed(scope, arg) => vec![self.value(arg)?],
-            sort if sort.is_numeric() => self.points(symbol, values, sort)?,
-            sort => self.all_values(sort)?,
+            sort if !sort.is_numeric() => self.all_values(sort)?,
+            _ if self.terms.as_number(code).is_some() => vec![code],
+            sort => {
+                intervals = self.model.intervals(self.terms, symbol, values);
+                intervals.clone().map_or_else(|| self.points(symbol, values, sort), Ok)?
+            }
         };
-        let (mut result, mut otherwise) = (None, None);
-        for value in candidates.into_iter().rev() {
+        let mut cases = Vec::new();
+        for value in candidates {
             values.push(value);
-            let case = deep(|| self.cases(scope, (term, symbol), codes, values))?;
+            cases.push((value, deep(|| self.cases(scope, (term, symbol), codes, values))?));
             values.pop();
+        }
+        if intervals.is_some() {
+            return Ok(staircase(self.terms, cases, |terms, start| terms.less(code, start)));
+        }
+        let (mut result, mut otherwise) = (None, None);
+        for (value, case) in cases.into_iter().rev() {
             if *otherwise.get_or_insert(case) != case {
                 let condition = self.is(code, value);
                 result = Some(self.terms.ite(condition, case, result.or(otherwise).unwrap_or(case)));
@@ -170,16 +241,10 @@ impl Evaluation<'_> {
     fn points(&mut self, symbol: SymbolId, before: &[TermId], sort: SortId) -> Result<Vec<TermId>, Unchecked> {
         let mut points: Vec<TermId> = match self.terms.symbol(symbol).kind {
             SymbolKind::Builtin(Builtin::Select) => Array::of(self.terms, before[0]).entries.into_keys().collect(),
-            SymbolKind::Uninterpreted | SymbolKind::Skolem | SymbolKind::Name => {
-                self.charge(self.model.tables.len() as u64 / 4)?;
-                let symbol = self.model.joined.symbol(symbol);
-                let agrees =
-                    |args: &Args| before.iter().zip(args).all(|(&a, &b)| a == b || !self.terms.sort(a).is_numeric());
-                let rows = self.model.tables.keys().filter(|(other, args)| *other == symbol && agrees(args));
-                rows.map(|(_, args)| args[before.len()]).collect()
-            }
+            _ if self.has_table(symbol) => self.model.column(self.terms, symbol, before).collect(),
             _ => return Err(beyond("builds arrays or datatypes from them")),
         };
+        self.charge(points.len() as u64)?;
         points.sort_unstable();
         points.dedup();
         let mut others = (0..).map(|n: i64| self.terms.number(Rational::from(n), sort));
@@ -210,6 +275,19 @@ impl Evaluation<'_> {
         *self.steps = self.steps.checked_sub(steps).ok_or(Unchecked::OutOfSteps)?;
         Ok(())
     }
+}
+
+/// These numbers, and one from each gap that they leave in the sort.
+fn with_gaps(mut marks: Vec<Rational>, sort: SortId) -> Vec<Rational> {
+    marks.sort_unstable();
+    let (Some(least), Some(greatest)) = (marks.first(), marks.last()) else { return vec![Rational::ZERO] };
+    let middles = marks.windows(2).map(|pair| &(&pair[0] + &pair[1]) / &Rational::from(2));
+    let middles = middles.map(|middle| if sort == SortId::INT { middle.floor() } else { middle });
+    let gaps: Vec<_> = middles.chain([least - &Rational::ONE, greatest + &Rational::ONE]).collect();
+    marks.extend(gaps);
+    marks.sort_unstable();
+    marks.dedup();
+    marks
 }
 
 fn is_coded(sort: SortId) -> bool {

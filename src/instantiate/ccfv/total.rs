@@ -51,6 +51,8 @@ pub(crate) struct Falsifier<'a> {
     pub(crate) clause: &'a Clause,
     /// Variables take only the elements below this rank.
     pub(crate) width: Rank,
+    /// If given, a variable on which anything depends takes only the elements that this accepts.
+    pub(crate) admits: Option<&'a dyn Fn(SlotId, NodeId) -> bool>,
     pub(crate) limit: u64,
 }
 
@@ -142,7 +144,13 @@ impl Search<'_> {
     fn branch(&mut self, var: SlotId, ranks: impl Iterator<Item = Rank>, mut reason: Vars) -> Result<Vars, Stopped> {
         let (trail, bound) = (self.trail.len(), self.bound);
         self.bound |= bit(var);
+        let Falsifier { tables, pattern, admits, .. } = *self.problem;
+        let element = |rank: Rank| tables.elements(pattern.slots[var].sort)[rank as usize];
         for rank in ranks {
+            if admits.is_some_and(|admits| !admits(var, element(rank))) {
+                self.steps += 1;
+                continue;
+            }
             self.values[var] = rank;
             for &slot in &self.problem.clause.above[var] {
                 if self.values[slot] == OPEN {

@@ -2,24 +2,30 @@
 //!
 //! Default values extend the assignment to every application. Where no instance is false, the
 //! defaults are left with the solver, and become part of the model that is checked against the input.
+//! With quantifiers over numbers there is a second candidate, which projects arguments onto relevant values.
 
 mod numbers;
+mod relevant;
 
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::ccfv::{Clause, Fallback, Falsifier, Rank, Shape, Slot, Stopped, Tables};
+use super::ccfv::{Clause, Fallback, Falsifier, Rank, Shape, Slot, SlotId, Stopped, Tables};
 use super::quantifier::{Quantifier, QuantifierId};
 use crate::ground::NoModel;
 use crate::ground::egraph::{Label, NodeId};
 use crate::logic::{IdVec, Op, SortId, SymbolId, SymbolKind, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::Defaults;
+use numbers::Projected;
+use relevant::{Confinement, Relevant};
 
 /// The steps for one quantifier, until a round has found nothing within them.
 const FIRST_LIMIT: u64 = 20_000;
 /// How many elements of each sort are tried first. Trying early ones first keeps terms shallow.
 const FIRST_WIDTH: Rank = 12;
+/// The rounds in the first turn of a candidate.
+const FIRST_TURN: u64 = 8;
 
 pub(super) struct Models {
     /// Of the quantifiers without arithmetic.
@@ -27,12 +33,38 @@ pub(super) struct Models {
     /// The quantifiers that compute with numbers or range over them.
     numeric: Vec<QuantifierId>,
     symbols: Vec<(SymbolId, Fallback)>,
+    /// Only if some quantifier is numeric.
+    relevant: Option<Relevant>,
+    turn: Turn,
     /// Reading the model has just asserted lemmas, so the assignment is out of date.
     pub(super) has_refined: bool,
 }
 
+/// Which candidate is being repaired. Each has models that the other lacks, so they take ever longer
+/// turns. But where projections should be complete, they start, and go on until they prove unsuited.
+struct Turn {
+    projects: bool,
+    /// `None` for as long as it takes.
+    left: Option<u64>,
+    length: u64,
+}
+
+impl Turn {
+    fn count_round(&mut self) {
+        self.left = self.left.map(|left| left - 1);
+        if self.left == Some(0) {
+            self.end();
+        }
+    }
+
+    fn end(&mut self) {
+        self.length += self.length / 2;
+        (self.projects, self.left) = (!self.projects, Some(self.length));
+    }
+}
+
 impl Models {
-    pub(super) fn new(terms: &Terms, quantifiers: &IdVec<QuantifierId, Quantifier>, options: &Options) -> Self {
+    pub(super) fn new(terms: &mut Terms, quantifiers: &IdVec<QuantifierId, Quantifier>, options: &Options) -> Self {
         let clause = |id: QuantifierId| {
             let Quantifier { pattern, literals, .. } = &quantifiers[id];
             let is_plain =
@@ -44,8 +76,14 @@ impl Models {
             let is_number = |slot: &Slot| slot.shape == Shape::Var && slot.sort.is_numeric();
             quantifiers[id].pattern.slots.iter().any(|slot| slot.arithmetic.is_some() || is_number(slot))
         };
+        let numeric: Vec<_> = quantifiers.ids().filter(is_numeric).collect();
+        let relevant = (!numeric.is_empty()).then(|| Relevant::new(terms, quantifiers));
+        let projects =
+            relevant.as_ref().is_some_and(|relevant| relevant.is_stratified && relevant.is_almost_uninterpreted);
         Self {
-            numeric: quantifiers.ids().filter(is_numeric).collect(),
+            numeric,
+            relevant,
+            turn: Turn { projects, left: (!projects).then_some(FIRST_TURN), length: FIRST_TURN },
             has_refined: false,
             clauses: quantifiers.ids().filter_map(clause).collect(),
             symbols: fallbacks(terms, quantifiers, options),
@@ -61,16 +99,48 @@ impl Models {
         };
         solver.delegates = true;
         solver.defaults = self.symbols.iter().filter_map(default).collect();
+        solver.projections.clear();
+        self.has_refined = matches!(self.repair(context, &tables), Err(NoModel::Refined));
+    }
 
+    /// Chooses instances that are false in the candidate whose turn it is.
+    fn repair(&mut self, context: &mut Context<'_>, tables: &Tables) -> Result<(), NoModel> {
+        let (before, is_lifted) = (context.instances.waiting(), context.solver.is_lifted());
+        // Confinement soon runs out of instances, which costs a large problem its relevancy filter.
+        if self.relevant.as_ref().is_some_and(|relevant| is_lifted || relevant.is_stratified) {
+            self.turn.count_round();
+        }
+        if let Some(relevant) = self.relevant.as_ref().filter(|_| self.turn.projects) {
+            let confinement = Confinement::new(context, relevant);
+            self.falsify_clauses(context, tables, Some(&confinement));
+            if context.instances.waiting() > before || !is_lifted {
+                return Ok(());
+            }
+            match numbers::falsify_projected(context, &self.numeric, (relevant, &confinement.members))? {
+                Projected::Holds | Projected::Repaired => return Ok(()),
+                // A candidate that is given its turn keeps it for as long as it has instances.
+                Projected::Unsuited if self.turn.left.is_some() && context.instances.waiting() > before => {
+                    return Ok(());
+                }
+                Projected::Unsuited => self.turn.end(),
+            }
+        }
+        if context.instances.waiting() == before {
+            self.falsify_clauses(context, tables, None);
+        }
+        if context.instances.waiting() == before && !self.numeric.is_empty() && is_lifted {
+            numbers::falsify(context, &self.numeric)?;
+        }
+        Ok(())
+    }
+
+    fn falsify_clauses(&self, context: &mut Context<'_>, tables: &Tables, confinement: Option<&Confinement<'_>>) {
         let before = context.instances.waiting();
         let mut open: Vec<_> = self.clauses.iter().filter(|(id, _)| !context.served[*id]).collect();
         let mut limit = FIRST_LIMIT;
         while !open.is_empty() && context.instances.waiting() == before && !context.solver.is_out_of_steps() {
-            open.retain(|(id, clause)| falsify(context, &tables, *id, clause, limit).is_err());
+            open.retain(|(id, clause)| falsify(context, (tables, confinement), *id, clause, limit).is_err());
             limit = limit.saturating_mul(4);
-        }
-        if context.instances.waiting() == before && !self.numeric.is_empty() && context.solver.is_lifted() {
-            self.has_refined = matches!(numbers::falsify(context, &self.numeric), Err(NoModel::Refined));
         }
     }
 }
@@ -78,7 +148,7 @@ impl Models {
 /// Chooses false instances of one quantifier, over as few elements as have any.
 fn falsify(
     context: &mut Context<'_>,
-    tables: &Tables,
+    (tables, confinement): (&Tables, Option<&Confinement<'_>>),
     id: QuantifierId,
     clause: &Clause,
     limit: u64,
@@ -91,9 +161,12 @@ fn falsify(
     let (mut width, mut found) = (FIRST_WIDTH, 0);
     loop {
         let limit = limit.min(solver.step_limit.saturating_sub(solver.steps()));
+        let admits = confinement.map(|confinement| |var, node| confinement.admits(solver, id, var, node));
+        let admits = admits.as_ref().map(|admits| admits as &dyn Fn(SlotId, NodeId) -> bool);
         let (outcome, steps) =
-            Falsifier { tables, pattern, clause, width, limit }.solve(&solver.egraph, &mut |nodes| {
-                found += u64::from(instances.choose(solver, id, nodes, NodeId::TRUE));
+            Falsifier { tables, pattern, clause, width, admits, limit }.solve(&solver.egraph, &mut |nodes| {
+                let confined = confinement.map(|confinement| confinement.terms(solver, id, nodes));
+                found += u64::from(instances.choose(solver, id, confined.as_deref().unwrap_or(nodes), NodeId::TRUE));
                 if found < quota { Ok(()) } else { Err(Stopped) }
             });
         solver.spend(steps);

@@ -24,8 +24,12 @@ const SIGNATURE: &str = "
     (declare-fun rel (Int Int) Bool) (declare-fun hit (Int Int Int) Bool)";
 
 fn read(formulas: &[impl AsRef<str>]) -> Problem {
+    read_over(SIGNATURE, formulas)
+}
+
+fn read_over(signature: &str, formulas: &[impl AsRef<str>]) -> Problem {
     let assertions: String = formulas.iter().map(|formula| format!("(assert {})", formula.as_ref())).collect();
-    let text = format!("{SIGNATURE}{assertions}");
+    let text = format!("{signature}{assertions}");
     let mut reader = Reader::new(text.as_bytes(), "test");
     while let Some(command) = reader.next_command().unwrap() {
         assert!(matches!(command, Command::Done), "{command:?} in {assertions}");

@@ -4,14 +4,16 @@
 //! - `ccfv`: Barbosa, Fontaine and Reynolds, Congruence Closure with Free Variables, 2017
 //! - `enumerative`: Reynolds, Barbosa and Fontaine, Revisiting Enumerative Instantiation, 2018
 
-use super::{Prover, assign, product, read, show};
-use crate::instantiate::ccfv::{Binding, Mode, bound_term};
-use crate::logic::SymbolKind;
+use super::{Prover, SIGNATURE, assign, product, read, read_over, show};
+use crate::ground::egraph::Label;
+use crate::instantiate::ccfv::{Binding, Clause, Fallback, Falsifier, Mode, Rank, Tables, bound_term};
+use crate::logic::{Op, Problem, SymbolKind};
 
 const CONFLICTS: &str = "c propagate=off";
 const PROPAGATION: &str = "c propagate=equalities";
 const TRIGGERS: &str = "e patterns=trust eager=0";
 const ENUMERATION: &str = "u domain=all term-order=age tuples=1";
+const MODELS: &str = "m defaults=false counterexamples=1";
 /// Makes a, b and c the oldest terms, in this order.
 const ORDER: &str = "(! (hit a b c) :named goal)";
 const NONE: [&str; 0] = [];
@@ -43,7 +45,11 @@ fn solutions(facts: &[&str], query: &str) -> Vec<String> {
 
 /// The instances of each round, by quantifier, until there are none, `unsat` or five rounds.
 fn rounds(spec: &str, formulas: &[&str]) -> Vec<String> {
-    let mut prover = Prover::new(read(formulas), spec);
+    rounds_on(read(formulas), spec)
+}
+
+fn rounds_on(problem: Problem, spec: &str) -> Vec<String> {
+    let mut prover = Prover::new(problem, spec);
     let (mut rounds, mut known) = (Vec::new(), Vec::new());
     while rounds.len() < 5 {
         if !prover.assign() {
@@ -74,6 +80,45 @@ fn rounds(spec: &str, formulas: &[&str]) -> Vec<String> {
         rounds.push(round.join("; "));
     }
     rounds
+}
+
+/// With an uninterpreted sort in place of `Int`, since `m` treats numbers apart.
+fn without_numbers(formulas: &[&str]) -> Problem {
+    let formulas: Vec<String> = formulas.iter().map(|formula| formula.replace("Int", "U")).collect();
+    read_over(&format!("(declare-sort U 0) {}", SIGNATURE.replace("Int", "U")), &formulas)
+}
+
+/// Every substitution that falsifies the one quantifier, if each symbol has the given term as its default.
+fn false_instances(formulas: &[&str], defaults: &[(&str, &str)]) -> Vec<String> {
+    let mut prover = Prover::new(without_numbers(formulas), "m");
+    assert!(prover.assign());
+    let (terms, egraph) = (&prover.solver.terms, &prover.solver.egraph);
+    let quantifier = prover.instantiator.quantifiers.iter().next().unwrap();
+    let (pattern, classes) = (&quantifier.pattern, Tables::new(egraph, std::iter::empty()));
+    let shown = |&node: &_| show(terms, egraph.info(node).term);
+    let fallback = |&(name, default): &(&str, &str)| {
+        let mut symbols = pattern.slots.iter().filter_map(|slot| match terms.op(slot.term) {
+            Op::App(symbol) if &*terms.symbol(symbol).name == name => Some(symbol),
+            _ => None,
+        });
+        let symbol = symbols.next().unwrap();
+        let rank = default.parse::<bool>().map(usize::from).unwrap_or_else(|_| {
+            classes.elements(terms.symbol(symbol).result).iter().position(|node| shown(node) == default).unwrap()
+        });
+        (Label::of(symbol), Fallback::Fixed(rank as Rank))
+    };
+    let tables = Tables::new(egraph, defaults.iter().map(fallback));
+    let clause = Clause::new(pattern, quantifier.literals.iter().map(|literal| (literal.atom, literal.positive)));
+    let falsifier =
+        Falsifier { tables: &tables, pattern, clause: &clause, width: Rank::MAX, admits: None, limit: u64::MAX };
+    let mut found = Vec::new();
+    let (outcome, _) = falsifier.solve(egraph, &mut |nodes| {
+        found.push(nodes.iter().map(shown).collect::<Vec<_>>().join(" "));
+        Ok(())
+    });
+    assert!(outcome.is_ok());
+    found.sort();
+    found
 }
 
 fn with<'a>(facts: &[&'a str], formula: &'a str) -> Vec<&'a str> {
@@ -147,6 +192,20 @@ fn overview_8_without_the_disequality_the_instance_propagates() {
     assert_eq!(rounds(PROPAGATION, &OVERVIEW_8), ["b"]);
 }
 
+const OVERVIEW_10: [&str; 5] = ["(not (p a))", "(p b)", "(not (r b))", "(not (r c))", P_OR_R];
+
+#[test]
+fn overview_10_the_defaults_falsify_one_instance() {
+    assert_eq!(false_instances(&OVERVIEW_10, &[("p", "true"), ("r", "false")]), ["a"]);
+    assert_eq!(rounds_on(without_numbers(&OVERVIEW_10), "m defaults=commonest"), ["a"]);
+}
+
+#[test]
+fn overview_11_other_defaults_are_a_model() {
+    assert_eq!(false_instances(&OVERVIEW_10, &[("p", "true"), ("r", "true")]), NONE);
+    assert_eq!(rounds_on(without_numbers(&OVERVIEW_10), "m defaults=polarity"), NONE);
+}
+
 #[test]
 fn ccfv_1_to_3_have_two_solutions() {
     let facts = ["(= (f a) (f b))", "(= (h a) (h c))", "(not (= (g b) (h c)))"];
@@ -186,6 +245,19 @@ fn ccfv_6_propagates_an_equality_between_known_terms() {
 }
 
 #[test]
+fn ccfv_7_one_instance_is_false_in_the_total_model() {
+    let formulas = ["(= (f a) (g b))", "(= (h a) b)", "(forall ((x Int)) (not (= (f x) (g x))))"];
+    assert_eq!(false_instances(&formulas, &[("f", "f(a)"), ("g", "a")]), ["b"]);
+}
+
+#[test]
+fn enumerative_1_the_model_falsifies_the_useful_instance_only_second() {
+    let formulas = [ORDER, "(not (p a))", "(not (p b))", "(p c)", "(not (r b))", P_OR_R];
+    assert_eq!(false_instances(&formulas, &[("p", "false"), ("r", "false")]), ["a", "b"]);
+    assert_eq!(rounds_on(without_numbers(&formulas), MODELS), ["a", "b", "unsat"]);
+}
+
+#[test]
 fn enumerative_1_each_technique_has_its_own_instances() {
     let facts = [ORDER, "(not (p a))", "(not (p b))", "(p c)", "(not (r b))"];
     assert_eq!(rounds(CONFLICTS, &with(&facts, ON_P)), ["b", "unsat"]);
@@ -206,6 +278,7 @@ fn enumerative_2_the_least_term_refutes_in_one_round() {
         "(forall ((x Int)) (or (not (s x)) (p x)))",
     ];
     assert_eq!(rounds(ENUMERATION, &formulas), ["a; a; a", "unsat"]);
+    assert_eq!(rounds_on(without_numbers(&formulas), MODELS)[0], "a; b; c");
 }
 
 #[test]

@@ -148,11 +148,21 @@ impl Printer {
 
     fn row(&mut self, terms: &Terms, symbol: SymbolId, (args, value): &Row) -> String {
         let application = self.apply(terms, &quoted(&terms.symbol(symbol).name), args);
-        match *value {
-            TermId::TRUE => application,
-            TermId::FALSE => format!("~{application}"),
-            _ if terms.sort(*value) == SortId::BOOL => format!("({application} <=> {})", self.term(terms, *value)),
-            _ => format!("{application} = {}", self.term(terms, *value)),
+        self.has_value(terms, &application, *value)
+    }
+
+    /// Conditionals at the top become implications, since not every reader knows `$ite`.
+    fn has_value(&mut self, terms: &Terms, application: &str, value: TermId) -> String {
+        match (value, terms.args(value)) {
+            (TermId::TRUE, _) => application.into(),
+            (TermId::FALSE, _) => format!("~{application}"),
+            (_, &[test, then, otherwise]) if terms.op(value) == Op::Ite && !self.elements.contains_key(&value) => {
+                let test = self.term(terms, test);
+                let [then, otherwise] = [then, otherwise].map(|case| deep(|| self.has_value(terms, application, case)));
+                format!("(({test} => {then}) & (~{test} => {otherwise}))")
+            }
+            _ if terms.sort(value) == SortId::BOOL => format!("({application} <=> {})", self.term(terms, value)),
+            _ => format!("{application} = {}", self.term(terms, value)),
         }
     }
 
