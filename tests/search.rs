@@ -113,6 +113,25 @@ fn models_decide_effectively_propositional_problems() {
     compare(&["m", "m", "c;m", "e+m"], 20_000_000, Problem::effectively_propositional, |_, _| false);
 }
 
+/// Here the sizes end, so giving up means that there is no model.
+#[test]
+fn the_flat_encoding_finds_a_model_of_an_effectively_propositional_problem_if_there_is_one() {
+    let (mut found, mut missed) = (0, 0);
+    for seed in 0..60 {
+        let mut rng = Rng::with_seed(seed);
+        let spec = complete(&random_strategy(&mut rng, &["u"])) + " finite=flat";
+        let problems: Vec<Problem> = (0..6).map(|_| Problem::effectively_propositional(&mut rng)).collect();
+        let scripts: Vec<String> = problems.iter().map(Problem::to_string).collect();
+        let decided = statuses("u", 20_000_000, &scripts);
+        for ((problem, status), truth) in problems.iter().zip(statuses(&spec, 20_000_000, &scripts)).zip(decided) {
+            let has_model = problem.has_small_model() || !problem.is_small && truth == "Satisfiable";
+            assert_eq!(status, if has_model { "Satisfiable" } else { "GaveUp" }, "{spec}\n{problem}");
+            *if has_model { &mut found } else { &mut missed } += 1;
+        }
+    }
+    assert!(found > 60 && missed > 60, "{found} with a model, {missed} without");
+}
+
 #[test]
 fn models_never_contradict_brute_force_and_never_give_up() {
     let make = |rng: &mut Rng| {
@@ -143,10 +162,19 @@ fn enumeration_refutes_while_another_axiom_makes_terms_for_ever() {
 
 #[test]
 fn bounded_search_finds_every_small_model_and_refutes_no_satisfiable_problem() {
+    finds_every_small_model(" finite=on");
+}
+
+#[test]
+fn the_flat_encoding_finds_every_small_model_and_refutes_no_satisfiable_problem() {
+    finds_every_small_model(" finite=flat");
+}
+
+fn finds_every_small_model(setting: &str) {
     let mut found = 0;
     for seed in 0..30 {
         let mut rng = Rng::with_seed(seed);
-        let spec = complete(&random_strategy(&mut rng, &["u", "c;u"])) + " finite=on";
+        let spec = complete(&random_strategy(&mut rng, &["u", "c;u"])) + setting;
         let problems: Vec<Problem> = (0..8).map(|at| Problem::general(&mut rng, at % 2 == 0)).collect();
         let (modelled, others): (Vec<Problem>, Vec<Problem>) = problems.into_iter().partition(Problem::has_small_model);
         let scripts = |problems: &[Problem]| problems.iter().map(Problem::to_string).collect::<Vec<_>>();

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod finite;
+mod flat;
 mod stats;
 
 use serde::{Deserialize, Serialize};
@@ -9,9 +10,10 @@ use serde::{Deserialize, Serialize};
 use crate::evidence::{Model, Unchecked};
 use crate::ground::{NoModel, Solver, Stop};
 use crate::instantiate::{Instantiator, witnesses};
-use crate::logic::{Op, Problem, Role, TermId};
+use crate::logic::{Op, Problem, Role, TermId, Terms};
 use crate::preprocess::{Facts, preprocess};
 use crate::strategy::Strategy;
+use crate::strategy::options::Finite;
 use finite::{Bounds, Shapes};
 pub(crate) use stats::Stats;
 
@@ -51,7 +53,12 @@ pub(crate) fn run(
     }
     let mut terms = std::mem::take(&mut problem.terms);
     let facts = preprocess(&mut terms, &problem.inputs, &strategy.options);
-    let shapes = strategy.options.finite.then(|| Shapes::of(&terms, &facts, &problem.inputs));
+    if strategy.options.finite == Finite::Flat {
+        let (report, model) = flat::run(problem, &mut terms, &facts, run);
+        problem.terms = terms;
+        return (report, model, None);
+    }
+    let shapes = (strategy.options.finite == Finite::On).then(|| Shapes::of(&terms, &facts, &problem.inputs));
     let (mut bound, mut spent) = (1, 0);
     loop {
         let quantified = facts.list.iter().any(|&fact| terms.is_quantified(facts.formula(fact)));
@@ -115,7 +122,8 @@ impl Search<'_> {
                 Stop::Assigned => match solver.model() {
                     Ok(mut model) => {
                         model.restore(&mut solver.terms, &self.facts.definitions, &self.facts.splitting);
-                        return check_model(self.model.insert(model), solver, self.problem);
+                        let steps = solver.step_limit.saturating_sub(solver.steps());
+                        return check_model(self.model.insert(model), &mut solver.terms, steps, self.problem);
                     }
                     Err(NoModel::Refined) => {}
                     Err(NoModel::Unknown(cause)) => return Verdict::GaveUp(cause),
@@ -143,8 +151,8 @@ fn lift_filters(solver: &mut Solver, problem: &Problem) {
     witnesses(solver, &subterms);
 }
 
-/// `Sat` only if the input, as it was read, is true in the e-graph's model.
-fn check_model(model: &mut Model, solver: &mut Solver, problem: &Problem) -> Verdict {
+/// `Sat` only if the input, as it was read, is true in the model.
+fn check_model(model: &mut Model, terms: &mut Terms, mut steps: u64, problem: &Problem) -> Verdict {
     if let Some(cause) = &problem.incomplete {
         return Verdict::GaveUp(cause.clone());
     }
@@ -158,12 +166,11 @@ fn check_model(model: &mut Model, solver: &mut Solver, problem: &Problem) -> Ver
     };
     let mut formulas = with_role(false);
     if problem.has_conjecture() {
-        let conjectures = solver.terms.make(Op::And, &with_role(true));
-        formulas.push(solver.terms.make(Op::Not, &[conjectures]));
+        let conjectures = terms.make(Op::And, &with_role(true));
+        formulas.push(terms.make(Op::Not, &[conjectures]));
     }
-    let input = solver.terms.make(Op::And, &formulas);
-    let mut steps = solver.step_limit.saturating_sub(solver.steps());
-    match model.satisfies(&mut solver.terms, input, &mut steps) {
+    let input = terms.make(Op::And, &formulas);
+    match model.satisfies(terms, input, &mut steps) {
         Ok(true) => Verdict::Sat,
         Ok(false) => Verdict::GaveUp("no instance is left, and the assignment is not a model".into()),
         Err(Unchecked::Unknown(cause)) => Verdict::GaveUp(cause),

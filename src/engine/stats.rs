@@ -19,8 +19,8 @@ const LOOP_TURNS: u64 = 8;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Stats {
     pub(crate) steps: u64,
-    conflicts: u64,
-    rounds: u64,
+    pub(super) conflicts: u64,
+    pub(super) rounds: u64,
     terms: usize,
     passes: Vec<PassStats>,
     techniques: Vec<TechniqueStats>,
@@ -56,6 +56,13 @@ impl Stats {
         Self { steps, techniques, ..Self::default() }
     }
 
+    /// Of a run that has only preprocessed so far.
+    pub(super) fn of_passes(facts: &Facts) -> Self {
+        let passes =
+            facts.times.iter().map(|&(pass, time)| PassStats { pass: pass.into(), seconds: time.as_secs_f64() });
+        Self { passes: passes.collect(), ..Self::default() }
+    }
+
     pub(super) fn gather(solver: &Solver, instantiator: &Instantiator, facts: &Facts, inputs: &[Input]) -> Self {
         let by_input = |counts: &mut dyn Iterator<Item = (StepId, u64)>, least: u64| {
             let mut totals = BTreeMap::new();
@@ -72,11 +79,6 @@ impl Stats {
             conflicts: solver.conflicts(),
             rounds: instantiator.rounds,
             terms: solver.egraph.len(),
-            passes: facts
-                .times
-                .iter()
-                .map(|&(pass, time)| PassStats { pass: pass.into(), seconds: time.as_secs_f64() })
-                .collect(),
             techniques: instantiator
                 .accounts()
                 .map(|account| TechniqueStats {
@@ -90,6 +92,7 @@ impl Stats {
                 &mut instantiator.longest_descent(solver).into_iter().map(|step| (step, 1)),
                 LOOP_TURNS,
             ),
+            ..Self::of_passes(facts)
         }
     }
 }

@@ -11,7 +11,7 @@ mod encode;
 mod lemmas;
 mod model;
 mod relevancy;
-mod sat;
+pub(crate) mod sat;
 
 use crate::evidence::Projections;
 use crate::logic::{SymbolId, Terms};

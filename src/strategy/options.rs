@@ -14,6 +14,7 @@ choice!(Sub {
 choice!(Skolemize { UpFront = "up-front", Lazy = "lazy" });
 choice!(Decide { Justify = "justify", Activity = "activity", Mixed = "mixed" });
 choice!(Phase { First = "first", Negative = "negative", Positive = "positive", Oldest = "oldest" });
+choice!(Finite { Off = "off", On = "on", Flat = "flat" });
 choice!(Priority { Round = "round", Quantifier = "quantifier" });
 choice!(Gather { First = "first", Quantifier = "quantifier", All = "all" });
 choice!(Propagate { Off = "off", Equalities = "equalities", Literals = "literals", Units = "units" });
@@ -46,7 +47,7 @@ options! {
     phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
     relevancy: bool = true, "Match only the terms of literals that the assignment needs";
 
-    finite: bool = false, "Look only for finite models: bound the size of each sort, and raise the bounds in turn";
+    finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
     priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
     guards: bool = true, "Detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
     applications: bool = true, "Detect application symbols, and choose triggers by what they apply";

@@ -1,0 +1,75 @@
+//! Symmetry breaking by least numbers.
+//!
+//! The entries of functions into a sort are put in a sequence. Of the elements that nothing earlier tells
+//! apart, an entry may take only the first. That holds whatever the sizes, so it outlasts their growth.
+
+use super::clause::{Flat, TableId, Tuple, advance};
+use crate::logic::{IdVec, SortId};
+
+/// The clauses for a sequence are quadratic in its length.
+const LONGEST: usize = 100;
+
+pub(super) struct Entry {
+    pub(super) table: TableId,
+    pub(super) args: Tuple,
+    /// Above this element, the entry takes one only if an earlier entry takes the one before.
+    pub(super) free: usize,
+}
+
+pub(super) struct Symmetry {
+    pub(super) sequences: IdVec<SortId, Vec<Entry>>,
+    /// For a constant, how many elements it can need.
+    pub(super) needs: IdVec<TableId, Option<usize>>,
+    /// How many elements are told apart as values, or as arguments of entries.
+    named: IdVec<SortId, usize>,
+    /// The functions into each sort, but for constants.
+    functions: IdVec<SortId, Vec<TableId>>,
+}
+
+impl Symmetry {
+    /// Starts each sequence with the constants.
+    pub(super) fn new(flat: &Flat) -> Self {
+        let named: IdVec<SortId, usize> = flat.values.iter().map(Vec::len).collect();
+        let mut sequences: IdVec<SortId, Vec<Entry>> = named.iter().map(|_| Vec::new()).collect();
+        let mut functions: IdVec<SortId, Vec<TableId>> = named.iter().map(|_| Vec::new()).collect();
+        let mut needs: IdVec<TableId, Option<usize>> = flat.tables.iter().map(|_| None).collect();
+        for table in flat.tables.ids().filter(|&table| flat.tables[table].is_function) {
+            match flat.tables[table].columns[..] {
+                [sort] if sequences[sort].len() < LONGEST => {
+                    sequences[sort].push(Entry { table, args: Tuple::new(), free: named[sort] });
+                    needs[table] = Some(named[sort] + sequences[sort].len());
+                }
+                [_, .., sort] => functions[sort].push(table),
+                _ => {}
+            }
+        }
+        Self { sequences, needs, named, functions }
+    }
+
+    /// Lengthens the sequence of a sort to suit its size, by the entries with the smallest arguments.
+    pub(super) fn extend(&mut self, flat: &Flat, sizes: &IdVec<SortId, usize>, sort: SortId) {
+        let sequence = &mut self.sequences[sort];
+        let wanted = LONGEST.min(2 * (sizes[sort] - 1));
+        for reach in 1..=sizes[sort] {
+            for &table in &self.functions[sort] {
+                let columns = &flat.tables[table].columns;
+                let ends: Tuple = columns[..columns.len() - 1].iter().map(|&arg| sizes[arg].min(reach)).collect();
+                let mut args = Tuple::from_elem(0, ends.len());
+                loop {
+                    if sequence.len() >= wanted {
+                        return;
+                    }
+                    if !sequence.iter().any(|entry| entry.table == table && entry.args == args) {
+                        for (&column, &arg) in columns.iter().zip(&args) {
+                            self.named[column] = self.named[column].max(arg + 1);
+                        }
+                        sequence.push(Entry { table, args: args.clone(), free: self.named[sort] });
+                    }
+                    if !advance(&mut args, &ends) {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+}
