@@ -89,14 +89,14 @@ impl<'a> Encoding<'a> {
         let var = self.sat.new_var();
         self.sat.offer(var);
         self.bytes += VARIABLE_BYTES;
-        self.steps += 3;
+        self.steps += 6;
         var.lit(true)
     }
 
     fn add(&mut self, lits: &[Lit]) {
         self.sat.add_clause(lits);
         self.bytes += CLAUSE_BYTES + size_of_val(lits);
-        self.steps += 2 + lits.len() as u64 / 2;
+        self.steps += 3 + lits.len() as u64;
     }
 
     fn account(&mut self, meter: &mut Meter<'_>) -> Result<(), Verdict> {
@@ -198,7 +198,7 @@ impl<'a> Encoding<'a> {
     /// Adds the instances that extend this one, which has its literals before `next`, unless it is true already.
     fn complete(&mut self, instance: &mut Instance<'_>, mut next: usize, meter: &mut Meter<'_>) -> Result<(), Verdict> {
         let (clause, depth) = (instance.clause, instance.elements.len());
-        self.steps += 1;
+        self.steps += 2;
         while let Some(literal) = clause.literals.get(next).filter(|literal| literal.depth() <= depth) {
             let element = |at: usize| instance.elements[literal.args[at]];
             let lit = match literal.relation {

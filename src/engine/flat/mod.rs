@@ -84,7 +84,7 @@ fn refute(sat: &mut Sat, assumptions: &[Lit], meter: &mut Meter<'_>) -> Result<O
     let (mut held, mut floor) = (0, 0);
     loop {
         meter.stats.conflicts = sat.conflicts;
-        meter.spend(2 + std::mem::take(&mut sat.steps))?;
+        meter.spend(3 + 2 * std::mem::take(&mut sat.steps))?;
         if sat.propagate().is_err() {
             let level = sat.analyze(&mut no_theory).ok_or_else(no_model)?;
             sat.backtrack(level);
