@@ -69,7 +69,7 @@ fof(model, interpretation,
 
 #[test]
 fn a_tptp_model_entails_its_problem() {
-    for strategy in STRATEGIES {
+    for strategy in STRATEGIES.into_iter().chain(["u finite=flat", "u finite=flat sorts=on prune=on"]) {
         tptp_model("fof", "", r#"a != b & b != c & a != c & f(d) = d & (![X]: (p(X) <=> ~q(X))) & q(e)"#, strategy);
         tptp_model("fof", "", r#"a != "0" & a != "2" & f("2") = a & p("0")"#, strategy);
         let types = "tff(t, type, 'A t': $tType). tff(t, type, u: $tType). tff(t, type, d_u_0: u).

@@ -135,6 +135,8 @@ impl<'a> Encoding<'a> {
     fn constrain_result(&mut self, table: TableId, results: &[Lit]) {
         let sort = *self.flat.tables[table].columns.last().expect("a function has a result");
         let (&new, others) = results.split_last().expect("one result is new");
+        // Choosing a result settles the entry; excluding one says little.
+        self.sat.prefer(new);
         others.iter().for_each(|&other| self.add(&[!new, !other]));
         if let Some(ceiling) = self.flat.ceilings[sort] {
             self.add(&[!new, self.present[ceiling][others.len()]]);

@@ -19,6 +19,10 @@ use crate::preprocess::Facts;
 use encoding::Encoding;
 use sizes::Estimate;
 
+/// A search for models does better with a longer memory and fewer restarts than one for refutations.
+const DECAY: f64 = 0.95;
+const CONFLICTS_PER_RESTART: u64 = 300;
+
 /// Counts the work, reports it, and ends the run at its limit.
 struct Meter<'a> {
     run: Run<'a>,
@@ -61,6 +65,7 @@ pub(super) fn run(problem: &Problem, terms: &mut Terms, facts: &Facts, run: Run<
 fn find(problem: &Problem, terms: &mut Terms, facts: &Facts, meter: &mut Meter<'_>) -> Result<Model, Verdict> {
     let flat = flatten::flatten(terms, facts, &problem.inputs, meter)?;
     let (estimate, mut encoding) = (Estimate::of(&flat), Encoding::new(&flat));
+    encoding.sat.set_decay(DECAY);
     encoding.grow(estimate.first(&flat)?, true, meter)?;
     loop {
         meter.stats.rounds += 1;
@@ -82,6 +87,7 @@ fn refute(sat: &mut Sat, assumptions: &[Lit], meter: &mut Meter<'_>) -> Result<O
     let mut no_theory = |_: Lit, _: &mut Vec<Lit>| unreachable!("only clauses imply literals");
     // The assumptions before `held` are true at the level `floor`.
     let (mut held, mut floor) = (0, 0);
+    let mut last_restart = sat.conflicts;
     loop {
         meter.stats.conflicts = sat.conflicts;
         meter.spend(3 + 2 * std::mem::take(&mut sat.steps))?;
@@ -103,7 +109,8 @@ fn refute(sat: &mut Sat, assumptions: &[Lit], meter: &mut Meter<'_>) -> Result<O
                 None => sat.decide(assumption),
             }
             (held, floor) = (held + 1, sat.level());
-        } else if sat.should_restart() {
+        } else if sat.conflicts >= last_restart + CONFLICTS_PER_RESTART && sat.should_restart() {
+            last_restart = sat.conflicts;
             sat.backtrack(floor);
         } else {
             sat.reduce();

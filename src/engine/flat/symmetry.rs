@@ -3,7 +3,9 @@
 //! The entries of functions into a sort are put in a sequence. Of the elements that nothing earlier tells
 //! apart, an entry may take only the first. That holds whatever the sizes, so it outlasts their growth.
 
-use super::clause::{Flat, TableId, Tuple, advance};
+use std::cmp::Reverse;
+
+use super::clause::{Flat, Relation, TableId, Tuple, advance};
 use crate::logic::{IdVec, SortId};
 
 /// The clauses for a sequence are quadratic in its length.
@@ -27,13 +29,21 @@ pub(super) struct Symmetry {
 }
 
 impl Symmetry {
-    /// Starts each sequence with the constants.
+    /// Starts each sequence with the constants. The most used come first, as fixing them prunes most.
     pub(super) fn new(flat: &Flat) -> Self {
         let named: IdVec<SortId, usize> = flat.values.iter().map(Vec::len).collect();
         let mut sequences: IdVec<SortId, Vec<Entry>> = named.iter().map(|_| Vec::new()).collect();
         let mut functions: IdVec<SortId, Vec<TableId>> = named.iter().map(|_| Vec::new()).collect();
         let mut needs: IdVec<TableId, Option<usize>> = flat.tables.iter().map(|_| None).collect();
-        for table in flat.tables.ids().filter(|&table| flat.tables[table].is_function) {
+        let mut uses: IdVec<TableId, usize> = flat.tables.iter().map(|_| 0).collect();
+        for literal in flat.clauses.iter().flat_map(|clause| &clause.literals) {
+            if let Relation::Table(table) = literal.relation {
+                uses[table] += 1;
+            }
+        }
+        let mut order: Vec<TableId> = flat.tables.ids().filter(|&table| flat.tables[table].is_function).collect();
+        order.sort_by_key(|&table| Reverse(uses[table]));
+        for table in order {
             match flat.tables[table].columns[..] {
                 [sort] if sequences[sort].len() < LONGEST => {
                     sequences[sort].push(Entry { table, args: Tuple::new(), free: named[sort] });

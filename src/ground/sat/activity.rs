@@ -11,11 +11,12 @@ pub(super) struct Activity {
     position: IdVec<Var, u32>,
     heap: Vec<Var>,
     increment: f64,
+    pub(super) decay: f64,
 }
 
 impl Default for Activity {
     fn default() -> Self {
-        Self { score: IdVec::default(), position: IdVec::default(), heap: Vec::new(), increment: 1.0 }
+        Self { score: IdVec::default(), position: IdVec::default(), heap: Vec::new(), increment: 1.0, decay: DECAY }
     }
 }
 
@@ -39,7 +40,7 @@ impl Activity {
     }
 
     pub(super) fn decay(&mut self) {
-        self.increment /= DECAY;
+        self.increment /= self.decay;
         if self.increment > 1e150 {
             self.score.iter_mut().for_each(|score| *score *= 1e-150);
             self.increment *= 1e-150;

@@ -156,6 +156,16 @@ impl Sat {
         }
     }
 
+    /// Makes this literal the saved phase of its variable.
+    pub(crate) fn prefer(&mut self, lit: Lit) {
+        self.phases[lit.var()] = Some(lit.is_positive());
+    }
+
+    /// Sets the part of its activity that a variable keeps at each conflict.
+    pub(crate) fn set_decay(&mut self, decay: f64) {
+        self.activity.decay = decay;
+    }
+
     pub(crate) fn offer_all(&mut self) {
         self.offer_all = true;
         self.assignments.ids().for_each(|var| self.activity.insert(var));
