@@ -5,6 +5,7 @@ mod meaning;
 mod model;
 mod plan;
 mod proof;
+mod projection;
 mod restore;
 mod universe;
 
@@ -12,5 +13,6 @@ pub(crate) use derivation::{Derivation, Links, Rule, Step, StepId, Unification};
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use model::{Model, Unchecked};
 pub(crate) use proof::{Inference, Line, LineId, Proof};
+pub(crate) use projection::{Projection, Projections};
 pub(crate) use restore::{Definition, Splitting};
 pub(crate) use universe::{Array, Universe};
