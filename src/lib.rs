@@ -8,6 +8,8 @@ mod evidence;
 
 mod syntax;
 
+mod check;
+
 mod preprocess;
 
 mod ground;

@@ -149,7 +149,9 @@ fn statistics_are_comments_after_the_answer() {
 #[test]
 fn json_gives_the_result_in_the_words_of_both_languages() {
     let expected = json!({"problem": "stdin", "status": "Theorem", "answer": "unsat", "strategy": "e;u"});
-    assert_eq!(solve_to_json(&["--strategy", "e;u"], THEOREM), expected);
+    let mut json = solve_to_json(&["--strategy", "e;u"], THEOREM);
+    assert!(json.as_object_mut().unwrap().remove("seconds").unwrap().is_f64());
+    assert_eq!(json, expected);
     assert_eq!(solve_to_json(&[], UNSAT_SCRIPT)["answer"], "unsat");
     assert_eq!(solve_to_json(&[], "fof(")["status"], "SyntaxError");
 }
@@ -171,7 +173,10 @@ fn the_listing_shows_every_built_in_file() {
             let path = entry.unwrap().path();
             let name = path.file_stem().unwrap().to_str().unwrap();
             assert!(listing.contains(&format!("\n  {name} ")), "{name}");
-            let by = |argument| solve(&["--json", "--steps", "100000", option, argument], THEOREM).stdout;
+            let by = |argument| {
+                let json = solve_to_json(&["--steps", "100000", option, argument], THEOREM);
+                ["status", "cause", "strategy"].map(|field| json[field].clone())
+            };
             assert_eq!(by(name), by(path.to_str().unwrap()));
         }
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use crate::syntax::{Question, Subject};
+use crate::syntax::{Grounds, Question, Subject};
 
 /// What became of the axioms together with the negated conjectures.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,15 +17,28 @@ pub(crate) enum Answer {
     Error(String),
 }
 
+/// What a script says about one check.
+#[derive(Default)]
+pub(crate) struct Check {
+    /// It holds as well as the program's own limits.
+    pub(crate) limit: Option<Duration>,
+    /// Whether a core or a proof is likely to be asked for.
+    pub(crate) logs: bool,
+    /// The problem's last inputs, as they were written.
+    pub(crate) assumptions: Vec<String>,
+}
+
 pub(crate) trait Prover {
     /// From now on the time limit ends searches but not the program, as more questions may come.
     fn stay(&mut self);
-    /// Solves the problem as it stands, within `limit` as well as the program's own limits.
-    fn solve(&mut self, subject: &mut dyn Subject, limit: Option<Duration>) -> Answer;
+    /// Solves the problem as it stands.
+    fn solve(&mut self, subject: &mut dyn Subject, check: Check) -> Answer;
     /// Prints the reply to `check-sat` for the answer just given (plain, with statistics, or JSON).
-    fn reply(&mut self, answer: &Answer, out: &mut dyn Write) -> io::Result<()>;
+    fn reply(&mut self, subject: &mut dyn Subject, answer: &Answer, out: &mut dyn Write) -> io::Result<()>;
     /// Replies to a question about the model of the latest answer, or says why it cannot.
-    fn ask(&mut self, question: &Question) -> Result<String, String>;
-    /// Lets go of that model.
+    fn ask(&mut self, question: Question) -> Result<String, String>;
+    /// The same for the refutation of the latest answer.
+    fn justify(&mut self, subject: &mut dyn Subject, grounds: Grounds) -> Result<String, String>;
+    /// Lets go of that model or refutation.
     fn forget(&mut self);
 }

@@ -54,6 +54,22 @@ pub(super) struct Arguments {
     #[arg(long)]
     pub(super) model: bool,
 
+    /// Print the names of the inputs that a refutation uses
+    #[arg(long)]
+    pub(super) core: bool,
+
+    /// Make each core smaller by proving again, as far as time allows; for TPTP, implies --core
+    #[arg(long)]
+    pub(super) minimize_core: bool,
+
+    /// Print the refutation, in TSTP
+    #[arg(long)]
+    pub(super) proof: bool,
+
+    /// Check the proof or model before the answer is printed
+    #[arg(long)]
+    pub(super) verify: bool,
+
     /// Print what each slice did
     #[arg(long)]
     pub(super) stats: bool,
@@ -73,6 +89,21 @@ pub(super) enum Command {
     Strategies,
     /// Print the problem after a strategy's preprocessing, in the input's language
     Preprocess(Preprocess),
+    /// Verify a proof or a model, as it was printed, against the problem
+    Check(CheckArguments),
+}
+
+#[derive(Args)]
+pub(super) struct CheckArguments {
+    /// The problem; standard input if "-"
+    pub(super) problem: PathBuf,
+
+    /// The prover's output, or only the proof or model in it; standard input if "-"
+    pub(super) certificate: PathBuf,
+
+    /// The problem's language [default: told by its content]
+    #[arg(long, value_enum)]
+    pub(super) lang: Option<Language>,
 }
 
 #[derive(Args)]

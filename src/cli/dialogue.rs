@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
 use std::time::Duration;
 
-use super::answer::{Answer, Prover};
+use super::answer::{Answer, Check, Prover};
 use crate::syntax::smtlib::{Command, Reader, is_switch};
 
 /// Answers the commands of `input`, which errors call `file`. Returns whether all were well formed.
@@ -54,8 +54,10 @@ impl Dialogue {
             Command::CheckSat => {
                 prover.stay();
                 reader.problem();
-                let answer = prover.solve(reader, self.timeout());
-                prover.reply(&answer, out)?;
+                let check =
+                    Check { limit: self.timeout(), logs: self.logs(), assumptions: reader.assumptions().into() };
+                let answer = prover.solve(reader, check);
+                prover.reply(reader, &answer, out)?;
                 out.flush()?;
                 self.latest = Some(answer);
                 self.checks += 1;
@@ -72,7 +74,9 @@ impl Dialogue {
                 self.success()
             }
             Command::Ask(_) if self.latest != Some(Answer::Sat) => Some(error("the latest answer was not sat")),
-            Command::Ask(question) => Some(prover.ask(&question).unwrap_or_else(|cause| error(&cause))),
+            Command::Ask(question) => Some(prover.ask(question).unwrap_or_else(|cause| error(&cause))),
+            Command::Justify(_) if self.latest != Some(Answer::Unsat) => Some(error("the latest answer was not unsat")),
+            Command::Justify(grounds) => Some(prover.justify(reader, grounds).unwrap_or_else(|cause| error(&cause))),
             Command::Query(name) => Some(error(&format!("{name} is not supported"))),
             // A caller that wanted acknowledgements is waiting for this one.
             Command::Reset => std::mem::take(self).success(),
@@ -83,6 +87,12 @@ impl Dialogue {
     /// Z3's limit for each check, where 0 means none.
     fn timeout(&self) -> Option<Duration> {
         self.options.get(":timeout")?.parse().ok().filter(|&limit| limit > 0).map(Duration::from_millis)
+    }
+
+    fn logs(&self) -> bool {
+        [":produce-unsat-cores", ":produce-unsat-assumptions", ":produce-proofs"]
+            .iter()
+            .any(|keyword| self.option(keyword) == "true")
     }
 
     fn success(&self) -> Option<String> {

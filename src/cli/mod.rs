@@ -3,11 +3,15 @@
 mod answer;
 mod arguments;
 mod catalogue;
+mod check;
+mod cores;
 mod dialogue;
 mod input;
 mod preprocess;
 mod report;
 mod session;
+mod solved;
+mod transcript;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -18,15 +22,16 @@ use clap::Parser;
 use crate::portfolio::{self, Portfolio, Settings, interrupt};
 use crate::schedule::Schedule;
 use crate::syntax::{ErrorKind, tptp};
-use answer::Prover;
+use answer::{Check, Prover};
 use arguments::{Arguments, Command};
 use input::{Input, Language};
 use report::Style;
 use session::Session;
+use solved::Searcher;
 
 /// A status was reached, if only a timeout.
 const SUCCESS: i32 = 0;
-/// The input was bad, or the prover failed.
+/// The input was bad, a check failed, or the prover failed.
 const FAILURE: i32 = 1;
 const BAD_USAGE: i32 = 2;
 
@@ -38,6 +43,7 @@ pub fn run_command_line() -> ! {
     let arguments = Arguments::parse();
     let code = match &arguments.command {
         Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
+        Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Strategies) => list_strategies(),
         None => prove(&arguments, start),
     };
@@ -62,7 +68,6 @@ fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
     let settings = Settings {
         jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
         memory: arguments.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20)),
-        steps: arguments.steps,
         seed: arguments.seed,
         progress: arguments.stats,
     };
@@ -71,10 +76,19 @@ fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
         language: arguments.lang.unwrap_or(Language::by_extension(path)),
         problem: path.map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
         model: arguments.model,
+        core: arguments.core,
+        proof: arguments.proof,
         stats: arguments.stats,
         json: arguments.json,
     };
-    let mut session = Session::new(schedule, Portfolio::new(settings), style, start, arguments.time_limit);
+    let searcher = Searcher {
+        schedule,
+        portfolio: Portfolio::new(settings),
+        deadline: arguments.time_limit.and_then(|limit| start.checked_add(limit)),
+        steps: arguments.steps,
+        minimizes: arguments.minimize_core,
+    };
+    let mut session = Session::new(searcher, style, arguments.verify, start);
     interrupt::watch(arguments.time_limit.map(|limit| limit.saturating_sub(start.elapsed())), settings.memory);
 
     let mut out = BufWriter::new(io::stdout().lock());
@@ -105,8 +119,8 @@ fn answer_input(
             Ok(problem) => {
                 // The process is about to exit, which frees it faster.
                 let problem = Box::leak(Box::new(problem));
-                let answer = session.solve(problem, None);
-                session.reply(&answer, out).map(|()| true)
+                let answer = session.solve(problem, Check::default());
+                session.reply(problem, &answer, out).map(|()| true)
             }
             Err(error) => session.refuse(error.kind, error.to_string(), out).map(|()| false),
         },

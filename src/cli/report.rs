@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use serde::Serialize;
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 
 use super::answer::Answer;
 use super::dialogue::error;
@@ -10,7 +11,7 @@ use super::input::Language;
 use crate::engine::Stats;
 use crate::portfolio::interrupt::Interrupt;
 use crate::portfolio::{Ending, SliceRecord};
-use crate::syntax::ErrorKind;
+use crate::syntax::{ErrorKind, smtlib, tptp};
 
 /// A result in the words of both languages.
 #[derive(Serialize)]
@@ -25,17 +26,37 @@ pub(super) struct Status {
     /// Whether the cause is an error, which SMT-LIB shows too.
     #[serde(skip)]
     is_error: bool,
-    #[serde(flatten)]
-    model: Option<JsonModel>,
+    /// Only JSON has them in the status's own line.
+    #[serde(flatten, serialize_with = "as_fields")]
+    pub(super) enclosures: Vec<Enclosure>,
 }
 
-#[derive(Serialize)]
-#[serde(rename_all = "snake_case")]
-enum JsonModel {
+/// What may come with an answer, or the cause of its absence.
+pub(super) enum Enclosure {
     /// In the input's language.
     Model(String),
-    /// The cause.
     NoModel(String),
+    /// In TSTP.
+    Proof(String),
+    NoProof(String),
+    /// The names, without quotes.
+    Core(Vec<String>),
+    NoCore(String),
+}
+
+fn as_fields<S: Serializer>(enclosures: &[Enclosure], serializer: S) -> Result<S::Ok, S::Error> {
+    let mut fields = serializer.serialize_map(None)?;
+    for enclosure in enclosures {
+        match enclosure {
+            Enclosure::Model(model) => fields.serialize_entry("model", model),
+            Enclosure::NoModel(cause) => fields.serialize_entry("no_model", cause),
+            Enclosure::Proof(proof) => fields.serialize_entry("proof", proof),
+            Enclosure::NoProof(cause) => fields.serialize_entry("no_proof", cause),
+            Enclosure::Core(names) => fields.serialize_entry("core", names),
+            Enclosure::NoCore(cause) => fields.serialize_entry("no_core", cause),
+        }?;
+    }
+    fields.end()
 }
 
 impl Status {
@@ -49,11 +70,18 @@ impl Status {
             Answer::OutOfSteps => ("ResourceOut", "unknown", Some("out of steps".into())),
             Answer::Error(cause) => ("Error", "unknown", Some(cause.clone())),
         };
-        Self { status, answer: Some(reply), cause, is_error: matches!(answer, Answer::Error(_)), model: None }
+        Self {
+            status,
+            answer: Some(reply),
+            cause,
+            is_error: matches!(answer, Answer::Error(_)),
+            enclosures: Vec::new(),
+        }
     }
 
-    pub(super) fn add_model(&mut self, model: Result<String, String>) {
-        self.model = Some(model.map_or_else(JsonModel::NoModel, JsonModel::Model));
+    /// The SZS value, and the reply to `check-sat`.
+    pub(super) fn words(&self) -> [&'static str; 2] {
+        [self.status, self.answer.unwrap_or("unknown")]
     }
 
     pub(super) fn of_interrupt(interrupt: Interrupt) -> Self {
@@ -63,7 +91,7 @@ impl Status {
             Interrupt::User => "User",
             Interrupt::Forced => "Forced",
         };
-        Self { status, answer: Some("unknown"), cause: None, is_error: false, model: None }
+        Self { status, answer: Some("unknown"), cause: None, is_error: false, enclosures: Vec::new() }
     }
 
     pub(super) fn of_bad_input(kind: ErrorKind, cause: String) -> Self {
@@ -73,7 +101,7 @@ impl Status {
             ErrorKind::Input => "InputError",
             ErrorKind::Inappropriate => "Inappropriate",
         };
-        Self { status, answer: None, cause: Some(cause), is_error: true, model: None }
+        Self { status, answer: None, cause: Some(cause), is_error: true, enclosures: Vec::new() }
     }
 }
 
@@ -124,6 +152,8 @@ pub(super) struct Style {
     /// The problem's name.
     pub(super) problem: String,
     pub(super) model: bool,
+    pub(super) core: bool,
+    pub(super) proof: bool,
     pub(super) stats: bool,
     pub(super) json: bool,
 }
@@ -156,17 +186,36 @@ impl Style {
         lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect()
     }
 
-    /// The lines that follow the status: the model, or why there is none.
-    pub(super) fn render_model(&self, model: Result<String, String>) -> String {
+    /// Without a last line break.
+    pub(super) fn render_enclosure(&self, enclosure: Enclosure) -> String {
         let on_one_line = |text: &str| text.replace(char::is_control, " ");
-        match (self.language, model) {
-            (Language::Smtlib, model) => model.unwrap_or_else(|cause| error(&cause)) + "\n",
-            (Language::Tptp, Err(cause)) => format!("% No model is printed: {}\n", on_one_line(&cause)),
-            (Language::Tptp, Ok(model)) => {
+        let block = |form: &str, body: &str| {
+            let (name, body) = (on_one_line(&self.problem), body.trim_end());
+            format!("% SZS output start {form} for {name}\n{body}\n% SZS output end {form} for {name}")
+        };
+        let absent = |what: &str, cause: &str| match self.language {
+            Language::Tptp => format!("% No {what} is printed: {}", on_one_line(cause)),
+            Language::Smtlib => error(cause),
+        };
+        match (enclosure, self.language) {
+            (Enclosure::Model(model), Language::Smtlib) => model,
+            (Enclosure::Model(model), Language::Tptp) => {
                 let is_infinite = ["$int", "$rat", "$real"].iter().any(|numbers| model.contains(numbers));
-                let (form, name) = (if is_infinite { "Model" } else { "FiniteModel" }, on_one_line(&self.problem));
-                format!("% SZS output start {form} for {name}\n{model}\n% SZS output end {form} for {name}\n")
+                block(if is_infinite { "Model" } else { "FiniteModel" }, &model)
             }
+            (Enclosure::Proof(proof), _) => block("Refutation", &proof),
+            // Sledgehammer finds a name only alone on its line.
+            (Enclosure::Core(names), Language::Smtlib) => {
+                format!("(\n{})", names.iter().map(|name| smtlib::quoted(name) + "\n").collect::<String>())
+            }
+            (Enclosure::Core(names), Language::Tptp) => {
+                let is_integer = |name: &str| name.parse::<i128>().is_ok_and(|number| number.to_string() == name);
+                let spell = |name: String| if is_integer(&name) { name } else { tptp::quoted(&name) };
+                names.into_iter().map(|name| format!("% core: {}", spell(name))).collect::<Vec<_>>().join("\n")
+            }
+            (Enclosure::NoModel(cause), _) => absent("model", &cause),
+            (Enclosure::NoProof(cause), _) => absent("proof", &cause),
+            (Enclosure::NoCore(cause), _) => absent("core", &cause),
         }
     }
 
@@ -182,6 +231,7 @@ impl Style {
             problem: &self.problem,
             status,
             strategy: work.slices.iter().find(|slice| slice.ending.is_answer()).map(|slice| slice.strategy.to_string()),
+            seconds: work.times.map(|(_, total)| total.as_secs_f64()),
             stats: self.stats.then(|| JsonStats {
                 slices: work.slices.iter().map(slice).collect(),
                 crashed_workers: work.crashed_workers(),
@@ -201,6 +251,8 @@ struct Json<'a> {
     status: &'a Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     strategy: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
     #[serde(flatten)]
     stats: Option<JsonStats<'a>>,
 }

@@ -3,27 +3,30 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use super::answer::{Answer, Prover};
+use super::answer::{Answer, Check, Prover};
+use super::check;
 use super::input::Language;
-use super::report::{Status, Style, Work};
+use super::report::{Enclosure, Status, Style, Work};
+use super::solved::{LOG_LIMIT, Searcher, Solved};
+use super::transcript::Certificate;
+use crate::check::Flaw;
 use crate::portfolio::interrupt::{self, Interrupt};
-use crate::portfolio::{Ending, Outcome, Portfolio, Winner};
-use crate::schedule::Schedule;
-use crate::syntax::{ErrorKind, Question, Subject};
+use crate::portfolio::{Budget, Ending, Outcome};
+use crate::syntax::{ErrorKind, Grounds, Question, Subject};
+
+const STALE: &str = "the script has changed since the latest check";
 
 pub(super) struct Session {
-    schedule: Schedule,
-    portfolio: Portfolio,
+    searcher: Searcher,
     style: Style,
+    verifies: bool,
     /// The start of the program, or of the time after the latest reply.
     since: Instant,
-    /// When the time limit ends.
-    deadline: Option<Instant>,
     staying: bool,
     /// The search that awaits its reply.
     search: Option<Search>,
-    /// The worker that has the model of the latest answer.
-    winner: Option<Winner>,
+    /// The latest answer, while it is about the problem as it stands.
+    solved: Option<Solved>,
     replied: bool,
     /// Whether some search ended in an error.
     pub(super) failed: bool,
@@ -36,26 +39,9 @@ struct Search {
 }
 
 impl Session {
-    pub(super) fn new(
-        schedule: Schedule,
-        portfolio: Portfolio,
-        style: Style,
-        since: Instant,
-        limit: Option<Duration>,
-    ) -> Self {
-        let deadline = limit.and_then(|limit| since.checked_add(limit));
-        let mut session = Self {
-            schedule,
-            portfolio,
-            style,
-            since,
-            deadline,
-            staying: false,
-            search: None,
-            winner: None,
-            replied: false,
-            failed: false,
-        };
+    pub(super) fn new(searcher: Searcher, style: Style, verifies: bool, since: Instant) -> Self {
+        let (staying, search, solved, replied, failed) = Default::default();
+        let mut session = Self { searcher, style, verifies, since, staying, search, solved, replied, failed };
         session.speak(session.style.language);
         session
     }
@@ -72,6 +58,55 @@ impl Session {
         out.write_all(self.style.render(&Status::of_bad_input(kind, cause), Work::default()).as_bytes())?;
         out.flush()
     }
+
+    /// A script may ask for its cores itself, and would not expect them twice.
+    fn shows_core(&self) -> bool {
+        self.style.core || self.searcher.minimizes && self.style.language == Language::Tptp
+    }
+
+    /// Checks the certificate of the latest answer, as it would be printed.
+    fn verify(&mut self, subject: &mut dyn Subject, is_sat: bool, deadline: Option<Instant>) -> Result<(), Flaw> {
+        let solved = self.solved.as_mut().expect("there is an answer");
+        let certificate = if is_sat {
+            solved.model(deadline)
+        } else {
+            solved.proof(&mut self.searcher, subject, deadline).map(|proof| Certificate::Proof(proof.into()))
+        };
+        let memory = self.searcher.portfolio.settings.memory;
+        check::verify(subject, &certificate.map_err(Flaw::Unchecked)?, ("certificate", 0), deadline, memory)
+    }
+
+    fn proof(&mut self, subject: &mut dyn Subject) -> Result<String, String> {
+        let deadline = self.searcher.deadline;
+        self.solved.as_mut().ok_or(STALE)?.proof(&mut self.searcher, subject, deadline).map(String::from)
+    }
+
+    fn core(&mut self, subject: &mut dyn Subject) -> Result<(Vec<String>, Vec<String>), String> {
+        self.solved.as_mut().ok_or(STALE)?.core(&mut self.searcher, subject)
+    }
+
+    /// Hands over what the options want with this answer, each part as soon as it is known. The core
+    /// comes last, as its minimisation may use all the time that is left.
+    fn enclose(
+        &mut self,
+        subject: &mut dyn Subject,
+        answer: &Answer,
+        mut take: impl FnMut(&Style, Enclosure) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if *answer == Answer::Sat && self.style.model {
+            let model = self.ask(Question::Model);
+            take(&self.style, model.map_or_else(Enclosure::NoModel, Enclosure::Model))?;
+        }
+        if *answer == Answer::Unsat && self.style.proof {
+            let proof = self.proof(subject);
+            take(&self.style, proof.map_or_else(Enclosure::NoProof, Enclosure::Proof))?;
+        }
+        if *answer == Answer::Unsat && self.shows_core() {
+            let core = self.core(subject);
+            take(&self.style, core.map_or_else(Enclosure::NoCore, |(names, _)| Enclosure::Core(names)))?;
+        }
+        Ok(())
+    }
 }
 
 impl Prover for Session {
@@ -81,14 +116,32 @@ impl Prover for Session {
         }
     }
 
-    fn solve(&mut self, subject: &mut dyn Subject, limit: Option<Duration>) -> Answer {
-        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min();
+    fn solve(&mut self, subject: &mut dyn Subject, check: Check) -> Answer {
+        let deadline = self.searcher.deadline_within(check.limit);
         interrupt::hold();
         let began = self.since.elapsed();
         self.forget();
-        let slices = self.schedule.slices_for(subject.problem());
-        let mut outcome = self.portfolio.solve(subject, slices, deadline);
-        self.winner = outcome.winner.take();
+        let logs = check.logs || self.style.core || self.style.proof || self.searcher.minimizes || self.verifies;
+        let budget = Budget { deadline, steps: self.searcher.steps, log: logs.then_some(LOG_LIMIT) };
+        let slices = self.searcher.schedule.slices_for(subject.problem());
+        let mut outcome = self.searcher.portfolio.solve(subject, slices, budget);
+        self.solved = Solved::new(&mut outcome, check);
+        let mut rejection = None;
+        if self.verifies
+            && outcome.ending.is_answer()
+            && let Err(flaw) = self.verify(subject, outcome.ending == Ending::Sat, deadline)
+        {
+            self.forget();
+            match (flaw, interrupt::pending_or_past(deadline)) {
+                (Flaw::Wrong(cause), _) => {
+                    rejection = Some(format!("the certificate of {} was rejected: {cause}", outcome.ending));
+                }
+                (Flaw::Unchecked(_), Some(interrupt)) => outcome.ending = Ending::Interrupted(interrupt),
+                (Flaw::Unchecked(cause), None) => {
+                    outcome.ending = Ending::GaveUp(format!("{} has no certificate: {cause}", outcome.ending));
+                }
+            }
+        }
         let answer = match &outcome.ending {
             Ending::Unsat => Answer::Unsat,
             Ending::Sat => Answer::Sat,
@@ -100,10 +153,10 @@ impl Prover for Session {
             Ending::Crashed(cause) => Answer::Error(format!("every worker crashed: {cause}")),
         };
         self.search = Some(Search { outcome, has_conjecture: subject.problem().has_conjecture(), began });
-        answer
+        rejection.map_or(answer, Answer::Error)
     }
 
-    fn reply(&mut self, answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
+    fn reply(&mut self, subject: &mut dyn Subject, answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
         interrupt::hold();
         self.failed |= matches!(answer, Answer::Error(_));
         let search = self.search.take();
@@ -111,19 +164,19 @@ impl Prover for Session {
             Some(&Ending::Interrupted(interrupt)) => Status::of_interrupt(interrupt),
             _ => Status::of_answer(answer, search.as_ref().is_some_and(|search| search.has_conjecture)),
         };
+        if self.style.json {
+            self.enclose(subject, answer, |_, enclosure| {
+                status.enclosures.push(enclosure);
+                Ok(())
+            })?;
+        }
         let work = search
             .as_ref()
             .map(|search| Work { slices: &search.outcome.slices, times: Some((search.began, self.since.elapsed())) });
-        let shows_model = self.style.model && *answer == Answer::Sat;
-        if shows_model && self.style.json {
-            status.add_model(self.ask(&Question::Model));
-        }
-        out.write_all(self.style.render(&status, work.unwrap_or_default()).as_bytes())?;
-        out.flush()?;
-        if shows_model && !self.style.json {
-            let model = self.ask(&Question::Model);
-            out.write_all(self.style.render_model(model).as_bytes())?;
-            out.flush()?;
+        let mut print = |text: String| out.write_all(text.as_bytes()).and_then(|()| out.flush());
+        print(self.style.render(&status, work.unwrap_or_default()))?;
+        if !self.style.json {
+            self.enclose(subject, answer, |style, enclosure| print(style.render_enclosure(enclosure) + "\n"))?;
         }
         self.since = Instant::now();
         if !std::mem::replace(&mut self.replied, true) {
@@ -137,11 +190,22 @@ impl Prover for Session {
         Ok(())
     }
 
-    fn ask(&mut self, question: &Question) -> Result<String, String> {
-        self.winner.as_mut().ok_or("the script has changed since the latest check")?.ask(question, self.deadline)
+    fn ask(&mut self, question: Question) -> Result<String, String> {
+        self.solved.as_mut().ok_or(STALE)?.describe(question, self.searcher.deadline)
+    }
+
+    fn justify(&mut self, subject: &mut dyn Subject, grounds: Grounds) -> Result<String, String> {
+        interrupt::hold();
+        let reply = match grounds {
+            Grounds::Core => self.core(subject).map(|(names, _)| self.style.render_enclosure(Enclosure::Core(names))),
+            Grounds::Assumptions => self.core(subject).map(|(_, assumptions)| format!("({})", assumptions.join(" "))),
+            Grounds::Proof => self.proof(subject).map(|proof| self.style.render_enclosure(Enclosure::Proof(proof))),
+        };
+        interrupt::release();
+        reply
     }
 
     fn forget(&mut self) {
-        self.winner = None;
+        self.solved = None;
     }
 }

@@ -40,6 +40,8 @@ pub(crate) struct Model {
     /// The symbols that have no table.
     pub(super) definitions: FxHashMap<SymbolId, Definition>,
     pub(super) joined: Joined,
+    /// The divisions by zero and the selections from the wrong constructor that evaluation has met.
+    pub(crate) choices: BTreeMap<(SymbolId, Args), TermId>,
     /// For the quantifiers that have too many values to try.
     pub(crate) decider: Option<Decider>,
 }
@@ -57,8 +59,8 @@ impl Model {
         tables: FxHashMap<(SymbolId, Args), TermId>,
         defaults: FxHashMap<SymbolId, TermId>,
     ) -> Self {
-        let (stored, projections, definitions, joined) = Default::default();
-        Self { universe, tables, stored, projections, defaults, definitions, joined, decider: None }
+        let (stored, projections, definitions, joined, choices) = Default::default();
+        Self { universe, tables, stored, projections, defaults, definitions, joined, choices, decider: None }
     }
 
     /// The arguments in a symbol's table, in order.
@@ -299,12 +301,16 @@ impl<'a> Evaluation<'a> {
                 )));
             }
         };
+        let is_theory = matches!(self.terms.symbol(symbol).kind, SymbolKind::Builtin(_) | SymbolKind::Selector { .. });
+        let choice = (is_theory && specified.is_none()).then(|| (symbol, args.clone()));
         let Model { universe, tables, defaults, joined, .. } = &*self.model;
         let value = specified.or_else(|| {
             let key = self.model.key(self.terms, symbol, args);
             Some(joined.declared(self.terms, universe, *tables.get(&key).or(defaults.get(&key.0))?))
         });
-        Ok(value.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0)))
+        let value = value.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0));
+        self.model.choices.extend(choice.map(|choice| (choice, value)));
+        Ok(value)
     }
 
     /// The value of a definition's body.

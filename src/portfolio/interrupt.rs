@@ -83,7 +83,7 @@ pub(crate) fn pending() -> Option<Interrupt> {
 }
 
 /// The same, or else a timeout if the deadline has passed.
-pub(super) fn pending_or_past(deadline: Option<Instant>) -> Option<Interrupt> {
+pub(crate) fn pending_or_past(deadline: Option<Instant>) -> Option<Interrupt> {
     pending().or(deadline.filter(|&deadline| deadline <= Instant::now()).map(|_| Interrupt::Timeout))
 }
 

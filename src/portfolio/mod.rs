@@ -3,6 +3,7 @@
 //! The problem is read once, and each strategy runs in a fork that shares it copy-on-write. So a
 //! strategy can be stopped, continued or killed at any point, and its crash harms no other.
 
+mod channel;
 mod counted;
 pub(crate) mod interrupt;
 mod outcome;
@@ -13,8 +14,12 @@ mod worker;
 
 use std::time::{Duration, Instant};
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use crate::schedule::Slice;
 use crate::syntax::Subject;
+use channel::Channel;
 pub(crate) use outcome::{Ending, Outcome, SliceRecord};
 use resources::Monitor;
 pub(crate) use winner::Winner;
@@ -30,14 +35,22 @@ pub(crate) struct Settings {
     pub(crate) jobs: usize,
     /// Bytes, for this process and its workers together.
     pub(crate) memory: Option<u64>,
-    pub(crate) steps: Option<u64>,
     pub(crate) seed: u64,
     /// Whether workers report statistics as they go.
     pub(crate) progress: bool,
 }
 
+/// What one race may spend.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub(crate) deadline: Option<Instant>,
+    pub(crate) steps: Option<u64>,
+    /// The bytes that each worker may log, if it is to log.
+    pub(crate) log: Option<usize>,
+}
+
 pub(crate) struct Portfolio {
-    settings: Settings,
+    pub(crate) settings: Settings,
     monitor: Monitor,
 }
 
@@ -47,26 +60,38 @@ impl Portfolio {
     }
 
     /// Runs the slices until one answers or a limit strikes. Call [`interrupt::hold`] first.
-    pub(crate) fn solve(&mut self, subject: &mut dyn Subject, slices: &[Slice], deadline: Option<Instant>) -> Outcome {
-        if let Some(interrupt) = interrupt::pending_or_past(deadline) {
+    pub(crate) fn solve(&mut self, subject: &mut dyn Subject, slices: &[Slice], budget: Budget) -> Outcome {
+        if let Some(interrupt) = interrupt::pending_or_past(budget.deadline) {
             return Outcome::from(Ending::Interrupted(interrupt));
         }
         self.monitor.restart();
         let mut race = Race {
             subject,
             slices,
-            deadline,
+            deadline: budget.deadline,
+            log_limit: budget.log,
             settings: self.settings,
             monitor: &mut self.monitor,
             log: Vec::new(),
             winner: None,
         };
-        let ending = match self.settings.steps {
-            Some(budget) => counted::run(&mut race, budget),
+        let ending = match budget.steps {
+            Some(steps) => counted::run(&mut race, steps),
             None => timed::run(&mut race),
         };
         Outcome { ending, slices: race.log, winner: race.winner }
     }
+}
+
+/// Runs `job` in a child process and returns its result, or why it did not finish. `memory` is in bytes.
+pub(crate) fn isolate<T: Serialize + DeserializeOwned>(
+    job: impl FnOnce() -> T,
+    deadline: Option<Instant>,
+    memory: Option<u64>,
+) -> Result<T, String> {
+    let child = worker::fork(|socket| channel::send(socket, &Ok(serde_json::to_string(&job())?)));
+    let reply = child.and_then(|(pid, socket)| Channel::new(pid, socket).receive(deadline, Instant::now(), memory));
+    serde_json::from_str(&reply.map_err(|error| error.to_string())??).map_err(|error| error.to_string())
 }
 
 /// What the race against the clock and the race for steps have in common.
@@ -74,6 +99,7 @@ struct Race<'a> {
     subject: &'a mut dyn Subject,
     slices: &'a [Slice],
     deadline: Option<Instant>,
+    log_limit: Option<usize>,
     settings: Settings,
     monitor: &'a mut Monitor,
     log: Vec<SliceRecord>,
@@ -83,10 +109,8 @@ struct Race<'a> {
 impl Race<'_> {
     fn spawn(&mut self, runner: usize, steps: Option<u64>) -> Worker {
         let Settings { seed, progress, .. } = self.settings;
-        Worker::spawn(
-            runner,
-            Task { subject: self.subject, strategy: &self.slices[runner].strategy, steps, seed, progress },
-        )
+        let (strategy, log_limit) = (&self.slices[runner].strategy, self.log_limit);
+        Worker::spawn(runner, Task { subject: self.subject, strategy, steps, seed, progress, log_limit })
     }
 
     /// Sleeps until a worker has news, a signal arrives or the time is up, and enforces the limits.
@@ -99,8 +123,8 @@ impl Race<'_> {
 
     /// Ends the worker's slice, and writes it in the log.
     fn record(&mut self, worker: &mut Worker, ending: Ending) {
-        if ending == Ending::Sat {
-            self.winner = worker.winner.take();
+        if ending.is_answer() {
+            self.winner = worker.channel.take().map(|channel| Winner::new(channel, self.settings.memory));
         }
         self.log.push(worker.end_slice(self.slices[worker.runner].strategy.clone(), ending));
     }

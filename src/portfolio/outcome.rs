@@ -69,7 +69,7 @@ pub(crate) struct Outcome {
     pub(crate) ending: Ending,
     /// In the order in which they ended.
     pub(crate) slices: Vec<SliceRecord>,
-    /// The worker that answered `sat`.
+    /// The worker that answered `sat`, or `unsat` with a log.
     pub(crate) winner: Option<Winner>,
 }
 

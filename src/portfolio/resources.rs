@@ -87,7 +87,7 @@ fn exceed(workers: &[Worker], limit: u64) -> bool {
     processes(workers).map(resident).sum::<u64>() > limit && processes(workers).map(share).sum::<u64>() > limit
 }
 
-fn resident(pid: Pid) -> u64 {
+pub(super) fn resident(pid: Pid) -> u64 {
     resident_bytes(&format!("/proc/{pid}/status")).unwrap_or(0)
 }
 

@@ -1,82 +1,91 @@
-//! The worker that found a model, kept alive to be asked about it.
+//! The worker that found a model or logged a refutation, kept alive to be asked about it.
 //!
-//! The model's term ids mean nothing in the parent. So a question travels as text, the worker reads
-//! it with its own copy of the reader, and the reply comes back ready to print.
+//! Its term ids mean nothing in the parent. So a question travels as text, the worker reads it with
+//! its own copy of the reader, and the reply comes back ready to print.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
-use std::net::Shutdown;
+use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use serde::{Deserialize, Serialize};
 
-use super::interrupt::{self, Interrupt};
-use super::{TICK, worker};
-use crate::evidence::Model;
+use super::channel::{self, Channel, Reply};
+use crate::engine::Evidence;
 use crate::syntax::{Question, Subject};
 
-/// How long a reply may take once the time is up.
+/// How long a model or a core may take once the time is up. A proof gets no more time.
 const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Serialize, Deserialize)]
+enum Request {
+    Model(Question),
+    Core,
+    Proof,
+}
 
 /// Dropping it kills the process.
 #[derive(Debug)]
 pub(crate) struct Winner {
-    pid: Pid,
-    socket: BufReader<UnixStream>,
+    /// Or why it was given up.
+    channel: Result<Channel, String>,
+    /// In bytes.
+    memory: Option<u64>,
 }
 
 impl Winner {
-    pub(super) fn new(pid: Pid, socket: UnixStream) -> Self {
-        Self { pid, socket: BufReader::new(socket) }
+    pub(super) fn new(channel: Channel, memory: Option<u64>) -> Self {
+        Self { channel: Ok(channel), memory }
     }
 
-    /// The reply, or why there is none.
-    pub(crate) fn ask(&mut self, question: &Question, deadline: Option<Instant>) -> Result<String, String> {
-        self.exchange(question, deadline).unwrap_or_else(|error| {
+    pub(crate) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Model(question), deadline, GRACE)
+    }
+
+    /// The places of the inputs that the refutation uses.
+    pub(crate) fn core(&mut self, deadline: Option<Instant>) -> Result<Vec<usize>, String> {
+        serde_json::from_str(&self.ask(&Request::Core, deadline, GRACE)?).map_err(|error| error.to_string())
+    }
+
+    /// In TSTP.
+    pub(crate) fn proof(&mut self, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Proof, deadline, Duration::ZERO)
+    }
+
+    fn ask(&mut self, request: &Request, deadline: Option<Instant>, grace: Duration) -> Reply {
+        let channel = self.channel.as_mut().map_err(|cause| cause.clone())?;
+        let mut exchange = || {
+            channel.socket.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
+            channel.receive(deadline, Instant::now() + grace, self.memory)
+        };
+        exchange().unwrap_or_else(|error| {
+            let what = match request {
+                Request::Model(_) => "model",
+                Request::Core => "core",
+                Request::Proof => "proof",
+            };
+            let cause = format!("the {what} was not finished: {error}");
             // A late reply must not be taken for that to the next question.
-            let _ = self.socket.get_ref().shutdown(Shutdown::Both);
-            let _ = kill(self.pid, Signal::SIGKILL);
-            Err(format!("the model was lost: {error}"))
+            self.channel = Err(cause.clone());
+            Err(cause)
         })
-    }
-
-    fn exchange(&mut self, question: &Question, deadline: Option<Instant>) -> io::Result<Result<String, String>> {
-        send(self.socket.get_ref(), question)?;
-        self.socket.get_ref().set_read_timeout(Some(TICK))?;
-        let (start, mut line) = (Instant::now(), Vec::new());
-        while let Err(error) = self.socket.read_until(b'\n', &mut line) {
-            match interrupt::pending_or_past(deadline) {
-                _ if error.kind() != ErrorKind::WouldBlock => return Err(error),
-                Some(Interrupt::Timeout) if start.elapsed() < GRACE => {}
-                Some(Interrupt::Timeout) => return Err(io::Error::other("the time is up")),
-                Some(_) => return Err(io::Error::other("interrupted")),
-                None => {}
-            }
-        }
-        serde_json::from_slice(&line).map_err(|_| io::Error::other("its worker crashed"))
-    }
-}
-
-impl Drop for Winner {
-    fn drop(&mut self) {
-        worker::dismiss(self.pid);
     }
 }
 
 /// The worker's side: replies until it is killed.
-pub(super) fn serve(socket: &UnixStream, subject: &mut dyn Subject, mut model: Option<Model>) -> io::Result<()> {
+pub(super) fn serve(socket: &UnixStream, subject: &mut dyn Subject, mut evidence: Option<Evidence>) -> io::Result<()> {
     for line in BufReader::new(socket).lines() {
-        let question = serde_json::from_str(&line?)?;
-        let reply = match &mut model {
-            Some(model) => subject.describe(model, &question),
-            None => Err("satisfiability was shown without a model".into()),
+        let reply = match (serde_json::from_str(&line?)?, &mut evidence) {
+            (Request::Model(question), Some(Evidence::Model(model))) => subject.describe(model, &question),
+            (Request::Model(_), _) => Err("satisfiability was shown without a model".into()),
+            (Request::Core, Some(Evidence::Refutation(refutation))) => {
+                Ok(serde_json::to_string(&refutation.core(subject.problem()))?)
+            }
+            (Request::Proof, Some(Evidence::Refutation(refutation))) => {
+                refutation.proof(subject.problem()).and_then(|proof| subject.print_proof(&proof))
+            }
+            (Request::Core | Request::Proof, _) => Err("no refutation was logged".into()),
         };
-        send(socket, &reply)?;
+        channel::send(socket, &reply)?;
     }
     Ok(())
-}
-
-fn send(mut socket: &UnixStream, message: &impl serde::Serialize) -> io::Result<()> {
-    socket.write_all((serde_json::to_string(message)? + "\n").as_bytes())
 }

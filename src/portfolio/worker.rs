@@ -2,7 +2,7 @@
 //!
 //! The pipe is also the worker's standard output and error. So the caller's streams close as soon
 //! as the parent exits, and a panic's message arrives as the cause of the crash. It is a pair of
-//! sockets, so that a [`Winner`] can be asked through it.
+//! sockets, so that a [`Winner`](super::Winner) can be asked through it.
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
@@ -20,9 +20,9 @@ use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::{self, ForkResult, Pid};
 use serde::{Deserialize, Serialize};
 
+use super::channel::Channel;
 use super::interrupt::{self, Interrupt};
-use super::winner::{self, Winner};
-use super::{Ending, SliceRecord};
+use super::{Ending, SliceRecord, winner};
 use crate::engine::{self, Report, Run, Stats, Verdict};
 use crate::strategy::Strategy;
 use crate::syntax::Subject;
@@ -42,13 +42,14 @@ pub(super) struct Task<'a> {
     pub(super) steps: Option<u64>,
     pub(super) seed: u64,
     pub(super) progress: bool,
+    pub(super) log_limit: Option<usize>,
 }
 
 /// Sent as one line of JSON.
 #[derive(Serialize, Deserialize)]
 enum Message {
     Progress(Stats),
-    Done(Report),
+    Done { report: Report, has_evidence: bool },
 }
 
 enum State {
@@ -68,21 +69,20 @@ pub(super) struct Worker {
     partial: Vec<u8>,
     /// The lines that were no messages.
     printed: String,
-    /// The process, which lives on once it has answered `sat`.
-    pub(super) winner: Option<Winner>,
+    /// The process, which lives on once it has answered `sat`, or `unsat` with a log.
+    pub(super) channel: Option<Channel>,
 }
 
 impl Worker {
     /// A worker that cannot be started has crashed.
     pub(super) fn spawn(runner: usize, task: Task<'_>) -> Self {
-        reap();
         let now = Instant::now();
-        let state = fork(task).unwrap_or_else(|error| State::Ended {
-            ending: Ending::Crashed(format!("cannot start a worker: {error}")),
-            at: now,
-        });
+        let state = match fork(|pipe| work(task, pipe)) {
+            Ok((pid, pipe)) => State::Alive { pid, pipe },
+            Err(error) => State::Ended { ending: Ending::Crashed(format!("cannot start a worker: {error}")), at: now },
+        };
         let (partial, printed) = Default::default();
-        Self { runner, state, since: Some(now), continued: false, stats: None, partial, printed, winner: None }
+        Self { runner, state, since: Some(now), continued: false, stats: None, partial, printed, channel: None }
     }
 
     /// `None` once the worker has ended.
@@ -162,12 +162,12 @@ impl Worker {
     fn take_line(&mut self, line: &[u8]) {
         match serde_json::from_slice(line) {
             Ok(Message::Progress(stats)) => self.stats = Some(stats),
-            Ok(Message::Done(report)) => {
+            Ok(Message::Done { report, has_evidence }) => {
                 self.stats = Some(report.stats);
-                let is_sat = report.verdict == Verdict::Sat;
+                let stays = has_evidence || report.verdict == Verdict::Sat;
                 let ended = State::Ended { ending: report.verdict.into(), at: Instant::now() };
                 match mem::replace(&mut self.state, ended) {
-                    State::Alive { pid, pipe } if is_sat => self.winner = Some(Winner::new(pid, pipe)),
+                    State::Alive { pid, pipe } if stays => self.channel = Some(Channel::new(pid, pipe)),
                     State::Alive { pid, .. } => dismiss(pid),
                     State::Ended { .. } => {}
                 }
@@ -244,7 +244,9 @@ fn reap() -> bool {
     dying.is_empty()
 }
 
-fn fork(task: Task<'_>) -> io::Result<State> {
+/// Runs `job` in a child that dies with us. Each gets one end of the pipe.
+pub(super) fn fork(job: impl FnOnce(&UnixStream) -> io::Result<()>) -> io::Result<(Pid, UnixStream)> {
+    reap();
     let (reader, writer) = UnixStream::pair()?;
     let parent = unistd::getpid();
     // SAFETY: no other thread lives, so the child finds no lock held and may do anything.
@@ -254,19 +256,20 @@ fn fork(task: Task<'_>) -> io::Result<State> {
             // byte. If it dies instead, that shows when the pipe is next read.
             drop(writer);
             _ = io::Read::read_exact(&mut &reader, &mut [0]);
-            Ok(State::Alive { pid: child, pipe: reader })
+            Ok((child, reader))
         }
         ForkResult::Child => {
             drop(reader);
             // A panic must not unwind into the frames that the parent left on this stack.
-            let done = panic::catch_unwind(AssertUnwindSafe(|| work(task, parent, &writer)));
+            let done = panic::catch_unwind(AssertUnwindSafe(|| settle(parent, &writer).and_then(|()| job(&writer))));
             // SAFETY: `_exit` has no precondition. It leaves the parent's buffers unflushed.
             unsafe { libc::_exit(i32::from(!matches!(done, Ok(Ok(()))))) }
         }
     }
 }
 
-fn work(task: Task<'_>, parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
+/// Ties a new child to its parent, and its standard streams to the pipe.
+fn settle(parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
     prctl::set_pdeathsig(Signal::SIGKILL)?;
     if unistd::getppid() != parent {
         return Err(io::Error::other("the parent died before it could be watched"));
@@ -275,15 +278,22 @@ fn work(task: Task<'_>, parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
     interrupt::restore_defaults();
     unistd::dup2_stdin(pipe)?;
     unistd::dup2_stdout(pipe)?;
-    unistd::dup2_stderr(pipe)?;
+    Ok(unistd::dup2_stderr(pipe)?)
+}
 
+fn work(task: Task<'_>, mut pipe: &UnixStream) -> io::Result<()> {
     let mut send = |message: Message| pipe.write_all(format!("\n{}\n", serde_json::to_string(&message)?).as_bytes());
     // If progress cannot be sent, neither can the report, which is where that shows.
     let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
-    let run =
-        Run { steps: task.steps, seed: task.seed, progress: if task.progress { Some(&mut progress) } else { None } };
-    let (report, model, memory) = engine::run(task.subject.problem(), task.strategy, run);
+    let run = Run {
+        steps: task.steps,
+        seed: task.seed,
+        progress: if task.progress { Some(&mut progress) } else { None },
+        logs: task.log_limit.is_some(),
+        log_limit: task.log_limit.unwrap_or(0),
+    };
+    let (report, evidence, memory) = engine::run(task.subject.problem(), task.strategy, run);
     std::mem::forget(memory);
-    send(Message::Done(report))?;
-    winner::serve(pipe, task.subject, model)
+    send(Message::Done { report, has_evidence: evidence.is_some() })?;
+    winner::serve(pipe, task.subject, evidence)
 }

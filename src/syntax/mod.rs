@@ -8,8 +8,16 @@ pub(crate) mod tptp;
 
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::Model;
+use crate::evidence::{Interpretation, Model};
 use crate::logic::Problem;
+
+/// What can be asked about a refutation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Grounds {
+    Core,
+    Assumptions,
+    Proof,
+}
 
 /// What can be asked about a model.
 #[derive(Debug, Serialize, Deserialize)]
@@ -24,6 +32,8 @@ pub(crate) enum Question {
 /// A problem, together with what it takes to speak of its models in the input's own words.
 pub(crate) trait Subject {
     fn problem(&mut self) -> &mut Problem;
+    /// Reads a model as [`Self::describe`] prints it, which errors call `file`. Its elements stay declared.
+    fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError>;
     /// The reply without a last line break, or why there is none.
     fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String>;
 }

@@ -8,7 +8,7 @@ use super::scope::Level;
 use super::sexp::{Items, Kind, Names, Result, Sexp};
 use super::{Command, Script};
 use crate::logic::{Input, Role};
-use crate::syntax::{ErrorKind, Question};
+use crate::syntax::{ErrorKind, Grounds, Question};
 
 /// Whether this is a standard option whose value is `true` or `false`.
 pub(crate) fn is_switch(keyword: &str) -> bool {
@@ -114,6 +114,11 @@ impl Script {
             "exit" => items.exactly("(exit)").map(|[]| Command::Exit)?,
             "get-model" => items.exactly("(get-model)").map(|[]| Command::Ask(Question::Model))?,
             "get-assignment" => items.exactly("(get-assignment)").map(|[]| Command::Ask(Question::Assignment))?,
+            "get-proof" => items.exactly("(get-proof)").map(|[]| Command::Justify(Grounds::Proof))?,
+            "get-unsat-core" => items.exactly("(get-unsat-core)").map(|[]| Command::Justify(Grounds::Core))?,
+            "get-unsat-assumptions" => {
+                items.exactly("(get-unsat-assumptions)").map(|[]| Command::Justify(Grounds::Assumptions))?
+            }
             "get-value" => {
                 let [terms] = items.exactly("(get-value (TERM ...))")?;
                 terms.list("a list of terms")?.try_for_each(|term| self.term(term, names).map(drop))?;
@@ -132,6 +137,7 @@ impl Script {
 
     fn check_sat(&mut self, assumptions: Items, names: &Names) -> Result<Command> {
         self.assumptions = assumptions.map(|formula| self.input(formula, names)).collect::<Result<_>>()?;
+        self.written_assumptions = assumptions.map(|formula| formula.text().into()).collect();
         self.checked = true;
         Ok(Command::CheckSat)
     }

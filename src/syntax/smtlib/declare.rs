@@ -62,7 +62,13 @@ impl Script {
         self.add_function(symbol, Function::Defined { parameters: parameters[..].into(), body })
     }
 
-    fn definition(&mut self, list: Option<Sexp>, result: Sexp, body: Sexp, names: &Names) -> Result<(Args, TermId)> {
+    pub(super) fn definition(
+        &mut self,
+        list: Option<Sexp>,
+        result: Sexp,
+        body: Sexp,
+        names: &Names,
+    ) -> Result<(Args, TermId)> {
         let mark = self.locals.mark();
         let parameters = list.map(|list| self.bind_variables(list)).transpose()?.unwrap_or_default();
         let result = self.sort(result)?;

@@ -11,6 +11,7 @@ mod command;
 mod datatype;
 mod declare;
 mod export;
+mod interpretation;
 mod model;
 mod order;
 mod print;
@@ -29,6 +30,7 @@ use self::abstracted::Abstractions;
 use self::assertions::Assertions;
 pub(crate) use self::command::is_switch;
 pub(crate) use self::export::export;
+pub(crate) use self::model::quoted;
 use self::order::Order;
 use self::scope::{Functions, Level, Locals, Scope};
 use self::sexp::{Fault, Names, Tree};
@@ -36,7 +38,7 @@ use self::sort::SortMeaning;
 use self::source::{Ending, Source};
 use self::types::Types;
 use super::{ErrorKind, Question, ReadError, Subject};
-use crate::evidence::Model;
+use crate::evidence::{Interpretation, Model};
 use crate::logic::{Input, Problem, TermId, Terms};
 
 /// What is left to do about a command that was read. Keywords keep their colon.
@@ -56,7 +58,9 @@ pub(crate) enum Command {
     },
     /// Ask about the model of the latest check.
     Ask(Question),
-    /// Any other request for output, such as `get-proof`, by its name.
+    /// Ask about its refutation.
+    Justify(super::Grounds),
+    /// Any other request for output, such as `get-assertions`, by its name.
     Query(String),
     /// The reader has forgotten everything, and the caller should too.
     Reset,
@@ -72,6 +76,8 @@ struct Script {
     assertions: Assertions,
     /// Those of the latest `check-sat-assuming`.
     assumptions: Vec<Input>,
+    /// The same, as they were written.
+    written_assumptions: Vec<String>,
     types: Types,
     sorts: Scope<SortMeaning>,
     functions: Functions,
@@ -152,6 +158,11 @@ impl<R: BufRead> Reader<R> {
         self.script.checked
     }
 
+    /// Those of the latest check, as they were written. They are the last inputs of the problem.
+    pub(crate) fn assumptions(&self) -> &[String] {
+        &self.script.written_assumptions
+    }
+
     /// How many levels are pushed.
     pub(crate) fn depth(&self) -> u64 {
         self.script.assertions.level().depth()
@@ -162,6 +173,10 @@ impl<R> Subject for Reader<R> {
     /// As the latest [`Reader::problem`] left it.
     fn problem(&mut self) -> &mut Problem {
         &mut self.script.problem
+    }
+
+    fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError> {
+        self.interpretation(text, file)
     }
 
     fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String> {

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Script;
+use super::interpretation::{CHOICE, ELEMENTS};
 use super::scope::Function;
 use super::sexp::{Names, Sexp};
 use super::types::Theory;
@@ -26,7 +27,7 @@ const RESERVED: [&str; 13] = [
 ];
 
 /// The symbol, between bars if it needs them.
-pub(super) fn quoted(name: &str) -> String {
+pub(crate) fn quoted(name: &str) -> String {
     let is_simple = name.starts_with(|first: char| !first.is_ascii_digit())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c))
         && !RESERVED.contains(&name);
@@ -50,8 +51,11 @@ impl Script {
         printer.text += "(\n";
         for sort in sorts {
             let elements: Vec<_> = (0..model.elements(sort).len()).map(|n| printer.element(sort, n)).collect();
-            let comment = format!("  ; the elements of {}: {}", printer.sort(sort), elements.join(" "));
+            let comment = format!("  {ELEMENTS}{}: {}", printer.sort(sort), elements.join(" "));
             printer.text += &(comment.replace(char::is_control, " ") + "\n");
+        }
+        for ((symbol, args), &value) in &model.choices {
+            printer.choice(*symbol, args, value);
         }
         for symbol in symbols {
             printer.define(symbol, &mut definitions)?;
@@ -136,6 +140,20 @@ impl<'a> Printer<'a> {
         }
         self.text += ")\n";
         Ok(())
+    }
+
+    /// A comment, since the standard lets no model define a theory's symbol.
+    fn choice(&mut self, symbol: SymbolId, args: &[TermId], value: TermId) {
+        let start = self.text.len();
+        self.text += &format!("  {CHOICE}(= ({}", self.head(symbol, self.script.sort_of(value)));
+        for &arg in args {
+            self.text += " ";
+            self.term(arg);
+        }
+        self.text += ") ";
+        self.term(value);
+        let comment = self.text.split_off(start).replace(char::is_control, " ");
+        self.text += &(comment + ")\n");
     }
 
     /// Some value of a sort that is or holds an abstracted one. A symbol of such a sort has played

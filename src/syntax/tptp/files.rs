@@ -42,8 +42,9 @@ impl Reader {
             self.incomplete.get_or_insert_with(|| "quantifiers over types were replaced by some instances".into());
         }
         let vocabulary = self.signature.vocabulary(self.typed);
-        let problem = Problem { terms: self.signature.terms, inputs: self.inputs, incomplete: self.incomplete };
-        Document { problem, vocabulary }
+        let terms = std::mem::take(&mut self.signature.terms);
+        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete };
+        Document { problem, vocabulary, signature: self.signature }
     }
 
     pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {

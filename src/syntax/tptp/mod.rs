@@ -11,6 +11,7 @@ mod export;
 mod fault;
 mod files;
 mod fof;
+mod interpretation;
 mod local;
 mod model;
 mod monomorphise;
@@ -26,19 +27,26 @@ mod unquantify;
 use std::path::Path;
 
 pub(crate) use self::export::export;
+pub(crate) use self::print::quoted;
 use super::{Question, ReadError, Subject};
-use crate::evidence::Model;
+use crate::evidence::{Interpretation, Model};
 use crate::logic::Problem;
 
 /// A problem with its includes.
 pub(crate) struct Document {
     pub(crate) problem: Problem,
     vocabulary: model::Vocabulary,
+    /// Its terms have moved to the problem.
+    signature: signature::Signature,
 }
 
 impl Subject for Document {
     fn problem(&mut self) -> &mut Problem {
         &mut self.problem
+    }
+
+    fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError> {
+        self.interpretation(text, file)
     }
 
     /// TPTP can ask only for the whole model.

@@ -44,6 +44,10 @@ pub(super) fn print(problem: &mut Problem, vocabulary: &Vocabulary, model: &mut 
     for symbol in symbols {
         printer.interpret(symbol, &mut meanings, &mut facts)?;
     }
+    for ((symbol, args), &value) in &model.choices {
+        let division = problem.terms.app(*symbol, args);
+        facts.push(printer.equation(&problem.terms, division, value));
+    }
     let language = if vocabulary.typed { "tff" } else { "fof" };
     let formula = if facts.is_empty() { "$true".into() } else { facts.join("\n    & ") };
     statements.push(format!("{language}(model, interpretation,\n    ( {formula} ))."));

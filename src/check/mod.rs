@@ -1,0 +1,18 @@
+//! Checks certificates against the problem as it was read. Nothing here searches, and nothing here
+//! calls the simplifier, preprocessing or a solver.
+
+mod model;
+pub(crate) mod proof;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use model::model;
+pub(crate) use proof::proof;
+
+/// Why a certificate does not pass.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Flaw {
+    Wrong(String),
+    /// It may be right, but that cannot be seen from it.
+    Unchecked(String),
+}

@@ -1,0 +1,89 @@
+//! Checks a model by evaluating the problem in it.
+//!
+//! `load` turns the printed model into a structure, and refuses it unless that is well defined.
+//! `evaluate` gives terms their `values`, trying every value of a variable once `miniscope` has moved
+//! its quantifier inward. What cannot be evaluated is never guessed.
+
+mod evaluate;
+mod load;
+mod miniscope;
+mod values;
+
+use rustc_hash::FxHashMap;
+
+use super::Flaw;
+use crate::evidence::Interpretation;
+use crate::logic::{Args, IdVec, Input, Op, Problem, Role, SymbolId, SymbolKind, TermId, Terms};
+use miniscope::Scopes;
+use values::Values;
+
+/// The term at which evaluation could not go on.
+#[derive(Clone, Copy)]
+struct Stuck(TermId);
+
+/// A value is a term, and different terms are different values.
+type Evaluated = Result<TermId, Stuck>;
+
+/// A meaning for sorts and symbols, and the state of an evaluation in it.
+struct Structure<'a> {
+    terms: &'a mut Terms,
+    values: Values,
+    rows: FxHashMap<(SymbolId, Args), TermId>,
+    /// For the arguments without a row: the parameters and the result.
+    rules: FxHashMap<SymbolId, (Args, TermId)>,
+    scopes: Scopes,
+    bound: IdVec<TermId, Option<TermId>>,
+    /// A number for the current bindings, and the highest so far.
+    epoch: u64,
+    epochs: u64,
+    /// Each term's latest value, with its epoch.
+    latest: IdVec<TermId, Option<(u64, Evaluated)>>,
+    /// The values of quantifiers and rules, by the values of their free variables.
+    remembered: FxHashMap<(TermId, Args), Evaluated>,
+}
+
+/// Whether the axioms are true in the model, and the conjectures not all true.
+pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> Result<(), Flaw> {
+    let Problem { terms, inputs, incomplete } = problem;
+    let mut structure = Structure::load(terms, interpretation).map_err(Flaw::Wrong)?;
+    structure.covers(inputs).map_err(Flaw::Wrong)?;
+    let mut unchecked = incomplete.clone();
+    let mut demand = |structure: &mut Structure, formula, wanted: bool, what: &dyn Fn() -> String| {
+        match structure.value(formula) {
+            Ok(value) if value == TermId::of_bool(wanted) => {}
+            Ok(_) => return Err(Flaw::Wrong(format!("{} is {} in the model", what(), !wanted))),
+            Err(stuck) => drop(unchecked.get_or_insert_with(|| format!("in {}, {}", what(), structure.explain(stuck)))),
+        }
+        Ok(())
+    };
+    let mut conjectures = Vec::new();
+    for (number, Input { name, role, formula }) in (1..).zip(inputs.iter()) {
+        if *role == Role::Conjecture {
+            conjectures.push(*formula);
+            continue;
+        }
+        let what = || name.as_ref().map_or(format!("assertion {number}"), |name| format!("`{name}`"));
+        demand(&mut structure, *formula, true, &what)?;
+    }
+    if !conjectures.is_empty() {
+        let goal = structure.terms.make(Op::And, &conjectures);
+        demand(&mut structure, goal, false, &|| "the conjecture".into())?;
+    }
+    unchecked.map_or(Ok(()), |cause| Err(Flaw::Unchecked(cause)))
+}
+
+impl Structure<'_> {
+    fn explain(&self, Stuck(term): Stuck) -> String {
+        let sort = self.terms.sorts.name(self.terms.sort(term));
+        let Op::App(symbol) = self.terms.op(term) else {
+            return format!("a quantifier over {sort} has too many values to try");
+        };
+        let symbol = self.terms.symbol(symbol);
+        match symbol.kind {
+            SymbolKind::Selector { .. } => format!("the model leaves `{}` open on another constructor", symbol.name),
+            SymbolKind::Builtin(_) if !symbol.result.is_numeric() => format!("the indices of {sort} are not known"),
+            SymbolKind::Builtin(_) | SymbolKind::Uninterpreted => "the model leaves a division by zero open".into(),
+            _ => format!("the meaning of `{}` is not known", symbol.name),
+        }
+    }
+}

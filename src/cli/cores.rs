@@ -1,0 +1,131 @@
+//! Unsatisfiable cores in the input's own names, and their minimisation by proving again.
+
+use std::collections::BTreeSet;
+use std::mem;
+use std::time::{Duration, Instant};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::solved::{LOG_LIMIT, Searcher, Win};
+use crate::logic::{Problem, Role};
+use crate::portfolio::{Budget, Ending, interrupt};
+use crate::schedule::Slice;
+use crate::syntax::Subject;
+
+/// An attempt to do without a name may take this many times the work of the first refutation.
+const EFFORT: u32 = 4;
+/// And at least this much.
+const LEAST_TIME: Duration = Duration::from_millis(250);
+const LEAST_STEPS: u64 = 5_000_000;
+/// How many of the schedule's slices share half of an attempt. The winning strategy has the other.
+const OTHER_SLICES: usize = 4;
+
+/// For each input, the first of those that enter and leave a core together with it. An input without
+/// a name has none: it is always there.
+#[derive(Clone)]
+pub(super) struct Groups(Vec<Option<usize>>);
+
+impl Groups {
+    /// The last `assumptions` inputs count, with or without a name.
+    pub(super) fn of(problem: &Problem, assumptions: usize) -> Self {
+        let (mut by_name, mut goal) = (FxHashMap::default(), None);
+        let groups = problem.inputs.iter().enumerate().map(|(place, input)| match &input.name {
+            _ if place + assumptions >= problem.inputs.len() => Some(place),
+            // To drop only some conjectures would be to prove less.
+            _ if input.role == Role::Conjecture => Some(*goal.get_or_insert(place)),
+            name => name.as_deref().map(|name| *by_name.entry(name).or_insert(place)),
+        });
+        Self(groups.collect())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
+    }
+
+    fn holding(&self, places: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
+        places.into_iter().filter_map(|place| self.0[place]).collect()
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Core {
+    groups: Groups,
+    members: BTreeSet<usize>,
+    /// Leaving out each member before this one was tried in vain.
+    untried: usize,
+}
+
+impl Core {
+    pub(super) fn new(groups: Groups, used: &[usize]) -> Self {
+        Self { members: groups.holding(used.iter().copied()), groups, untried: 0 }
+    }
+
+    /// The names, each once, and the assumptions, both in the input's order.
+    pub(super) fn words(&self, problem: &Problem, assumptions: &[String]) -> (Vec<String>, Vec<String>) {
+        let places = self.places_without(None);
+        let mut seen = FxHashSet::default();
+        let names = places.iter().filter_map(|&place| problem.inputs[place].name.as_deref());
+        let first = problem.inputs.len() - assumptions.len();
+        let assumed = places.iter().filter_map(|place| assumptions.get(place.checked_sub(first)?));
+        (names.filter(|&name| seen.insert(name)).map(String::from).collect(), assumed.cloned().collect())
+    }
+
+    fn places_without(&self, left_out: Option<usize>) -> Vec<usize> {
+        let stays = |group| Some(group) != left_out && self.members.contains(&group);
+        (0..self.groups.0.len()).filter(|&place| self.groups.0[place].is_none_or(stays)).collect()
+    }
+
+    /// Tries to do without each member in turn, and takes every smaller core that this finds.
+    pub(super) fn minimize(
+        &mut self,
+        searcher: &mut Searcher,
+        subject: &mut dyn Subject,
+        win: &Win,
+        deadline: Option<Instant>,
+    ) {
+        let inputs = mem::take(&mut subject.problem().inputs);
+        while let Some(&member) = self.members.range(self.untried..).next()
+            && interrupt::pending_or_past(deadline).is_none()
+        {
+            self.untried = member + 1;
+            let places = self.places_without(Some(member));
+            subject.problem().inputs = places.iter().map(|&place| inputs[place].clone()).collect();
+            let budget = budget(searcher, win, deadline, self.members.range(member..).count());
+            let slices = slices(searcher.schedule.slices_for(subject.problem()), win, budget);
+            let outcome = searcher.portfolio.solve(subject, &slices, budget);
+            if outcome.ending == Ending::Unsat {
+                self.members = match outcome.winner.and_then(|mut winner| winner.core(deadline).ok()) {
+                    Some(used) => self.groups.holding(used.into_iter().map(|place| places[place])),
+                    None => self.groups.holding(places),
+                };
+            }
+        }
+        subject.problem().inputs = inputs;
+    }
+}
+
+/// That of the first of so many attempts.
+fn budget(searcher: &Searcher, win: &Win, deadline: Option<Instant>, attempts: usize) -> Budget {
+    let log = Some(LOG_LIMIT);
+    if let Some(limit) = searcher.steps {
+        return Budget { deadline, steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))), log };
+    }
+    let (now, mut time) = (Instant::now(), LEAST_TIME.max(win.time * EFFORT));
+    if let Some(left) = deadline.map(|deadline| deadline.saturating_duration_since(now)) {
+        // A share too short for the first refutation would be wasted.
+        time = time.min(left.div_f64(attempts as f64).max(win.time * 2)).min(left);
+    }
+    Budget { deadline: Some(now + time), steps: None, log }
+}
+
+fn slices(scheduled: &[Slice], win: &Win, budget: Budget) -> Vec<Slice> {
+    // Under a step limit only the proportions count, and a long round is scaled down to fit.
+    let whole = match (budget.steps, budget.deadline) {
+        (None, Some(deadline)) => deadline.saturating_duration_since(Instant::now()).as_secs_f64().max(0.01),
+        _ => 1e6,
+    };
+    let others = scheduled.iter().map(|slice| &slice.strategy).filter(|&strategy| *strategy != win.strategy);
+    let others = others.take(OTHER_SLICES).map(|strategy| (strategy, 0.5 / OTHER_SLICES as f64));
+    let shares = [(&win.strategy, 0.5)].into_iter().chain(others);
+    shares.map(|(strategy, share)| Slice { seconds: whole * share, strategy: strategy.clone() }).collect()
+}

@@ -1,0 +1,146 @@
+//! What stands behind the latest answer: its model, core or proof, fetched when first asked for.
+
+use std::time::{Duration, Instant};
+
+use super::answer::Check;
+use super::cores::{Core, Groups};
+use super::transcript::Certificate;
+use crate::portfolio::{Budget, Ending, Outcome, Portfolio, Winner};
+use crate::schedule::{Schedule, Slice};
+use crate::strategy::Strategy;
+use crate::syntax::{Question, Subject};
+
+/// The bytes that a worker may log on the chance that it wins.
+pub(super) const LOG_LIMIT: usize = 256 << 20;
+
+/// The time that minimisation leaves for printing.
+const RESERVE: Duration = Duration::from_millis(100);
+
+/// The means to search, and the program's limits.
+pub(super) struct Searcher {
+    pub(super) schedule: Schedule,
+    pub(super) portfolio: Portfolio,
+    pub(super) deadline: Option<Instant>,
+    pub(super) steps: Option<u64>,
+    pub(super) minimizes: bool,
+}
+
+impl Searcher {
+    /// The end of `limit`, counted from now, or of the program's time if that is sooner.
+    pub(super) fn deadline_within(&self, limit: Option<Duration>) -> Option<Instant> {
+        limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min()
+    }
+}
+
+/// The strategy that answered, and what that took.
+pub(super) struct Win {
+    pub(super) strategy: Strategy,
+    pub(super) time: Duration,
+    pub(super) steps: u64,
+}
+
+pub(super) struct Solved {
+    check: Check,
+    win: Win,
+    /// `None` if it refuted the problem and kept no log.
+    winner: Option<Winner>,
+    core: Option<Core>,
+    /// The model or proof, once it is known. So what was verified is what is printed.
+    certificate: Option<String>,
+}
+
+impl Solved {
+    /// `None` if there is no answer.
+    pub(super) fn new(outcome: &mut Outcome, check: Check) -> Option<Self> {
+        let last = outcome.slices.iter().find(|slice| slice.ending.is_answer())?;
+        let turns = outcome.slices.iter().filter(|slice| slice.strategy == last.strategy);
+        let win = Win {
+            strategy: last.strategy.clone(),
+            time: turns.map(|slice| slice.time).sum(),
+            steps: last.stats.as_ref().map_or(0, |stats| stats.steps),
+        };
+        Some(Self { check, win, winner: outcome.winner.take(), core: None, certificate: None })
+    }
+
+    pub(super) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Result<String, String> {
+        match (&self.certificate, &question) {
+            (Some(model), Question::Model) => Ok(model.clone()),
+            _ => self.winner.as_mut().ok_or("no model was kept")?.describe(question, deadline),
+        }
+    }
+
+    pub(super) fn model(&mut self, deadline: Option<Instant>) -> Result<Certificate<'_>, String> {
+        let model = self.describe(Question::Model, deadline)?;
+        Ok(Certificate::Model(self.certificate.insert(model).as_str().into()))
+    }
+
+    pub(super) fn proof(
+        &mut self,
+        searcher: &mut Searcher,
+        subject: &mut dyn Subject,
+        deadline: Option<Instant>,
+    ) -> Result<&str, String> {
+        let proof = match self.certificate.take() {
+            Some(proof) => proof,
+            None => {
+                // A worker that is late with the proof is killed, and the core would go with it.
+                self.first_core(searcher, subject, deadline)?;
+                self.refuter(searcher, subject, deadline)?.proof(deadline)?
+            }
+        };
+        Ok(self.certificate.insert(proof))
+    }
+
+    /// The names of the inputs used, and the assumptions used.
+    pub(super) fn core(
+        &mut self,
+        searcher: &mut Searcher,
+        subject: &mut dyn Subject,
+    ) -> Result<(Vec<String>, Vec<String>), String> {
+        let mut core = self.first_core(searcher, subject, searcher.deadline)?;
+        if searcher.minimizes {
+            // A long proof may be waiting to be printed too.
+            let reserve = RESERVE + Duration::from_nanos(10 * self.certificate.as_ref().map_or(0, String::len) as u64);
+            let deadline =
+                searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(reserve).unwrap_or(end));
+            core.minimize(searcher, subject, &self.win, deadline);
+        }
+        Ok(self.core.insert(core).words(subject.problem(), &self.check.assumptions))
+    }
+
+    /// The core that is known, or else that of the refutation.
+    fn first_core(
+        &mut self,
+        searcher: &mut Searcher,
+        subject: &mut dyn Subject,
+        deadline: Option<Instant>,
+    ) -> Result<Core, String> {
+        if let Some(core) = &self.core {
+            return Ok(core.clone());
+        }
+        let groups = Groups::of(subject.problem(), self.check.assumptions.len());
+        let used =
+            if groups.is_empty() { Vec::new() } else { self.refuter(searcher, subject, deadline)?.core(deadline)? };
+        Ok(self.core.insert(Core::new(groups, &used)).clone())
+    }
+
+    /// The worker that holds the refutation. If none does, the winning search is repeated with a log.
+    fn refuter(
+        &mut self,
+        searcher: &mut Searcher,
+        subject: &mut dyn Subject,
+        deadline: Option<Instant>,
+    ) -> Result<&mut Winner, String> {
+        if self.winner.is_none() {
+            let slice = Slice { seconds: 1.0, strategy: self.win.strategy.clone() };
+            let budget = Budget { deadline, steps: searcher.steps, log: Some(usize::MAX) };
+            let outcome = searcher.portfolio.solve(subject, &[slice], budget);
+            match outcome.ending {
+                Ending::Unsat => self.winner = outcome.winner,
+                Ending::Interrupted(_) => return Err("no time was left to repeat the search with a log".into()),
+                ending => return Err(format!("the search was repeated with a log, and ended otherwise: {ending}")),
+            }
+        }
+        self.winner.as_mut().ok_or_else(|| "the strategy logged no refutation".into())
+    }
+}

@@ -1,0 +1,117 @@
+//! Finds the answers and their certificates in the prover's output.
+
+use std::borrow::Cow;
+
+use serde::Deserialize;
+
+use super::input::Language;
+
+#[derive(Debug)]
+pub(super) enum Certificate<'a> {
+    Proof(Cow<'a, str>),
+    Model(Cow<'a, str>),
+}
+
+/// What the output says about one problem or `check-sat`.
+#[derive(Default)]
+pub(super) struct Claim<'a> {
+    /// SZS values and replies to `check-sat`. A bare certificate has none.
+    pub(super) statuses: Vec<String>,
+    /// Each with the number of lines before it.
+    pub(super) certificates: Vec<(Certificate<'a>, usize)>,
+    /// Why the prover printed no certificate.
+    pub(super) excuse: Option<String>,
+}
+
+/// The fields of `--json` that matter here.
+#[derive(Deserialize)]
+struct Json {
+    status: Option<String>,
+    answer: Option<String>,
+    proof: Option<String>,
+    model: Option<String>,
+    no_proof: Option<String>,
+    no_model: Option<String>,
+}
+
+/// In their order. An error starts with its line.
+pub(super) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, String> {
+    let mut claims: Vec<Claim> = Vec::new();
+    // Each line with its number and its place in the text.
+    let mut lines = (1..).zip(text.split_inclusive('\n')).scan(0, |end, (number, line)| {
+        *end += line.len();
+        Some((number, line.trim_end(), *end - line.len()..*end))
+    });
+    while let Some((number, line, span)) = lines.next() {
+        let cut_off = || format!("{number}: the certificate that starts here is cut off");
+        let certificate = if let Some(form) = line.strip_prefix("% SZS output start ") {
+            let (.., end) = lines.find(|(_, line, _)| line.starts_with("% SZS output end ")).ok_or_else(cut_off)?;
+            let (body, is_model) = (text[span.start..end.start].into(), first_word(form).ends_with("Model"));
+            if is_model { Certificate::Model(body) } else { Certificate::Proof(body) }
+        } else if line == "(" && language == Language::Smtlib {
+            let (.., end) = lines.find(|&(_, line, _)| line == ")").ok_or_else(cut_off)?;
+            let body = &text[span.start..end.end];
+            let is_core = claims.last().is_some_and(|claim| claim.statuses.iter().any(|status| status == "unsat"));
+            if is_core && !body.contains("(define-fun ") {
+                continue;
+            }
+            Certificate::Model(body.into())
+        } else {
+            if line.starts_with('{') {
+                claims.push(of_json(line).map_err(|error| format!("{number}: bad JSON: {error}"))?);
+            } else if let Some(status) = status(line, language) {
+                claims.push(Claim { statuses: vec![status.into()], ..Claim::default() });
+            } else if let Some((claim, excuse)) = claims.last_mut().zip(excuse(line)) {
+                claim.excuse.get_or_insert(excuse.into());
+            }
+            continue;
+        };
+        match claims.last_mut().filter(|claim| !claim.statuses.is_empty()) {
+            Some(claim) => claim.certificates.push((certificate, number - 1)),
+            None => claims.push(Claim { certificates: vec![(certificate, number - 1)], ..Claim::default() }),
+        }
+    }
+    if claims.is_empty() {
+        claims.push(Claim {
+            certificates: bare(text, language).map(|bare| (bare, 0)).into_iter().collect(),
+            ..Claim::default()
+        });
+    }
+    Ok(claims)
+}
+
+fn first_word(text: &str) -> &str {
+    text.split(' ').next().unwrap_or_default()
+}
+
+fn status(line: &str, language: Language) -> Option<&str> {
+    match line {
+        "sat" | "unsat" | "unknown" if language == Language::Smtlib => Some(line),
+        _ => line.strip_prefix("% SZS status ").map(first_word),
+    }
+}
+
+fn excuse(line: &str) -> Option<&str> {
+    let comment = line.strip_prefix("% No model is printed: ").or(line.strip_prefix("% No proof is printed: "));
+    comment.or(line.strip_prefix("(error \"").and_then(|rest| rest.strip_suffix("\")")))
+}
+
+fn of_json(line: &str) -> serde_json::Result<Claim<'static>> {
+    let Json { status, answer, proof, model, no_proof, no_model } = serde_json::from_str(line)?;
+    let (proof, model) = (proof.map(|it| Certificate::Proof(it.into())), model.map(|it| Certificate::Model(it.into())));
+    Ok(Claim {
+        statuses: status.into_iter().chain(answer).collect(),
+        certificates: proof.into_iter().chain(model).map(|certificate| (certificate, 0)).collect(),
+        excuse: no_proof.or(no_model),
+    })
+}
+
+/// The whole text as one certificate. A wrong guess at its kind only has it refused.
+fn bare(text: &str, language: Language) -> Option<Certificate<'_>> {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(['%', ';']))?;
+    let is_model = match language {
+        Language::Smtlib => first.starts_with('('),
+        Language::Tptp => text.lines().any(|line| line.split(',').nth(1).map(str::trim) == Some("interpretation")),
+    };
+    Some(if is_model { Certificate::Model(text.into()) } else { Certificate::Proof(text.into()) })
+}

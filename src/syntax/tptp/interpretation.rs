@@ -1,0 +1,51 @@
+//! Reads back a printed model, in the signature of its problem.
+
+use std::mem;
+use std::path::Path;
+
+use super::Document;
+use super::builder::Builder;
+use super::fault::{Result, fault};
+use super::parse::{Body, Formula, with_statement};
+use super::scan::skip_blanks;
+use super::signature::Signature;
+use crate::evidence::Interpretation;
+use crate::logic::TermId;
+use crate::syntax::{ErrorKind, ReadError};
+
+impl Document {
+    pub(super) fn interpretation(&mut self, text: &str, file: &str) -> std::result::Result<Interpretation, ReadError> {
+        mem::swap(&mut self.signature.terms, &mut self.problem.terms);
+        let facts = facts(&mut self.signature, text.as_bytes());
+        mem::swap(&mut self.signature.terms, &mut self.problem.terms);
+        let facts = facts.map_err(|fault| fault.locate(text.as_bytes(), Some(Path::new(file))))?;
+        Ok(Interpretation { facts, ..Interpretation::default() })
+    }
+}
+
+fn facts(signature: &mut Signature, text: &[u8]) -> Result<Vec<TermId>> {
+    let (mut facts, mut rest) = (Vec::new(), skip_blanks(text)?);
+    while !rest.is_empty() {
+        let (include, after) = with_statement(rest, |Formula { name, role, body, let_types }| {
+            let builder = Builder::new(signature, &let_types, name);
+            facts.push(match (role, &body) {
+                (_, Body::Typing(typing)) => return builder.declare(typing),
+                ("interpretation", Body::Fof(formula)) => builder.fof(formula)?,
+                ("interpretation", Body::Tff(formula)) => builder.tff(formula)?,
+                _ => {
+                    return Err(fault(
+                        ErrorKind::Input,
+                        role,
+                        "expected a type, or an interpretation in `fof` or `tff`",
+                    ));
+                }
+            });
+            Ok(())
+        })?;
+        if let Some(include) = include {
+            return Err(fault(ErrorKind::Input, include.file, "a model includes no file"));
+        }
+        rest = skip_blanks(after)?;
+    }
+    Ok(facts)
+}
