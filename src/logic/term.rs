@@ -126,6 +126,11 @@ impl Terms {
         &self.symbols[symbol]
     }
 
+    /// All symbols so far, oldest first.
+    pub(crate) fn symbol_ids(&self) -> impl DoubleEndedIterator<Item = SymbolId> + use<> {
+        self.symbols.ids()
+    }
+
     #[inline]
     pub(crate) fn op(&self, term: TermId) -> Op {
         self.terms[term].op

@@ -8,7 +8,7 @@ pub(crate) mod tptp;
 
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::Model;
+use crate::evidence::{Model, Proof};
 use crate::logic::Problem;
 
 /// What can be asked about a model.
@@ -21,11 +21,15 @@ pub(crate) enum Question {
     Assignment,
 }
 
-/// A problem, together with what it takes to speak of its models in the input's own words.
+/// A problem, together with what it takes to speak of its models and proofs in the input's own words.
 pub(crate) trait Subject {
     fn problem(&mut self) -> &mut Problem;
     /// The reply without a last line break, or why there is none.
     fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String>;
+    /// The annotated formulas in TSTP, one to a line and without a last line break, or why there are none.
+    fn print_proof(&mut self, proof: &Proof) -> Result<String, String>;
+    /// Reads TSTP into the problem's terms, without checking the inferences. `file` names the text in errors.
+    fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError>;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -40,6 +40,15 @@ impl Namespace {
         !(self.is_reserved)(name) && self.taken.insert(name.into())
     }
 
+    /// Keeps a name from being given out.
+    pub(super) fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.into());
+    }
+
+    pub(super) fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
     pub(super) fn numbered(&mut self, stem: &str) -> String {
         loop {
             let number = self.numbers.entry(stem.into()).or_default();

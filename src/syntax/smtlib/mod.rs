@@ -35,8 +35,9 @@ use self::sexp::{Fault, Names, Tree};
 use self::sort::SortMeaning;
 use self::source::{Ending, Source};
 use self::types::Types;
+use super::tptp::proof::{self, Origin};
 use super::{ErrorKind, Question, ReadError, Subject};
-use crate::evidence::Model;
+use crate::evidence::{Model, Proof};
 use crate::logic::{Input, Problem, TermId, Terms};
 
 /// What is left to do about a command that was read. Keywords keep their colon.
@@ -174,5 +175,13 @@ impl<R> Subject for Reader<R> {
                 self.script.print_values(list, model, &self.names)
             }
         }
+    }
+
+    fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
+        proof::print(&mut self.script.problem, Origin::Foreign(&self.file), proof)
+    }
+
+    fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
+        proof::read(&mut self.script.problem, Origin::Foreign(&self.file), text, file)
     }
 }

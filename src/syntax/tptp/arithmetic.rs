@@ -126,6 +126,7 @@ impl Signature {
     /// `x` as a `$rat`, if its form shows that it is one.
     fn known_rational(&mut self, x: TermId) -> Option<TermId> {
         let narrow = match self.terms.kind(x) {
+            _ if self.is_verbatim() && self.terms.sort(x) == SortId::REAL => return None,
             Some(SymbolKind::Builtin(Builtin::Widen)) => self.terms.args(x)[0],
             Some(SymbolKind::Number(_)) => x,
             _ if self.terms.sort(x) == SortId::REAL => return None,

@@ -7,7 +7,7 @@ use tptp::fof::Quantifier;
 use super::arithmetic;
 use super::fault::{Result, fault};
 use super::local::Local;
-use super::parse::LetTypes;
+use super::parse::{Body, LetTypes};
 use super::signature::Signature;
 use crate::logic::{Args, Op, Rational, SortId, SymbolId, TermId};
 use crate::syntax::ErrorKind;
@@ -25,6 +25,8 @@ pub(super) struct Builder<'s, 'a> {
     free: Option<SmallVec<[(&'a str, TermId); 8]>>,
     /// The head of the expression built last, where a mismatch of its type is reported.
     pub(super) at: &'a str,
+    /// Whether a term of FOF can have numbers and type arguments, as in the annotations of a typed formula.
+    pub(super) typed_terms: bool,
 }
 
 impl<'s, 'a> Builder<'s, 'a> {
@@ -37,6 +39,18 @@ impl<'s, 'a> Builder<'s, 'a> {
             let_types,
             free: None,
             at,
+            typed_terms: false,
+        }
+    }
+
+    /// Builds a statement whose role is not `type`.
+    pub(super) fn formula(self, body: &Body<'a>) -> Result<TermId> {
+        match body {
+            Body::Cnf(clause) => self.cnf(clause),
+            Body::Fof(formula) => self.fof(formula),
+            Body::Tff(formula) => self.tff(formula),
+            Body::Tcf(variables, clause) => self.tcf(variables, clause),
+            Body::Typing(_) => unreachable!("only the role `type` is parsed as a declaration"),
         }
     }
 
@@ -71,9 +85,10 @@ impl<'s, 'a> Builder<'s, 'a> {
             return Err(fault(ErrorKind::Type, name, format!("expected a term, found the type variable `{name}`")));
         }
         let Some(free) = &mut self.free else {
-            return Err(fault(ErrorKind::Input, name, format!("the variable `{name}` is not bound")));
+            let unbound = || fault(ErrorKind::Input, name, format!("the variable `{name}` is not bound"));
+            return self.signature.mentioned_variable(name).ok_or_else(unbound);
         };
-        let var = self.signature.terms.fresh_var(self.signature.individual);
+        let var = self.signature.variable(name, self.signature.individual);
         free.push((name, var));
         Ok(var)
     }
@@ -87,7 +102,7 @@ impl<'s, 'a> Builder<'s, 'a> {
     }
 
     pub(super) fn bind(&mut self, name: &'a str, sort: SortId) {
-        self.scope.push((name, self.signature.terms.fresh_var(sort)));
+        self.scope.push((name, self.signature.variable(name, sort)));
     }
 
     /// Ends the scope of the last `count` variables that were bound.
@@ -97,7 +112,8 @@ impl<'s, 'a> Builder<'s, 'a> {
 
     /// Quantifies over the last `count` variables that were bound, and ends their scope.
     pub(super) fn quantify(&mut self, quantifier: Quantifier, count: usize, body: TermId) -> TermId {
-        let vars = self.unbind(count);
+        let mut vars = self.unbind(count);
+        self.signature.separate(&mut vars);
         self.signature.terms.quantify(quantifier == Quantifier::Forall, &vars, body, &[])
     }
 
@@ -132,7 +148,7 @@ impl<'s, 'a> Builder<'s, 'a> {
             args.push(arg);
         }
         self.at = at;
-        Ok(self.signature.terms.app(symbol, &args))
+        Ok(self.signature.application(symbol, &args))
     }
 
     #[cold]

@@ -1,6 +1,7 @@
 //! From the syntax trees of types and declarations to sorts and symbols.
 
 use tptp::common::UntypedAtom;
+use tptp::fof;
 use tptp::tfx::{
     AtomTyping, AtomicFormula, AtomicType, DefinedAtomic, DefinedPlain, LogicFormula, MappingType, Monotype,
     NonAtomicType, PlainAtomic, QuantifiedType, Term, TopLevelType, UnitaryFormula, UnitaryType, Variable,
@@ -147,6 +148,23 @@ impl<'a> Builder<'_, 'a> {
             }
             _ => Err(fault(ErrorKind::Type, at, format!("`{at}` has a term where it takes a type"))),
         }
+    }
+
+    /// The same in the grammar of FOF, which annotations use for the terms of any language.
+    pub(super) fn fof_type(&mut self, term: &fof::Term<'a>, at: &'a str) -> Result<SortId> {
+        let misplaced = || fault(ErrorKind::Type, at, format!("`{at}` has a term where it takes a type"));
+        let fof::Term::Function(function) = term else { return Err(misplaced()) };
+        let (name, args) = match &**function {
+            fof::FunctionTerm::Plain(fof::PlainTerm::Constant(constant)) => (word(&constant.0.0), &[][..]),
+            fof::FunctionTerm::Plain(fof::PlainTerm::Function(functor, args)) => (word(&functor.0), &args.0[..]),
+            fof::FunctionTerm::Defined(fof::DefinedTerm::Atomic(defined)) => {
+                let fof::DefinedPlainTerm::Constant(constant) = &defined.0 else { return Err(misplaced()) };
+                return self.defined_type(constant.0.0.0.0.0);
+            }
+            _ => return Err(misplaced()),
+        };
+        let args = deep(|| args.iter().map(|arg| self.fof_type(arg, name)).collect::<Result<_>>())?;
+        self.signature.named_type(name, args)
     }
 
     fn type_variable(&self, name: &str) -> Result<SortId> {

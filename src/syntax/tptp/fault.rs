@@ -35,6 +35,12 @@ impl Fault {
         self
     }
 
+    /// Says in which step of a proof the fault lies.
+    pub(super) fn in_step(mut self: Box<Self>, name: &str) -> Box<Self> {
+        self.cause = format!("step `{name}`: {}", self.cause);
+        self
+    }
+
     pub(super) fn locate(self, text: &[u8], path: Option<&Path>) -> ReadError {
         let offset = self.address.saturating_sub(text.as_ptr().addr()).min(text.len());
         let (mut line, mut start) = (1, 0);

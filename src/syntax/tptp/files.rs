@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+use std::{env, fs, io, mem};
 
 use super::Document;
 use super::builder::Builder;
@@ -11,15 +11,15 @@ use super::monomorphise::monomorphise;
 use super::parse::{self, Body, Formula, unescape, with_statement};
 use super::scan::skip_blanks;
 use super::signature::Signature;
-use crate::logic::{Input, Problem, Role, deep};
+use super::sources::Sources;
+use crate::logic::{Input, Problem, Role, Terms, deep};
 use crate::syntax::{ErrorKind, ReadError, text};
 
 pub(super) struct Reader {
     signature: Signature,
     inputs: Vec<Input>,
     incomplete: Option<String>,
-    /// Whether some statement was in `tff` or `tcf`.
-    typed: bool,
+    sources: Sources,
     /// The includes being read, outermost first.
     includes: Vec<Include>,
 }
@@ -32,25 +32,32 @@ struct Include {
 }
 
 impl Reader {
-    pub(super) fn new() -> Self {
-        Self { signature: Signature::new(), inputs: Vec::new(), incomplete: None, typed: false, includes: Vec::new() }
+    pub(super) fn new(path: Option<&Path>) -> Self {
+        let (signature, sources) = (Signature::new(Terms::default()), Sources::new(path));
+        Self { signature, inputs: Vec::new(), incomplete: None, sources, includes: Vec::new() }
     }
 
     pub(super) fn finish(mut self) -> Document {
         if self.signature.types.binder_count() > 0 {
-            self.inputs = monomorphise(&mut self.signature, &self.inputs);
+            let (instances, descents) = monomorphise(&mut self.signature, &self.inputs);
+            self.sources.note_instances(mem::replace(&mut self.inputs, instances), descents);
             self.incomplete.get_or_insert_with(|| "quantifiers over types were replaced by some instances".into());
         }
-        let vocabulary = self.signature.vocabulary(self.typed);
-        let problem = Problem { terms: self.signature.terms, inputs: self.inputs, incomplete: self.incomplete };
-        Document { problem, vocabulary }
+        let vocabulary = self.signature.vocabulary(self.sources.typed);
+        let terms = mem::take(&mut self.signature.terms);
+        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete };
+        Document { problem, vocabulary, signature: self.signature, sources: self.sources }
     }
 
     pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {
         let locate = |fault: Box<Fault>| fault.locate(text, path);
         let mut rest = skip_blanks(text).map_err(locate)?;
         while !rest.is_empty() {
+            let known = self.inputs.len();
             let (include, after) = with_statement(rest, |formula| self.formula(&formula)).map_err(locate)?;
+            if self.inputs.len() > known {
+                self.sources.keep(&rest[..rest.len() - after.len()]);
+            }
             if let Some(parse::Include { file, selection }) = include {
                 let (found, included) = self.enter(file, selection.as_deref(), path).map_err(locate)?;
                 deep(|| self.file(&included, Some(&found)))?;
@@ -93,19 +100,14 @@ impl Reader {
     }
 
     fn formula(&mut self, formula: &Formula) -> Result<()> {
-        let &Formula { name: written_name, role, ref body, ref let_types } = formula;
+        let &Formula { name: written_name, role, ref body, ref let_types, .. } = formula;
         let name = unescape(written_name);
         if !self.select(&name) {
             return Ok(());
         }
-        self.typed |= !matches!(body, Body::Cnf(_) | Body::Fof(_));
+        self.sources.typed |= !matches!(body, Body::Cnf(_) | Body::Fof(_));
         let builder = Builder::new(&mut self.signature, let_types, written_name);
         let role = match role {
-            "axiom" | "hypothesis" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain" => {
-                Role::Axiom
-            }
-            "conjecture" | "question" => Role::Conjecture,
-            "negated_conjecture" => Role::NegatedConjecture,
             "unknown" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" => {
                 self.incomplete.get_or_insert_with(|| format!("`{name}` has the role `{role}` and was ignored"));
                 return Ok(());
@@ -116,17 +118,23 @@ impl Reader {
                 };
                 return builder.declare(typing);
             }
-            _ => return Err(fault(ErrorKind::Syntax, role, format!("`{role}` is not a role"))),
+            _ => input_role(role).ok_or_else(|| fault(ErrorKind::Syntax, role, format!("`{role}` is not a role")))?,
         };
-        let formula = match body {
-            Body::Cnf(clause) => builder.cnf(clause)?,
-            Body::Fof(formula) => builder.fof(formula)?,
-            Body::Tff(formula) => builder.tff(formula)?,
-            Body::Tcf(variables, clause) => builder.tcf(variables, clause)?,
-            Body::Typing(_) => unreachable!("only the role `type` is parsed as a declaration"),
-        };
+        let formula = builder.formula(body)?;
         self.inputs.push(Input { name: Some(name.into()), role, formula });
         Ok(())
+    }
+}
+
+/// What a role makes of a formula, if it makes it an input.
+pub(super) fn input_role(role: &str) -> Option<Role> {
+    match role {
+        "axiom" | "hypothesis" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain" => {
+            Some(Role::Axiom)
+        }
+        "conjecture" | "question" => Some(Role::Conjecture),
+        "negated_conjecture" => Some(Role::NegatedConjecture),
+        _ => None,
     }
 }
 

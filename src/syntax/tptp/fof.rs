@@ -81,14 +81,14 @@ impl<'a> Builder<'_, 'a> {
         Ok(self.make(Op::Eq, &[left, right]))
     }
 
-    fn fof_term(&mut self, term: &Term<'a>) -> Result<TermId> {
+    pub(super) fn fof_term(&mut self, term: &Term<'a>) -> Result<TermId> {
         match term {
             Term::Variable(variable) => self.variable(variable.0.0),
             Term::Function(function) => deep(|| match &**function {
                 FunctionTerm::Plain(plain) => self.fof_plain(plain, Position::Term),
                 FunctionTerm::System(system) => self.fof_system(system, Position::Term),
                 FunctionTerm::Defined(DefinedTerm::Atomic(defined)) => self.fof_defined(&defined.0),
-                FunctionTerm::Defined(DefinedTerm::Defined(literal)) => self.literal(literal, false),
+                FunctionTerm::Defined(DefinedTerm::Defined(literal)) => self.literal(literal, self.typed_terms),
             }),
         }
     }
@@ -108,7 +108,14 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn fof_apply(&mut self, head: Head<'a>, args: &[Term<'a>], position: Position) -> Result<TermId> {
-        let symbol = self.signature.symbol(head, args.len(), position, false)?;
+        let (symbol, args) = match self.signature.scheme(head, args.len()).filter(|_| self.typed_terms) {
+            None => (self.signature.symbol(head, args.len(), position, false)?, args),
+            Some(scheme) => {
+                let (types, args) = args.split_at(self.signature.types.scheme(scheme).parameters.len());
+                let types = types.iter().map(|tree| self.fof_type(tree, head.word)).collect::<Result<_>>()?;
+                (self.signature.apply_scheme((scheme, types)), args)
+            }
+        };
         self.apply(symbol, head.word, args, |builder, arg, _| builder.fof_term(arg))
     }
 

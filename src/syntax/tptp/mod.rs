@@ -16,9 +16,11 @@ mod model;
 mod monomorphise;
 mod parse;
 mod print;
+pub(super) mod proof;
 mod respell;
 mod scan;
 mod signature;
+mod sources;
 mod tff;
 mod types;
 mod unquantify;
@@ -26,14 +28,18 @@ mod unquantify;
 use std::path::Path;
 
 pub(crate) use self::export::export;
+use self::proof::Origin;
 use super::{Question, ReadError, Subject};
-use crate::evidence::Model;
+use crate::evidence::{Model, Proof};
 use crate::logic::Problem;
 
 /// A problem with its includes.
 pub(crate) struct Document {
     pub(crate) problem: Problem,
     vocabulary: model::Vocabulary,
+    /// Without its terms, which the problem has.
+    signature: signature::Signature,
+    sources: sources::Sources,
 }
 
 impl Subject for Document {
@@ -45,11 +51,19 @@ impl Subject for Document {
     fn describe(&mut self, model: &mut Model, _: &Question) -> Result<String, String> {
         model::print(&mut self.problem, &self.vocabulary, model)
     }
+
+    fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
+        proof::print(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), proof)
+    }
+
+    fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
+        proof::read(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), text, file)
+    }
 }
 
 /// Reads a problem and its includes. `path` is where `text` came from; `None` is standard input.
 pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<Document, ReadError> {
-    let mut reader = files::Reader::new();
+    let mut reader = files::Reader::new(path);
     reader.file(text, path)?;
     Ok(reader.finish())
 }

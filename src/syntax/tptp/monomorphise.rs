@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::signature::Signature;
+use super::sources::Descent;
 use super::types::{SchemeId, SortList, Types};
 use super::unquantify::unquantify;
 use crate::logic::{Input, Op, Role, SortId, TermId};
@@ -59,12 +60,14 @@ struct Search<'s> {
 }
 
 /// Replaces the inputs that quantify over types. A refutation of the result is one of `inputs`.
-pub(super) fn monomorphise(signature: &mut Signature, inputs: &[Input]) -> Vec<Input> {
+pub(super) fn monomorphise(signature: &mut Signature, inputs: &[Input]) -> (Vec<Input>, Vec<Descent>) {
     let instances = vec![Vec::new(); inputs.len()];
     let mut search = Search { signature, instances, rounds: FxHashMap::default(), by_head: FxHashMap::default() };
-    let (mut templates, mut axioms) = (Vec::new(), Vec::new());
+    let (mut templates, mut axioms, mut skolemized) = (Vec::new(), Vec::new(), Vec::new());
     for (place, input) in inputs.iter().enumerate() {
+        let formers = search.signature.types.former_count();
         let formula = unquantify(search.signature, input.formula, input.role != Role::Conjecture);
+        skolemized.push(search.signature.types.former_count() > formers);
         let uses = uses(search.signature, formula);
         match Template::new(search.signature, place, formula, &uses) {
             Some(template) => templates.push(template),
@@ -77,15 +80,16 @@ pub(super) fn monomorphise(signature: &mut Signature, inputs: &[Input]) -> Vec<I
     search.spread(&mut others);
     search.close_classes(&mut classes);
 
-    let mut result = Vec::new();
-    for (input, mut instances) in inputs.iter().zip(search.instances) {
+    let (mut result, mut descents) = (Vec::new(), Vec::new());
+    for (place, (input, mut instances)) in inputs.iter().zip(search.instances).enumerate() {
         if input.role == Role::Conjecture && instances.len() != 1 {
             // Proving any one instance is enough.
             instances = vec![signature.terms.or(&instances)];
         }
         result.extend(instances.into_iter().map(|formula| Input { formula, ..input.clone() }));
+        descents.resize(result.len(), Descent { statement: place, skolemized: skolemized[place] });
     }
-    result
+    (result, descents)
 }
 
 /// The polymorphic symbols of a formula, and the types that it speaks of with their parts.

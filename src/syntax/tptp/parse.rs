@@ -9,7 +9,7 @@ use std::cell::Cell;
 use nom::error::ParseError;
 use rustc_hash::FxHashMap;
 use tptp::common::{AtomicWord, LowerWord, Name, SingleQuoted};
-use tptp::top::{Annotations, FormulaSelection, GeneralTerm};
+use tptp::top::{AnnotatedFormula, Annotations, FormulaSelection, GeneralTerm};
 use tptp::{Parse, fof, tfx};
 
 use super::fault::{Fault, Result, fault, unsupported};
@@ -37,6 +37,7 @@ pub(super) struct Formula<'a> {
     pub(super) role: &'a str,
     pub(super) body: Body<'a>,
     pub(super) let_types: LetTypes<'a>,
+    pub(super) annotations: Annotations<'a>,
 }
 
 /// The declarations of each `$let`, by the address of its word.
@@ -82,6 +83,20 @@ pub(super) fn with_statement(
             Err(fault) => Err(fault),
         }
     })
+}
+
+/// Whether the crate parses this annotated formula with no help from us.
+pub(super) fn is_standard(statement: &[u8]) -> bool {
+    let stack = (scan::extent(statement).depth + 64) * STACK_PER_LEVEL;
+    stacker::maybe_grow(stack, stack, || <AnnotatedFormula as Parse<()>>::parse(statement).is_ok())
+}
+
+/// The name of the formula that starts `text`, however bad the rest is.
+pub(super) fn leading_name(text: &[u8]) -> Option<&str> {
+    let (keyword, rest) = text.split_at_checked(3)?;
+    let mut parser = Parser { rest, ..Parser::new(scan::extent(text)) };
+    let is_formula = matches!(keyword, b"cnf" | b"fof" | b"tff" | b"tcf") && parser.eat(b'(').ok()?;
+    parser.parse("a name").ok().filter(|_| is_formula).map(|parsed| name(&parsed))
 }
 
 /// Parses a typed statement that may hold `$let`.
@@ -208,8 +223,8 @@ impl<'a> Parser<'a> {
             b"tcf" => Body::Tcf(self.clause_variables()?, self.parse("a clause")?),
             _ => Body::Tff(self.parse("a formula")?),
         };
-        self.parse::<Annotations>("an annotation")?;
-        Ok(Statement::Formula(Formula { name, role, body, let_types: LetTypes::default() }))
+        let annotations = self.parse("an annotation")?;
+        Ok(Statement::Formula(Formula { name, role, body, let_types: LetTypes::default(), annotations }))
     }
 
     fn clause_variables(&mut self) -> Result<Vec<tfx::Variable<'a>>> {

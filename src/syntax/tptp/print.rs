@@ -27,7 +27,12 @@ fn is_lower_word(name: &str) -> bool {
 
 /// A name as it is written.
 pub(crate) fn quoted(name: &str) -> String {
-    if is_lower_word(name) { name.into() } else { format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'")) }
+    if is_lower_word(name) { name.into() } else { format!("'{}'", escaped(name)) }
+}
+
+/// A name as it is written between single quotes.
+pub(super) fn escaped(name: &str) -> String {
+    name.replace('\\', "\\\\").replace('\'', "\\'")
 }
 
 /// The sort `$i`, which is made before any type that the input could name `'$i'`.

@@ -81,3 +81,22 @@ pub(super) fn tokens(text: &[u8]) -> impl Iterator<Item = (usize, u8)> {
     std::iter::successors(skip_blanks(text).ok(), |rest| skip_blanks(rest.get(opaque_length(rest)?..)?).ok())
         .map_while(|rest| Some((text.len() - rest.len(), *rest.first()?)))
 }
+
+/// The keyword of a statement and then its arguments, each on one line and without comments.
+pub(super) fn fields(statement: &[u8]) -> Vec<String> {
+    let (mut fields, mut field, mut depth, mut end) = (Vec::new(), String::new(), 0, 0);
+    for (at, byte) in tokens(statement) {
+        let is_apart = at > end;
+        end = at + opaque_length(&statement[at..]).unwrap_or(1);
+        if matches!((byte, depth), (b'(', 0) | (b',' | b')', 1)) {
+            fields.push(std::mem::take(&mut field));
+        } else {
+            if is_apart && !field.is_empty() && !field.ends_with(['(', '[']) && !b")],".contains(&byte) {
+                field.push(' ');
+            }
+            field.extend(statement[at..end].iter().map(|&byte| char::from(byte)));
+        }
+        depth += i32::from(b"([".contains(&byte)) - i32::from(b")]".contains(&byte));
+    }
+    fields
+}

@@ -11,6 +11,7 @@ use tptp::common::{Functor, SystemFunctor};
 use super::fault::{Result, fault};
 use super::model::Vocabulary;
 use super::parse::{unescape, word};
+use super::proof::Ledger;
 use super::types::{FormerId, Scheme, SchemeId, SortList, Types};
 use crate::logic::{SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
 use crate::syntax::ErrorKind;
@@ -59,6 +60,7 @@ impl Position {
     }
 }
 
+#[derive(Clone)]
 struct Entry {
     hash: u64,
     /// As written, so that a look-up need not unescape. A word has only one spelling.
@@ -70,7 +72,8 @@ struct Entry {
     typed: bool,
 }
 
-pub(super) struct Signature {
+#[derive(Clone)]
+pub(in crate::syntax) struct Signature {
     pub(super) terms: Terms,
     /// `$i`.
     pub(super) individual: SortId,
@@ -82,11 +85,12 @@ pub(super) struct Signature {
     symbols: HashTable<Entry>,
     values: FxHashMap<String, TermId>,
     opaque: FxHashMap<(String, SortId), SymbolId>,
+    /// Only while a proof is read.
+    pub(super) ledger: Option<Box<Ledger>>,
 }
 
 impl Signature {
-    pub(super) fn new() -> Self {
-        let mut terms = Terms::default();
+    pub(super) fn new(mut terms: Terms) -> Self {
         let individual = terms.sorts.declare("$i", SortKind::Uninterpreted);
         Self {
             terms,
@@ -97,6 +101,7 @@ impl Signature {
             symbols: HashTable::new(),
             values: FxHashMap::default(),
             opaque: FxHashMap::default(),
+            ledger: None,
         }
     }
 
@@ -156,13 +161,49 @@ impl Signature {
     }
 
     fn insert(&mut self, head: Head, args: &[SortId], result: SortId, typed: bool) -> SymbolId {
-        let Head { word, system } = head;
         let (name, kind) = head.meaning();
         let symbol = self.terms.declare(&name, args, result, kind);
-        let hash = FxBuildHasher.hash_one(word);
-        let entry = Entry { hash, word: word.into(), system, arity: args.len(), symbol, typed };
-        self.symbols.insert_unique(hash, entry, |entry| entry.hash);
+        self.enter(head, symbol, typed);
         symbol
+    }
+
+    fn enter(&mut self, Head { word, system }: Head, symbol: SymbolId, typed: bool) {
+        let (hash, arity) = (FxBuildHasher.hash_one(word), self.terms.symbol(symbol).args.len());
+        let entry = Entry { hash, word: word.into(), system, arity, symbol, typed };
+        self.symbols.insert_unique(hash, entry, |entry| entry.hash);
+    }
+
+    /// Lets a word name a symbol that exists already.
+    pub(super) fn name_symbol(&mut self, word: &str, symbol: SymbolId) {
+        self.enter(Head { word, system: false }, symbol, true);
+    }
+
+    /// The same for a type constructor.
+    pub(super) fn name_former(&mut self, word: &str, former: FormerId, arity: usize) {
+        self.formers.insert(word.into(), (former, arity));
+    }
+
+    /// The type constructors with their words, in any order.
+    pub(super) fn named_formers(&self) -> impl Iterator<Item = (&str, FormerId)> {
+        self.formers.iter().map(|(word, &(former, _))| (&**word, former))
+    }
+
+    /// The words of the polymorphic symbols, in any order.
+    pub(super) fn scheme_words(&self) -> impl Iterator<Item = &str> {
+        self.schemes[0].keys().map(|word| &**word)
+    }
+
+    /// The symbols that have a word, in any order, each with whether the word means it in TFF too.
+    pub(super) fn named_symbols(&self) -> impl Iterator<Item = (SymbolId, bool)> {
+        self.symbols.iter().map(|&Entry { ref word, system, arity, symbol, .. }| {
+            (symbol, self.find(Head { word, system }, arity, |_| true) == Some(symbol))
+        })
+    }
+
+    /// The distinct objects and the functions that the input cannot name, in any order.
+    pub(super) fn unnamed_symbols(&self) -> impl Iterator<Item = SymbolId> {
+        let values = self.values.values().flat_map(|&value| self.terms.symbols_of(value));
+        values.chain(self.opaque.values().copied())
     }
 
     /// The individual that differs from those of all other names. The name is valid TPTP.

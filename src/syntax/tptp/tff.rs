@@ -28,7 +28,7 @@ impl<'a> Builder<'_, 'a> {
         })
     }
 
-    fn tff_logic(&mut self, formula: &LogicFormula<'a>, position: Position) -> Result<TermId> {
+    pub(super) fn tff_logic(&mut self, formula: &LogicFormula<'a>, position: Position) -> Result<TermId> {
         deep(|| match formula {
             LogicFormula::Unary(unary) => self.tff_unary(unary),
             LogicFormula::Unitary(unitary) => self.tff_unitary(unitary, position),

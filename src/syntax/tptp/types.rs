@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::print::quoted;
 use super::signature::Signature;
 use crate::logic::{Args, IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, deep, define_id};
 
@@ -49,6 +50,7 @@ pub(super) struct TypeBinder {
 }
 
 /// A type variable, which has no former, or an application.
+#[derive(Clone)]
 struct Type {
     former: Option<FormerId>,
     args: SortList,
@@ -56,7 +58,7 @@ struct Type {
     ground: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Types {
     formers: IdVec<FormerId, Box<str>>,
     /// The other sorts are ground and have no parts.
@@ -75,12 +77,35 @@ impl Types {
         self.formers.push(name.into())
     }
 
+    pub(super) fn former_count(&self) -> usize {
+        self.formers.len()
+    }
+
+    /// The constructor that makes a type.
+    pub(super) fn former(&self, sort: SortId) -> Option<FormerId> {
+        self.types.get(&sort)?.former
+    }
+
+    /// Makes a constructor without arguments for a sort that was made elsewhere.
+    pub(super) fn adopt(&mut self, name: &str, sort: SortId) -> FormerId {
+        let former = self.add_former(name);
+        self.types.insert(sort, Type { former: Some(former), args: SortList::new(), size: 1, ground: true });
+        self.applications.insert((former, SortList::new()), sort);
+        former
+    }
+
     pub(super) fn add_scheme(&mut self, name: &str, kind: SymbolKind, scheme: Scheme) -> SchemeId {
         self.schemes.push((name.into(), kind, scheme))
     }
 
     pub(super) fn scheme(&self, scheme: SchemeId) -> &Scheme {
         &self.schemes[scheme].2
+    }
+
+    /// As it is written.
+    pub(super) fn scheme_name(&self, scheme: SchemeId) -> String {
+        let (name, kind, _) = &self.schemes[scheme];
+        if *kind == SymbolKind::Abstracted { name.to_string() } else { quoted(name) }
     }
 
     pub(super) fn instance(&self, op: Op) -> Option<&Instance> {
