@@ -26,7 +26,7 @@ impl Document {
 fn facts(signature: &mut Signature, text: &[u8]) -> Result<Vec<TermId>> {
     let (mut facts, mut rest) = (Vec::new(), skip_blanks(text)?);
     while !rest.is_empty() {
-        let (include, after) = with_statement(rest, |Formula { name, role, body, let_types }| {
+        let (include, after) = with_statement(rest, |Formula { name, role, body, let_types, .. }| {
             let builder = Builder::new(signature, &let_types, name);
             facts.push(match (role, &body) {
                 (_, Body::Typing(typing)) => return builder.declare(typing),
