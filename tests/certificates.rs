@@ -71,6 +71,8 @@ fn a_status_must_agree_with_its_certificate() {
 fn what_is_missing_or_cut_off_does_not_pass() {
     assert_says(THEOREM, "", "no certificate", "neither");
     assert_says(THEOREM, "% SZS status Theorem for x\n", "no certificate", "Theorem");
+    let mixed = "fof(a, axiom, p(1)). tff(b, axiom, ~p(c)).";
+    assert_says(mixed, &output(mixed, &[]), "no certificate", "a number as an individual");
     assert_says("(check-sat)", "unknown\n", "no certificate", "unknown");
     let text = output(NON_THEOREM, &[]);
     assert_says(NON_THEOREM, &text[..text.rfind("% SZS").unwrap()], "rejected: stdin:2:", "cut off");
@@ -93,7 +95,7 @@ fn each_certificate_is_checked_against_its_own_check() {
 
 #[test]
 fn an_answer_without_a_certificate_is_withheld_by_verify() {
-    let script = "(declare-const c Int) (assert (forall ((x Int)) (or (< x c) (> x 5)))) (check-sat)";
+    let script = "(declare-const c Real) (assert (forall ((x Real)) (or (< x c) (> x 5)))) (check-sat)";
     let text = output(script, &["--strategy", "g"]);
     assert!(text.starts_with("sat\n"), "{text}");
     assert_says(script, &text, "no certificate", "");

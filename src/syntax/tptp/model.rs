@@ -30,6 +30,9 @@ pub(super) fn print(problem: &mut Problem, vocabulary: &Vocabulary, model: &mut 
     if vocabulary.polymorphic {
         return Err("the problem is polymorphic".into());
     }
+    if vocabulary.typed && vocabulary.objects.iter().any(|object| !object.starts_with('"')) {
+        return Err("the problem uses a number as an individual, which `tff` cannot write".into());
+    }
     let mut symbols = vocabulary.symbols.clone();
     symbols.retain(|&symbol| problem.terms.symbol(symbol).kind == SymbolKind::Uninterpreted);
     symbols.sort_unstable();
