@@ -16,6 +16,8 @@ mod ground;
 
 mod instantiate;
 
+mod certify;
+
 mod engine;
 
 mod schedule;

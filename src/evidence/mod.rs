@@ -10,7 +10,7 @@ mod proof;
 mod restore;
 mod universe;
 
-pub(crate) use derivation::{Derivation, Rule, StepId};
+pub(crate) use derivation::{Derivation, Links, Rule, Step, StepId, Unification};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use model::{Model, Unchecked};
