@@ -70,7 +70,7 @@ impl Solved {
     }
 
     pub(super) fn model(&mut self, deadline: Option<Instant>) -> Result<Certificate<'_>, String> {
-        let model = self.describe(Question::Model, deadline)?;
+        let model = self.winner.as_mut().ok_or("no model was kept")?.model(deadline)?;
         Ok(Certificate::Model(self.certificate.insert(model).as_str().into()))
     }
 

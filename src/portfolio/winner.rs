@@ -13,7 +13,7 @@ use super::channel::{self, Channel, Reply};
 use crate::engine::Evidence;
 use crate::syntax::{Question, Subject};
 
-/// How long a model or a core may take once the time is up. A proof gets no more time.
+/// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.
 const GRACE: Duration = Duration::from_secs(1);
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +39,11 @@ impl Winner {
 
     pub(crate) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Reply {
         self.ask(&Request::Model(question), deadline, GRACE)
+    }
+
+    /// The whole model, for a check that must itself end by the deadline.
+    pub(crate) fn model(&mut self, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Model(Question::Model), deadline, Duration::ZERO)
     }
 
     /// The places of the inputs that the refutation uses.
