@@ -22,6 +22,7 @@ use crate::instantiate::{Instantiator, Trace};
 use crate::logic::{Problem, TermId};
 use crate::preprocess::Facts;
 use builder::Builder;
+use guided::Decided;
 
 /// Why a step could not be worked out.
 type Result<T> = std::result::Result<T, &'static str>;
@@ -36,7 +37,7 @@ enum Search {
     /// Not yet read out, since nobody may ask.
     Logged(Box<(Solver, Instantiator)>),
     Read(Used),
-    Guided(Trace),
+    Guided(Decided),
 }
 
 struct Used {
@@ -52,7 +53,7 @@ impl Refutation {
     }
 
     pub(crate) fn of_trace(facts: Facts, trace: Trace) -> Self {
-        Self { facts, search: Search::Guided(trace) }
+        Self { facts, search: Search::Guided(Decided::new(trace)) }
     }
 
     fn read(&mut self, problem: &mut Problem) {
@@ -76,8 +77,8 @@ impl Refutation {
         self.read(problem);
         let steps: Vec<StepId> = match &mut self.search {
             Search::Read(used) => used.sources.values().map(|source| source.0).collect(),
-            Search::Guided(trace) => {
-                trace.used_parts(&mut problem.terms).into_iter().map(|at| self.facts.list[at].step).collect()
+            Search::Guided(decided) => {
+                decided.used_parts(&mut problem.terms).into_iter().map(|at| self.facts.list[at].step).collect()
             }
             Search::Logged(_) => unreachable!("the log was just read"),
         };
@@ -93,7 +94,7 @@ impl Refutation {
         let mut builder = Builder::new(problem, &self.facts);
         let last = match &mut self.search {
             Search::Read(used) => builder.refute(used),
-            Search::Guided(trace) => builder.refute_trace(trace),
+            Search::Guided(decided) => builder.refute_decided(decided),
             Search::Logged(_) => unreachable!("the log was just read"),
         };
         Ok(builder.finish(last.map_err(|cause| format!("a step could not be worked out: {cause}"))?))

@@ -2,27 +2,30 @@
 
 use std::time::Instant;
 
-use super::{Report, Stats, Verdict};
+use super::{Evidence, Report, Run, Stats, Verdict};
+use crate::certify::Refutation;
 use crate::evidence::{Model, Universe};
 use crate::instantiate::{Decider, Decision};
 use crate::logic::{Args, Problem};
-use crate::preprocess::conjoin;
+use crate::preprocess::simplified;
 use crate::strategy::{Strategy, Technique};
 
 /// `None` if the strategy has no `g`, or the problem is of another kind.
-pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, limit: u64) -> Option<(Report, Option<Model>)> {
+pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, run: &Run<'_>) -> Option<(Report, Option<Evidence>)> {
+    let limit = run.steps.unwrap_or(u64::MAX);
     let (terms, inputs) = (&mut problem.terms, &problem.inputs);
     let formulas = || inputs.iter().map(|input| input.formula);
     let applies = strategy.composition.iter().flatten().any(|&technique| technique == Technique::Guided)
         && formulas().any(|formula| terms.is_quantified(formula))
         && terms.is_pure_arithmetic(formulas());
-    let formula = applies.then(|| conjoin(terms, inputs, &strategy.options))?;
+    let facts = applies.then(|| simplified(terms, inputs, &strategy.options))?;
+    let formulas: Args = facts.list.iter().map(|&fact| facts.formula(fact)).collect();
     // Only simplification shows whether a divisor is zero.
-    if !terms.is_pure_arithmetic([formula]) {
+    if !terms.is_pure_arithmetic(formulas.iter().copied()) {
         return None;
     }
-    let (start, mut decider) = (Instant::now(), Decider::new(terms, &strategy.options, limit));
-    let decision = decider.decide(formula);
+    let (start, mut decider) = (Instant::now(), Decider::new(terms, &strategy.options, limit, run.logs.then_some(run.log_limit)));
+    let decision = decider.decide(&formulas);
     let stats = Stats::of_guided(limit - decider.steps, decider.lemmas, start.elapsed());
     let verdict = match decision {
         Decision::Sat(values) => match &problem.incomplete {
@@ -30,10 +33,13 @@ pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, limit: u64) -> 
             None => {
                 let tables = values.into_iter().map(|(symbol, value)| ((symbol, Args::new()), value)).collect();
                 let model = Model::new(Universe::new(terms, Default::default()), tables, Default::default());
-                return Some((Report { verdict: Verdict::Sat, stats }, Some(model)));
+                return Some((Report { verdict: Verdict::Sat, stats }, Some(Evidence::Model(model))));
             }
         },
-        Decision::Unsat => Verdict::Unsat,
+        Decision::Unsat(trace) => {
+            let refutation = trace.map(|trace| Evidence::Refutation(Refutation::of_trace(facts, *trace).into()));
+            return Some((Report { verdict: Verdict::Unsat, stats }, refutation));
+        }
         Decision::OutOfSteps => Verdict::OutOfSteps,
         Decision::Stuck => Verdict::GaveUp("arithmetic found no value for a term".into()),
     };

@@ -7,6 +7,7 @@ mod stats;
 
 use serde::{Deserialize, Serialize};
 
+use crate::certify::Refutation;
 use crate::evidence::{Model, Unchecked};
 use crate::ground::{NoModel, Solver, Stop};
 use crate::instantiate::{Instantiator, witnesses};
@@ -37,32 +38,45 @@ pub(crate) struct Report {
 pub(crate) struct Run<'a> {
     pub(crate) steps: Option<u64>,
     pub(crate) seed: u64,
+    /// Whether to keep the log that a core or a proof comes from. It does not change the search.
+    pub(crate) logs: bool,
+    /// A log that grows beyond this many bytes is dropped.
+    pub(crate) log_limit: usize,
     /// Told the statistics now and then, since a run that is killed returns none.
     pub(crate) progress: Option<&'a mut dyn FnMut(&Stats)>,
 }
 
+/// What stands behind an answer.
+pub(crate) enum Evidence {
+    Model(Model),
+    Refutation(Box<Refutation>),
+}
+
 /// Runs until there is a verdict. The problem's term store grows; its inputs stay. Also returns the
-/// model behind `Sat`, and the search's memory, which is slow to free, so that a caller can report first.
+/// evidence, and the search's memory, which is slow to free, so that a caller can report first.
 pub(crate) fn run(
     problem: &mut Problem,
     strategy: &Strategy,
     mut run: Run<'_>,
-) -> (Report, Option<Model>, impl Sized + use<>) {
-    if let Some((report, model)) = arithmetic::decide(problem, strategy, run.steps.unwrap_or(u64::MAX)) {
-        return (report, model, None);
+) -> (Report, Option<Evidence>, impl Sized + use<>) {
+    if let Some((report, evidence)) = arithmetic::decide(problem, strategy, &run) {
+        return (report, evidence, None);
     }
     let mut terms = std::mem::take(&mut problem.terms);
     let facts = preprocess(&mut terms, &problem.inputs, &strategy.options);
     if strategy.options.finite == Finite::Flat {
         let (report, model) = flat::run(problem, &mut terms, &facts, run);
         problem.terms = terms;
-        return (report, model, None);
+        return (report, model.map(Evidence::Model), None);
     }
     let shapes = (strategy.options.finite == Finite::On).then(|| Shapes::of(&terms, &facts, &problem.inputs));
     let (mut bound, mut spent) = (1, 0);
     loop {
         let quantified = facts.list.iter().any(|&fact| terms.is_quantified(facts.formula(fact)));
         let mut solver = Solver::new(terms, &strategy.options, quantified);
+        if run.logs && !shapes.as_ref().is_some_and(Shapes::bounds_anything) {
+            solver.keep_log(run.log_limit);
+        }
         solver.spend(spent);
         solver.step_limit = run.steps.unwrap_or(u64::MAX);
         let bounds = shapes.as_ref().map_or_else(Bounds::default, |shapes| shapes.bound(&mut solver, bound));
@@ -79,8 +93,12 @@ pub(crate) fn run(
         }
         let stats = search.stats();
         let Search { mut solver, instantiator, model, .. } = search;
-        let model = model.filter(|_| verdict == Verdict::Sat);
         problem.terms = std::mem::take(&mut solver.terms);
+        if verdict == Verdict::Unsat && solver.conclusion().is_some() {
+            let refutation = Refutation::of_search(facts, solver, instantiator);
+            return (Report { verdict, stats }, Some(Evidence::Refutation(refutation.into())), None);
+        }
+        let model = model.filter(|_| verdict == Verdict::Sat).map(Evidence::Model);
         return (Report { verdict, stats }, model, Some((solver, instantiator)));
     }
 }

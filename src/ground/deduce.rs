@@ -23,6 +23,7 @@ pub(crate) enum Validity {
 }
 
 /// A clause on the way to a refutation.
+#[derive(Clone)]
 pub(crate) struct Deduced {
     pub(crate) id: EntryId,
     pub(crate) literals: Args,
@@ -68,6 +69,10 @@ impl Solver {
         if self.sat.log.is_some() {
             self.ledger.lemmas.entry(lemma).or_insert(validity);
         }
+    }
+
+    pub(crate) fn has_log(&self) -> bool {
+        self.sat.log.is_some()
     }
 
     /// The clause that the latest `Unsat` showed, if there is a log.

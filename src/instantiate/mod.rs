@@ -28,7 +28,7 @@ use conflicts::Conflicts;
 use encoding::Encoding;
 use enumerate::Enumerate;
 use guided::Guided;
-pub(crate) use guided::{Decider, Decision};
+pub(crate) use guided::{AnswerId, BlockId, Decider, Decision, Ground, Outline, Plan, Trace};
 use instances::Instances;
 use models::Models;
 use quantifier::{Quantifier, QuantifierId};

@@ -11,15 +11,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::implicant::Implicant;
 use super::mirror::Mirror;
 use super::select::Projection;
+use super::trace::{AnswerId, BlockId, Ground, Justified, Outline, Trace};
 use super::valuation::Valuation;
-use crate::ground::Assumed;
+use crate::ground::{Assumed, Solver};
 use crate::logic::{Args, Op, Rational, SortId, SymbolId, TermId, Terms, deep};
 use crate::strategy::Options;
 
 pub(crate) enum Decision {
     /// With values of the free constants; any other is zero or false.
     Sat(Vec<(SymbolId, TermId)>),
-    Unsat,
+    /// With how that was found, if a log was wanted.
+    Unsat(Option<Box<Trace>>),
     OutOfSteps,
     /// A ground solver gave values that do not satisfy its formulas.
     Stuck,
@@ -32,12 +34,17 @@ pub(crate) struct Decider<'a> {
     /// How many are left.
     pub(crate) steps: u64,
     pub(crate) lemmas: u64,
+    /// The bytes that the log of each solver may take, if there are logs.
+    log_limit: Option<usize>,
+    trace: Trace,
 }
 
 #[derive(Clone, Copy)]
 struct Answer {
     truth: bool,
     reason: TermId,
+    /// Its place in the trace, if there are logs.
+    id: AnswerId,
 }
 
 struct Inner {
@@ -47,6 +54,7 @@ struct Inner {
 }
 
 struct Block {
+    id: BlockId,
     /// With the proxies.
     vars: Vec<TermId>,
     body: TermId,
@@ -59,21 +67,24 @@ struct Block {
 }
 
 impl<'a> Decider<'a> {
-    pub(crate) fn new(terms: &'a mut Terms, options: &'a Options, steps: u64) -> Self {
-        Self { terms, options, steps, lemmas: 0 }
+    pub(crate) fn new(terms: &'a mut Terms, options: &'a Options, steps: u64, log_limit: Option<usize>) -> Self {
+        Self { terms, options, steps, lemmas: 0, log_limit, trace: Trace::default() }
     }
 
-    /// Decides a closed and simplified formula of pure linear arithmetic.
-    pub(crate) fn decide(&mut self, formula: TermId) -> Decision {
-        self.satisfy(formula).unwrap_or_else(|end| end)
+    /// Decides the conjunction of closed and simplified formulas of pure linear arithmetic.
+    pub(crate) fn decide(&mut self, formulas: &[TermId]) -> Decision {
+        self.satisfy(formulas).unwrap_or_else(|end| end)
     }
 
-    fn satisfy(&mut self, formula: TermId) -> Result<Decision, Decision> {
-        let mut block = self.block(formula);
+    fn satisfy(&mut self, formulas: &[TermId]) -> Result<Decision, Decision> {
+        let mut block = self.block(formulas);
         loop {
             match block.mirror.solve(self.terms, &[], &mut self.steps) {
                 Assumed::Sat => {}
-                Assumed::Unsat(_) => return Ok(Decision::Unsat),
+                Assumed::Unsat(_) => {
+                    self.refuted(&block, TermId::TRUE);
+                    return Ok(Decision::Unsat(self.log_limit.and_then(|_| self.finish_trace(block))));
+                }
                 Assumed::OutOfSteps => return Err(Decision::OutOfSteps),
             }
             let mut values = Valuation::new(block.mirror.values().collect());
@@ -92,17 +103,41 @@ impl<'a> Decider<'a> {
         self.steps = self.steps.saturating_sub(steps);
     }
 
-    fn block(&mut self, formula: TermId) -> Block {
-        let mut opening =
-            Opening { terms: self.terms, vars: Vec::new(), inner: FxHashMap::default(), done: <_>::default() };
-        let body = opening.open(formula, Some(true));
-        let Opening { vars, inner, done, .. } = opening;
+    fn block(&mut self, formulas: &[TermId]) -> Block {
+        let (vars, outline, done) = Default::default();
+        let mut opening = Opening { terms: self.terms, vars, outline, done };
+        let bodies: Args = formulas.iter().map(|&formula| opening.open(formula, Some(true))).collect();
+        let Opening { mut vars, mut outline, done, .. } = opening;
         self.spend(1000 + 50 * done.len() as u64);
-        let (mirror, (outer, seen, answers)) = (Mirror::new(self.terms, self.options), Default::default());
-        let mut block = Block { vars, body, inner, mirror, outer, seen, answers };
-        block.vars.sort_unstable();
-        block.assert(self.terms, body);
+        vars.sort_unstable();
+        outline.parts = formulas.iter().copied().zip(bodies.iter().copied()).collect();
+        let inner = outline.proxies.iter().map(|&(proxy, formula)| (proxy, Inner { formula, block: None })).collect();
+        let (mut mirror, (outer, seen, answers)) = (Mirror::new(self.terms, self.options), Default::default());
+        self.log_limit.into_iter().for_each(|limit| mirror.solver.keep_log(limit));
+        let (id, body) = (self.trace.outlines.push(outline), self.terms.and(&bodies));
+        let mut block = Block { id, vars, body, inner, mirror, outer, seen, answers };
+        bodies.into_iter().for_each(|body| block.assert(self.terms, body));
         block
+    }
+
+    fn answer(&mut self, block: &Block, reason: TermId, truth: bool, ground: Option<Ground>) -> Answer {
+        // A solver that has dropped its log leaves a gap, so nothing more is worth keeping.
+        self.log_limit = self.log_limit.filter(|_| ground.is_some());
+        let justified = self.log_limit.and(ground).map(|ground| Justified { block: block.id, reason, ground });
+        Answer { truth, reason, id: justified.map(|it| self.trace.answers.push(it)).unwrap_or_default() }
+    }
+
+    fn refuted(&mut self, block: &Block, reason: TermId) -> Answer {
+        self.answer(block, reason, false, block.mirror.solver.conclusion().map(Ground::Refuted))
+    }
+
+    fn finish_trace(&mut self, outermost: Block) -> Option<Box<Trace>> {
+        let mut blocks = vec![outermost];
+        while let Some(block) = blocks.pop() {
+            blocks.extend(block.inner.into_values().filter_map(|inner| inner.block.map(|block| *block)));
+            self.trace.solvers.insert(block.id, block.mirror.solver);
+        }
+        self.trace.solvers.values().all(Solver::has_log).then(|| std::mem::take(&mut self.trace).into())
     }
 
     /// The value of a block under values of its free symbols.
@@ -121,13 +156,14 @@ impl<'a> Decider<'a> {
                 Assumed::OutOfSteps => return Err(Decision::OutOfSteps),
                 Assumed::Unsat(core) => {
                     let core: Args = core.into_iter().map(|at| assumptions[at]).collect();
-                    Answer { truth: false, reason: self.terms.and(&core) }
+                    let reason = self.terms.and(&core);
+                    self.refuted(block, reason)
                 }
                 Assumed::Sat => {
                     let mut values = Valuation::new(outer.leaves.clone());
                     values.leaves.extend(block.mirror.values());
-                    let Some(implicant) = self.confirm(block, &mut values)? else { continue };
-                    Answer { truth: true, reason: self.generalize(block, &mut values, implicant) }
+                    let Some((implicant, inner)) = self.confirm(block, &mut values)? else { continue };
+                    self.generalize(block, &mut values, implicant, inner)?
                 }
             };
             block.answers.push(answer);
@@ -144,7 +180,7 @@ impl<'a> Decider<'a> {
     }
 
     /// Why the body is true, if the inner blocks agree with the proxies that it needs. Else adds a lemma.
-    fn confirm(&mut self, block: &mut Block, values: &mut Valuation) -> Result<Option<Implicant>, Decision> {
+    fn confirm(&mut self, block: &mut Block, values: &mut Valuation) -> Result<Option<(Implicant, Vec<AnswerId>)>, Decision> {
         let is_fraction =
             |(&leaf, value): (&TermId, &Rational)| self.terms.sort(leaf) == SortId::INT && !value.is_integer();
         if values.leaves.iter().any(is_fraction) || !values.holds(self.terms, block.body) {
@@ -152,40 +188,41 @@ impl<'a> Decider<'a> {
         }
         let mut implicant = Implicant::new(self.terms, &block.vars);
         implicant.explain(self.terms, values, block.body);
-        let (mut reasons, mut lemmas) = (Vec::new(), Vec::new());
+        let (mut answers, mut lemma) = (Vec::new(), None);
         for &proxy in &implicant.switches {
             let Some(Inner { formula, block }) = block.inner.get_mut(&proxy) else { continue };
-            let block = block.get_or_insert_with(|| Box::new(self.block(*formula)));
-            let Answer { truth, reason } = deep(|| self.ask(block, values))?;
-            if truth != values.holds(self.terms, proxy) {
-                let lemma = [self.terms.not(reason), self.terms.signed(proxy, truth)];
-                lemmas.push(self.terms.or(&lemma));
+            let block = block.get_or_insert_with(|| Box::new(self.block(&[*formula])));
+            let answer = deep(|| self.ask(block, values))?;
+            if answer.truth != values.holds(self.terms, proxy) {
+                let clause = [self.terms.not(answer.reason), self.terms.signed(proxy, answer.truth)];
+                lemma = Some((self.terms.or(&clause), answer.id));
                 break;
             }
-            reasons.push(reason);
+            answers.push(answer);
         }
         self.spend(values.steps() + implicant.steps());
-        self.lemmas += lemmas.len() as u64;
-        if !lemmas.is_empty() {
-            lemmas.into_iter().for_each(|lemma| block.assert(self.terms, lemma));
+        if let Some((lemma, answer)) = lemma {
+            self.lemmas += 1;
+            self.trace.outlines[block.id].lemmas.insert(lemma, answer);
+            block.assert(self.terms, lemma);
             return Ok(None);
         }
-        reasons.into_iter().for_each(|reason| implicant.explain(self.terms, values, reason));
-        if implicant.is_partial { Err(Decision::Stuck) } else { Ok(Some(implicant)) }
+        answers.iter().for_each(|answer| implicant.explain(self.terms, values, answer.reason));
+        if implicant.is_partial { Err(Decision::Stuck) } else { Ok(Some((implicant, answers.iter().map(|it| it.id).collect()))) }
     }
 
-    /// A formula without the block's variables that the values satisfy, and that implies the block.
-    fn generalize(&mut self, block: &Block, values: &mut Valuation, implicant: Implicant) -> TermId {
+    /// Finds a formula without the block's variables that the values satisfy, and that implies the block.
+    fn generalize(&mut self, block: &Block, values: &mut Valuation, implicant: Implicant, inner: Vec<AnswerId>) -> Result<Answer, Decision> {
         let mut projection = Projection::new(self.terms, values, implicant, self.options.selection);
         let is_whole = self.options.whole_instances && block.inner.is_empty();
         let (literals, instance) = (projection.formula(), is_whole.then(|| projection.instance(&block.vars)));
-        let steps = projection.steps;
-        self.spend(steps);
-        debug_assert!(values.holds(self.terms, literals));
-        let Some(instance) = instance else { return literals };
-        self.spend(20 * block.seen.len() as u64);
-        let instance = self.terms.instantiate(block.body, &block.vars, &instance);
-        if values.holds(self.terms, instance) { instance } else { literals }
+        let (steps, mut plan) = (projection.steps, self.log_limit.map(|_| projection.plan(&block.vars, false)));
+        self.spend(steps + if is_whole { 20 * block.seen.len() as u64 } else { 0 });
+        let instance = instance.map(|instance| self.terms.instantiate(block.body, &block.vars, &instance));
+        let mut reasons = instance.into_iter().chain([literals]);
+        let reason = reasons.find(|&reason| values.holds(self.terms, reason)).ok_or(Decision::Stuck)?;
+        plan.iter_mut().for_each(|plan| plan.is_whole = Some(reason) == instance);
+        Ok(self.answer(block, reason, true, plan.map(|plan| Ground::Satisfied(plan, inner))))
     }
 }
 
@@ -214,7 +251,7 @@ impl Block {
 struct Opening<'a> {
     terms: &'a mut Terms,
     vars: Vec<TermId>,
-    inner: FxHashMap<TermId, Inner>,
+    outline: Outline,
     done: FxHashMap<(TermId, Option<bool>), TermId>,
 }
 
@@ -234,10 +271,11 @@ impl Opening<'_> {
                 if polarity == Some(is_existential) {
                     let fresh: Args = vars.iter().map(|&var| self.fresh(self.terms.sort(var))).collect();
                     let body = self.terms.instantiate(rest[0], vars, &fresh);
+                    self.outline.opened.push((term, fresh, body));
                     return self.open(body, polarity);
                 }
                 let (proxy, formula) = (self.fresh(SortId::BOOL), self.terms.signed(term, is_existential));
-                self.inner.insert(proxy, Inner { formula, block: None });
+                self.outline.proxies.push((proxy, formula));
                 self.terms.signed(proxy, is_existential)
             }
             _ => {

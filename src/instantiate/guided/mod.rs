@@ -11,6 +11,7 @@ mod mirror;
 mod select;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod valuation;
 
 use super::Context;
@@ -22,7 +23,9 @@ use crate::strategy::Options;
 pub(crate) use decide::{Decider, Decision};
 use implicant::Implicant;
 use mirror::Mirror;
+pub(crate) use select::Plan;
 use select::Projection;
+pub(crate) use trace::{AnswerId, BlockId, Ground, Outline, Trace};
 use valuation::{Valuation, has_numbers, is_leaf};
 
 /// The steps that one search for a counterexample may take.

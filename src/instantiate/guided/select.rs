@@ -24,10 +24,54 @@ struct Bound {
 }
 
 /// What an unknown became. For an integer, `sign * floor(sign * value)`.
+#[derive(Clone)]
 struct Choice {
     unknown: TermId,
     value: Polynomial,
+    /// What it would have become by bounds that the valuation makes less tight. They are upper bounds
+    /// if `sign` is one.
+    rivals: Vec<Polynomial>,
     sign: Rational,
+}
+
+/// What selection chose, for the Boolean variables too.
+#[derive(Clone)]
+pub(crate) struct Plan {
+    choices: Vec<Choice>,
+    truths: Vec<TermId>,
+    /// Whether the reason is the instance itself, rather than what is left of the constraints.
+    pub(super) is_whole: bool,
+}
+
+impl Plan {
+    /// Terms for the variables that serve wherever the reason holds.
+    pub(crate) fn witnesses(&self, terms: &mut Terms, vars: &[TermId]) -> Args {
+        let mut chosen = FxHashMap::<TermId, Polynomial>::default();
+        for Choice { unknown, value, rivals, sign } in self.choices.iter().rev() {
+            let sort = terms.sort(*unknown);
+            let resolved = |terms: &mut Terms, value: &Polynomial| {
+                let add = |sum, (term, factor): &(TermId, Rational)| {
+                    plus(sum, factor, chosen.get(term).unwrap_or(&single(*term)))
+                };
+                let value = value.monomials.iter().fold(constant(value.constant.clone()), add);
+                if sort == SortId::INT { rounded(terms, &value, sign) } else { value }
+            };
+            let mut value = resolved(terms, value);
+            for rival in rivals.iter().filter(|_| !self.is_whole) {
+                let rival = resolved(terms, rival);
+                let [ours, theirs] = [&value, &rival].map(|sum| widened(terms, sum, sort).term(terms, sort));
+                let stays = if sign.is_negative() { terms.at_most(theirs, ours) } else { terms.at_most(ours, theirs) };
+                let tightest = terms.ite(stays, ours, theirs);
+                value = Polynomial::of(terms, tightest);
+            }
+            chosen.insert(*unknown, value);
+        }
+        let term = |var: &TermId| match (chosen.get(var), terms.sort(*var)) {
+            (Some(value), sort) => widened(terms, value, sort).term(terms, sort),
+            (None, _) => TermId::of_bool(self.truths.contains(var)),
+        };
+        vars.iter().map(term).collect()
+    }
 }
 
 /// An implicant without its unknowns.
@@ -45,6 +89,8 @@ impl<'a> Projection<'a> {
     /// Afterwards `values` serves only for terms without the variables.
     pub(super) fn new(terms: &'a mut Terms, values: &'a mut Valuation, of: Implicant, selection: Selection) -> Self {
         let (steps, Implicant { unknowns, constraints, rest, .. }) = (of.steps(), of);
+        // Solving a divisibility changes a variable's value, which no quotient may be computed from.
+        unknowns.iter().for_each(|&unknown| _ = values.value(terms, unknown));
         let mut this = Self { terms, values, unknowns, constraints, rest, choices: Vec::new(), steps };
         this.join_opposites();
         while let Some(unknown) = this.easiest() {
@@ -70,22 +116,12 @@ impl<'a> Projection<'a> {
 
     /// The terms selected for the variables.
     pub(super) fn instance(&mut self, vars: &[TermId]) -> Args {
-        let mut chosen = FxHashMap::<TermId, Polynomial>::default();
-        for Choice { unknown, value, sign } in self.choices.iter().rev() {
-            let add = |sum, (term, factor): &(TermId, Rational)| {
-                plus(sum, factor, chosen.get(term).unwrap_or(&single(*term)))
-            };
-            let mut value = value.monomials.iter().fold(constant(value.constant.clone()), add);
-            if self.terms.sort(*unknown) == SortId::INT {
-                value = rounded(self.terms, &value, sign);
-            }
-            chosen.insert(*unknown, value);
-        }
-        let term = |&var: &TermId| match (chosen.get(&var), self.terms.sort(var)) {
-            (Some(value), sort) => widened(self.terms, value, sort).term(self.terms, sort),
-            (None, _) => TermId::of_bool(self.values.holds(self.terms, var)),
-        };
-        vars.iter().map(term).collect()
+        self.plan(vars, true).witnesses(self.terms, vars)
+    }
+
+    pub(super) fn plan(&mut self, vars: &[TermId], is_whole: bool) -> Plan {
+        let is_true = |&var: &TermId| self.terms.sort(var) == SortId::BOOL && self.values.holds(self.terms, var);
+        Plan { truths: vars.iter().copied().filter(is_true).collect(), choices: self.choices.clone(), is_whole }
     }
 
     /// Two bounds that meet are an equation, which is cheaper to solve.
@@ -136,7 +172,7 @@ impl<'a> Projection<'a> {
         for Constraint { sum, relation } in self.take(unknown) {
             self.require(replaced(&sum, unknown, &value), relation);
         }
-        self.choices.push(Choice { unknown, value, sign: Rational::ONE });
+        self.choices.push(Choice { unknown, value, rivals: Vec::new(), sign: Rational::ONE });
     }
 
     fn solve_equation(&mut self, unknown: TermId) -> bool {
@@ -202,34 +238,33 @@ impl<'a> Projection<'a> {
     }
 
     /// With bounds on one side at most, there is always a solution.
-    fn select_unbounded(&mut self, unknown: TermId, tightest: Option<&Bound>) {
+    fn select_unbounded(&mut self, unknown: TermId, bounds: &[Bound]) {
         self.take(unknown);
-        self.choices.push(match tightest {
-            Some(Bound { limit, is_strict, sign }) => {
-                let value = plus(limit.clone(), &-sign, &constant(i64::from(*is_strict).into()));
-                Choice { unknown, value, sign: sign.clone() }
-            }
-            None => Choice { unknown, value: Polynomial::default(), sign: Rational::ONE },
-        });
+        let inside = |it: &Bound| plus(it.limit.clone(), &-&it.sign, &constant(i64::from(it.is_strict).into()));
+        let (mut values, sign) = (bounds.iter().map(inside), bounds.first().map_or(Rational::ONE, |it| it.sign.clone()));
+        self.choices.push(Choice { unknown, value: values.next().unwrap_or_default(), rivals: values.collect(), sign });
     }
 
     fn select_real(&mut self, unknown: TermId, selection: Selection) {
         let [near, far] = self.bounds(unknown);
-        let Some(opposite) = far.first() else { return self.select_unbounded(unknown, near.first()) };
+        let Some(opposite) = far.first() else { return self.select_unbounded(unknown, &near) };
         let middle =
-            times(&(&Rational::ONE / &2.into()), &plus(near[0].limit.clone(), &Rational::ONE, &opposite.limit));
+            |far: &Bound| times(&(&Rational::ONE / &2.into()), &plus(near[0].limit.clone(), &Rational::ONE, &far.limit));
         if selection == Selection::Midpoint {
-            return self.substitute(unknown, middle);
+            return self.substitute(unknown, middle(opposite));
         }
         self.approach(unknown, &near[0]);
-        let value = if near[0].is_strict { middle } else { near[0].limit.clone() };
-        self.choices.push(Choice { unknown, value, sign: Rational::ONE });
+        let (value, rivals) = match near[0].is_strict {
+            true => (middle(opposite), far[1..].iter().map(middle).collect()),
+            false => (near[0].limit.clone(), Vec::new()),
+        };
+        self.choices.push(Choice { unknown, value, rivals, sign: opposite.sign.clone() });
     }
 
     fn select_integer(&mut self, unknown: TermId) {
         let [near, far] = self.bounds(unknown);
         if far.is_empty() {
-            return self.select_unbounded(unknown, near.first());
+            return self.select_unbounded(unknown, &near);
         }
         let is_whole = |bound: &Bound| is_integral(self.terms, &bound.limit);
         // Rounding a bound inwards cannot pass a whole bound of the other side.
@@ -239,7 +274,7 @@ impl<'a> Projection<'a> {
         });
         if let Some((side, _)) = exact {
             self.approach(unknown, &side[0]);
-            return self.choices.push(Choice { unknown, value: side[0].limit.clone(), sign: side[0].sign.clone() });
+            return self.choices.push(Choice { unknown, value: side[0].limit.clone(), rivals: Vec::new(), sign: side[0].sign.clone() });
         }
         let is_final = |bound: &&Bound| bound.limit.monomials.iter().all(|(term, _)| !self.unknowns.contains(term));
         let value = match [&near[0], &far[0]].into_iter().find(is_final) {

@@ -11,14 +11,17 @@ mod export;
 mod fault;
 mod files;
 mod fof;
+mod interpretation;
 mod local;
 mod model;
 mod monomorphise;
 mod parse;
 mod print;
+pub(super) mod proof;
 mod respell;
 mod scan;
 mod signature;
+mod sources;
 mod tff;
 mod types;
 mod unquantify;
@@ -26,14 +29,19 @@ mod unquantify;
 use std::path::Path;
 
 pub(crate) use self::export::export;
+pub(crate) use self::print::quoted;
+use self::proof::Origin;
 use super::{Question, ReadError, Subject};
-use crate::evidence::Model;
+use crate::evidence::{Interpretation, Model, Proof};
 use crate::logic::Problem;
 
 /// A problem with its includes.
 pub(crate) struct Document {
     pub(crate) problem: Problem,
     vocabulary: model::Vocabulary,
+    /// Without its terms, which the problem has.
+    signature: signature::Signature,
+    sources: sources::Sources,
 }
 
 impl Subject for Document {
@@ -41,15 +49,27 @@ impl Subject for Document {
         &mut self.problem
     }
 
+    fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError> {
+        self.interpretation(text, file)
+    }
+
     /// TPTP can ask only for the whole model.
     fn describe(&mut self, model: &mut Model, _: &Question) -> Result<String, String> {
         model::print(&mut self.problem, &self.vocabulary, model)
+    }
+
+    fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
+        proof::print(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), proof)
+    }
+
+    fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
+        proof::read(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), text, file)
     }
 }
 
 /// Reads a problem and its includes. `path` is where `text` came from; `None` is standard input.
 pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<Document, ReadError> {
-    let mut reader = files::Reader::new();
+    let mut reader = files::Reader::new(path);
     reader.file(text, path)?;
     Ok(reader.finish())
 }

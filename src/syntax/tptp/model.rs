@@ -30,6 +30,9 @@ pub(super) fn print(problem: &mut Problem, vocabulary: &Vocabulary, model: &mut 
     if vocabulary.polymorphic {
         return Err("the problem is polymorphic".into());
     }
+    if vocabulary.typed && vocabulary.objects.iter().any(|object| !object.starts_with('"')) {
+        return Err("the problem uses a number as an individual, which `tff` cannot write".into());
+    }
     let mut symbols = vocabulary.symbols.clone();
     symbols.retain(|&symbol| problem.terms.symbol(symbol).kind == SymbolKind::Uninterpreted);
     symbols.sort_unstable();
@@ -43,6 +46,10 @@ pub(super) fn print(problem: &mut Problem, vocabulary: &Vocabulary, model: &mut 
     let mut meanings = Meanings::new(model, &mut problem.terms, &symbols);
     for symbol in symbols {
         printer.interpret(symbol, &mut meanings, &mut facts)?;
+    }
+    for ((symbol, args), &value) in &model.choices {
+        let division = problem.terms.app(*symbol, args);
+        facts.push(printer.equation(&problem.terms, division, value));
     }
     let language = if vocabulary.typed { "tff" } else { "fof" };
     let formula = if facts.is_empty() { "$true".into() } else { facts.join("\n    & ") };
