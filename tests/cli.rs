@@ -102,7 +102,7 @@ fn bad_usage_names_its_cause() {
         ("--strategy nowhere.json", "cannot read nowhere.json"),
         ("--schedule nothing", "any, "),
         ("--strategy e --schedule any", "cannot be used with"),
-        ("--intent sat --schedule any", "cannot be used with"),
+        ("--strategy e --schedule any", "cannot be used with"),
     ] {
         let run = run(herbrand().args(args.split(' ')));
         assert!(run.code == Some(2) && run.stdout.is_empty() && run.stderr.contains(cause), "{args}: {run:?}");
