@@ -32,14 +32,13 @@ impl Builder<'_> {
         pairs.sort_unstable();
         pairs.dedup();
         let mut known = literals.to_vec();
-        for (root, term) in pairs {
-            let equal = self.equation(root.min(term), root.max(term));
-            known.extend(Some(self.terms.not(equal)).filter(|denial| !literals.contains(denial)));
-        }
-        let mut parents = match self.arithmetic(&known) {
-            Some(line) => vec![line],
-            None => literals.iter().find_map(|&it| self.squeezed(it, &known)).ok_or("a theory's clause has no proof")?,
-        };
+        let mut parents = self.with_equal(&pairs, &mut known).or_else(|| {
+            // That two members of a class differ by a fraction does not show in their equations with a third.
+            let others = |(at, one): (usize, &(TermId, TermId))| {
+                pairs[..at].iter().filter(|other| other.0 == one.0).map(|other| (other.1, one.1)).collect::<Vec<_>>()
+            };
+            self.with_equal(&pairs.iter().enumerate().flat_map(others).collect::<Vec<_>>(), &mut known)
+        }).ok_or("a theory's clause has no proof")?;
         for &denial in &known[literals.len()..] {
             if parents.iter().any(|&line| self.terms.operands(Op::Or, self.formula(line)).contains(&denial)) {
                 let equal = self.terms.not(denial);
@@ -47,6 +46,16 @@ impl Builder<'_> {
             }
         }
         Ok(self.add(Inference::Resolution, &parents, formula))
+    }
+
+    /// Adds the disequalities of these pairs to a clause, and proves a part of that by arithmetic.
+    fn with_equal(&mut self, pairs: &[(TermId, TermId)], clause: &mut Vec<TermId>) -> Option<Vec<LineId>> {
+        for &(left, right) in pairs {
+            let equal = self.equation(left.min(right), left.max(right));
+            clause.extend(Some(self.terms.not(equal)).filter(|denial| !clause.contains(denial)));
+        }
+        let direct = self.arithmetic(clause).map(|line| vec![line]);
+        direct.or_else(|| clause.iter().find_map(|&literal| self.squeezed(literal, clause)))
     }
 
     /// The lines by which an equation of numbers holds because neither side can be less.
