@@ -12,7 +12,7 @@ const DECLARATIONS: &str = "
 #[track_caller]
 fn expect(answers: &[&str], options: &[&str], conjuncts: &str) {
     let script = format!("{DECLARATIONS} (assert (and true {conjuncts})) (check-sat)");
-    let run = run(herbrand().args(["--steps", "3000000", "--stats"]).args(options).write_stdin(script));
+    let run = run(herbrand().args(["--steps", "3000000", "--stats", "--verify"]).args(options).write_stdin(script));
     assert!(matches!(run.answers()[..], [answer] if answers.contains(&answer)), "{conjuncts}\n{}", run.stdout);
     assert!(run.stdout.contains("crashed workers: 0"), "{conjuncts}\n{}", run.stdout);
 }

@@ -8,7 +8,13 @@ const SPECS: [&str; 4] = ["g", "g selection=midpoint", "g whole-instances=on min
 
 fn answer(spec: &str, input: &str) -> String {
     let run = run(herbrand().args(["--strategy", spec, "--steps", "2000000"]).write_stdin(input));
-    run.answers().join(" ")
+    let answers = run.answers().join(" ");
+    // Its `sat` has no certificate.
+    if answers == "unsat" {
+        let checked = common::run(herbrand().args(["--strategy", spec, "--steps", "2000000", "--verify"]).write_stdin(input));
+        assert_eq!(checked.stdout, run.stdout, "{spec}: {input}");
+    }
+    answers
 }
 
 fn check(expected: &str, formulas: &[&str]) {
@@ -18,6 +24,12 @@ fn check(expected: &str, formulas: &[&str]) {
             assert_eq!(answer(spec, &script), expected, "{spec}: {formula}");
         }
     }
+}
+
+#[test]
+fn a_quotient_keeps_its_value_when_a_divisibility_is_solved() {
+    let equations = "(= (+ x (mod y 5) (* (- 2) y)) 3) (= (+ (* 4 y) (mod x 5) (mod x 7)) 2)";
+    check("unsat", &[&format!("(not (exists ((x Int) (y Int)) (and {equations})))")]);
 }
 
 #[test]

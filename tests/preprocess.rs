@@ -14,7 +14,7 @@ use common::{Run, herbrand, run};
 use passes::{COMPLETE, preprocessed, rewritten, strategy};
 
 fn solve(composition: &str, settings: &str, problem: &str) -> Run {
-    let args = ["--strategy", &strategy(composition, settings), "--steps", "100000", "--stats"];
+    let args = ["--strategy", &strategy(composition, settings), "--steps", "100000", "--stats", "--verify"];
     run(herbrand().args(args).write_stdin(problem))
 }
 
@@ -160,7 +160,7 @@ fn stats_time_the_passes_that_ran() {
 fn each_complete_pass_keeps_the_answers_and_gives_models_of_the_input() {
     let scripts: Vec<String> = (0..150).map(random::script).collect();
     let statuses = |settings: &str, scripts: &[String]| -> Vec<String> {
-        let args = ["--strategy", &strategy("u", settings), "--steps", "30000", "--json"];
+        let args = ["--strategy", &strategy("u", settings), "--steps", "30000", "--json", "--verify"];
         let output = run(herbrand().args(args).write_stdin(scripts.join("(reset)"))).stdout;
         let status = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["status"].as_str().unwrap().into();
         assert_eq!(output.lines().count(), scripts.len(), "{output}");

@@ -50,7 +50,7 @@ fn complete(spec: &str) -> String {
 /// The status of each script, from one process. No worker may crash.
 fn statuses(spec: &str, steps: u64, scripts: &[String]) -> Vec<String> {
     let input: String = scripts.iter().map(|script| format!("{script}(check-sat)(reset)")).collect();
-    let args = ["--strategy", spec, "--steps", &steps.to_string(), "--json", "--stats"];
+    let args = ["--strategy", spec, "--steps", &steps.to_string(), "--json", "--stats", "--verify"];
     let output = run(herbrand().args(args).write_stdin(input)).stdout;
     assert_eq!(output.lines().count(), scripts.len(), "{output}");
     let status = |(line, script): (&str, &String)| {

@@ -16,7 +16,7 @@ const AXIOM: &str = "(declare-sort Other 0) (declare-fun other (Other) Bool) (as
 
 fn solve(script: &str) -> Run {
     let script = format!("{DECLARATIONS} {script} (check-sat)");
-    let run = run(herbrand().args(["--steps", "2000000", "--stats"]).write_stdin(script));
+    let run = run(herbrand().args(["--steps", "2000000", "--stats", "--verify"]).write_stdin(script));
     assert!(run.stdout.contains("crashed workers: 0"), "{run:?}");
     run
 }

@@ -64,7 +64,7 @@ fn try_seeds(seeds: &[u64]) -> Vec<Trial> {
         seeds.iter().fold(SORTS.into(), |script, &seed| script + &query(seed, axioms && has_axiom(seed)))
     };
     let theirs = z3(script(false));
-    let run = run(herbrand().args(["--steps", STEPS, "--jobs", "1", "--stats"]).write_stdin(script(true)));
+    let run = run(herbrand().args(["--steps", STEPS, "--jobs", "1", "--stats", "--verify"]).write_stdin(script(true)));
     let crashes: Vec<_> = run.stdout.lines().filter_map(|line| line.split_once("crashed workers: ")).collect();
     let ours = run.answers();
     let errors: Vec<_> = run.stdout.lines().filter(|line| line.starts_with("(error")).collect();

@@ -94,6 +94,11 @@ fn compare(sorts: &'static [&'static str], percent: usize) {
         for ((ours, theirs), query) in ours.iter().zip(&theirs).zip(&queries) {
             assert!(ours == theirs || [ours, theirs].contains(&&"unknown"), "{spec}: {ours} for {query}");
         }
+        let refuted = queries.iter().zip(&ours).filter(|(_, answer)| **answer == "unsat");
+        let refuted: Vec<String> = refuted.map(|(query, _)| format!("{query}(check-sat)(reset)\n")).collect();
+        let verified = crate::common::run(herbrand().args(&args[..4]).arg("--verify").write_stdin(refuted.concat()));
+        let failed = verified.answers().into_iter().zip(&refuted).find(|(answer, _)| *answer != "unsat");
+        assert_eq!((failed, verified.answers().len()), (None, refuted.len()), "{spec}: {}", verified.stdout);
         let decided = ours.iter().filter(|&&answer| answer != "unknown").count();
         println!("{sorts:?}, {spec}: {decided} of {FORMULAS}");
         assert!(decided * 100 >= percent * queries.len(), "{spec} decided only {decided}");

@@ -101,6 +101,13 @@ impl Script {
             }
             self.types.define_datatype(draft.family, Template { parameters, variants, codata });
         }
+        for Draft { symbol, family, parameters, .. } in drafts {
+            let own = self.types.apply(*family, &parameters.iter().map(|&(_, ty)| ty).collect::<TypeList>());
+            // It would have more values than itself.
+            if self.types.indices(own).into_iter().any(|ty| self.types.parts(ty).0 == *family) {
+                return Err(symbol.type_error(format!("{symbol} recurs in the index of an array")));
+            }
+        }
         match drafts.iter().find(|draft| !self.types.is_well_founded(draft.family)) {
             Some(Draft { symbol, .. }) => Err(symbol.type_error(format!("{symbol} has no finite value"))),
             None => Ok(()),

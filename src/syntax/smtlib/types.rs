@@ -170,6 +170,29 @@ impl Types {
         found
     }
 
+    /// The types that a value of `ty` can have in an index of an array, at any depth.
+    pub(super) fn indices(&mut self, ty: Type) -> Vec<Type> {
+        let (mut work, mut seen, mut indices) = (vec![ty], FxHashSet::default(), Vec::new());
+        while let Some(ty) = work.pop() {
+            let (family, args) = self.types[ty].clone();
+            match &self.families[family].1 {
+                _ if !seen.insert(ty) => {}
+                Definition::Datatype(template) => {
+                    let Template { parameters, variants, .. } = template.clone();
+                    let fields = variants.iter().flat_map(|variant| &variant.fields);
+                    work.extend(fields.map(|field| self.substitute(field.1, &parameters, &args)));
+                }
+                definition => {
+                    if matches!(definition, Definition::Theory(Theory::Array)) {
+                        indices.extend(self.subtypes(args[0]));
+                    }
+                    work.extend(args);
+                }
+            }
+        }
+        indices
+    }
+
     /// The instance of a datatype that a constructor makes from arguments of these sorts. This is a
     /// proposal, which the arguments must still be checked against.
     pub(super) fn infer(&mut self, family: Family, constructor: usize, args: &[SortId]) -> Option<Type> {
