@@ -65,13 +65,23 @@ impl Builder<'_> {
         let (result, image) = (self.terms.simplified(op, &results), self.terms.make(op, &images));
         let mut simplified = Simplified { result, image, lemma: None };
         if result != image && self.normalizer.form(self.terms, image) != self.normalizer.form(self.terms, result) {
-            let redex = self.terms.make(op, &results);
+            let redex = if op == Op::Distinct { self.pairwise(&results) } else { self.terms.make(op, &results) };
             let [fold, from_image, whole] = [redex, image, term].map(|left| self.equation(left, result));
             let line = self.entail(fold, &[], true)?;
             let line = self.infer(Inference::Simplify, &[line], from_image);
             (simplified.image, simplified.lemma) = (result, Some(self.rewrite(line, &self.lemmas_below(&args), whole)));
         }
         Ok(*self.simplified.entry(term).or_insert(simplified))
+    }
+
+    /// What `distinct` says, in the words of the ground solver.
+    fn pairwise(&mut self, args: &[TermId]) -> TermId {
+        let differ = |(at, other): (usize, usize)| {
+            let equal = self.equation(args[at], args[other]);
+            self.terms.not(equal)
+        };
+        let parts: Args = (0..args.len()).flat_map(|at| (0..at).map(move |other| (at, other))).map(differ).collect();
+        self.terms.and(&parts)
     }
 
     /// The lemmas that rewrite these terms to their images.

@@ -28,7 +28,15 @@ impl Builder<'_> {
         }
         let Ok(classes) = congruence::close(self.terms, literals) else { return Ok(self.congruence(literals)) };
         let numbers = classes.members.iter().filter(|&&term| self.terms.sort(term).is_numeric());
-        let mut pairs: Vec<_> = numbers.map(|&term| (classes.root(term), term)).filter(|pair| pair.0 != pair.1).collect();
+        let mut pairs: Vec<_> = numbers.map(|&term| (classes.root(term), term)).collect();
+        // A product whose factor equals a number is linear, though the clause need not hold that term.
+        let products = classes.members.iter().filter(|&&term| self.terms.as_builtin(term) == Some(Builtin::Mul));
+        let rooted = |&term: &TermId| (term, self.terms.args(term).iter().map(|&arg| classes.root(arg)).collect());
+        let products: Vec<(TermId, Args)> = products.map(rooted).collect();
+        for (term, factors) in products {
+            pairs.push((term, self.terms.make(self.terms.op(term), &factors)));
+        }
+        pairs.retain(|pair| pair.0 != pair.1);
         pairs.sort_unstable();
         pairs.dedup();
         let mut known = literals.to_vec();

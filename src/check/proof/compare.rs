@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{atom, levels};
-use crate::logic::{Args, Op, SortId, TermId, Terms, deep};
+use crate::logic::{Args, Builtin, Op, SortId, TermId, Terms, deep};
 
 /// Whether two terms differ only in the names of bound variables and the order of sides of equations.
 pub(crate) fn alike(terms: &Terms, left: TermId, right: TermId) -> bool {
@@ -106,6 +106,13 @@ impl Rewriting<'_> {
         let (op, ours, theirs) = (terms.op(from), terms.args(from), terms.args(to));
         if let (true, Some(one), Some(other)) = (op == terms.op(to), terms.binder(from), terms.binder(to)) {
             return one.vars == other.vars && self.meet(one.body, other.body, polarity);
+        }
+        // A widened numeral is written as a numeral of the wider sort.
+        match [from, to].map(|term| (terms.as_number(term), terms.as_builtin(term))) {
+            [(Some(one), _), (Some(other), _)] => return one == other,
+            [(_, Some(Builtin::Widen)), (Some(_), _)] => return self.meet(ours[0], to, None),
+            [(Some(_), _), (_, Some(Builtin::Widen))] => return self.meet(from, theirs[0], None),
+            _ => {}
         }
         let below = |at: usize| match op {
             Op::Not => polarity.map(|positive| !positive),

@@ -140,7 +140,12 @@ impl Checker<'_> {
     fn input(&mut self, id: LineId, place: usize, formula: TermId) -> Verdict {
         let input = self.problem.inputs.get(place).ok_or("the problem has no such formula")?;
         if input.role == Role::Conjecture {
-            self.goals.insert(id, [place].into());
+            // A file may repeat a conjecture under one name, and a leaf cannot say which copy it means.
+            let is_copy = |&at: &usize| {
+                let other = &self.problem.inputs[at];
+                other.role == input.role && other.name == input.name && alike(&self.problem.terms, other.formula, input.formula)
+            };
+            self.goals.insert(id, (0..self.problem.inputs.len()).filter(is_copy).collect());
         }
         let original = self.plain(input.formula);
         require(alike(&self.problem.terms, original, formula), "it differs from the problem's formula")
