@@ -10,35 +10,16 @@ import argparse
 import csv
 import os
 import re
-import subprocess
 import sys
-import tempfile
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-SMT_TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"[^"]*"|[()]|[^\s()|";]+')
-TPTP_WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\$*\w+"""
-TPTP_TOKEN = re.compile(rf"%[^\n]*|/\*.*?\*/|{TPTP_WORD}|\S", re.DOTALL)
+from texts import TPTP_TOKEN, TPTP_WORD, commands, output, output_on, with_includes
+
 FAILURES = ("WRONG", "MISSING")
 
 Verdict = tuple[str, str]
-
-
-def output(command: list[str], seconds: float) -> str:
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=seconds, check=False)
-    except subprocess.TimeoutExpired:
-        return "timeout"
-    return done.stdout + done.stderr
-
-
-def output_on(command: list[str], suffix: str, text: str, seconds: float) -> str:
-    with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
-        file.write(text)
-        file.flush()
-        return output([*command, file.name], seconds)
 
 
 def judge(command: list[str], suffix: str, text: str, seconds: float) -> Verdict:
@@ -51,19 +32,6 @@ def judge(command: list[str], suffix: str, text: str, seconds: float) -> Verdict
     if re.match(r"timeout|unknown|% SZS status (GaveUp|Timeout|Unknown)", reply):
         return "undecided", reply.splitlines()[0]
     return "WRONG", "the judge says: " + " ".join(reply.split())[:200]
-
-
-def commands(script: str) -> Iterator[list[str]]:
-    """The tokens of each outermost list."""
-    tokens: list[str] = []
-    depth = 0
-    for token in SMT_TOKEN.findall(script):
-        if not token.startswith(";"):
-            tokens.append(token)
-            depth += (token == "(") - (token == ")")
-            if depth == 0:
-                yield tokens
-                tokens = []
 
 
 def check_smtlib(problem: Path, printed: str, seconds: float) -> Verdict:
@@ -94,14 +62,6 @@ def check_smtlib(problem: Path, printed: str, seconds: float) -> Verdict:
         elif not head.startswith(("set-", "get-", "echo")):
             rest.append(" ".join(command))
     return judge(["z3"], ".smt2", "\n".join(sorts + [" ".join(each) for each in definitions] + rest), seconds)
-
-
-def with_includes(problem: Path) -> str:
-    def included(match: re.Match[str]) -> str:
-        beside = problem.parent / match[1]
-        return with_includes(beside if beside.exists() else Path(os.environ["TPTP"]) / match[1])
-
-    return re.sub(r"^include\('([^']*)'\)\.", included, problem.read_text(errors="replace"), flags=re.MULTILINE)
 
 
 def untyped_symbols(text: str) -> set[str]:

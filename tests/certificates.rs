@@ -1,6 +1,8 @@
 //! `herbrand check` and `--verify`: what they take as a certificate, and which models pass.
 
 mod common;
+#[path = "certificates/mutations.rs"]
+mod mutations;
 
 use std::fs;
 
