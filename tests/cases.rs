@@ -25,7 +25,9 @@ fn every_case_gets_an_allowed_answer() {
         if allowed.contains(&"Timeout") {
             allowed.push("ResourceOut");
         }
-        let run = run(herbrand().args(["--steps", "5000000", "--stats", "--verify"]).arg(Path::new("tests/cases").join(file)));
+        let run = run(herbrand()
+            .args(["--steps", "5000000", "--stats", "--verify"])
+            .arg(Path::new("tests/cases").join(file)));
         if !matches!(run.answers()[..], [answer] if allowed.contains(&answer)) {
             failures.push(format!("{file}: expected one of {allowed:?}, got {:?}", run.answers()));
         } else if !run.stdout.contains("crashed workers: 0") {

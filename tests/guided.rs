@@ -11,7 +11,8 @@ fn answer(spec: &str, input: &str) -> String {
     let answers = run.answers().join(" ");
     // Its `sat` has no certificate.
     if answers == "unsat" {
-        let checked = common::run(herbrand().args(["--strategy", spec, "--steps", "2000000", "--verify"]).write_stdin(input));
+        let checked =
+            common::run(herbrand().args(["--strategy", spec, "--steps", "2000000", "--verify"]).write_stdin(input));
         assert_eq!(checked.stdout, run.stdout, "{spec}: {input}");
     }
     answers

@@ -37,7 +37,20 @@ impl<'a> Builder<'a> {
         let origin = |(term, of)| if let Op::App(symbol) = terms.op(term) { Some((symbol, of)) } else { None };
         let origins = witnesses.chain(links.names.keys().map(|&name| (name, name))).filter_map(origin).collect();
         let (lines, normalizer, steps, tautologies, meanings, simplified, erasures) = Default::default();
-        Self { terms, inputs, facts, lines, normalizer, steps, tautologies, meanings, origins, simplified, erasures, depth: 0 }
+        Self {
+            terms,
+            inputs,
+            facts,
+            lines,
+            normalizer,
+            steps,
+            tautologies,
+            meanings,
+            origins,
+            simplified,
+            erasures,
+            depth: 0,
+        }
     }
 
     pub(super) fn formula(&self, line: LineId) -> TermId {
@@ -68,7 +81,8 @@ impl<'a> Builder<'a> {
     /// A line for `formula`, which is the first parent if that says it already.
     pub(super) fn infer(&mut self, inference: Inference, parents: &[LineId], formula: TermId) -> LineId {
         match parents.first() {
-            None => self.tautology(if inference == Inference::Resolution { Inference::Clausify } else { inference }, formula),
+            None => self
+                .tautology(if inference == Inference::Resolution { Inference::Clausify } else { inference }, formula),
             Some(&first) if self.formula(first) == formula => first,
             Some(_) => self.add(inference, parents, formula),
         }
@@ -93,7 +107,13 @@ impl<'a> Builder<'a> {
     }
 
     /// An instance of a line, stated as `wanted`, which is the same but for simplification.
-    pub(super) fn instance(&mut self, line: LineId, vars: &[TermId], values: &[TermId], wanted: TermId) -> Result<LineId> {
+    pub(super) fn instance(
+        &mut self,
+        line: LineId,
+        vars: &[TermId],
+        values: &[TermId],
+        wanted: TermId,
+    ) -> Result<LineId> {
         let plain = self.terms.substitute(self.body(line), vars, values);
         let is_alike = alike(self.terms, plain, wanted) || alike(self.terms, plain, open(self.terms, wanted));
         let line = self.instantiate(line, vars, values, if is_alike { wanted } else { plain });

@@ -14,7 +14,10 @@ use crate::logic::{Args, IdVec, Op, SortId, SymbolId, SymbolKind, TermId, Terms,
 pub(super) enum Erasure {
     Identity,
     /// This term, which the line says is distinct from the terms of the other tags.
-    Tag { term: TermId, distinct: LineId },
+    Tag {
+        term: TermId,
+        distinct: LineId,
+    },
 }
 
 struct Eraser<'a> {
@@ -37,10 +40,13 @@ impl Builder<'_> {
         let symbols = splitting.symbols.iter().map(|(&old, &new)| (new, old)).collect();
         let mut eraser = Eraser { terms, erasures, sorts, symbols, kept: None, spares, done: splitting.vars.clone() };
 
-        let introduces = |line: &&Line| {
-            matches!(line.inference, Inference::Input(_) | Inference::Define(_) | Inference::Skolemize { .. })
+        let introduced = |&id: &LineId| match lines[id].inference {
+            Inference::Input(_) | Inference::Define(_) => vec![lines[id].formula],
+            // The formula lacks the term if it lacked the variable.
+            Inference::Skolemize { term, .. } => vec![lines[id].formula, term],
+            _ => Vec::new(),
         };
-        let leaves: Args = needed.iter().map(|&id| &lines[id]).filter(introduces).map(|it| eraser.erase(it.formula)).collect();
+        let leaves: Args = needed.iter().flat_map(introduced).map(|term| eraser.erase(term)).collect();
         let symbol = |term| if let Op::App(symbol) = eraser.terms.op(term) { Some(symbol) } else { None };
         eraser.kept = Some(eraser.terms.subterms(leaves, |_| true).into_iter().filter_map(symbol).collect());
 
@@ -86,9 +92,9 @@ impl Eraser<'_> {
         let erased = self.erase(closed);
         let inference = match &line.inference {
             &Inference::Skolemize { var, term } => Inference::Skolemize { var, term: self.erase(term) },
-            Inference::Instantiate(bindings) => {
-                Inference::Instantiate(bindings.iter().map(|&(var, term)| (self.erase(var), self.erase(term))).collect())
-            }
+            Inference::Instantiate(bindings) => Inference::Instantiate(
+                bindings.iter().map(|&(var, term)| (self.erase(var), self.erase(term))).collect(),
+            ),
             other => other.clone(),
         };
         let mut seen = FxHashSet::default();

@@ -34,7 +34,12 @@ impl<'a> Builder<'a> {
         used.clauses.last().and_then(|last| known[&last.id].0).ok_or("there is no last clause")
     }
 
-    pub(super) fn deduce(&mut self, clauses: &[Deduced], known: &mut Known, premises: &mut Premises<'_, 'a>) -> Result<()> {
+    pub(super) fn deduce(
+        &mut self,
+        clauses: &[Deduced],
+        known: &mut Known,
+        premises: &mut Premises<'_, 'a>,
+    ) -> Result<()> {
         let mut asserted = self.witness_lemmas(clauses)?;
         for clause in clauses {
             let mut hypotheses = Args::new();
@@ -51,7 +56,8 @@ impl<'a> Builder<'a> {
                     Some(self.part_of(assertion, line, literals))
                 }
                 Origin::Gate => {
-                    let is_trivial = literals.len() <= 3 && literals.iter().any(|&it| literals.contains(&self.terms.not(it)));
+                    let is_trivial =
+                        literals.len() <= 3 && literals.iter().any(|&it| literals.contains(&self.terms.not(it)));
                     (!is_trivial).then(|| self.tautology(Inference::Clausify, formula))
                 }
                 Origin::Conditional(term) => Some(self.by_axioms(formula, term)?),
@@ -88,7 +94,8 @@ impl<'a> Builder<'a> {
         if self.depth == MOST_SOLVERS {
             return Err("lemmas rest on each other");
         }
-        let stated = |&line: &LineId| levels(self.terms, self.formula(line)).into_iter().map(move |level| (level, line));
+        let stated =
+            |&line: &LineId| levels(self.terms, self.formula(line)).into_iter().map(move |level| (level, line));
         let premises: Vec<(TermId, LineId)> = lines.iter().flat_map(stated).collect();
         let denials: Args = self.terms.operands(Op::Or, goal).into_iter().map(|it| self.terms.not(it)).collect();
         let mut solver = Solver::new(std::mem::take(self.terms), &Options::default(), false);

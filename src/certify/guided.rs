@@ -30,7 +30,8 @@ impl Decided {
         let block = self.trace.answers[last].block;
         let Ground::Refuted(conclusion) = self.trace.answers[last].ground else { return Vec::new() };
         let solver = self.trace.solvers.get_mut(&block).expect("each block has a solver");
-        let (_, clauses) = self.last.get_or_insert_with(|| (last, solver.with_terms(terms, |it| it.deduce(conclusion))));
+        let (_, clauses) =
+            self.last.get_or_insert_with(|| (last, solver.with_terms(terms, |it| it.deduce(conclusion))));
         let assertion = |clause: &Deduced| if let Origin::Assertion(it) = clause.origin { Some(it) } else { None };
         let mut asserted: FxHashSet<TermId> = clauses.iter().filter_map(assertion).collect();
         let parts = &self.trace.outlines[block].parts;
@@ -61,7 +62,8 @@ impl Builder<'_> {
     /// Puts each proxy's formula for it.
     fn without_proxies(&mut self, outline: &Outline, term: TermId) -> TermId {
         let free = self.terms.free_vars(term);
-        let (proxies, formulas): (Args, Args) = outline.proxies.iter().filter(|it| free.contains(&it.0)).copied().unzip();
+        let (proxies, formulas): (Args, Args) =
+            outline.proxies.iter().filter(|it| free.contains(&it.0)).copied().unzip();
         self.terms.substitute(term, &proxies, &formulas)
     }
 
@@ -97,7 +99,13 @@ impl Follower<'_> {
     }
 
     /// A clause of the negations of the reason's literals and of the block's parts.
-    fn refuted(&mut self, builder: &mut Builder<'_>, id: AnswerId, block: BlockId, conclusion: EntryId) -> Result<LineId> {
+    fn refuted(
+        &mut self,
+        builder: &mut Builder<'_>,
+        id: AnswerId,
+        block: BlockId,
+        conclusion: EntryId,
+    ) -> Result<LineId> {
         let Decided { trace, last } = &mut *self.decided;
         let solver = trace.solvers.get_mut(&block).ok_or("a block has no solver")?;
         let mut clauses = match last.as_ref().filter(|last| last.0 == id) {
@@ -121,7 +129,13 @@ impl Follower<'_> {
     }
 
     /// From a clause that denies bodies to one that denies the formulas that they were opened from.
-    fn discharge(&mut self, builder: &mut Builder<'_>, block: BlockId, line: LineId, mut bodies: Args) -> Result<LineId> {
+    fn discharge(
+        &mut self,
+        builder: &mut Builder<'_>,
+        block: BlockId,
+        line: LineId,
+        mut bodies: Args,
+    ) -> Result<LineId> {
         let outline = &self.decided.trace.outlines[block];
         let mut literals = builder.terms.operands(Op::Or, builder.formula(line));
         literals.retain(|literal| !bodies.contains(literal) && *literal != TermId::FALSE);
@@ -204,7 +218,8 @@ impl Follower<'_> {
         for &(formula, ref fresh, body) in &outline.opened {
             let vars = Args::from(builder.terms.binder(formula).ok_or("a quantifier is missing")?.vars);
             let is_universal = matches!(builder.terms.op(formula), Op::Forall(_));
-            let wanted = if is_universal { builder.implication(formula, body) } else { builder.implication(body, formula) };
+            let wanted =
+                if is_universal { builder.implication(formula, body) } else { builder.implication(body, formula) };
             let opened = builder.opened(formula)?;
             lines.push(builder.instance(opened, &vars, fresh, wanted)?);
         }

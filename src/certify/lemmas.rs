@@ -35,7 +35,8 @@ impl Builder<'_> {
             }
             Validity::Acyclic => {
                 let cycle = self.terms.not(lemma);
-                let links: Args = self.terms.operands(Op::And, cycle).into_iter().map(|it| self.terms.not(it)).collect();
+                let links: Args =
+                    self.terms.operands(Op::And, cycle).into_iter().map(|it| self.terms.not(it)).collect();
                 let line = self.congruence(&links);
                 self.convert(line, lemma)
             }
@@ -127,7 +128,13 @@ impl Builder<'_> {
         Ok((self.add(Inference::Define(symbol), &[], definition), avoids.transpose()?))
     }
 
-    fn default_lemma(&mut self, lemma: TermId, array: TermId, definition: LineId, avoids: Option<LineId>) -> Result<LineId> {
+    fn default_lemma(
+        &mut self,
+        lemma: TermId,
+        array: TermId,
+        definition: LineId,
+        avoids: Option<LineId>,
+    ) -> Result<LineId> {
         let (general, mut lines) = (self.formula(definition), Vec::from_iter(avoids));
         let var = self.terms.free_vars(general)[0];
         let below = self.terms.args(array)[0];

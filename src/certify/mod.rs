@@ -66,7 +66,8 @@ impl Refutation {
             _ => None,
         });
         let mut sources = instantiator.instances_among(solver, asserted.clone());
-        let facts: FxHashMap<_, _> = self.facts.list.iter().rev().map(|&it| (self.facts.formula(it), it.step)).collect();
+        let facts: FxHashMap<_, _> =
+            self.facts.list.iter().rev().map(|&it| (self.facts.formula(it), it.step)).collect();
         sources.extend(asserted.filter_map(|formula| Some((formula, (*facts.get(&formula)?, Vec::new())))));
         // Freeing the solver would take longer than all the rest.
         std::mem::forget(std::mem::replace(&mut self.search, Search::Read(Used { clauses, sources })));

@@ -42,7 +42,8 @@ impl<'a> Builder<'a> {
             Rule::Input(place) => {
                 let leaf = self.add(Inference::Input(*place), &[], formula);
                 // The leaf is printed with the input's own names for its variables.
-                let is_renamed = self.terms.is_quantified(formula) && self.inputs[*place as usize].role != Role::Conjecture;
+                let is_renamed =
+                    self.terms.is_quantified(formula) && self.inputs[*place as usize].role != Role::Conjecture;
                 Ok(if is_renamed { self.add(Inference::Instantiate(Vec::new()), &[leaf], formula) } else { leaf })
             }
             Rule::Negate => self.negate(&lines, formula),
@@ -95,7 +96,12 @@ impl<'a> Builder<'a> {
     }
 
     /// Rewrites a term from the top, for as long as there are equations.
-    pub(super) fn expand(&mut self, term: TermId, so_far: &mut Replaced, rule: &mut Expansion<'_, 'a>) -> Result<TermId> {
+    pub(super) fn expand(
+        &mut self,
+        term: TermId,
+        so_far: &mut Replaced,
+        rule: &mut Expansion<'_, 'a>,
+    ) -> Result<TermId> {
         if let Some(&result) = so_far.done.get(&(term, true)) {
             return Ok(result);
         }
@@ -135,7 +141,8 @@ impl<'a> Builder<'a> {
             let definition = facts.definitions.iter().find(|it| it.symbol == symbol).ok_or("a definition is lost")?;
             let head = builder.terms.app(symbol, &definition.vars);
             let equation = builder.equation(head, definition.body);
-            let line = general.get(step).map_or_else(|| builder.convert(builder.steps[step], equation), |&it| Ok(it))?;
+            let line =
+                general.get(step).map_or_else(|| builder.convert(builder.steps[step], equation), |&it| Ok(it))?;
             general.insert(step, line);
             let args = Args::from(builder.terms.args(term));
             let instance = builder.terms.substitute(equation, &definition.vars, &args);
@@ -151,7 +158,8 @@ impl<'a> Builder<'a> {
         let values: FxHashMap<Op, TermId> = constants.map(|it| (Op::App(it.symbol), it.body)).collect();
         let mut weakened = FxHashMap::default();
         for term in self.terms.subterms([self.formula(parent)], |_| true) {
-            let (op, args): (_, Args) = (self.terms.op(term), self.terms.args(term).iter().map(|it| weakened[it]).collect());
+            let (op, args): (_, Args) =
+                (self.terms.op(term), self.terms.args(term).iter().map(|it| weakened[it]).collect());
             let rebuilt = if args.is_empty() { term } else { self.terms.make(op, &args) };
             weakened.insert(term, values.get(&op).copied().unwrap_or(rebuilt));
         }
@@ -176,7 +184,8 @@ impl<'a> Builder<'a> {
             }
             return Ok(self.infer(Inference::Clausify, &lines, clause));
         }
-        let (mut roots, mut seen): (Vec<_>, _) = (lines.iter().map(|&it| self.formula(it)).collect(), FxHashSet::default());
+        let (mut roots, mut seen): (Vec<_>, _) =
+            (lines.iter().map(|&it| self.formula(it)).collect(), FxHashSet::default());
         while let Some(root) = roots.pop() {
             for term in self.terms.subterms([root], |term| self.terms.is_quantified(term) && !seen.contains(&term)) {
                 seen.insert(term);

@@ -44,7 +44,8 @@ impl Builder<'_> {
         if let Some(values) = &how.inner {
             let opened = self.opened(target)?;
             matrix = self.terms.substitute(matrix, &own, values);
-            let instance = if is_universal { self.implication(target, matrix) } else { self.implication(matrix, target) };
+            let instance =
+                if is_universal { self.implication(target, matrix) } else { self.implication(matrix, target) };
             lines.push(self.instantiate(opened, &own, values, instance));
         }
         let [matrix, value] = [matrix, target].map(|formula| self.terms.signed(formula, how.constant));

@@ -40,13 +40,20 @@ impl Builder<'_> {
         pairs.sort_unstable();
         pairs.dedup();
         let mut known = literals.to_vec();
-        let mut parents = self.with_equal(&pairs, &mut known).or_else(|| {
-            // That two members of a class differ by a fraction does not show in their equations with a third.
-            let others = |(at, one): (usize, &(TermId, TermId))| {
-                pairs[..at].iter().filter(|other| other.0 == one.0).map(|other| (other.1, one.1)).collect::<Vec<_>>()
-            };
-            self.with_equal(&pairs.iter().enumerate().flat_map(others).collect::<Vec<_>>(), &mut known)
-        }).ok_or("a theory's clause has no proof")?;
+        let mut parents = self
+            .with_equal(&pairs, &mut known)
+            .or_else(|| {
+                // That two members of a class differ by a fraction does not show in their equations with a third.
+                let others = |(at, one): (usize, &(TermId, TermId))| {
+                    pairs[..at]
+                        .iter()
+                        .filter(|other| other.0 == one.0)
+                        .map(|other| (other.1, one.1))
+                        .collect::<Vec<_>>()
+                };
+                self.with_equal(&pairs.iter().enumerate().flat_map(others).collect::<Vec<_>>(), &mut known)
+            })
+            .ok_or("a theory's clause has no proof")?;
         for &denial in &known[literals.len()..] {
             if parents.iter().any(|&line| self.terms.operands(Op::Or, self.formula(line)).contains(&denial)) {
                 let equal = self.terms.not(denial);
@@ -71,7 +78,8 @@ impl Builder<'_> {
         let (Op::Eq, &[left, right]) = (self.terms.op(equation), self.terms.args(equation)) else { return None };
         let mut lines = Vec::new();
         for sides in [[left, right], [right, left]] {
-            let less = self.terms.sort(left).is_numeric().then(|| self.terms.builtin(Builtin::Lt, &sides, SortId::BOOL))?;
+            let less =
+                self.terms.sort(left).is_numeric().then(|| self.terms.builtin(Builtin::Lt, &sides, SortId::BOOL))?;
             let denial = self.terms.not(less);
             lines.push(self.arithmetic(&[&[denial], known].concat())?);
         }
@@ -112,7 +120,12 @@ impl Builder<'_> {
             };
             if !sum.is_constant() {
                 let (is_strict, is_equation) = (relation == Relation::Negative, relation == Relation::Zero);
-                rows.push(Row { sum: sum.monomials().map(entry).collect(), limit: -&sum.constant(), is_strict, is_equation });
+                rows.push(Row {
+                    sum: sum.monomials().map(entry).collect(),
+                    limit: -&sum.constant(),
+                    is_strict,
+                    is_equation,
+                });
                 used.push(literal);
             }
         }

@@ -24,7 +24,8 @@ pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, run: &Run<'_>) 
     if !terms.is_pure_arithmetic(formulas.iter().copied()) {
         return None;
     }
-    let (start, mut decider) = (Instant::now(), Decider::new(terms, &strategy.options, limit, run.logs.then_some(run.log_limit)));
+    let (start, mut decider) =
+        (Instant::now(), Decider::new(terms, &strategy.options, limit, run.logs.then_some(run.log_limit)));
     let decision = decider.decide(&formulas);
     let stats = Stats::of_guided(limit - decider.steps, decider.lemmas, start.elapsed());
     let verdict = match decision {

@@ -16,7 +16,10 @@ pub(crate) enum Validity {
     /// By adding up inequalities, in both cases of this comparison.
     Cut(TermId),
     /// The arrays differ at the witness, if anywhere.
-    Extensional { arrays: [TermId; 2], witness: TermId },
+    Extensional {
+        arrays: [TermId; 2],
+        witness: TermId,
+    },
     /// It is about this application of a function that gives what an array holds almost everywhere.
     Default(TermId),
     Acyclic,

@@ -230,13 +230,7 @@ impl Clausifier<'_> {
     }
 
     /// Removes the variables whose values are known, and closes the clause.
-    fn finish(
-        &mut self,
-        clause: TermId,
-        condition: Option<TermId>,
-        hints: &[TermId],
-        results: &mut Vec<Clause>,
-    ) {
+    fn finish(&mut self, clause: TermId, condition: Option<TermId>, hints: &[TermId], results: &mut Vec<Clause>) {
         let is_boolean = |var: &TermId| self.terms.sort(*var) == SortId::BOOL;
         let booleans: Args = self.terms.free_vars(clause).iter().copied().filter(is_boolean).collect();
         let (var, values) = match self.defined_variable(clause, condition) {

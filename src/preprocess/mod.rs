@@ -79,7 +79,14 @@ impl Facts {
     }
 
     /// Replaces one formula, and adds the definitions cut from it, each after its condition.
-    fn replace(&mut self, terms: &Terms, at: usize, rule: Rule, formula: TermId, definitions: impl Iterator<Item = (TermId, TermId)>) {
+    fn replace(
+        &mut self,
+        terms: &Terms,
+        at: usize,
+        rule: Rule,
+        formula: TermId,
+        definitions: impl Iterator<Item = (TermId, TermId)>,
+    ) {
         let fact = self.list[at];
         self.list[at] = self.derive(fact, rule, formula);
         for (condition, definition) in definitions {

@@ -123,10 +123,13 @@ impl Axioms<'_> {
     fn extensional(&mut self, index: TermId, body: TermId) {
         let terms = &*self.terms;
         let array = |&read: &TermId| match (terms.as_builtin(read), terms.args(read)) {
-            (Some(Builtin::Select), &[array, at]) if at == index && !terms.free_vars(array).contains(&at) => Some(array),
+            (Some(Builtin::Select), &[array, at]) if at == index && !terms.free_vars(array).contains(&at) => {
+                Some(array)
+            }
             _ => None,
         };
-        if let (Op::Eq, &[left, right]) = (terms.op(body), &terms.args(body).iter().filter_map(array).collect::<Args>()[..])
+        if let (Op::Eq, &[left, right]) =
+            (terms.op(body), &terms.args(body).iter().filter_map(array).collect::<Args>()[..])
         {
             let clause = [self.terms.not(self.subject), self.equal(left, right)];
             self.clause(&clause);

@@ -143,7 +143,9 @@ impl Checker<'_> {
             // A file may repeat a conjecture under one name, and a leaf cannot say which copy it means.
             let is_copy = |&at: &usize| {
                 let other = &self.problem.inputs[at];
-                other.role == input.role && other.name == input.name && alike(&self.problem.terms, other.formula, input.formula)
+                other.role == input.role
+                    && other.name == input.name
+                    && alike(&self.problem.terms, other.formula, input.formula)
             };
             self.goals.insert(id, (0..self.problem.inputs.len()).filter(is_copy).collect());
         }
@@ -170,7 +172,8 @@ impl Checker<'_> {
         let terms = &mut self.problem.terms;
         let mut above = levels(terms, parent);
         let existential = above.pop().unwrap_or(parent);
-        let scope: Args = above.iter().filter_map(|&level| terms.binder(level)).flat_map(|it| it.vars).copied().collect();
+        let scope: Args =
+            above.iter().filter_map(|&level| terms.binder(level)).flat_map(|it| it.vars).copied().collect();
         let binder = terms.binder(existential).filter(|binder| binder.vars[0] == var);
         let binder = binder.ok_or("the variable is not the parent's first existential one")?;
         let (others, body) = (Args::from(&binder.vars[1..]), binder.body);

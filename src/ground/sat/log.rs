@@ -116,7 +116,8 @@ impl Sat {
     fn propagate_entry(&self, entry: EntryId) -> (Vec<Lit>, Vec<EntryId>) {
         let log = self.log.as_ref().expect("only a log has entries");
         let Entry { antecedents, fixed, .. } = &log.entries[entry];
-        let is_fixed = |lit: Lit| log.places.get(&lit.var()).is_some_and(|at| at < fixed && self.trail[*at as usize] == lit);
+        let is_fixed =
+            |lit: Lit| log.places.get(&lit.var()).is_some_and(|at| at < fixed && self.trail[*at as usize] == lit);
         let own = log.clause(entry).1;
         if let Some(&lit) = own.iter().find(|&&lit| is_fixed(lit)) {
             return (vec![lit], Vec::new());

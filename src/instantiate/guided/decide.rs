@@ -180,7 +180,11 @@ impl<'a> Decider<'a> {
     }
 
     /// Why the body is true, if the inner blocks agree with the proxies that it needs. Else adds a lemma.
-    fn confirm(&mut self, block: &mut Block, values: &mut Valuation) -> Result<Option<(Implicant, Vec<AnswerId>)>, Decision> {
+    fn confirm(
+        &mut self,
+        block: &mut Block,
+        values: &mut Valuation,
+    ) -> Result<Option<(Implicant, Vec<AnswerId>)>, Decision> {
         let is_fraction =
             |(&leaf, value): (&TermId, &Rational)| self.terms.sort(leaf) == SortId::INT && !value.is_integer();
         if values.leaves.iter().any(is_fraction) || !values.holds(self.terms, block.body) {
@@ -208,11 +212,21 @@ impl<'a> Decider<'a> {
             return Ok(None);
         }
         answers.iter().for_each(|answer| implicant.explain(self.terms, values, answer.reason));
-        if implicant.is_partial { Err(Decision::Stuck) } else { Ok(Some((implicant, answers.iter().map(|it| it.id).collect()))) }
+        if implicant.is_partial {
+            Err(Decision::Stuck)
+        } else {
+            Ok(Some((implicant, answers.iter().map(|it| it.id).collect())))
+        }
     }
 
     /// Finds a formula without the block's variables that the values satisfy, and that implies the block.
-    fn generalize(&mut self, block: &Block, values: &mut Valuation, implicant: Implicant, inner: Vec<AnswerId>) -> Result<Answer, Decision> {
+    fn generalize(
+        &mut self,
+        block: &Block,
+        values: &mut Valuation,
+        implicant: Implicant,
+        inner: Vec<AnswerId>,
+    ) -> Result<Answer, Decision> {
         let mut projection = Projection::new(self.terms, values, implicant, self.options.selection);
         let is_whole = self.options.whole_instances && block.inner.is_empty();
         let (literals, instance) = (projection.formula(), is_whole.then(|| projection.instance(&block.vars)));

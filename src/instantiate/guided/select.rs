@@ -241,15 +241,17 @@ impl<'a> Projection<'a> {
     fn select_unbounded(&mut self, unknown: TermId, bounds: &[Bound]) {
         self.take(unknown);
         let inside = |it: &Bound| plus(it.limit.clone(), &-&it.sign, &constant(i64::from(it.is_strict).into()));
-        let (mut values, sign) = (bounds.iter().map(inside), bounds.first().map_or(Rational::ONE, |it| it.sign.clone()));
+        let (mut values, sign) =
+            (bounds.iter().map(inside), bounds.first().map_or(Rational::ONE, |it| it.sign.clone()));
         self.choices.push(Choice { unknown, value: values.next().unwrap_or_default(), rivals: values.collect(), sign });
     }
 
     fn select_real(&mut self, unknown: TermId, selection: Selection) {
         let [near, far] = self.bounds(unknown);
         let Some(opposite) = far.first() else { return self.select_unbounded(unknown, &near) };
-        let middle =
-            |far: &Bound| times(&(&Rational::ONE / &2.into()), &plus(near[0].limit.clone(), &Rational::ONE, &far.limit));
+        let middle = |far: &Bound| {
+            times(&(&Rational::ONE / &2.into()), &plus(near[0].limit.clone(), &Rational::ONE, &far.limit))
+        };
         if selection == Selection::Midpoint {
             return self.substitute(unknown, middle(opposite));
         }
@@ -274,7 +276,12 @@ impl<'a> Projection<'a> {
         });
         if let Some((side, _)) = exact {
             self.approach(unknown, &side[0]);
-            return self.choices.push(Choice { unknown, value: side[0].limit.clone(), rivals: Vec::new(), sign: side[0].sign.clone() });
+            return self.choices.push(Choice {
+                unknown,
+                value: side[0].limit.clone(),
+                rivals: Vec::new(),
+                sign: side[0].sign.clone(),
+            });
         }
         let is_final = |bound: &&Bound| bound.limit.monomials.iter().all(|(term, _)| !self.unknowns.contains(term));
         let value = match [&near[0], &far[0]].into_iter().find(is_final) {

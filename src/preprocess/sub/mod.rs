@@ -41,7 +41,8 @@ struct Simplifier<'a> {
 }
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts, variant: Sub) {
-    let mut simplifier = Simplifier { terms, variant, units: Vec::new(), index: Index::default(), memo: Memo::default() };
+    let mut simplifier =
+        Simplifier { terms, variant, units: Vec::new(), index: Index::default(), memo: Memo::default() };
     let mut queue = VecDeque::new();
     for (place, &fact) in facts.list.iter().enumerate() {
         if let Some((vars, body)) = as_box(simplifier.terms, facts.formula(fact)) {
@@ -141,7 +142,17 @@ impl Simplifier<'_> {
                 let (hole, constant) = (self.terms.fresh_var(SortId::BOOL), constant == TermId::TRUE);
                 let context = replace(self.terms, body, target, hole, Terms::make);
                 let inner = (is_weak && !vars.is_empty()).then_some(inner);
-                let how = Unification { boxed, conclusion, context, hole, target, constant, outer: values, unit: of_unit, inner };
+                let how = Unification {
+                    boxed,
+                    conclusion,
+                    context,
+                    hole,
+                    target,
+                    constant,
+                    outer: values,
+                    unit: of_unit,
+                    inner,
+                };
                 return Some((unit.place, how));
             }
         }
