@@ -282,3 +282,22 @@ fn a_changed_entry_is_rejected_exactly_if_brute_force_finds_an_axiom_false() {
     }
     assert!((10..60).contains(&rejected), "{rejected}");
 }
+
+#[test]
+fn abbreviations_cannot_form_a_cycle() {
+    let proof = "fof(d1, definition, sD1 <=> sD2, introduced(definition,[new_symbols(definition,[sD1])],[])).
+        fof(d2, definition, sD1 <=> ~sD1, introduced(definition,[new_symbols(definition,[sD2])],[])).
+        fof(f1, axiom, $false, file(problem,a)).";
+    assert!(check("fof(a, axiom, $false).", proof).contains("not yet defined"));
+}
+
+#[test]
+fn a_check_that_exceeds_its_limit_does_not_pass() {
+    let folder = tempfile::tempdir().unwrap();
+    let (problem, squares) = (folder.path().join("problem"), "(let ((x (* x x))) ".repeat(60));
+    fs::write(&problem, format!("(declare-const x Int)(assert {squares}(> x 0){})(check-sat)", ")".repeat(60)))
+        .unwrap();
+    let model = "sat\n(\n(define-fun x () Int 3)\n)";
+    let run = run(herbrand().args(["check", "-t", "0.1"]).arg(problem).arg("-").write_stdin(model));
+    assert!(run.stdout.starts_with("no certificate: the check was not finished"), "{run:?}");
+}

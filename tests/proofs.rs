@@ -98,6 +98,13 @@ fn a_term_that_is_exponential_as_a_tree_is_abbreviated() {
     assert_uses("sD1", "e", &(script + "(check-sat)"));
 }
 
+#[test]
+fn a_formula_shared_below_many_quantifiers_is_compared_once() {
+    let level = "(let ((d (and (forall ((y U)) (or (r x y) d)) (exists ((y U)) (or (r y x) d))))) ";
+    let formula = format!("(forall ((x U)) (let ((d (r x x))) {}d{}))", level.repeat(40), ")".repeat(40));
+    proof("e", &format!("(declare-sort U 0)(declare-fun r (U U) Bool)(assert (and false {formula}))(check-sat)"));
+}
+
 /// Formulas in which one quantifier occurs in many places, through macros, and inside terms too.
 struct Tangle {
     rng: Rng,

@@ -101,6 +101,14 @@ pub(super) struct CheckArguments {
     /// The prover's output, or only the proof or model in it; standard input if "-"
     pub(super) certificate: PathBuf,
 
+    /// Give up on a certificate after this much wall-clock time
+    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
+    pub(super) time_limit: Option<Duration>,
+
+    /// Give up on a certificate that needs more memory
+    #[arg(short, long, value_name = "MB", value_parser = positive)]
+    pub(super) memory_limit: Option<u64>,
+
     /// The problem's language [default: told by its content]
     #[arg(long, value_enum)]
     pub(super) lang: Option<Language>,

@@ -46,7 +46,7 @@ pub(super) fn run(arguments: &CheckArguments) -> Result<i32, String> {
     if problem.is_none() && certificate.is_none() {
         return Err("the problem and the certificate cannot both come from standard input".into());
     }
-    let result = check_files(problem, certificate, arguments.lang);
+    let result = check_files(problem, certificate, arguments);
     let line = result.as_ref().unwrap_or_else(|failure| failure).replace(char::is_control, " ");
     // A caller that reads nothing must still learn of a failure.
     let printed = writeln!(io::stdout(), "{line}").map(|()| true);
@@ -58,28 +58,34 @@ fn name(path: Option<&Path>) -> String {
 }
 
 /// The line to print, as a success or a failure.
-fn check_files(problem: Option<&Path>, output: Option<&Path>, language: Option<Language>) -> Result<String, String> {
+fn check_files(problem: Option<&Path>, output: Option<&Path>, arguments: &CheckArguments) -> Result<String, String> {
     let read = |path| {
         let text = Input::open(path).and_then(|input| Ok((input.language, input.into_text()?)));
         text.map_err(|error| format!("error: cannot read {}: {error}", name(path)))
     };
     let ((detected, text), (_, transcript)) = (read(problem)?, read(output)?);
-    let language = language.or(detected).unwrap_or(Language::by_extension(problem));
+    let language = arguments.lang.or(detected).unwrap_or(Language::by_extension(problem));
     let (file, transcript) = (name(output), String::from_utf8_lossy(&transcript));
     let claims = transcript::claims(&transcript, language).map_err(|error| format!("rejected: {file}:{error}"))?;
     if language == Language::Smtlib {
-        return check_script(&text, &name(problem), &claims, &file);
+        return check_script(&text, &name(problem), &claims, &file, arguments);
     }
     let mut document = tptp::read(&text, problem).map_err(|error| format!("error: {error}"))?;
     let [claim] = &claims[..] else {
         return Err(format!("rejected: {file} has {} answers, for one problem", claims.len()));
     };
-    let answer = check_claim(&mut document, claim, &file).map_err(|flaw| failure(flaw, ""))?;
+    let answer = check_claim(&mut document, claim, &file, arguments).map_err(|flaw| failure(flaw, ""))?;
     Ok(format!("verified: {}", Status::of_answer(&answer, document.problem.has_conjecture()).words()[0]))
 }
 
 /// Pairs the claims with the script's checks. `unknown` claims nothing, but something must be claimed.
-fn check_script(script: &[u8], script_file: &str, claims: &[Claim], file: &str) -> Result<String, String> {
+fn check_script(
+    script: &[u8],
+    script_file: &str,
+    claims: &[Claim],
+    file: &str,
+    limits: &CheckArguments,
+) -> Result<String, String> {
     let mut reader = Reader::new(script, script_file);
     let (mut checks, mut verified) = (0, Vec::new());
     while let Some(command) = reader.next_command().map_err(|error| format!("error: {error}"))? {
@@ -95,7 +101,7 @@ fn check_script(script: &[u8], script_file: &str, claims: &[Claim], file: &str) 
                 }
                 reader.problem();
                 let place = if claims.len() > 1 { format!("check-sat {checks}: ") } else { String::new() };
-                let answer = check_claim(&mut reader, claim, file).map_err(|flaw| failure(flaw, &place))?;
+                let answer = check_claim(&mut reader, claim, file, limits).map_err(|flaw| failure(flaw, &place))?;
                 verified.push(Status::of_answer(&answer, false).words()[1]);
             }
             _ => {}
@@ -112,7 +118,7 @@ fn check_script(script: &[u8], script_file: &str, claims: &[Claim], file: &str) 
 }
 
 /// The answer that the claim's certificates establish.
-fn check_claim(subject: &mut dyn Subject, claim: &Claim, file: &str) -> Result<Answer, Flaw> {
+fn check_claim(subject: &mut dyn Subject, claim: &Claim, file: &str, limits: &CheckArguments) -> Result<Answer, Flaw> {
     let mut established = None;
     for (certificate, lines) in &claim.certificates {
         let (answer, kind) = match certificate {
@@ -123,7 +129,9 @@ fn check_claim(subject: &mut dyn Subject, claim: &Claim, file: &str) -> Result<A
         if let Some(status) = claim.statuses.iter().find(|status| !words.contains(&status.as_str())) {
             return Err(Flaw::Wrong(format!("the status is {status}, which a {kind} of this problem does not show")));
         }
-        verify(subject, certificate, (file, *lines), None, None)?;
+        let deadline = limits.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let memory = limits.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        verify(subject, certificate, (file, *lines), deadline, memory)?;
         established = Some(answer);
     }
     established.ok_or_else(|| {

@@ -34,7 +34,7 @@ pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, run: &Run<'_>) 
             None => {
                 let tables = values.into_iter().map(|(symbol, value)| ((symbol, Args::new()), value)).collect();
                 let model = Model::new(Universe::new(terms, Default::default()), tables, Default::default());
-                return Some((Report { verdict: Verdict::Sat, stats }, Some(Evidence::Model(model))));
+                return Some((Report { verdict: Verdict::Sat, stats }, Some(Evidence::Model(model.into()))));
             }
         },
         Decision::Unsat(trace) => {

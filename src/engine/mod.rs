@@ -48,7 +48,7 @@ pub(crate) struct Run<'a> {
 
 /// What stands behind an answer.
 pub(crate) enum Evidence {
-    Model(Model),
+    Model(Box<Model>),
     Refutation(Box<Refutation>),
 }
 
@@ -67,7 +67,7 @@ pub(crate) fn run(
     if strategy.options.finite == Finite::Flat {
         let (report, model) = flat::run(problem, &mut terms, &facts, run);
         problem.terms = terms;
-        return (report, model.map(Evidence::Model), None);
+        return (report, model.map(|model| Evidence::Model(model.into())), None);
     }
     let shapes = (strategy.options.finite == Finite::On).then(|| Shapes::of(&terms, &facts, &problem.inputs));
     let (mut bound, mut spent) = (1, 0);
@@ -98,7 +98,7 @@ pub(crate) fn run(
             let refutation = Refutation::of_search(facts, solver, instantiator);
             return (Report { verdict, stats }, Some(Evidence::Refutation(refutation.into())), None);
         }
-        let model = model.filter(|_| verdict == Verdict::Sat).map(Evidence::Model);
+        let model = model.filter(|_| verdict == Verdict::Sat).map(|model| Evidence::Model(model.into()));
         return (Report { verdict, stats }, model, Some((solver, instantiator)));
     }
 }

@@ -7,53 +7,61 @@ use crate::logic::{Args, Builtin, Op, SortId, TermId, Terms, deep};
 
 /// Whether two terms differ only in the names of bound variables and the order of sides of equations.
 pub(crate) fn alike(terms: &Terms, left: TermId, right: TermId) -> bool {
-    Renaming { terms, bound: Vec::new(), scopes: 0, known: FxHashMap::default() }.alike(left, right, 0)
+    Renaming { terms, bound: Vec::new(), known: FxHashMap::default() }.alike(left, right)
 }
+
+/// A smaller term is compared again wherever it occurs.
+const SMALLEST_REMEMBERED: u32 = 32;
 
 struct Renaming<'a> {
     terms: &'a Terms,
     /// Innermost last.
-    bound: Vec<(TermId, TermId)>,
-    scopes: u32,
-    /// By pair and scope.
-    known: FxHashMap<(TermId, TermId, u32), bool>,
+    bound: Vec<[TermId; 2]>,
+    /// By pair, and by where its free variables are bound.
+    known: FxHashMap<([TermId; 2], Vec<Option<usize>>), bool>,
 }
 
 impl Renaming<'_> {
-    fn alike(&mut self, left: TermId, right: TermId, scope: u32) -> bool {
-        let is_closed = self.terms.is_closed(left) && self.terms.is_closed(right);
-        if left == right && (is_closed || self.bound.is_empty()) {
+    fn level(&self, side: usize, var: TermId) -> Option<usize> {
+        self.bound.iter().rposition(|pair| pair[side] == var)
+    }
+
+    fn alike(&mut self, left: TermId, right: TermId) -> bool {
+        if left == right && (self.terms.is_closed(left) || self.bound.is_empty()) {
             return true;
         }
-        let key = (left, right, if is_closed { 0 } else { scope });
+        if self.terms.size(left) < SMALLEST_REMEMBERED {
+            return self.compare(left, right);
+        }
+        let free = |side: usize| self.terms.free_vars([left, right][side]).iter().map(move |&var| (side, var));
+        let key = ([left, right], free(0).chain(free(1)).map(|(side, var)| self.level(side, var)).collect());
         self.known.get(&key).copied().unwrap_or_else(|| {
-            let result = deep(|| self.compare(left, right, scope));
+            let result = deep(|| self.compare(left, right));
             *self.known.entry(key).or_insert(result)
         })
     }
 
-    fn compare(&mut self, left: TermId, right: TermId, scope: u32) -> bool {
+    fn compare(&mut self, left: TermId, right: TermId) -> bool {
         let terms = self.terms;
         let (ours, theirs) = (terms.args(left), terms.args(right));
         match (terms.op(left), terms.op(right)) {
-            (Op::Var(_), Op::Var(_)) => match self.bound.iter().rev().find(|pair| pair.0 == left || pair.1 == right) {
-                Some(&pair) => pair == (left, right),
-                None => left == right,
+            (Op::Var(_), Op::Var(_)) => match (self.level(0, left), self.level(1, right)) {
+                (None, None) => left == right,
+                (one, other) => one == other,
             },
             (one, other) if one != other => false,
             (Op::Forall(count) | Op::Exists(count), _) => {
                 let (count, outer) = (count as usize, self.bound.len());
-                self.bound.extend(ours.iter().copied().zip(theirs.iter().copied()).take(count));
-                self.scopes += 1;
-                let result = self.bound[outer..].iter().all(|&(a, b)| terms.sort(a) == terms.sort(b))
-                    && self.alike(ours[count], theirs[count], self.scopes);
+                self.bound.extend(ours.iter().zip(theirs).take(count).map(|(&a, &b)| [a, b]));
+                let result = self.bound[outer..].iter().all(|&[a, b]| terms.sort(a) == terms.sort(b))
+                    && self.alike(ours[count], theirs[count]);
                 self.bound.truncate(outer);
                 result
             }
-            (Op::Eq, _) => [0, 1]
-                .into_iter()
-                .any(|at| self.alike(ours[0], theirs[at], scope) && self.alike(ours[1], theirs[1 - at], scope)),
-            _ => ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(&a, &b)| self.alike(a, b, scope)),
+            (Op::Eq, _) => {
+                [0, 1].into_iter().any(|at| self.alike(ours[0], theirs[at]) && self.alike(ours[1], theirs[1 - at]))
+            }
+            _ => ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(&a, &b)| self.alike(a, b)),
         }
     }
 }

@@ -298,6 +298,9 @@ impl Reader<'_, '_> {
             return Err(bad(word, format!("`{word}` is used before its definition, or in it")));
         }
         let (terms, (left, value)) = (&self.setting.signature.terms, self.sides(definition).expect("it has a head"));
+        if matches!(terms.op(value), Op::App(head) if self.is_abbreviation(head)) {
+            return Err(bad(word, format!("`{word}` stands for an abbreviation that is not yet defined")));
+        }
         let (parameters, free) = (Args::from(terms.args(left)), terms.free_vars(left));
         let are_variables = parameters.len() == free.len() && free.iter().all(|var| parameters.contains(var));
         if !are_variables || !terms.free_vars(value).iter().all(|var| free.contains(var)) {
