@@ -24,6 +24,8 @@ mod schedule;
 
 mod portfolio;
 
+mod bench;
+
 mod cli;
 
 pub use cli::run_command_line;

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::bench::{BenchArguments, TuneArguments};
 use super::input::Language;
+use super::schedule::ScheduleCommand;
 
 /// A first-order theorem prover by quantifier instantiation, for TPTP and SMT-LIB.
 #[derive(Parser)]
@@ -91,6 +93,13 @@ pub(super) enum Command {
     Preprocess(Preprocess),
     /// Verify a proof or a model, as it was printed, against the problem
     Check(CheckArguments),
+    /// Run strategies, schedules or other provers on many problems, and append the results to a CSV file
+    Bench(BenchArguments),
+    /// Build a schedule from result tables, or see how one does on them
+    #[command(subcommand)]
+    Schedule(ScheduleCommand),
+    /// Invent strategies for a folder of problems, and build a schedule of them
+    Tune(TuneArguments),
 }
 
 #[derive(Args)]
@@ -149,13 +158,13 @@ impl Intent {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected seconds above 0, such as 10 or 0.5")
 }
 
-fn positive(text: &str) -> Result<u64, &'static str> {
+pub(super) fn positive(text: &str) -> Result<u64, &'static str> {
     text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number above 0")
 }

@@ -1,7 +1,6 @@
 //! Finds the strategy or schedule that the user names, and lists the built-in ones.
 
 use std::fmt::Write;
-use std::fs;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
@@ -9,7 +8,7 @@ use serde::de::DeserializeOwned;
 use crate::schedule::{self, Schedule};
 use crate::strategy::file::{self, StrategyFile, parse_versioned};
 use crate::strategy::{Options, Strategy, Technique};
-use crate::syntax::text::decode;
+use crate::syntax::text;
 
 type BuiltIn = &'static [(&'static str, &'static str)];
 
@@ -27,7 +26,7 @@ pub(super) fn strategy(argument: &str) -> Result<Strategy, String> {
     }
 }
 
-pub(super) fn schedule(argument: &str) -> Result<Schedule, String> {
+pub(super) fn schedule<S: DeserializeOwned>(argument: &str) -> Result<Schedule<S>, String> {
     load(schedule::BUILT_IN, argument).unwrap_or_else(|| {
         Err(format!("`{argument}` is not a built-in schedule ({}) or a file", names(schedule::BUILT_IN)))
     })
@@ -40,8 +39,8 @@ fn load<T: DeserializeOwned>(built_in: BuiltIn, argument: &str) -> Option<Result
         return Some(parse_versioned(text.as_bytes(), path));
     }
     (path.exists() || argument.contains('/') || argument.ends_with(".json")).then(|| {
-        let bytes = fs::read(path).map_err(|error| format!("cannot read {argument}: {error}"))?;
-        parse_versioned(&decode(bytes), path)
+        let bytes = text::read(path).map_err(|error| format!("cannot read {argument}: {error}"))?;
+        parse_versioned(&bytes, path)
     })
 }
 
@@ -59,16 +58,8 @@ pub(super) fn listing() -> Result<String, Box<dyn std::error::Error>> {
 
     text += "\nSchedules (--schedule NAME)\n";
     for (name, _) in schedule::BUILT_IN {
-        let schedule = schedule(name)?;
-        writeln!(text, "  {name:12} {}", schedule.description)?;
-        for list in schedule.lists() {
-            if schedule.lists().len() > 1 {
-                writeln!(text, "    {}:", list.when)?;
-            }
-            for slice in &list.slices {
-                writeln!(text, "    {:>7} s  {}", slice.seconds, slice.strategy)?;
-            }
-        }
+        let schedule: Schedule = schedule(name)?;
+        write!(text, "  {name:12} {}\n{schedule}", schedule.description)?;
     }
 
     text += "\nTechniques (`a;b` tries b when a finds nothing, `a+b` runs both)\n";

@@ -91,7 +91,7 @@ impl Core {
             let places = self.places_without(Some(member));
             subject.problem().inputs = places.iter().map(|&place| inputs[place].clone()).collect();
             let budget = budget(searcher, win, deadline, self.members.range(member..).count());
-            let slices = slices(searcher.schedule.slices_for(subject.problem()), win, budget);
+            let slices = slices(&searcher.slices_for(subject.problem(), None), win, budget);
             let outcome = searcher.portfolio.solve(subject, &slices, budget);
             if outcome.ending == Ending::Unsat {
                 self.members = match outcome.winner.and_then(|mut winner| winner.core(deadline).ok()) {

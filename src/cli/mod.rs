@@ -2,6 +2,7 @@
 
 mod answer;
 mod arguments;
+mod bench;
 mod catalogue;
 mod check;
 mod cores;
@@ -9,6 +10,7 @@ mod dialogue;
 mod input;
 mod preprocess;
 mod report;
+mod schedule;
 mod session;
 mod solved;
 mod transcript;
@@ -19,6 +21,7 @@ use std::time::Instant;
 
 use clap::Parser;
 
+use crate::bench::printable;
 use crate::portfolio::{self, Portfolio, Settings, interrupt};
 use crate::schedule::Schedule;
 use crate::syntax::{ErrorKind, tptp};
@@ -44,6 +47,9 @@ pub fn run_command_line() -> ! {
     let code = match &arguments.command {
         Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
         Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Bench(arguments)) => bench::bench(arguments),
+        Some(Command::Tune(arguments)) => bench::tune(arguments),
+        Some(Command::Schedule(command)) => schedule::run(command),
         Some(Command::Strategies) => list_strategies(),
         None => prove(&arguments, start),
     };
@@ -84,6 +90,7 @@ fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
     let searcher = Searcher {
         schedule,
         portfolio: Portfolio::new(settings),
+        time_limit: arguments.time_limit,
         deadline: arguments.time_limit.and_then(|limit| start.checked_add(limit)),
         steps: arguments.steps,
         minimizes: arguments.minimize_core,
@@ -124,6 +131,15 @@ fn answer_input(
             }
             Err(error) => session.refuse(error.kind, error.to_string(), out).map(|()| false),
         },
+    }
+}
+
+/// The exit code of a command that prints its result at the end, or else its error.
+fn conclude(result: Result<(String, bool), String>) -> i32 {
+    match result {
+        Ok((text, true)) => exit_code(io::stdout().write_all(text.as_bytes()).map(|()| true)),
+        Ok((text, false)) => io::stdout().write_all(text.as_bytes()).map_or(FAILURE, |()| FAILURE),
+        Err(cause) => writeln!(io::stderr(), "error: {}", printable(&cause)).map_or(FAILURE, |()| FAILURE),
     }
 }
 

@@ -11,6 +11,7 @@ use super::input::Language;
 use crate::engine::Stats;
 use crate::portfolio::interrupt::Interrupt;
 use crate::portfolio::{Ending, SliceRecord};
+use crate::schedule::Class;
 use crate::syntax::{ErrorKind, smtlib, tptp};
 
 /// A result in the words of both languages.
@@ -111,6 +112,7 @@ pub(super) struct Work<'a> {
     pub(super) slices: &'a [SliceRecord],
     /// The time until the search began, and until it ended, if it began.
     pub(super) times: Option<(Duration, Duration)>,
+    pub(super) class: Option<&'a Class>,
 }
 
 impl Work<'_> {
@@ -232,6 +234,7 @@ impl Style {
             status,
             strategy: work.slices.iter().find(|slice| slice.ending.is_answer()).map(|slice| slice.strategy.to_string()),
             seconds: work.times.map(|(_, total)| total.as_secs_f64()),
+            class: work.class,
             stats: self.stats.then(|| JsonStats {
                 slices: work.slices.iter().map(slice).collect(),
                 crashed_workers: work.crashed_workers(),
@@ -253,6 +256,8 @@ struct Json<'a> {
     strategy: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     seconds: Option<f64>,
+    #[serde(flatten)]
+    class: Option<&'a Class>,
     #[serde(flatten)]
     stats: Option<JsonStats<'a>>,
 }

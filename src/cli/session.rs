@@ -12,6 +12,7 @@ use super::transcript::Certificate;
 use crate::check::Flaw;
 use crate::portfolio::interrupt::{self, Interrupt};
 use crate::portfolio::{Budget, Ending, Outcome};
+use crate::schedule::Class;
 use crate::syntax::{ErrorKind, Grounds, Question, Subject};
 
 const STALE: &str = "the script has changed since the latest check";
@@ -36,6 +37,7 @@ struct Search {
     outcome: Outcome,
     has_conjecture: bool,
     began: Duration,
+    class: Option<Class>,
 }
 
 impl Session {
@@ -123,8 +125,9 @@ impl Prover for Session {
         self.forget();
         let logs = check.logs || self.style.core || self.style.proof || self.searcher.minimizes || self.verifies;
         let budget = Budget { deadline, steps: self.searcher.steps, log: logs.then_some(LOG_LIMIT) };
-        let slices = self.searcher.schedule.slices_for(subject.problem());
-        let mut outcome = self.searcher.portfolio.solve(subject, slices, budget);
+        let slices = self.searcher.slices_for(subject.problem(), check.limit);
+        let class = self.style.json.then(|| Class::of(subject.problem()));
+        let mut outcome = self.searcher.portfolio.solve(subject, &slices, budget);
         self.solved = Solved::new(&mut outcome, check);
         let mut rejection = None;
         if self.verifies
@@ -152,7 +155,7 @@ impl Prover for Session {
             Ending::Interrupted(_) | Ending::CutOff => Answer::GaveUp("interrupted".into()),
             Ending::Crashed(cause) => Answer::Error(format!("every worker crashed: {cause}")),
         };
-        self.search = Some(Search { outcome, has_conjecture: subject.problem().has_conjecture(), began });
+        self.search = Some(Search { outcome, has_conjecture: subject.problem().has_conjecture(), began, class });
         rejection.map_or(answer, Answer::Error)
     }
 
@@ -172,7 +175,7 @@ impl Prover for Session {
         }
         let work = search
             .as_ref()
-            .map(|search| Work { slices: &search.outcome.slices, times: Some((search.began, self.since.elapsed())) });
+            .map(|search| Work { slices: &search.outcome.slices, times: Some((search.began, self.since.elapsed())), class: search.class.as_ref() });
         let mut print = |text: String| out.write_all(text.as_bytes()).and_then(|()| out.flush());
         print(self.style.render(&status, work.unwrap_or_default()))?;
         if !self.style.json {

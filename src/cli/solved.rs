@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use super::answer::Check;
 use super::cores::{Core, Groups};
 use super::transcript::Certificate;
+use crate::logic::Problem;
 use crate::portfolio::{Budget, Ending, Outcome, Portfolio, Winner};
-use crate::schedule::{Schedule, Slice};
+use crate::schedule::{STEPS_PER_SECOND, Schedule, Slice};
 use crate::strategy::Strategy;
 use crate::syntax::{Question, Subject};
 
@@ -20,12 +21,23 @@ const RESERVE: Duration = Duration::from_millis(100);
 pub(super) struct Searcher {
     pub(super) schedule: Schedule,
     pub(super) portfolio: Portfolio,
+    pub(super) time_limit: Option<Duration>,
     pub(super) deadline: Option<Instant>,
     pub(super) steps: Option<u64>,
     pub(super) minimizes: bool,
 }
 
 impl Searcher {
+    /// The schedule's list for this problem, and for the work that these limits allow.
+    pub(super) fn slices_for(&self, problem: &Problem, limit: Option<Duration>) -> Vec<Slice> {
+        // Under a step limit the clock must not matter.
+        let seconds = match (self.steps, limit.into_iter().chain(self.time_limit).min()) {
+            (Some(steps), _) => steps as f64 / STEPS_PER_SECOND,
+            (None, limit) => limit.map_or(f64::INFINITY, |it| it.as_secs_f64() * self.portfolio.settings.jobs as f64),
+        };
+        self.schedule.list_for(problem, seconds).slices.clone()
+    }
+
     /// The end of `limit`, counted from now, or of the program's time if that is sooner.
     pub(super) fn deadline_within(&self, limit: Option<Duration>) -> Option<Instant> {
         limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min()

@@ -5,6 +5,7 @@
 
 mod channel;
 mod counted;
+pub(crate) mod external;
 pub(crate) mod interrupt;
 mod outcome;
 mod resources;

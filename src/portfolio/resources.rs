@@ -42,7 +42,7 @@ impl Monitor {
             return Ok(());
         }
         self.last_look = Instant::now();
-        while self.memory_limit.is_some_and(|limit| exceed(workers, limit)) {
+        while self.memory_limit.is_some_and(|limit| exceed(&Vec::from_iter(processes(workers)), limit)) {
             if let Some(worker) = largest(workers, false) {
                 worker.end(Ending::CutOff);
             } else if let Some(worker) = largest(workers, true) {
@@ -82,9 +82,23 @@ fn largest(workers: &mut [Worker], running: bool) -> Option<&mut Worker> {
 }
 
 /// Resident sizes are cheap to read but count shared pages many times, so they only raise suspicion.
-fn exceed(workers: &[Worker], limit: u64) -> bool {
+pub(super) fn exceed(processes: &[Pid], limit: u64) -> bool {
     let share = |pid| field(&format!("/proc/{pid}/smaps_rollup"), "Pss:").map_or_else(|| resident(pid), |kb| kb << 10);
-    processes(workers).map(resident).sum::<u64>() > limit && processes(workers).map(share).sum::<u64>() > limit
+    let pids = || processes.iter().copied();
+    pids().map(resident).sum::<u64>() > limit && pids().map(share).sum::<u64>() > limit
+}
+
+/// A process and all its descendants.
+pub(super) fn family(root: Pid) -> Vec<Pid> {
+    let (mut family, mut next) = (vec![root], 0);
+    while let Some(&pid) = family.get(next) {
+        for task in fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten() {
+            let children = fs::read_to_string(task.path().join("children")).unwrap_or_default();
+            family.extend(children.split_whitespace().filter_map(|child| child.parse().ok()).map(Pid::from_raw));
+        }
+        next += 1;
+    }
+    family
 }
 
 pub(super) fn resident(pid: Pid) -> u64 {

@@ -51,6 +51,12 @@ impl Turns {
         next.map_or(TICK, |due| due.saturating_duration_since(Instant::now()))
     }
 
+    /// The seconds until the deadline, of all jobs together, that no turn has yet.
+    fn room(&self, now: Instant, deadline: Instant, jobs: usize) -> f64 {
+        let until = |end: Instant| end.min(deadline).saturating_duration_since(now).as_secs_f64();
+        jobs as f64 * until(deadline) - self.running().map(|runner| until(self.due[runner])).sum::<f64>()
+    }
+
     /// Fills the free jobs, and those of workers whose turn is over.
     fn hand_out(&mut self, race: &mut Race<'_>) {
         let now = Instant::now();
@@ -60,7 +66,8 @@ impl Turns {
             if full && overdue.is_none() {
                 return;
             }
-            let Some(Turn { runner, seconds }) = self.rounds.next() else { return };
+            let room = race.deadline.map_or(f64::INFINITY, |deadline| self.room(now, deadline, race.settings.jobs));
+            let Some(Turn { runner, seconds }) = self.rounds.next_within(room) else { return };
             let length = Duration::from_secs_f64(seconds);
             if self.running().any(|running| running == runner) {
                 self.due[runner] = self.due[runner].max(now) + length;

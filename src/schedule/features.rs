@@ -1,65 +1,158 @@
 //! The cheap features of a problem by which a schedule chooses a list of slices.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use rustc_hash::FxHashSet;
-use serde::Deserialize;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::logic::Problem;
+use crate::logic::{Op, Problem, SortId, TermId};
 
-/// The value that each feature must have, if any.
-#[derive(Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an object of conditions")]
-pub(crate) struct Conditions {
-    quantified: Option<bool>,
-    arithmetic: Option<bool>,
-    #[serde(rename = "pure-arithmetic")]
-    pure_arithmetic: Option<bool>,
+/// The number of formulas from which a problem is `large`.
+const LARGE: usize = 400;
+
+/// The cheapest to compute come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Feature {
+    Large,
+    Quantified,
+    Arithmetic,
+    PureArithmetic,
+    ManySorted,
+    Patterns,
 }
 
-type Feature = fn(&Problem) -> bool;
+impl Feature {
+    pub(super) const ALL: [Self; 6] =
+        [Self::Large, Self::Quantified, Self::Arithmetic, Self::PureArithmetic, Self::ManySorted, Self::Patterns];
+    const NAMES: [&str; 6] = ["large", "quantified", "arithmetic", "pure-arithmetic", "many-sorted", "patterns"];
 
-impl Conditions {
-    /// Each condition's name, feature and wanted value, the cheapest feature first.
-    fn stated(&self) -> impl Iterator<Item = (&'static str, Feature, bool)> {
-        let all: [(_, Feature, _); 3] = [
-            ("quantified", quantified, self.quantified),
-            ("arithmetic", arithmetic, self.arithmetic),
-            ("pure-arithmetic", pure_arithmetic, self.pure_arithmetic),
-        ];
-        all.into_iter().filter_map(|(name, feature, wanted)| Some((name, feature, wanted?)))
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
     }
 
-    pub(super) fn hold_for(&self, problem: &Problem) -> bool {
-        self.stated().all(|(_, feature, wanted)| feature(problem) == wanted)
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|feature| feature.name() == name)
     }
-}
 
-impl fmt::Display for Conditions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let words: Vec<_> =
-            self.stated().map(|(name, _, wanted)| if wanted { name.into() } else { format!("not {name}") }).collect();
-        if words.is_empty() { f.write_str("otherwise") } else { write!(f, "when {}", words.join(" and ")) }
+    fn holds_for(self, problem: &Problem) -> bool {
+        let (terms, mut formulas) = (&problem.terms, problem.inputs.iter().map(|input| input.formula));
+        match self {
+            Self::Large => problem.inputs.len() >= LARGE,
+            Self::Quantified => formulas.any(|formula| terms.is_quantified(formula)),
+            Self::Arithmetic => has_term(problem, |term| terms.sort(term).is_numeric()),
+            Self::PureArithmetic => terms.is_pure_arithmetic(formulas),
+            Self::ManySorted => {
+                let mut first = None;
+                has_term(problem, |term| {
+                    let sort = terms.sort(term);
+                    sort != SortId::BOOL && sort != *first.get_or_insert(sort)
+                })
+            }
+            Self::Patterns => has_term(problem, |term| terms.op(term) == Op::Pattern),
+        }
     }
-}
-
-fn quantified(problem: &Problem) -> bool {
-    problem.inputs.iter().any(|input| problem.terms.is_quantified(input.formula))
-}
-
-fn pure_arithmetic(problem: &Problem) -> bool {
-    problem.terms.is_pure_arithmetic(problem.inputs.iter().map(|input| input.formula))
 }
 
 /// Walks from the inputs, because the store also holds the terms of popped assertions.
-fn arithmetic(problem: &Problem) -> bool {
+fn has_term(problem: &Problem, mut is_wanted: impl FnMut(TermId) -> bool) -> bool {
     let mut seen = FxHashSet::default();
     let mut stack: Vec<_> = problem.inputs.iter().map(|input| input.formula).collect();
     while let Some(term) = stack.pop() {
-        if problem.terms.sort(term).is_numeric() {
+        if is_wanted(term) {
             return true;
         }
         stack.extend(problem.terms.args(term).iter().filter(|&&arg| seen.insert(arg)));
     }
     false
+}
+
+impl Serialize for Feature {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for Feature {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        Self::named(&name).ok_or_else(|| D::Error::unknown_field(&name, &Self::NAMES))
+    }
+}
+
+/// What conditions can be asked of: a problem, or what a table says of one.
+pub(crate) trait Classified {
+    fn logic(&self) -> Option<&str>;
+    /// `None` if it is not known.
+    fn has(&self, feature: Feature) -> Option<bool>;
+}
+
+impl Classified for Problem {
+    fn logic(&self) -> Option<&str> {
+        self.logic.as_deref()
+    }
+
+    fn has(&self, feature: Feature) -> Option<bool> {
+        Some(feature.holds_for(self))
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Class {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) logic: Option<String>,
+    /// Those that hold, if they are known.
+    pub(crate) features: Option<BTreeSet<Feature>>,
+}
+
+impl Class {
+    pub(crate) fn of(problem: &Problem) -> Self {
+        let features = Feature::ALL.into_iter().filter(|feature| feature.holds_for(problem)).collect();
+        Self { logic: problem.logic.clone(), features: Some(features) }
+    }
+}
+
+impl Classified for Class {
+    fn logic(&self) -> Option<&str> {
+        self.logic.as_deref()
+    }
+
+    fn has(&self, feature: Feature) -> Option<bool> {
+        Some(self.features.as_ref()?.contains(&feature))
+    }
+}
+
+/// When a list applies.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(expecting = "an object of conditions")]
+pub(crate) struct Conditions {
+    /// A bound on the time limit times the number of jobs.
+    #[serde(rename = "seconds-below", skip_serializing_if = "Option::is_none")]
+    pub(super) seconds_below: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) logic: Option<String>,
+    #[serde(flatten)]
+    pub(super) features: BTreeMap<Feature, bool>,
+}
+
+impl Conditions {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub(super) fn hold_for(&self, problem: &impl Classified, seconds: f64) -> bool {
+        self.seconds_below.is_none_or(|bound| seconds < bound)
+            && self.logic.as_deref().is_none_or(|logic| problem.logic() == Some(logic))
+            && self.features.iter().all(|(&feature, &wanted)| problem.has(feature) == Some(wanted))
+    }
+}
+
+impl fmt::Display for Conditions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let features = self.features.iter().map(|(it, &wanted)| format!("{}{}", if wanted { "" } else { "not " }, it.name()));
+        let time = self.seconds_below.iter().map(|bound| format!("below {bound} s"));
+        let words: Vec<_> = time.chain(self.logic.iter().map(|logic| format!("in {logic}"))).chain(features).collect();
+        if words.is_empty() { f.write_str("otherwise") } else { write!(f, "when {}", words.join(" and ")) }
+    }
 }

@@ -1,85 +1,76 @@
 //! Schedules as data: which strategies to try on which problems, in what order, for how long.
+//! Also the result tables that they are built from, and the building.
 
+pub(crate) mod build;
 mod features;
+mod file;
 mod rounds;
+pub(crate) mod simulate;
 mod steps;
+pub(crate) mod table;
 
-use serde::de::Error;
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Serialize};
 
-use crate::logic::Problem;
 use crate::strategy::Strategy;
-use features::Conditions;
+use build::Recipe;
+pub(crate) use features::Class;
+use features::{Classified, Conditions};
 pub(crate) use rounds::{Rounds, Turn};
-pub(crate) use steps::StepPlan;
+pub(crate) use steps::{STEPS_PER_SECOND, StepPlan};
 
 /// The name and text of each file in `schedules/`.
 pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/schedules.rs"));
 
+/// `S` is `String` where a schedule is not run, since a table may name another prover's strategies.
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a schedule file")]
-pub(crate) struct Schedule {
+#[serde(deny_unknown_fields, expecting = "a schedule file", bound = "S: Deserialize<'de>")]
+pub(crate) struct Schedule<S = Strategy> {
     #[serde(default)]
     pub(crate) description: String,
+    /// What it was built for, if it was.
+    #[serde(default)]
+    pub(crate) recipe: Option<Recipe>,
     /// The last, and only the last, has no condition.
-    #[serde(deserialize_with = "lists")]
-    lists: Vec<List>,
+    #[serde(deserialize_with = "file::lists")]
+    lists: Vec<List<S>>,
     #[serde(rename = "version")]
     _version: u64,
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an object with slices")]
-pub(crate) struct List {
+#[serde(deny_unknown_fields, expecting = "an object with slices", bound = "S: Deserialize<'de>")]
+pub(crate) struct List<S = Strategy> {
     #[serde(default)]
     pub(crate) when: Conditions,
-    #[serde(deserialize_with = "slices")]
-    pub(crate) slices: Vec<Slice>,
+    #[serde(deserialize_with = "file::slices")]
+    pub(crate) slices: Vec<Slice<S>>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with seconds and a strategy")]
-pub(crate) struct Slice {
-    #[serde(deserialize_with = "seconds")]
+pub(crate) struct Slice<S = Strategy> {
+    #[serde(deserialize_with = "file::seconds")]
     pub(crate) seconds: f64,
-    pub(crate) strategy: Strategy,
+    pub(crate) strategy: S,
 }
 
-impl Schedule {
-    /// Runs one strategy to the limit.
-    pub(crate) fn of_one(strategy: Strategy) -> Self {
-        let list = List { when: Conditions::default(), slices: vec![Slice { seconds: 1.0, strategy }] };
-        Self { description: String::new(), lists: vec![list], _version: 1 }
+impl<S> Schedule<S> {
+    fn new(lists: Vec<List<S>>) -> Self {
+        Self { description: String::new(), recipe: None, lists, _version: 1 }
     }
 
-    pub(crate) fn lists(&self) -> &[List] {
+    /// Runs one strategy to the limit.
+    pub(crate) fn of_one(strategy: S) -> Self {
+        Self::new(vec![List { when: Conditions::default(), slices: vec![Slice { seconds: 1.0, strategy }] }])
+    }
+
+    pub(crate) fn lists(&self) -> &[List<S>] {
         &self.lists
     }
 
-    /// The first list whose conditions the problem meets.
-    pub(crate) fn slices_for(&self, problem: &Problem) -> &[Slice] {
-        let list = self.lists.iter().find(|list| list.when.hold_for(problem));
-        &list.expect("the last list has no condition").slices
-    }
-}
-
-fn lists<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<List>, D::Error> {
-    let lists = Vec::<List>::deserialize(deserializer)?;
-    match lists.iter().position(|list| list.when == Conditions::default()) {
-        Some(fallback) if fallback + 1 == lists.len() => Ok(lists),
-        Some(_) => Err(D::Error::custom("a list without `when` takes every problem, so it must be the last")),
-        None => Err(D::Error::custom("the lists must end with one that has no `when`")),
-    }
-}
-
-fn slices<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Slice>, D::Error> {
-    let slices = Vec::deserialize(deserializer)?;
-    if slices.is_empty() { Err(D::Error::custom("a list needs at least one slice")) } else { Ok(slices) }
-}
-
-fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    match f64::deserialize(deserializer)? {
-        seconds @ 0.001..=1e6 => Ok(seconds),
-        other => Err(D::Error::custom(format!("a slice lasts from 0.001 to 1000000 seconds, not {other}"))),
+    /// The first list whose conditions the problem meets, given so many seconds of all jobs together.
+    pub(crate) fn list_for(&self, problem: &impl Classified, seconds: f64) -> &List<S> {
+        let list = self.lists.iter().find(|list| list.when.hold_for(problem, seconds));
+        list.expect("the last list has no condition")
     }
 }

@@ -5,6 +5,12 @@ use super::Slice;
 /// Doubling stops here, long before a length overflows a clock.
 const LONGEST_SECONDS: f64 = 1e9;
 
+/// No turn is shortened below this, since most of it would go to starting and preprocessing.
+const SHORTEST_SECONDS: f64 = 0.05;
+
+/// What rounding may add to a sum of seconds.
+pub(super) const ROUNDING: f64 = 1e-7;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Turn {
     /// The first slice of the list that has this turn's strategy. Equal strategies share it.
@@ -21,8 +27,8 @@ pub(crate) struct Rounds {
 }
 
 impl Rounds {
-    pub(crate) fn new(slices: &[Slice]) -> Self {
-        let turn = |slice: &Slice| Turn {
+    pub(crate) fn new<S: PartialEq>(slices: &[Slice<S>]) -> Self {
+        let turn = |slice: &Slice<S>| Turn {
             runner: slices.iter().take_while(|earlier| earlier.strategy != slice.strategy).count(),
             seconds: slice.seconds,
         };
@@ -42,6 +48,14 @@ impl Rounds {
 
     pub(super) fn rest_of_round(&self) -> &[Turn] {
         &self.round[self.taken..]
+    }
+
+    /// The next turn, shortened so that the rest of its round fits into `room`, the seconds that all jobs have left.
+    pub(crate) fn next_within(&mut self, room: f64) -> Option<Turn> {
+        let turn = self.next()?;
+        let wanted = turn.seconds + self.rest_of_round().iter().map(|turn| turn.seconds).sum::<f64>();
+        let share = if wanted <= room + ROUNDING { turn.seconds } else { turn.seconds * room / wanted };
+        Some(Turn { seconds: share.max(SHORTEST_SECONDS).min(turn.seconds), ..turn })
     }
 }
 
@@ -71,6 +85,13 @@ pub(super) mod tests {
 
     fn take(rounds: &mut Rounds, count: usize) -> Vec<(usize, f64)> {
         rounds.take(count).map(|turn| (turn.runner, turn.seconds)).collect()
+    }
+
+    #[test]
+    fn a_round_that_does_not_fit_is_scaled_down() {
+        let mut rounds = Rounds::new(&slices(&[(1.0, "e"), (3.0, "u")]));
+        let seconds = [6.0, 5.0, 2.0, 0.001].map(|room| rounds.next_within(room).unwrap().seconds);
+        assert_eq!(seconds, [1.0, 3.0, 0.5, SHORTEST_SECONDS]);
     }
 
     #[test]

@@ -5,7 +5,7 @@
 
 use super::{Rounds, Slice, Turn};
 
-const STEPS_PER_SECOND: f64 = 20e6;
+pub(crate) const STEPS_PER_SECOND: f64 = 20e6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Grant {

@@ -1,6 +1,7 @@
 //! The table of options, the strategy language and strategy files.
 
 pub(crate) mod file;
+mod mutate;
 pub(crate) mod options;
 mod spec;
 mod value;

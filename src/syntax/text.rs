@@ -1,5 +1,23 @@
 //! Editors and shells on Windows save text with a byte-order mark or as UTF-16. The readers see neither.
 
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+pub(crate) const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
+
+/// A whole file, unpacked if it is gzipped, and decoded.
+pub(crate) fn read(file: &Path) -> io::Result<Vec<u8>> {
+    let bytes = std::fs::read(file)?;
+    if !bytes.starts_with(&GZIP_MAGIC) {
+        return Ok(decode(bytes));
+    }
+    let mut unpacked = Vec::new();
+    MultiGzDecoder::new(&bytes[..]).read_to_end(&mut unpacked)?;
+    Ok(decode(unpacked))
+}
+
 /// Drops a byte-order mark and converts UTF-16 to UTF-8. Other bytes are left as they are.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Vec<u8> {
     match bytes[..] {

@@ -3,18 +3,26 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod differential;
+#[path = "../common/folder.rs"]
+mod folder;
 mod formulas;
 mod preprocess;
 mod projections;
 mod quantified;
+mod slurm;
 mod syntax;
+mod tables;
 
 use std::env;
 use std::path::PathBuf;
 
-/// A folder of the corpus. `HERBRAND_SHARED` overrides `../shared`.
 fn corpus(folder: &str) -> PathBuf {
-    let path = PathBuf::from(env::var_os("HERBRAND_SHARED").unwrap_or("../shared".into())).join("corpus").join(folder);
+    shared(&format!("corpus/{folder}"))
+}
+
+/// `HERBRAND_SHARED` overrides `../shared`.
+fn shared(folder: &str) -> PathBuf {
+    let path = PathBuf::from(env::var_os("HERBRAND_SHARED").unwrap_or("../shared".into())).join(folder);
     assert!(path.is_dir(), "{} is missing: set HERBRAND_SHARED to the folder that holds `corpus`", path.display());
-    path
+    path.canonicalize().unwrap()
 }

@@ -80,6 +80,7 @@ impl Script {
                 let [logic] = items.exactly("(set-logic NAME)")?;
                 logic.name()?;
                 self.real_numerals = ["LRA", "NRA", "RDL"].iter().any(|reals| logic.spelling().ends_with(reals));
+                self.problem.logic = Some(logic.spelling().into());
             }
             "set-info" => drop(items.expect("(set-info KEYWORD VALUE)")?.keyword()?),
             _ => return self.request(head, items, names),

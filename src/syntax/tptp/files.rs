@@ -45,7 +45,7 @@ impl Reader {
         }
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
-        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete };
+        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, logic: None };
         Document { problem, vocabulary, signature: self.signature, sources: self.sources }
     }
 

@@ -1,0 +1,65 @@
+//! What a schedule file must satisfy, and how a schedule is written and shown.
+
+use std::fmt;
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::{List, Schedule, Slice};
+
+pub(super) fn lists<'de, D: Deserializer<'de>, S: Deserialize<'de>>(from: D) -> Result<Vec<List<S>>, D::Error> {
+    let lists = Vec::<List<S>>::deserialize(from)?;
+    match lists.iter().position(|list| list.when.is_empty()) {
+        Some(fallback) if fallback + 1 == lists.len() => Ok(lists),
+        Some(_) => Err(D::Error::custom("a list without `when` takes every problem, so it must be the last")),
+        None => Err(D::Error::custom("the lists must end with one that has no `when`")),
+    }
+}
+
+pub(super) fn slices<'de, D: Deserializer<'de>, S: Deserialize<'de>>(from: D) -> Result<Vec<Slice<S>>, D::Error> {
+    let slices = Vec::deserialize(from)?;
+    if slices.is_empty() { Err(D::Error::custom("a list needs at least one slice")) } else { Ok(slices) }
+}
+
+pub(super) fn seconds<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+    match f64::deserialize(from)? {
+        seconds @ 0.001..=1e6 => Ok(seconds),
+        other => Err(D::Error::custom(format!("a slice lasts from 0.001 to 1000000 seconds, not {other}"))),
+    }
+}
+
+impl Schedule<String> {
+    /// The file's text, with a slice to a line so that it can be edited and compared.
+    pub(crate) fn to_json(&self) -> String {
+        let slice = |slice: &Slice<String>| {
+            format!("        {{ \"seconds\": {}, \"strategy\": {} }}", slice.seconds, json(&slice.strategy))
+        };
+        let list = |list: &List<String>| {
+            let when = if list.when.is_empty() { String::new() } else { format!("      \"when\": {},\n", json(&list.when)) };
+            let slices = Vec::from_iter(list.slices.iter().map(slice)).join(",\n");
+            format!("    {{\n{when}      \"slices\": [\n{slices}\n      ]\n    }}")
+        };
+        let recipe = self.recipe.as_ref().map_or(String::new(), |recipe| format!("  \"recipe\": {},\n", json(recipe)));
+        let (description, lists) = (json(&self.description), Vec::from_iter(self.lists.iter().map(list)).join(",\n"));
+        format!("{{\n  \"version\": 1,\n  \"description\": {description},\n{recipe}  \"lists\": [\n{lists}\n  ]\n}}\n")
+    }
+}
+
+fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("every key is a string")
+}
+
+/// Whole lines, indented.
+impl<S: fmt::Display> fmt::Display for Schedule<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for list in &self.lists {
+            if self.lists.len() > 1 {
+                writeln!(f, "    {}:", list.when)?;
+            }
+            for slice in &list.slices {
+                writeln!(f, "    {:>7} s  {}", slice.seconds, slice.strategy)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! Random changes to a strategy, drawn from the table of options.
+
+use fastrand::Rng;
+
+use super::{OptionInfo, Options, Strategy, Technique};
+
+impl Strategy {
+    /// Changes a few things, some of them to what `partner` has.
+    pub(crate) fn mutated(&self, partner: &Self, random: &mut Rng) -> Self {
+        let (mut child, table) = (self.clone(), Options::table());
+        for _ in 0..random.usize(1..=4) {
+            let (own, theirs) = (child.options.shown(), partner.options.shown());
+            let usable = Vec::from_iter((0..table.len()).filter(|&at| child.has_use_for(&table[at])));
+            let differing = Vec::from_iter(usable.iter().filter(|&&at| own[at] != theirs[at]));
+            let (at, value) = match (random.u32(..10), random.choice(differing)) {
+                (0, _) => {
+                    child.recompose(random);
+                    continue;
+                }
+                (1..4, Some(&at)) => (at, theirs[at].clone()),
+                _ => {
+                    let at = usable[random.usize(..usable.len())];
+                    (at, neighbour(&table[at], &own[at], random))
+                }
+            };
+            child.options.set(&table[at].name, &value).expect("the value is one of the option's");
+        }
+        // So that strategies which cannot differ are spelled alike.
+        for option in &table {
+            if !child.has_use_for(option) {
+                child.options.set(&option.name, &option.default).expect("a default is legal");
+            }
+        }
+        child
+    }
+
+    /// The help of a technique's option starts with its letter.
+    fn has_use_for(&self, option: &OptionInfo) -> bool {
+        let owner = Technique::ALL.into_iter().find(|it| option.help.starts_with(&format!("{}: ", it.letter())));
+        owner.is_none_or(|owner| self.composition.iter().flatten().any(|&technique| technique == owner))
+    }
+
+    /// Removes a technique, or puts it in another place.
+    fn recompose(&mut self, random: &mut Rng) {
+        let (moved, groups) = (Technique::ALL[random.usize(..Technique::ALL.len())], &mut self.composition);
+        let was_there = groups.iter().flatten().any(|&technique| technique == moved);
+        groups.iter_mut().for_each(|group| group.retain(|&technique| technique != moved));
+        groups.retain(|group| !group.is_empty());
+        match (random.u32(..3), random.choice(0..groups.len())) {
+            (0, Some(_)) if was_there => {}
+            (1, Some(group)) => groups[group].push(moved),
+            _ => groups.insert(random.usize(..=groups.len()), vec![moved]),
+        }
+    }
+}
+
+/// Another word, or a number that is up to four times larger or smaller.
+fn neighbour(option: &OptionInfo, value: &str, random: &mut Rng) -> String {
+    let Some((low, high)) = option.values.split_once("..") else {
+        return random.choice(Vec::from_iter(option.values.split('|').filter(|&it| it != value))).unwrap_or(value).into();
+    };
+    let [low, high, value] = [low, high, value].map(|number| number.parse::<u64>().expect("the option is a number"));
+    let next = match random.u32(..5) {
+        _ if value == 0 => 1 << random.u32(..=high.ilog2() / 2),
+        0 => value / 4,
+        1 => value / 2,
+        2 => value + value.div_ceil(2),
+        3 => value * 2,
+        _ => value * 4,
+    };
+    next.clamp(low, high).to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn mutation_reaches_every_option_and_gives_only_legal_strategies() {
+        let (mut random, mut strategy) = (Rng::with_seed(1), "c;e+u".parse::<Strategy>().unwrap());
+        let (partner, mut keys) = (strategy.clone(), BTreeSet::new());
+        for _ in 0..2000 {
+            strategy = strategy.mutated(&partner, &mut random);
+            let spec = strategy.to_string();
+            assert_eq!(spec.parse::<Strategy>().as_ref(), Ok(&strategy));
+            keys.extend(spec.split(' ').filter_map(|word| Some(word.split_once('=')?.0.to_owned())));
+        }
+        assert_eq!(keys, Options::table().into_iter().map(|option| option.name).collect());
+    }
+}

@@ -1,0 +1,157 @@
+//! `herbrand bench` and `herbrand tune`. These tests wait for events, and assert nothing about how long those take.
+
+#[path = "common/folder.rs"]
+mod folder;
+
+use std::process::Stdio;
+use std::time::Duration;
+use std::{fs, thread};
+
+use folder::Folder;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+const THEOREM: &str = "fof(a, axiom, ![X]: p(X)). fof(g, conjecture, p(c)).";
+/// Matching finds nothing here, and enumeration refutes it.
+const NO_GROUND_TERM: &str = "fof(a, axiom, ![X, Y]: (p(X) | q(Y))). fof(b, axiom, ![X]: ~p(f(X))). fof(c, axiom, ![X]: ~q(g(X))).";
+
+/// The problem, strategy and answer of each run, sorted.
+fn runs(folder: &Folder, file: &str) -> Vec<String> {
+    let mut runs = Vec::from_iter(folder.read(file).lines().skip(1).map(|row| Vec::from_iter(row.split(',').take(3)).join(" ")));
+    runs.sort();
+    runs
+}
+
+fn wait_until(condition: impl Fn() -> bool) {
+    let happens = (0..6000).any(|_| {
+        thread::sleep(Duration::from_millis(10));
+        condition()
+    });
+    assert!(happens);
+}
+
+#[test]
+fn every_contestant_runs_on_the_problems_of_files_folders_and_lists() {
+    let folder = Folder::with(&[
+        ("set/deep/a.p", NO_GROUND_TERM),
+        ("set/notes.txt", "no problem"),
+        ("b.smt2", "(set-logic QF_LIA)(declare-const x Int)(assert (> x 0))(check-sat)"),
+        ("lists/all", "\u{feff}# mine\r\n\r\nbad\r\nb.smt2\r\n"),
+        ("lists/bad", "fof("),
+    ]);
+    let summary = folder.output("bench ./set b.smt2 --list lists/all --strategy e --schedule unsat -o r.csv");
+    let expected = [
+        "b.smt2 e sat",
+        "b.smt2 schedule unsat sat",
+        "lists/bad e error",
+        "lists/bad schedule unsat error",
+        "set/deep/a.p e unknown",
+        "set/deep/a.p schedule unsat unsat",
+    ];
+    assert_eq!(runs(&folder, "r.csv"), expected);
+    assert!(folder.read("r.csv").contains(",QF_LIA,arithmetic pure-arithmetic,"));
+    assert!(summary.contains("the first error of `e` is on lists/bad"), "{summary}");
+    assert!(folder.output("schedule build r.csv --budget 10 -o s.json").contains("solves 2 of 3"));
+}
+
+#[test]
+fn an_outside_command_is_held_to_the_limits() {
+    let folder = Folder::with(&[("a b.p", "% SZS status Theorem for it\n")]);
+    let commands = [
+        ("reads", "cat {}", "-t 100", "unsat"),
+        ("appended", "cat", "-t 100", "unsat"),
+        ("told", "sh -c 'test {seconds} = 100 && echo unknown'", "-t 99.5", "unknown"),
+        ("slow", "sh -c 'sleep 1000 & wait'", "-t 0.05", "timeout"),
+        ("greedy", "sh -c 'head -c 900000000 /dev/zero | tail; sleep 1000'", "-t 100 -m 30", "memout"),
+        ("broken", "sh -c 'exit 3'", "-t 100", "error"),
+    ];
+    for (name, command, limits, answer) in commands {
+        folder.output(&format!("bench 'a b.p' --command \"{name}={command}\" {limits} -o {name}.csv"));
+        assert_eq!(runs(&folder, &format!("{name}.csv")), [format!("a b.p {name} {answer}")]);
+    }
+    assert!(folder.failure("bench 'a b.p' --command ./absent -o r.csv").contains("cannot run ./absent"));
+}
+
+#[test]
+fn a_killed_run_is_resumed_and_leaves_no_process() {
+    // It answers only while the file `go` exists, or on the first problem.
+    let prover = "echo $1 >> calls; test $1 = a.p -o -f go && echo unsat && exit; echo $$ > pid; exec sleep 1000";
+    for signal in [Signal::SIGKILL, Signal::SIGINT] {
+        let folder = Folder::with(&[("a.p", ""), ("b.p", ""), ("prover", prover)]);
+        let arguments = "bench . --command 'x=sh prover' -t 1000 -j 1 -o r.csv";
+        let mut child = folder.command(arguments).stdout(Stdio::null()).spawn().unwrap();
+        wait_until(|| fs::read_to_string(folder.path("pid")).is_ok_and(|pid| pid.ends_with('\n')) && runs(&folder, "r.csv").len() == 1);
+        assert!(folder.failure(arguments).contains("another process is writing"));
+        kill(Pid::from_raw(child.id() as i32), signal).unwrap();
+        assert!(!child.wait().unwrap().success());
+        let state = format!("/proc/{}/stat", folder.read("pid").trim());
+        wait_until(|| fs::read_to_string(&state).map_or(true, |state| state.contains(") Z")));
+
+        folder.write("r.csv", folder.read("r.csv") + "b.p,x,un");
+        folder.write("go", "");
+        folder.output(arguments);
+        assert_eq!(runs(&folder, "r.csv"), ["a.p x unsat", "b.p x unsat"]);
+        assert_eq!(folder.read("calls"), "a.p\nb.p\nb.p\n");
+    }
+}
+
+#[test]
+fn only_a_timeout_is_repeated_under_a_higher_limit() {
+    let folder = Folder::with(&[("a.p", "")]);
+    for limit in ["0.02", "0.02", "0.01", "0.03"] {
+        folder.output(&format!("bench a.p --command \"slow=sh -c 'sleep 1000'\" -t {limit} -o r.csv"));
+    }
+    for limit in ["100", "200"] {
+        folder.output(&format!("bench a.p --command \"quick=sh -c 'echo unknown'\" -t {limit} -o r.csv"));
+    }
+    assert_eq!(runs(&folder, "r.csv"), ["a.p quick unknown", "a.p slow timeout", "a.p slow timeout"]);
+}
+
+#[test]
+fn a_contradiction_is_flagged_now_and_when_resuming() {
+    let folder = Folder::with(&[("a.p", THEOREM), ("b.p", &format!("% Status   : CounterSatisfiable\n{THEOREM}"))]);
+    let arguments = "bench a.p --strategy e --command \"liar=sh -c 'echo sat'\" -j 1 -o a.csv";
+    let flag = "CONTRADICTION on a.p: `liar` says sat, but `e` says the opposite";
+    let (first, second) = (folder.run(arguments), folder.run(arguments));
+    assert!(first.code == Some(1) && first.stderr.contains(flag), "{first:?}");
+    assert!(second.code == Some(1) && second.stdout.contains(flag), "{second:?}");
+    assert!(folder.failure("bench b.p -o b.csv").contains("says unsat, but the file says sat"));
+}
+
+#[test]
+fn a_name_that_looks_like_a_formula_stays_text() {
+    let folder = Folder::with(&[("=1+1.p", "")]);
+    for _ in 0..2 {
+        folder.output("bench . --command \"@x=sh -c 'echo sat'\" -o r.csv");
+    }
+    assert_eq!(runs(&folder, "r.csv"), ["'=1+1.p '@x sat"]);
+    assert!(folder.output("schedule build r.csv --budget 10 -o s.json").contains(" s  @x\n"));
+}
+
+#[test]
+fn no_file_gets_rows_that_do_not_belong_in_it() {
+    let folder = Folder::with(&[("a.p", THEOREM), ("mine.csv", "a,b\n1,2")]);
+    assert!(folder.failure("bench a.p -o mine.csv").contains("not a file that `herbrand bench` wrote"));
+    assert_eq!(folder.read("mine.csv"), "a,b\n1,2");
+    folder.output("bench a.p -o r.csv -- --verify");
+    assert!(folder.failure("bench a.p -o r.csv").contains("other options (`--verify`)"));
+    assert!(folder.failure("bench a.p -o s.csv -- --verity").contains("--verity"));
+}
+
+#[test]
+fn tuning_writes_a_schedule_that_runs_and_goes_on_from_its_runs() {
+    let folder = Folder::with(&[]);
+    (0..10).for_each(|number| folder.write(&format!("set/{number}.p"), NO_GROUND_TERM));
+    // It ends as soon as no problem is unsolved or slow.
+    let arguments = "tune set --budget 100 --for 60s --strategy e -o s.json -- --steps 100000";
+    let report = folder.output(arguments);
+    assert!(report.contains("held-out problems") && report.contains("0 gained, 0 lost"), "{report}");
+    assert!(folder.output("--schedule s.json set/0.p").contains("Unsatisfiable"));
+
+    let (before, held_out) = (folder.read("s.runs.csv"), runs(&folder, "s.held-out.csv"));
+    assert!(before.contains(",e,unknown,"), "{before}");
+    assert!(held_out.iter().all(|run| !before.contains(run.split(' ').next().unwrap())), "{held_out:?}");
+    folder.output(arguments);
+    assert!(folder.read("s.runs.csv").starts_with(&before));
+    assert!(runs(&folder, "s.runs.csv").windows(2).all(|pair| pair[0] != pair[1]));
+}

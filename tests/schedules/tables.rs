@@ -1,0 +1,123 @@
+//! One set of results in every layout, and as people save it.
+
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use crate::folder::Folder;
+
+const LONG: &str = "problem,strategy,result,seconds
+p,fast,unsat,0.5\np,deep,unsat,2.5\nq,fast,timeout,10\nq,deep,sat,1.25\nr,fast,unsat,0.75\nr,deep,unknown,0.25\n";
+
+/// The lengths of the schedule's slices, and its count.
+#[track_caller]
+fn built(table: impl AsRef<[u8]>, options: &str) -> Value {
+    let folder = Folder::with(&[]);
+    folder.write("table", table);
+    let summary = folder.json(&format!("schedule build table --budget 4 --slices 1,2,4 -o s.json {options}"));
+    let lengths = Vec::from_iter(folder.lists()[0]["slices"].as_array().unwrap().iter().map(|it| it["seconds"].clone()));
+    json!([lengths, summary["solved"], summary["problems"], summary["strategies"]])
+}
+
+#[test]
+fn every_layout_gives_the_same_schedule() {
+    let starexec = "pair id,benchmark,benchmark id,solver,configuration,status,cpu time,wallclock time,result,expected
+        1,a/p,1,s,fast,complete,9,0.5,unsat,unsat\n2,b/p,1,s,deep,complete,9,2.5,unsat,unsat
+        3,a/q,2,s,fast,timeout (wallclock),9,10,--,sat\n4,b/q,2,s,deep,complete,9,1.25,sat,sat
+        5,a/r,3,s,fast,complete,9,0.75,Theorem,starexec-unknown\n6,b/r,3,s,deep,complete,9,0.25,starexec-unknown,-";
+    let benchexec = "tool\t\tx\tx\tx\ty\ty\nrun set\t\tall\tall\tall\tall\tall
+        tasks/\t\tstatus\tcputime (s)\twalltime (s)\tstatus\twalltime (s)\np\tfalse\tfalse(reach)\t9\t0.5\tfalse\t2.5
+        q\ttrue\tTIMEOUT (true)\t9\t0.1\ttrue\t1.25\nr\t\ttrue\t9\t0.75\t\t";
+    let aslib = "% runs\n@RELATION r\n@ATTRIBUTE instance_id STRING\n@attribute repetition NUMERIC
+        @ATTRIBUTE 'algorithm' STRING\n@ATTRIBUTE runtime NUMERIC\n@ATTRIBUTE runstatus {ok, crash}\n@DATA
+        'p, 1',1,fast,0.5,ok\n'p, 1', 1, deep, 2.5, ok\nq,1,fast,?,other\nq,1,deep,0.1,ok\nq,2,deep,1.25,ok
+        % a remark\nr,1,fast,0.75,ok\nr,1,deep,0.25,crash";
+    let schedgen = "benchmark;logic;strategy;solved;time\np;UF;--a;yes;0.5\nq;UF;--a;no;0.1\nq;UF;--b;yes;1.25\nr;UF;--a;yes;0.75";
+    for (table, options) in [
+        (LONG, ""),
+        (starexec, ""),
+        (benchexec, ""),
+        (aslib, ""),
+        (schedgen, ""),
+        ("problem,fast,deep\np,0.5,2.5\nq,TIMEOUT,1.25\nr,0.75,\n", ""),
+        (",fast,deep\np,THM 0.5,THM 2.5\nq,>10,1.25 s\nr,750 ms,GUP 0.25\n", ""),
+        ("name,fast,deep\np,0.5,2.5\nq,1.5,1.25\nr,0.75,1.5\n", "--cutoff 1.5"),
+        ("File,Solver,Time (ms)\np,fast,500\nq,deep,1250\nr,fast,750\n", ""),
+        (&LONG.replacen("problem,strategy,result,seconds", "a,b,c,d", 1), "--columns problem=a,strategy=b,result=c,time=d"),
+    ] {
+        assert_eq!(built(table, options), json!([[1, 2], 3, 3, 2]), "{table}");
+    }
+}
+
+#[test]
+fn a_table_is_read_however_it_was_saved() {
+    let european = LONG.replace(',', ";").replace('.', ",");
+    let mut gzipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzipped.write_all(LONG.as_bytes()).unwrap();
+    let texts = [
+        format!("\u{feff}{}", LONG.replace('\n', "\r\n")),
+        format!("sep=;\nResults of May;;;\n\n{european};;;\nTotal;;;15,25"),
+        format!("Results, in seconds\n{}", LONG.replace('\n', "\n\n").to_uppercase()),
+        LONG.replace(',', " \t ").replace('\n', "\r"),
+        LONG.replace("1.25", "\"1,25\""),
+        european.replace(";10", ";1.000"),
+        format!("{LONG}{LONG}"),
+    ];
+    let utf16 = format!("\u{feff}{european}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let latin1 = LONG.bytes().map(|byte| if byte == b'q' { 0xE9 } else { byte }).collect();
+    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, latin1, gzipped.finish().unwrap()]) {
+        assert_eq!(built(&bytes, ""), json!([[1, 2], 3, 3, 2]), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn a_folder_may_have_a_file_for_each_strategy_and_one_of_facts() {
+    let folder = Folder::with(&[
+        ("t/benchmarks.csv", "benchmark_id,logic,expected\n1,UF,sat\n2,UF,unsat\n3,UF,sat\n"),
+        ("t/honest.csv", "benchmark_id,wallclock_time,result\n1,2,sat\n2,9,starexec-unknown\n"),
+        ("t/liar.csv", "benchmark_id,wallclock_time,result\n1,0.1,unsat\n2,0.1,unsat\n"),
+        ("t/LICENSE", "Free."),
+    ]);
+    let done = folder.run("schedule build t --budget 4 -o s.json");
+    assert!(done.stderr.contains("`liar` is disqualified") && done.stdout.contains("solves 1 of 2"), "{done:?}");
+    assert_eq!(folder.lists()[0]["slices"], json!([{"seconds": 2, "strategy": "honest"}]));
+}
+
+#[test]
+fn answers_that_contradict_each_other_do_not_count() {
+    let folder = Folder::with(&[("t.csv", &LONG.replace("p,deep,unsat", "p,deep,sat"))]);
+    let done = folder.run("schedule build t.csv --budget 4 -o s.json");
+    assert!(done.stderr.contains("CONTRADICT") && done.stdout.contains("solves 2 of 3"), "{done:?}");
+}
+
+#[test]
+fn what_is_guessed_is_said() {
+    for (table, warning) in [
+        (LONG.replace("timeout", "maybe"), "t.csv:4: the unknown result `maybe` counts as unsolved"),
+        ("problem,a,b\np,1,300\nq,300,2\n".into(), "add --cutoff 300"),
+    ] {
+        let done = Folder::with(&[("t.csv", &table)]).run("schedule build t.csv --budget 4 -o s.json");
+        assert!(done.code == Some(0) && done.stderr.contains(warning), "{done:?}");
+    }
+}
+
+#[test]
+fn a_bad_table_names_its_fault() {
+    for (table, cause) in [
+        ("", "t.csv: the table is empty"),
+        ("PK\x03\x04", "is not text"),
+        ("problem,strategy,time\n", "no runs"),
+        ("a,b,c\nx,y,z\n", "--columns"),
+        ("p,1,2\nq,3,4\n", "no header"),
+        ("problem,run,cost\np,1,2\np,2,3\n", "t.csv:3: column 1: `p` has a second row"),
+        (&LONG.replace("1.25", "soon"), "t.csv:5: column 4: the run is solved, but `soon` is not a time"),
+        (&LONG.replace("1.25", "-1.25"), "`-1.25` is not a time"),
+        (&LONG.replace("1.25", "1,25"), "t.csv:5: column 5: the row has 5 cells"),
+        (&format!("{LONG}\n\ns,fa"), "t.csv:10: column 3: the row has 2 cells"),
+        ("problem,a\np,\"1,250\"\n", "decimals or thousands"),
+        ("problem,a\np,1\nq,soon\n", "t.csv:3: column 2: `soon` is no time or result"),
+    ] {
+        let message = Folder::with(&[("t.csv", table)]).failure("schedule build t.csv --budget 4 -o s.json");
+        assert!(message.contains(cause), "{table}: {message}");
+    }
+}
