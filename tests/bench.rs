@@ -13,11 +13,13 @@ use nix::unistd::Pid;
 
 const THEOREM: &str = "fof(a, axiom, ![X]: p(X)). fof(g, conjecture, p(c)).";
 /// Matching finds nothing here, and enumeration refutes it.
-const NO_GROUND_TERM: &str = "fof(a, axiom, ![X, Y]: (p(X) | q(Y))). fof(b, axiom, ![X]: ~p(f(X))). fof(c, axiom, ![X]: ~q(g(X))).";
+const NO_GROUND_TERM: &str =
+    "fof(a, axiom, ![X, Y]: (p(X) | q(Y))). fof(b, axiom, ![X]: ~p(f(X))). fof(c, axiom, ![X]: ~q(g(X))).";
 
 /// The problem, strategy and answer of each run, sorted.
 fn runs(folder: &Folder, file: &str) -> Vec<String> {
-    let mut runs = Vec::from_iter(folder.read(file).lines().skip(1).map(|row| Vec::from_iter(row.split(',').take(3)).join(" ")));
+    let mut runs =
+        Vec::from_iter(folder.read(file).lines().skip(1).map(|row| Vec::from_iter(row.split(',').take(3)).join(" ")));
     runs.sort();
     runs
 }
@@ -80,7 +82,10 @@ fn a_killed_run_is_resumed_and_leaves_no_process() {
         let folder = Folder::with(&[("a.p", ""), ("b.p", ""), ("prover", prover)]);
         let arguments = "bench . --command 'x=sh prover' -t 1000 -j 1 -o r.csv";
         let mut child = folder.command(arguments).stdout(Stdio::null()).spawn().unwrap();
-        wait_until(|| fs::read_to_string(folder.path("pid")).is_ok_and(|pid| pid.ends_with('\n')) && runs(&folder, "r.csv").len() == 1);
+        wait_until(|| {
+            fs::read_to_string(folder.path("pid")).is_ok_and(|pid| pid.ends_with('\n'))
+                && runs(&folder, "r.csv").len() == 1
+        });
         assert!(folder.failure(arguments).contains("another process is writing"));
         kill(Pid::from_raw(child.id() as i32), signal).unwrap();
         assert!(!child.wait().unwrap().success());

@@ -24,8 +24,9 @@ impl Folder {
 type Times = Vec<Vec<Option<u32>>>;
 
 fn random_table(random: &mut Rng, strategies: usize, problems: usize) -> (Times, String) {
-    let times: Times =
-        (0..problems).map(|_| (0..strategies).map(|_| (random.u32(..3) == 0).then(|| random.u32(1..80))).collect()).collect();
+    let times: Times = (0..problems)
+        .map(|_| (0..strategies).map(|_| (random.u32(..3) == 0).then(|| random.u32(1..80))).collect())
+        .collect();
     let mut text = String::from("problem,strategy,result,seconds\n");
     for (problem, row) in times.iter().enumerate() {
         for (strategy, time) in row.iter().enumerate() {
@@ -39,10 +40,15 @@ fn random_table(random: &mut Rng, strategies: usize, problems: usize) -> (Times,
 /// The most problems that any choice of a length and a job for each further strategy solves.
 fn brute_force(times: &Times, lengths: &[u32], room: &mut [u32], chosen: &mut Vec<u32>) -> usize {
     if chosen.len() == times[0].len() {
-        return times.iter().filter(|row| row.iter().zip(&*chosen).any(|(time, &length)| time.is_some_and(|it| it <= length))).count();
+        return times
+            .iter()
+            .filter(|row| row.iter().zip(&*chosen).any(|(time, &length)| time.is_some_and(|it| it <= length)))
+            .count();
     }
     let mut best = 0;
-    for (job, length) in (0..room.len()).flat_map(|job| lengths.iter().map(move |&length| (job, length))).chain([(0, 0)]) {
+    for (job, length) in
+        (0..room.len()).flat_map(|job| lengths.iter().map(move |&length| (job, length))).chain([(0, 0)])
+    {
         if length <= room[job] {
             room[job] -= length;
             chosen.push(length);
@@ -63,7 +69,8 @@ fn the_optimum_is_that_of_brute_force() {
         let (times, text) = random_table(&mut random, strategies, 40);
         let (slices, lengths) = [("1,2,4,8", &[10, 20, 40, 80][..]), ("3,4,5", &[30, 40, 50])][seed as usize % 2];
         folder.write("t.csv", text);
-        let built = folder.json(&format!("schedule build t.csv --budget {budget} --slices {slices} -j {jobs} --folds 0 -o s.json"));
+        let built = folder
+            .json(&format!("schedule build t.csv --budget {budget} --slices {slices} -j {jobs} --folds 0 -o s.json"));
         let best = brute_force(&times, lengths, &mut vec![10 * budget; jobs], &mut Vec::new());
         assert_eq!((&built["solved"], &built["optimal"]), (&json!(best), &json!(true)), "seed {seed}");
         assert_eq!(folder.json("schedule simulate s.json t.csv")["solved"], best, "seed {seed}");
@@ -79,7 +86,8 @@ fn no_other_order_of_the_slices_is_quicker() {
         let mut random = Rng::with_seed(seed);
         folder.write("t.csv", random_table(&mut random, 6, 60).1);
         folder.output("schedule build t.csv --budget 20 --slices 1,2,4,8 --folds 0 -o s.json");
-        let mean = |file: &str| folder.json(&format!("schedule simulate {file} t.csv"))["mean_seconds"].as_f64().unwrap();
+        let mean =
+            |file: &str| folder.json(&format!("schedule simulate {file} t.csv"))["mean_seconds"].as_f64().unwrap();
         let (mut lists, least) = (folder.lists(), mean("s.json"));
         for _ in 0..10 {
             random.shuffle(lists[0]["slices"].as_array_mut().unwrap());
@@ -113,10 +121,14 @@ fn a_class_gets_its_own_list_only_if_that_helps() {
         let row = |it: usize| format!("p{it},{},{}\n", ["UF", "UF", "LIA"][it % 3], ["0.9,", ",0.9"][winner(it)]);
         format!("problem,logic,e,u\n{}", (0..90).map(row).collect::<String>())
     };
-    let folder = Folder::with(&[("apart.csv", &table(|it| it % 3 / 2)), ("mixed.csv", &table(|it| usize::from(it % 7 == 0)))]);
+    let folder =
+        Folder::with(&[("apart.csv", &table(|it| it % 3 / 2)), ("mixed.csv", &table(|it| usize::from(it % 7 == 0)))]);
     folder.output("schedule build mixed.csv --budget 1 --by-class -o s.json");
     assert_eq!(folder.lists().as_array().unwrap().len(), 1);
-    assert_eq!(folder.json("schedule build apart.csv --budget 1 --by-class -o s.json")["cross_validated"]["schedule"], 90);
+    assert_eq!(
+        folder.json("schedule build apart.csv --budget 1 --by-class -o s.json")["cross_validated"]["schedule"],
+        90
+    );
     for (logic, strategy) in [("UF", "e"), ("LIA", "u")] {
         folder.write("p.smt2", format!("(set-logic {logic})(assert false)(check-sat)"));
         assert_eq!(folder.json("--schedule s.json p.smt2")["strategy"], strategy);
@@ -136,9 +148,12 @@ fn the_time_limit_chooses_among_budgets() {
 #[test]
 fn a_simulation_fits_the_schedule_to_its_limit_and_passes_on_unused_time() {
     let table = "problem,strategy,result,time\np,a,unknown,0.5\np,b,unsat,3\nq,a,timeout,9\nq,b,unsat,0.9\n";
-    let schedule = r#"{"version": 1, "lists": [{"slices": [{"seconds": 2, "strategy": "a"}, {"seconds": 2, "strategy": "b"}]}]}"#;
+    let schedule =
+        r#"{"version": 1, "lists": [{"slices": [{"seconds": 2, "strategy": "a"}, {"seconds": 2, "strategy": "b"}]}]}"#;
     let folder = Folder::with(&[("t.csv", table), ("s.json", schedule)]);
-    for (options, solved, reusing) in [("", 1, 2), ("-t 2", 1, 1), ("-t 1", 0, 0), ("-t 1 -j 2", 1, 1), ("-t 3 -j 2", 1, 2)] {
+    for (options, solved, reusing) in
+        [("", 1, 2), ("-t 2", 1, 1), ("-t 1", 0, 0), ("-t 1 -j 2", 1, 1), ("-t 3 -j 2", 1, 2)]
+    {
         let result = folder.json(&format!("schedule simulate s.json t.csv {options}"));
         assert_eq!((&result["solved"], &result["solved_reusing_time"]), (&json!(solved), &json!(reusing)), "{options}");
     }

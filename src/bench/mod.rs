@@ -140,7 +140,8 @@ pub(crate) fn save(path: &Path, text: &str) -> Result<(), String> {
         }
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let permissions = old.map_or(fs::Permissions::from_mode(0o666), |old| old.permissions());
-        let mut file = tempfile::Builder::new().permissions(permissions).tempfile_in(target.parent().unwrap_or(&target))?;
+        let mut file =
+            tempfile::Builder::new().permissions(permissions).tempfile_in(target.parent().unwrap_or(&target))?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
         file.persist(target).map(drop).map_err(|failure| failure.error)

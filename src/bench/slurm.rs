@@ -59,7 +59,13 @@ struct Array<'a> {
     bar: &'a ProgressBar,
 }
 
-pub(crate) fn run(cluster: &Cluster, mut jobs: Vec<Job>, setup: &Setup, ledger: &mut Ledger, bar: &ProgressBar) -> Result<(), String> {
+pub(crate) fn run(
+    cluster: &Cluster,
+    mut jobs: Vec<Job>,
+    setup: &Setup,
+    ledger: &mut Ledger,
+    bar: &ProgressBar,
+) -> Result<(), String> {
     let folder = std::path::absolute(format!("{}.shards", ledger.path.display())).map_err(|error| error.to_string())?;
     let mut array = Array { folder, ledger, setup, bar };
     if let Ok(id) = fs::read_to_string(array.folder.join("array")) {
@@ -100,7 +106,11 @@ impl Array<'_> {
             save(&self.folder.join(format!("{number}.json")), &shard.expect("every key is a string"))
         };
         let quoted = |word: &str| shlex::try_quote(word).expect("a path has no zero byte").into_owned();
-        let script = format!("exec {} bench --shard {}/\"$SLURM_ARRAY_TASK_ID\".json", quoted(&attempt::this_program()?), quoted(folder));
+        let script = format!(
+            "exec {} bench --shard {}/\"$SLURM_ARRAY_TASK_ID\".json",
+            quoted(&attempt::this_program()?),
+            quoted(folder)
+        );
         let minutes = jobs.len().div_ceil(shards).div_ceil(parallel) as f64 * (self.setup.seconds + 1.0) / 60.0;
         let mut arguments = vec![
             "--parsable".into(),
@@ -168,7 +178,8 @@ impl Array<'_> {
         let Ok(entries) = fs::read_dir(&self.folder) else { return Ok(()) };
         for file in entries.flatten() {
             let name = file.file_name().to_string_lossy().into_owned();
-            let is_shard = |(number, end): (&str, &str)| number.parse::<u32>().is_ok() && ["json", "csv", "log"].contains(&end);
+            let is_shard =
+                |(number, end): (&str, &str)| number.parse::<u32>().is_ok() && ["json", "csv", "log"].contains(&end);
             if name == "array" || name.split_once('.').is_some_and(is_shard) {
                 _ = fs::remove_file(file.path());
             }
@@ -179,7 +190,8 @@ impl Array<'_> {
 
 /// What one of Slurm's programs prints.
 fn slurm(program: &str, arguments: &[impl AsRef<std::ffi::OsStr>]) -> Result<String, String> {
-    let output = Command::new(program).args(arguments).output().map_err(|error| format!("cannot run {program}: {error}"))?;
+    let output =
+        Command::new(program).args(arguments).output().map_err(|error| format!("cannot run {program}: {error}"))?;
     match output.status.success() {
         true => Ok(String::from_utf8_lossy(&output.stdout).into()),
         false => Err(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim())),

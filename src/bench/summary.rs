@@ -7,10 +7,12 @@ use super::{Contestant, printable};
 
 /// A row for each contestant, then the first error of each, then every contradiction.
 pub(crate) fn summary(ledger: &Ledger, problems: &[String], contestants: &[Contestant], seconds: f64) -> String {
-    let (mut text, mut errors) = (String::from("solved  unsat    sat unknown timeout  error  seconds  strategy\n"), String::new());
+    let (mut text, mut errors) =
+        (String::from("solved  unsat    sat unknown timeout  error  seconds  strategy\n"), String::new());
     for Contestant { name, .. } in contestants {
         let records: Vec<&Record> = problems.iter().filter_map(|problem| ledger.get(problem, name)).collect();
-        let (solved, others): (Vec<&Record>, Vec<&Record>) = records.iter().partition(|it| it.is_solved_within(seconds));
+        let (solved, others): (Vec<&Record>, Vec<&Record>) =
+            records.iter().partition(|it| it.is_solved_within(seconds));
         let count = |records: &[&Record], answer: &str| records.iter().filter(|it| it.answer == answer).count();
         let (unsat, sat, failed) = (count(&solved, "unsat"), count(&solved, "sat"), count(&others, "error"));
         let unknown = count(&others, "unknown") + count(&others, "memout");

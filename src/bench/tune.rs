@@ -56,14 +56,16 @@ pub(crate) fn tune(tuning: &Tuning<'_>) -> Result<(String, bool), String> {
     let (held_out, training) = tuning.split()?;
     let beside = |ending: &str| PathBuf::from(format!("{}.{ending}", tuning.output.trim_end_matches(".json")));
     let whole = Setup { seconds: budget, ..tuning.setup.clone() };
-    let (mut trials, runs) = (Ledger::open(&beside("held-out.csv"), &whole)?, Ledger::open(&beside("runs.csv"), &tuning.setup)?);
+    let (mut trials, runs) =
+        (Ledger::open(&beside("held-out.csv"), &whole)?, Ledger::open(&beside("runs.csv"), &tuning.setup)?);
     let bar = progress(0);
 
     // The built-in schedule goes first, since its time tells how much to keep for the new one's turn.
     let built_in = Contestant::schedule("any", None);
     tuning.run(&mut trials, &bar, &held_out, &built_in, &whole, Some(start + tuning.duration / 5))?;
     let compared = Vec::from_iter(held_out.into_iter().filter(|it| trials.settles(it, &built_in.name, budget)));
-    let spent: f64 = compared.iter().filter_map(|it| trials.get(it, &built_in.name)).map(|it| it.seconds.min(budget)).sum();
+    let spent: f64 =
+        compared.iter().filter_map(|it| trials.get(it, &built_in.name)).map(|it| it.seconds.min(budget)).sum();
     let solver_time = (tuning.duration / 50).min(Duration::from_secs(10));
     let reserve = Duration::from_secs_f64(1.2 * spent / tuning.parallel as f64 + tuning.setup.seconds) + solver_time;
     let deadline = start + tuning.duration.saturating_sub(reserve).max(tuning.duration / 2);
@@ -114,10 +116,12 @@ impl Tuning<'_> {
     /// The held-out problems and the others, shuffled. A problem's side depends only on its name in the folder.
     fn split(&self) -> Result<(Vec<String>, Vec<String>), String> {
         let folder = self.folder.strip_prefix(".").unwrap_or(self.folder);
-        let hash = |name: &String| scramble(&Path::new(name).strip_prefix(folder).unwrap_or(name.as_ref()).to_string_lossy());
+        let hash =
+            |name: &String| scramble(&Path::new(name).strip_prefix(folder).unwrap_or(name.as_ref()).to_string_lossy());
         let mut problems = self.problems.clone();
         problems.sort_by_cached_key(hash);
-        let (mut held_out, mut training): (Vec<_>, Vec<_>) = problems.into_iter().partition(|it| hash(it) % HELD_OUT == 0);
+        let (mut held_out, mut training): (Vec<_>, Vec<_>) =
+            problems.into_iter().partition(|it| hash(it) % HELD_OUT == 0);
         match (held_out.len(), training.len()) {
             (0, 1) | (1, 0) => return Err("tuning needs at least two problems, since some are held out".into()),
             (0, _) => held_out.extend(training.pop()),
@@ -175,7 +179,9 @@ impl Search<'_> {
             let (candidate, probe) = (self.candidate(&members), self.probe(&table, &problems, &schedule));
             idle = if probe.is_empty() { idle + 1 } else { 0 };
             self.evaluate(&candidate, &Vec::from_iter(probe.iter().map(|(name, _)| name.clone())))?;
-            let beats = |(name, bar): &(String, f64)| self.runs.get(name, &candidate).is_some_and(|it| it.is_solved_within(*bar));
+            let beats = |(name, bar): &(String, f64)| {
+                self.runs.get(name, &candidate).is_some_and(|it| it.is_solved_within(*bar))
+            };
             if probe.iter().any(beats) {
                 self.evaluate(&candidate, self.training)?;
             }

@@ -129,19 +129,26 @@ pub(super) struct TuneArguments {
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
     let length = seconds(text).ok().or(humantime::parse_duration(text).ok());
-    length.filter(|length| !length.is_zero() && *length < LONGEST).ok_or("expected a duration such as 90s, 20m or 1h30m")
+    length
+        .filter(|length| !length.is_zero() && *length < LONGEST)
+        .ok_or("expected a duration such as 90s, 20m or 1h30m")
 }
 
 impl Machine {
     fn setup(&self, limit: Duration) -> Result<Setup, String> {
         let words = ["herbrand"].into_iter().chain(self.options.iter().map(String::as_str));
-        let first_line = |error: clap::Error| error.to_string().lines().next().unwrap_or_default().replacen("error", "after --", 1);
+        let first_line =
+            |error: clap::Error| error.to_string().lines().next().unwrap_or_default().replacen("error", "after --", 1);
         let parsed = Arguments::try_parse_from(words).map_err(first_line)?;
         let takes_over = parsed.file.is_some() || parsed.command.is_some() || parsed.time_limit.is_some();
         if takes_over || parsed.strategy.or(parsed.schedule).is_some() {
             return Err("a problem, strategy, schedule or time limit belongs before --".into());
         }
-        Ok(Setup { seconds: limit.min(LONGEST).as_secs_f64(), megabytes: self.memory_limit, options: self.options.clone() })
+        Ok(Setup {
+            seconds: limit.min(LONGEST).as_secs_f64(),
+            megabytes: self.memory_limit,
+            options: self.options.clone(),
+        })
     }
 
     fn parallel(&self) -> usize {
@@ -168,7 +175,8 @@ impl BenchArguments {
             Ok(Contestant::schedule(argument, fs::read(argument).ok().filter(|_| !is_built_in).as_deref()))
         };
         let command = |argument: &String| {
-            let named = argument.split_once('=').filter(|(name, _)| !name.is_empty() && !name.contains(char::is_whitespace));
+            let named =
+                argument.split_once('=').filter(|(name, _)| !name.is_empty() && !name.contains(char::is_whitespace));
             let (name, line) = named.unwrap_or((argument, argument));
             let words = shlex::split(line).filter(|words| !words.is_empty());
             let words = words.ok_or(format!("the command `{argument}` is empty, or has an open quote"))?;
@@ -183,7 +191,11 @@ impl BenchArguments {
                 None => all.push(contestant),
             }
         }
-        Ok(if all.is_empty() { vec![Contestant { words: Vec::new(), ..Contestant::schedule("any", None) }] } else { all })
+        Ok(if all.is_empty() {
+            vec![Contestant { words: Vec::new(), ..Contestant::schedule("any", None) }]
+        } else {
+            all
+        })
     }
 
     /// The summary, and whether all runs are done and agree.
@@ -214,7 +226,8 @@ impl BenchArguments {
 /// The exit code, or what is wrong with the arguments.
 pub(super) fn tune(arguments: &TuneArguments) -> Result<i32, String> {
     let TuneArguments { folder, budget, caution: Caution { margin, by_class }, machine, output, .. } = arguments;
-    let recipe = Recipe { margin: *margin, by_class: *by_class, ..Recipe::new(*budget, NonZeroUsize::MIN) }.checked()?;
+    let recipe =
+        Recipe { margin: *margin, by_class: *by_class, ..Recipe::new(*budget, NonZeroUsize::MIN) }.checked()?;
     let setup = machine.setup(arguments.time_limit.unwrap_or(Duration::from_secs_f64(budget / 4.0)))?;
     let mut seeds = arguments.strategy.iter().map(|it| catalogue::strategy(it)).collect::<Result<Vec<_>, _>>()?;
     for name in ["any", "sat"] {

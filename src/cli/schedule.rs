@@ -195,7 +195,10 @@ fn build(Build { tables, effort, output, json, .. }: &Build, recipe: &Recipe) ->
         let line = |(validation, optimal): &(Validation, bool)| {
             let mut line = json!(validation);
             let facts = json!({"problems": problems, "strategies": strategies, "solved": validation.on_all.schedule, "optimal": optimal});
-            line.as_object_mut().into_iter().zip(facts.as_object()).for_each(|(line, facts)| line.extend(facts.clone()));
+            line.as_object_mut()
+                .into_iter()
+                .zip(facts.as_object())
+                .for_each(|(line, facts)| line.extend(facts.clone()));
             format!("{line}\n")
         };
         return Ok(results.iter().map(line).collect());
@@ -239,7 +242,8 @@ impl Trial {
 
 fn simulate(trial: &Trial, json: bool) -> Result<String, String> {
     let (schedule, table, machine) = trial.load()?;
-    let (simulator, problems, Machine { seconds, jobs, .. }) = (Simulator::new(&schedule, &table), table.problems.len(), machine);
+    let (simulator, problems, Machine { seconds, jobs, .. }) =
+        (Simulator::new(&schedule, &table), table.problems.len(), machine);
     let times = Vec::from_iter((0..problems).filter_map(|problem| Some(simulator.solve(problem, machine)?.seconds)));
     let (solved, mean) = (times.len(), times.iter().fold(0.0, |sum, time| sum + time) / times.len().max(1) as f64);
     let reusing = simulator.count(0..problems, Machine { reuses_time: true, ..machine });

@@ -173,9 +173,11 @@ impl Prover for Session {
                 Ok(())
             })?;
         }
-        let work = search
-            .as_ref()
-            .map(|search| Work { slices: &search.outcome.slices, times: Some((search.began, self.since.elapsed())), class: search.class.as_ref() });
+        let work = search.as_ref().map(|search| Work {
+            slices: &search.outcome.slices,
+            times: Some((search.began, self.since.elapsed())),
+            class: search.class.as_ref(),
+        });
         let mut print = |text: String| out.write_all(text.as_bytes()).and_then(|()| out.flush());
         print(self.style.render(&status, work.unwrap_or_default()))?;
         if !self.style.json {

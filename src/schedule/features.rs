@@ -150,7 +150,8 @@ impl Conditions {
 
 impl fmt::Display for Conditions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let features = self.features.iter().map(|(it, &wanted)| format!("{}{}", if wanted { "" } else { "not " }, it.name()));
+        let features =
+            self.features.iter().map(|(it, &wanted)| format!("{}{}", if wanted { "" } else { "not " }, it.name()));
         let time = self.seconds_below.iter().map(|bound| format!("below {bound} s"));
         let words: Vec<_> = time.chain(self.logic.iter().map(|logic| format!("in {logic}"))).chain(features).collect();
         if words.is_empty() { f.write_str("otherwise") } else { write!(f, "when {}", words.join(" and ")) }

@@ -35,7 +35,8 @@ impl Schedule<String> {
             format!("        {{ \"seconds\": {}, \"strategy\": {} }}", slice.seconds, json(&slice.strategy))
         };
         let list = |list: &List<String>| {
-            let when = if list.when.is_empty() { String::new() } else { format!("      \"when\": {},\n", json(&list.when)) };
+            let when =
+                if list.when.is_empty() { String::new() } else { format!("      \"when\": {},\n", json(&list.when)) };
             let slices = Vec::from_iter(list.slices.iter().map(slice)).join(",\n");
             format!("    {{\n{when}      \"slices\": [\n{slices}\n      ]\n    }}")
         };

@@ -32,7 +32,8 @@ impl<'a> Simulator<'a> {
             let place = table.strategies.binary_search(&canonical(&slice.strategy));
             Slice { seconds: slice.seconds, strategy: place.map_err(|_| slice.strategy.as_str()) }
         };
-        let list = |list: &'a List<String>| List { when: list.when.clone(), slices: list.slices.iter().map(slice).collect() };
+        let list =
+            |list: &'a List<String>| List { when: list.when.clone(), slices: list.slices.iter().map(slice).collect() };
         Self { table, schedule: Schedule::new(schedule.lists.iter().map(list).collect()) }
     }
 
@@ -61,7 +62,8 @@ impl<'a> Simulator<'a> {
         let (mut spent, mut latest) = (vec![0.0; slices.len()], vec![(0, 0.0); slices.len()]);
         let mut best: Option<Solution> = None;
         for _ in 0..if machine.reuses_time { usize::MAX } else { slices.len() } {
-            let room = machine.seconds * machine.jobs as f64 - free.iter().map(|&end| end.min(machine.seconds)).sum::<f64>();
+            let room =
+                machine.seconds * machine.jobs as f64 - free.iter().map(|&end| end.min(machine.seconds)).sum::<f64>();
             let Some(turn) = rounds.next_within(room) else { break };
             let idle = (0..free.len()).min_by(|&a, &b| free[a].total_cmp(&free[b])).expect("there is a job");
             // A strategy that is still running has its turn lengthened.

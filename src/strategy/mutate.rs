@@ -57,7 +57,10 @@ impl Strategy {
 /// Another word, or a number that is up to four times larger or smaller.
 fn neighbour(option: &OptionInfo, value: &str, random: &mut Rng) -> String {
     let Some((low, high)) = option.values.split_once("..") else {
-        return random.choice(Vec::from_iter(option.values.split('|').filter(|&it| it != value))).unwrap_or(value).into();
+        return random
+            .choice(Vec::from_iter(option.values.split('|').filter(|&it| it != value)))
+            .unwrap_or(value)
+            .into();
     };
     let [low, high, value] = [low, high, value].map(|number| number.parse::<u64>().expect("the option is a number"));
     let next = match random.u32(..5) {

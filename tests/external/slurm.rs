@@ -90,14 +90,18 @@ fn a_cluster_gives_the_local_answers_even_if_a_shard_is_cancelled_or_the_submitt
         folder.write(&format!("my set/{number}.p"), format!("fof(a, axiom, ![X]: p(X)). fof(g, conjecture, {goal})."));
     }
     // While the file `hold` exists, it stays on the problem 4.
-    folder.write("prover", "case $1 in *4.p) echo ${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID > task
-        while test -f hold; do sleep 0.1; done;; esac; echo unknown");
+    folder.write(
+        "prover",
+        "case $1 in *4.p) echo ${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID > task
+        while test -f hold; do sleep 0.1; done;; esac; echo unknown",
+    );
     let arguments = "bench 'my set' --strategy e --strategy u --command 'held=sh prover' -t 600";
     folder.output(&format!("{arguments} -o local.csv"));
 
     for (output, kills_submitter) in [("cancelled shard.csv", false), ("killed.csv", true)] {
         let submit = || {
-            let command = folder.command(&format!("{arguments} --slurm --shards 4 --sbatch=--partition=all -o '{output}'"));
+            let command =
+                folder.command(&format!("{arguments} --slurm --shards 4 --sbatch=--partition=all -o '{output}'"));
             cluster.configured(command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
         };
         folder.write("hold", "");
@@ -124,6 +128,7 @@ fn a_cluster_gives_the_local_answers_even_if_a_shard_is_cancelled_or_the_submitt
     }
 
     assert!(folder.failure(&format!("{arguments} --shards 2 -o r.csv")).contains("--slurm"));
-    let refused = cluster.configured(folder.command(&format!("{arguments} --slurm --sbatch=--partition=none -o r.csv"))).output();
+    let refused =
+        cluster.configured(folder.command(&format!("{arguments} --slurm --sbatch=--partition=none -o r.csv"))).output();
     assert!(String::from_utf8_lossy(&refused.unwrap().stderr).contains("sbatch failed"));
 }

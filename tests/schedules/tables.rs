@@ -15,7 +15,8 @@ fn built(table: impl AsRef<[u8]>, options: &str) -> Value {
     let folder = Folder::with(&[]);
     folder.write("table", table);
     let summary = folder.json(&format!("schedule build table --budget 4 --slices 1,2,4 -o s.json {options}"));
-    let lengths = Vec::from_iter(folder.lists()[0]["slices"].as_array().unwrap().iter().map(|it| it["seconds"].clone()));
+    let lengths =
+        Vec::from_iter(folder.lists()[0]["slices"].as_array().unwrap().iter().map(|it| it["seconds"].clone()));
     json!([lengths, summary["solved"], summary["problems"], summary["strategies"]])
 }
 
@@ -32,7 +33,8 @@ fn every_layout_gives_the_same_schedule() {
         @ATTRIBUTE 'algorithm' STRING\n@ATTRIBUTE runtime NUMERIC\n@ATTRIBUTE runstatus {ok, crash}\n@DATA
         'p, 1',1,fast,0.5,ok\n'p, 1', 1, deep, 2.5, ok\nq,1,fast,?,other\nq,1,deep,0.1,ok\nq,2,deep,1.25,ok
         % a remark\nr,1,fast,0.75,ok\nr,1,deep,0.25,crash";
-    let schedgen = "benchmark;logic;strategy;solved;time\np;UF;--a;yes;0.5\nq;UF;--a;no;0.1\nq;UF;--b;yes;1.25\nr;UF;--a;yes;0.75";
+    let schedgen =
+        "benchmark;logic;strategy;solved;time\np;UF;--a;yes;0.5\nq;UF;--a;no;0.1\nq;UF;--b;yes;1.25\nr;UF;--a;yes;0.75";
     for (table, options) in [
         (LONG, ""),
         (starexec, ""),
@@ -43,7 +45,10 @@ fn every_layout_gives_the_same_schedule() {
         (",fast,deep\np,THM 0.5,THM 2.5\nq,>10,1.25 s\nr,750 ms,GUP 0.25\n", ""),
         ("name,fast,deep\np,0.5,2.5\nq,1.5,1.25\nr,0.75,1.5\n", "--cutoff 1.5"),
         ("File,Solver,Time (ms)\np,fast,500\nq,deep,1250\nr,fast,750\n", ""),
-        (&LONG.replacen("problem,strategy,result,seconds", "a,b,c,d", 1), "--columns problem=a,strategy=b,result=c,time=d"),
+        (
+            &LONG.replacen("problem,strategy,result,seconds", "a,b,c,d", 1),
+            "--columns problem=a,strategy=b,result=c,time=d",
+        ),
     ] {
         assert_eq!(built(table, options), json!([[1, 2], 3, 3, 2]), "{table}");
     }

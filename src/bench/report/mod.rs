@@ -76,13 +76,20 @@ impl Report<'_> {
             Curve { name: &table.strategies[strategy], colour, width, times: runs.map(|run| run.seconds).collect() }
         };
         let best = table.best_strategy(&all, seconds);
-        let mut curves = Vec::from_iter((0..table.strategies.len()).filter(|&it| it != best).map(|it| alone(it, "#c4c4c4", 1.0)));
-        let times = all.iter().filter_map(|&problem| table.best_seconds(problem)).filter(|&time| time <= seconds).collect();
+        let mut curves =
+            Vec::from_iter((0..table.strategies.len()).filter(|&it| it != best).map(|it| alone(it, "#c4c4c4", 1.0)));
+        let times =
+            all.iter().filter_map(|&problem| table.best_seconds(problem)).filter(|&time| time <= seconds).collect();
         curves.push(Curve { name: "virtual best", colour: "#009e73", width: 2.0, times });
         curves.push(alone(best, "#d55e00", 2.0));
         let times = solutions.iter().flatten().map(|solution| solution.seconds).collect();
         curves.push(Curve { name: "schedule", colour: "#0072b2", width: 3.0, times });
-        let keys = [("#0072b2", "schedule"), ("#d55e00", "best single strategy"), ("#009e73", "virtual best"), ("#c4c4c4", "other strategies")];
+        let keys = [
+            ("#0072b2", "schedule"),
+            ("#d55e00", "best single strategy"),
+            ("#009e73", "virtual best"),
+            ("#c4c4c4", "other strategies"),
+        ];
         let legend = keys.map(|(colour, name)| swatch(colour) + name).join(" &ensp; ");
         format!("<h2>Problems solved in time</h2>\n<p>{legend}</p>\n{}\n", plots::cactus(curves, seconds))
     }
@@ -109,10 +116,13 @@ impl Report<'_> {
             <table><tr><th>no.<th class=name>strategy<th>wins<th>alone<th>gains<th>losses<th>no other\n"
         );
         let solves = |strategy, problem| table.run(strategy, problem).solves_within(seconds);
-        let solvers = Vec::from_iter(all.iter().map(|&it| (0..table.strategies.len()).filter(|&by| solves(by, it)).count()));
+        let solvers =
+            Vec::from_iter(all.iter().map(|&it| (0..table.strategies.len()).filter(|&by| solves(by, it)).count()));
         let number = |strategy: usize| members.iter().position(|member| *member == table.strategies[strategy]);
         let mut order = Vec::from_iter(0..table.strategies.len());
-        order.sort_by_cached_key(|&it| (number(it).unwrap_or(usize::MAX), std::cmp::Reverse(table.count(it, &all, seconds))));
+        order.sort_by_cached_key(|&it| {
+            (number(it).unwrap_or(usize::MAX), std::cmp::Reverse(table.count(it, &all, seconds)))
+        });
         for strategy in order {
             let count = |holds: &dyn Fn(usize) -> bool| all.iter().filter(|&&problem| holds(problem)).count();
             let cells = [
@@ -123,7 +133,8 @@ impl Report<'_> {
                 count(&|it| solves(strategy, it) && solvers[it] == 1),
             ];
             let label = number(strategy).map_or(String::new(), |at| format!("{}{}", swatch(colour(at)), at + 1));
-            let (name, cells) = (escaped(&table.strategies[strategy]), cells.map(|cell| format!("<td>{cell}")).concat());
+            let (name, cells) =
+                (escaped(&table.strategies[strategy]), cells.map(|cell| format!("<td>{cell}")).concat());
             _ = writeln!(text, "<tr><td class=name style='white-space:nowrap'>{label}<td class=name>{name}{cells}");
         }
         text + "</table>\n"

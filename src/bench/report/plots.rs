@@ -67,7 +67,10 @@ pub(super) fn cactus(curves: Vec<Curve<'_>>, seconds: f64) -> String {
             }
         }
         let (end, title) = (x(seconds), format!("<title>{}: {}</title>", escaped(name), times.len()));
-        _ = writeln!(svg, "<path d='{path}H{end:.0}' fill='none' stroke='{colour}' stroke-width='{width}'>{title}</path>");
+        _ = writeln!(
+            svg,
+            "<path d='{path}H{end:.0}' fill='none' stroke='{colour}' stroke-width='{width}'>{title}</path>"
+        );
     }
     svg + "</svg>"
 }
@@ -80,13 +83,18 @@ pub(super) fn timeline(list: &List<String>, members: &[String], machine: Machine
     let (x, bottom) = (|time: f64| LEFT + (WIDTH - LEFT - RIGHT) * time / end, row * jobs as f64 + 4.0);
     let mut svg = format!("<svg viewBox='0 0 {WIDTH} {}' role='img' aria-label='timeline'>", bottom + 24.0);
     for time in ticks(end) {
-        svg += &(rule([x(time), 0.0], [x(time), bottom]) + &text(x(time), bottom + 16.0, "middle", format!("{time} s")));
+        svg +=
+            &(rule([x(time), 0.0], [x(time), bottom]) + &text(x(time), bottom + 16.0, "middle", format!("{time} s")));
     }
     svg.extend((0..jobs).map(|job| text(LEFT - 8.0, row * job as f64 + 22.0, "end", format!("job {}", job + 1))));
     for ((job, start), Slice { seconds, strategy }) in places.into_iter().zip(&list.slices) {
         let number = members.iter().position(|member| *member == canonical(strategy)).expect("it is a member");
         let (left, top, width) = (x(start), row * job as f64 + 2.0, x(*seconds) - LEFT);
-        let label = if width > 8.0 * f64::from((number + 1).ilog10() + 1) { text(left + width / 2.0, top + 20.0, "middle", number + 1) } else { String::new() };
+        let label = if width > 8.0 * f64::from((number + 1).ilog10() + 1) {
+            text(left + width / 2.0, top + 20.0, "middle", number + 1)
+        } else {
+            String::new()
+        };
         let (fill, name) = (colour(number), escaped(strategy));
         _ = writeln!(
             svg,

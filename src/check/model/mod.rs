@@ -44,7 +44,7 @@ struct Structure<'a> {
 
 /// Whether the axioms are true in the model, and the conjectures not all true.
 pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> Result<(), Flaw> {
-    let Problem { terms, inputs, incomplete } = problem;
+    let Problem { terms, inputs, incomplete, .. } = problem;
     let mut structure = Structure::load(terms, interpretation).map_err(Flaw::Wrong)?;
     structure.covers(inputs).map_err(Flaw::Wrong)?;
     let mut unchecked = incomplete.clone();

@@ -43,7 +43,9 @@ impl Builder<'_> {
         };
         let rated: Vec<_> = splits.into_par_iter().map(|split| (advantage(&split.1), split)).collect();
         match rated.into_iter().filter(|it| it.0 > 0.0).max_by(|one, other| one.0.total_cmp(&other.0)) {
-            Some((_, (narrower, (inside, outside)))) => [self.classes(narrower, inside), self.classes(when, outside)].concat(),
+            Some((_, (narrower, (inside, outside)))) => {
+                [self.classes(narrower, inside), self.classes(when, outside)].concat()
+            }
             None => vec![(when, problems)],
         }
     }
@@ -56,7 +58,8 @@ impl Builder<'_> {
             [&mut training, &mut test].into_iter().for_each(|side| side.retain(|it| part.binary_search(it).is_ok()));
             let cover = self.cover(&training);
             let seconds = Vec::from_iter(cover.greedy().into_iter().map(|level| cover.length(level) as f64 / 1000.0));
-            let solves = |problem, it: usize| seconds[it] > 0.0 && self.table.run(it, problem).solves_within(seconds[it]);
+            let solves =
+                |problem, it: usize| seconds[it] > 0.0 && self.table.run(it, problem).solves_within(seconds[it]);
             solved.extend(test.into_iter().filter(|&problem| (0..seconds.len()).any(|it| solves(problem, it))));
         }
         solved

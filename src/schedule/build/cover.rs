@@ -41,7 +41,14 @@ impl Group {
 
 impl Cover {
     /// Every time is multiplied by `factor` first.
-    pub(super) fn new(table: &Table, problems: &[usize], lengths: Vec<u64>, budget: u64, jobs: usize, factor: f64) -> Self {
+    pub(super) fn new(
+        table: &Table,
+        problems: &[usize],
+        lengths: Vec<u64>,
+        budget: u64,
+        jobs: usize,
+        factor: f64,
+    ) -> Self {
         let bounds = Vec::from_iter(lengths.iter().map(|&length| length as f64 / 1000.0 / factor));
         let strategies = table.strategies.len();
         let mut sizes = BTreeMap::<Levels, usize>::new();
@@ -154,7 +161,8 @@ impl Cover {
         order.sort_by_key(|&strategy| std::cmp::Reverse(levels[strategy]));
         for strategy in order {
             let own = std::mem::take(&mut levels[strategy]);
-            let only_its = self.groups.iter().filter(|group| group.needs[strategy] <= own && !group.is_solved_by(levels));
+            let only_its =
+                self.groups.iter().filter(|group| group.needs[strategy] <= own && !group.is_solved_by(levels));
             levels[strategy] = only_its.map(|group| group.needs[strategy]).max().unwrap_or(0);
         }
     }

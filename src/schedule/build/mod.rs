@@ -92,7 +92,12 @@ enum Method {
 
 /// The schedule for these problems, and for each budget whether its lists are proved optimal.
 /// The solver gets `time` for each budget.
-pub(crate) fn build(table: &Table, problems: &[usize], recipe: &Recipe, time: Duration) -> (Schedule<String>, Vec<bool>) {
+pub(crate) fn build(
+    table: &Table,
+    problems: &[usize],
+    recipe: &Recipe,
+    time: Duration,
+) -> (Schedule<String>, Vec<bool>) {
     let (mut all, mut proved) = (Vec::new(), Vec::new());
     for (at, &budget) in recipe.budgets.iter().enumerate() {
         let (mut lists, is_optimal) = Builder { table, recipe, budget }.lists(problems, Method::Program(time));
@@ -108,7 +113,8 @@ pub(crate) fn build(table: &Table, problems: &[usize], recipe: &Recipe, time: Du
 
 /// The problems outside one of so many folds, and those inside.
 fn fold(problems: &[usize], number: usize, folds: usize) -> [Vec<usize>; 2] {
-    let side = |inside| (0..problems.len()).filter(|at| (at % folds == number) == inside).map(|at| problems[at]).collect();
+    let side =
+        |inside| (0..problems.len()).filter(|at| (at % folds == number) == inside).map(|at| problems[at]).collect();
     [false, true].map(side)
 }
 
@@ -139,7 +145,8 @@ impl Builder<'_> {
         };
         let list = |(when, problems): classes::Class| {
             let (slices, is_optimal) = self.slices(&problems, method);
-            let named = |it: Slice<usize>| Slice { seconds: it.seconds, strategy: self.table.strategies[it.strategy].clone() };
+            let named =
+                |it: Slice<usize>| Slice { seconds: it.seconds, strategy: self.table.strategies[it.strategy].clone() };
             (List { when, slices: slices.into_iter().map(named).collect() }, is_optimal)
         };
         let (lists, proved): (_, Vec<bool>) = classes.into_iter().map(list).unzip();

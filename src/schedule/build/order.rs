@@ -21,7 +21,8 @@ pub(super) fn order(table: &Table, problems: &[usize], mut slices: Vec<Slice<usi
             open.iter().filter(|&&problem| solves(slice, problem)).count() as f64 / time.max(f64::MIN_POSITIVE)
         };
         let rates = Vec::from_iter(slices.iter().map(rate));
-        let best = slices.remove((0..rates.len()).max_by(|&a, &b| rates[a].total_cmp(&rates[b])).expect("many are left"));
+        let best =
+            slices.remove((0..rates.len()).max_by(|&a, &b| rates[a].total_cmp(&rates[b])).expect("many are left"));
         open.retain(|&problem| !solves(&best, problem));
         ordered.push(best);
     }

@@ -40,7 +40,12 @@ pub(super) fn optimise(cover: &Cover, start: Plan, time: Duration) -> Plan {
             return Plan { is_optimal: found.is_optimal, ..start };
         }
         // The solver computes with floating point, so the budget is checked again.
-        let load = |job| (0..cover.strategies).filter(|&it| found.jobs[it] == job).map(|it| cover.length(found.levels[it])).sum::<u64>();
+        let load = |job| {
+            (0..cover.strategies)
+                .filter(|&it| found.jobs[it] == job)
+                .map(|it| cover.length(found.levels[it]))
+                .sum::<u64>()
+        };
         if (0..cover.jobs).all(|job| load(job) <= cover.budget) {
             return found;
         }

@@ -103,7 +103,8 @@ impl Layout {
     }
 }
 
-pub(super) const ADVICE: &str = "name the columns with --columns problem=HEADER,strategy=HEADER,time=HEADER,result=HEADER";
+pub(super) const ADVICE: &str =
+    "name the columns with --columns problem=HEADER,strategy=HEADER,time=HEADER,result=HEADER";
 
 fn position(row: &Row, header: &str) -> Option<usize> {
     let exact = row.cells().position(|cell| cell.eq_ignore_ascii_case(header));
@@ -155,7 +156,8 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
             }]
         }
         None => {
-            let has_times = |row: &Row| (0..row.len()).any(|it| !problem.contains(&it) && words::time(row.cell(it)).is_some());
+            let has_times =
+                |row: &Row| (0..row.len()).any(|it| !problem.contains(&it) && words::time(row.cell(it)).is_some());
             let has_facts = expected.or(logic).is_some() && !rows[1..].iter().any(has_times);
             has_facts.then(Vec::new)?
         }
@@ -181,7 +183,8 @@ fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         // Or else the header is missing, and this is a row of times.
         && (first("problem")?.is_some() || !times.iter().all(|&column| is_run(header.cell(column))));
     let group = |&time: &usize| {
-        let (strategy, unit) = (Name::Fixed(words::name(header.cell(time)).into()), unit_in_brackets(header.cell(time)));
+        let (strategy, unit) =
+            (Name::Fixed(words::name(header.cell(time)).into()), unit_in_brackets(header.cell(time)));
         Group { strategy, time, unit, result: None, faults: Vec::new(), state: None }
     };
     let (header, problem, groups) = (header.clone(), vec![problem], times.iter().map(group).collect());

@@ -87,7 +87,10 @@ impl Merger {
         for (name, &place) in &self.strategies {
             let is_wrong = |&&problem: &&usize| {
                 let (Cell { said, is_wrong, .. }, expected) = (self.cells[place][problem], self.expected[problem]);
-                is_wrong || said == [true; 2] || said[0] && expected == [false, true] || said[1] && expected == [true, false]
+                is_wrong
+                    || said == [true; 2]
+                    || said[0] && expected == [false, true]
+                    || said[1] && expected == [true, false]
             };
             match self.some_of(order.iter().filter(is_wrong)) {
                 Some(wrong) => self.warnings.push(format!("`{name}` is disqualified: it is WRONG on {wrong}")),

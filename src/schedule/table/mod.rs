@@ -110,7 +110,8 @@ fn tables_in(folder: &Path) -> Result<Vec<PathBuf>, String> {
     let mut files: Vec<PathBuf> = entries.map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
     let name = |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     // An ASlib scenario has other ARFF files beside its runs.
-    let runs = if files.iter().any(|file| name(file) == "algorithm_runs.arff") { "algorithm_runs.arff" } else { ".arff" };
+    let runs =
+        if files.iter().any(|file| name(file) == "algorithm_runs.arff") { "algorithm_runs.arff" } else { ".arff" };
     files.retain(|file| {
         let name = name(file);
         !name.starts_with('.') && [".csv", ".tsv", runs].iter().any(|end| name.trim_end_matches(".gz").ends_with(end))

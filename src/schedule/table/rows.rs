@@ -131,7 +131,9 @@ impl Reader<'_> {
         };
         if group.faults.iter().any(|&(column, word)| row.cell(column).eq_ignore_ascii_case(word)) {
             status = Status::Wrong;
-        } else if group.state.is_some_and(|column| plain(row.cell(column)).starts_with("timeout")) && status == Status::GaveUp {
+        } else if group.state.is_some_and(|column| plain(row.cell(column)).starts_with("timeout"))
+            && status == Status::GaveUp
+        {
             status = Status::CutOff;
         }
         let mut time = match (time, status) {

@@ -42,7 +42,8 @@ pub(super) fn load(file: &Path) -> Result<String, String> {
         return Err(format!("{} is not text; save a workbook as CSV, and unpack an archive", file.display()));
     }
     // Only names are not ASCII, and any code page keeps those apart.
-    let text = String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&it| char::from(it)).collect());
+    let text =
+        String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&it| char::from(it)).collect());
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('%'));
     Ok(if first.is_some_and(|line| after(line, "@relation").is_some()) { from_arff(&text) } else { text })
@@ -93,7 +94,8 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a str, delimiter: u8) -> Self {
-        let reader = ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+        let reader =
+            ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
         Self { text, reader }
     }
 
@@ -104,7 +106,8 @@ impl<'a> Rows<'a> {
             if !self.reader.read_record(&mut row.record).expect("the text is UTF-8, and in memory") {
                 return false;
             }
-            row.line = line + self.text.as_bytes()[byte as usize..].iter().take_while(|&&it| it == b'\n').count() as u64;
+            row.line =
+                line + self.text.as_bytes()[byte as usize..].iter().take_while(|&&it| it == b'\n').count() as u64;
             let width = row.width();
             if width > 1 || width == 1 && !row.cell(0).starts_with(['#', '%']) {
                 return true;
