@@ -23,13 +23,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from texts import answer, commands, output, output_on, statements, with_includes
+from texts import TPTP_WORD, answer, commands, output, output_on, statements, with_includes
 
 CHECK_SECONDS = 300
-PEER_SECONDS = 5
+STEP_SECONDS = 2
 E_PROVER = ["eprover", "--auto", "-s"]
 
-# Each with a cause, if that is worth printing. None means that the problem is not counted.
+# Each with a cause, if that is worth printing. Having none means that the problem is not counted.
 Outcomes = list[tuple[str, str]]
 
 
@@ -50,9 +50,9 @@ def accept(solved: Solved, _: argparse.Namespace) -> Outcomes:
         seconds = time.monotonic() - start
         verdict = output([solved.prover[0], "check", str(solved.path), file.name], CHECK_SECONDS).strip()
         with Path(file.name).open() as printed:
-            status = printed.readline()
+            status = printed.read(1 << 20)
     if answer(status) != solved.answer:
-        return [(f"{kind} not found again", status.strip())]
+        return [(f"{kind} not found again", status.strip()[:100])]
     if verdict.startswith("verified"):
         return [(f"{kind} accepted" + " but late" * (seconds > solved.limit), "")]
     return [(f"{kind} missing" if verdict.startswith("no certificate") else f"{kind} REJECTED", verdict)]
@@ -70,19 +70,46 @@ def reprove(solved: Solved, arguments: argparse.Namespace) -> Outcomes:
     for name, (language, _, _, formula, *source) in steps.items():
         if source and "status(thm)" in source[0]:
             parents = [steps[parent] for parent in source[0].rpartition("[")[2].rstrip("])").split(",") if parent]
-            text = types + "".join(f"{it[0]}({it[1]}, axiom, {it[3]}).\n" for it in parents)
-            text += f"{'tff' if language == 'tff' else 'fof'}(goal, conjecture, {formula}).\n"
-            outcomes.append(reprove_step(name, text))
-    return outcomes
+            outcomes.append(reprove_step(name, types, parents, [language, name, "plain", formula]))
+    return [*outcomes, ("proofs re-proved " + ("in part" if any(cause for _, cause in outcomes) else "whole"), "")]
 
 
-def reprove_step(name: str, text: str) -> tuple[str, str]:
-    replies = []
-    for peer in (E_PROVER, ["z3", "-tptp"]):
-        replies.append(answer(output_on(peer, ".p", text, PEER_SECONDS)))
-        if replies[-1] == "unsat":
-            return f"steps re-proved by {peer[0]}", ""
-    return "steps NOT RE-PROVED", f"{name}: {' '.join(replies)}"
+def reprove_step(name: str, types: str, parents: list[list[str]], step: list[str]) -> tuple[str, str]:
+    """If the peers fail on the step as it is, they get it with constants for the conclusion's variables."""
+    variables = prefix(step[3])[0]
+    for fixed in [{}, variables] if variables else [variables]:
+        text = types + "".join(f"tff(t{it}, type, fixed_{it}: {sort}).\n" for it, sort in fixed.items() if sort)
+        text += "".join(f"{it[0]}({it[1]}, axiom, {with_constants(it[3], fixed)}).\n" for it in parents)
+        text += f"{step[0]}(goal, conjecture, {with_constants(step[3], fixed)}).\n"
+        replies = []
+        for peer in (E_PROVER, ["z3", "-tptp"]):
+            replies.append(answer(output_on(peer, ".p", text, STEP_SECONDS)))
+            if replies[-1] == "unsat":
+                return f"steps re-proved by {peer[0]}" + " with constants" * bool(fixed), ""
+        if "sat" in replies and not fixed:
+            return "steps REFUTED", name
+    return "steps undecided", name
+
+
+def prefix(formula: str) -> tuple[dict[str, str], str]:
+    """The outermost variables of one of our formulas with their types, less those bound again, and its body."""
+    found = re.fullmatch(r"!\[(X\d+(?::[^,\]]+)?(?:,X\d+(?::[^,\]]+)?)*)\]: (.*)", formula)
+    if not found:
+        return {}, formula
+    again = {name for inner in re.findall(r"[!?]\[(.*?)\]:", found[2]) for name in re.findall(r"X\d+", inner)}
+    pairs = (variable.partition(":") for variable in found[1].split(","))
+    return {name: sort for name, _, sort in pairs if name not in again}, found[2]
+
+
+def with_constants(formula: str, fixed: dict[str, str]) -> str:
+    """An instance of the formula."""
+    variables, body = prefix(formula)
+    names = {name for name, sort in variables.items() if fixed.get(name) == sort}
+    if not names:
+        return formula
+    others = [it for it in formula[2 : -len(body) - 3].split(",") if it.partition(":")[0] not in names]
+    body = re.sub(TPTP_WORD, lambda word: f"fixed_{word[0]}" if word[0] in names else word[0], body)
+    return f"![{','.join(others)}]: {body}" if others else body
 
 
 def smtlib_with(path: Path, core: list[str] | None) -> str:
@@ -116,7 +143,7 @@ def cores(solved: Solved, _: argparse.Namespace) -> Outcomes:
     text = (smtlib_with if is_script else tptp_with)(solved.path, results[0]["core"])
     # E takes numbers for uninterpreted, so it may call a refutable problem with them satisfiable.
     peer = ["z3"] if is_script else ["z3", "-tptp"] if re.search(r"\$(int|rat|real|sum|less|great)", text) else E_PROVER
-    theirs, ours = (answer(output_on(it, suffix, text, PEER_SECONDS)) for it in (peer, solved.prover))
+    theirs, ours = (answer(output_on(it, suffix, text, solved.limit + 1)) for it in (peer, solved.prover))
     if "sat" in (theirs, ours):
         return [("SATISFIABLE", f"{peer[0]} says {theirs}, a fresh run {ours}")]
     if "unsat" in (theirs, ours):

@@ -1,4 +1,25 @@
 //! Herbrand, a first-order theorem prover by quantifier instantiation.
+//!
+//! Read a [`Problem`] or make one with a [`Builder`], give it to a [`Prover`], and look at the [`Outcome`].
+//! The search runs on the calling thread, and never forks, prints or exits.
+//!
+//! ```
+//! use std::time::Duration;
+//! use herbrand::{Answer, Problem, Prover};
+//!
+//! let mut problem = Problem::from_tptp(
+//!     "fof(men, axiom, ![X]: (man(X) => mortal(X))).
+//!      fof(idle, axiom, wise(plato)).
+//!      fof(fact, axiom, man(socrates)).
+//!      fof(goal, conjecture, mortal(socrates)).",
+//! )?;
+//! let outcome = Prover::new().time_limit(Duration::from_secs(60)).core(true).prove(&mut problem);
+//! assert_eq!(outcome.answer(), &Answer::Unsat);
+//! assert_eq!(outcome.core()?, ["men", "fact", "goal"]);
+//! # Ok::<(), herbrand::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod logic;
 
@@ -22,10 +43,13 @@ mod engine;
 
 mod schedule;
 
+mod api;
+
 mod portfolio;
 
 mod bench;
 
 mod cli;
 
+pub use api::{Answer, Builder, Cancel, Error, Outcome, Problem, Prover, Reason, Sort, Term};
 pub use cli::run_command_line;

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::thread;
 use std::time::Duration;
 
+use flate2::read::MultiGzDecoder;
 use serde::Deserialize;
 
 use super::ledger::Record;
@@ -123,7 +124,10 @@ pub(super) fn answer_in(word: &str) -> Option<Answer> {
 /// From `% Status : Theorem` or `(set-info :status unsat)`.
 fn declared_answer(problem: &str) -> Option<Answer> {
     let mut head = Vec::new();
-    File::open(problem).ok()?.take(HEADER_BYTES).read_to_end(&mut head).ok()?;
+    let file = File::open(problem).ok()?;
+    let text: Box<dyn Read> =
+        if problem.ends_with(".gz") { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+    text.take(HEADER_BYTES).read_to_end(&mut head).ok()?;
     let head = String::from_utf8_lossy(&head);
     let before_checks = head.lines().take_while(|line| !line.contains("(check-sat"));
     let mut declared = before_checks.filter_map(|line| {

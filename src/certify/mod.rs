@@ -31,6 +31,8 @@ type Result<T> = std::result::Result<T, &'static str>;
 pub(crate) struct Refutation {
     facts: Facts,
     search: Search,
+    /// The search that was read out. Freeing it would take longer than all the rest.
+    spent: Option<Search>,
 }
 
 enum Search {
@@ -49,11 +51,11 @@ struct Used {
 impl Refutation {
     /// The solver must have a conclusion.
     pub(crate) fn of_search(facts: Facts, solver: Solver, instantiator: Instantiator) -> Self {
-        Self { facts, search: Search::Logged((solver, instantiator).into()) }
+        Self { facts, search: Search::Logged((solver, instantiator).into()), spent: None }
     }
 
     pub(crate) fn of_trace(facts: Facts, trace: Trace) -> Self {
-        Self { facts, search: Search::Guided(Decided::new(trace)) }
+        Self { facts, search: Search::Guided(Decided::new(trace)), spent: None }
     }
 
     fn read(&mut self, problem: &mut Problem) {
@@ -69,8 +71,7 @@ impl Refutation {
         let facts: FxHashMap<_, _> =
             self.facts.list.iter().rev().map(|&it| (self.facts.formula(it), it.step)).collect();
         sources.extend(asserted.filter_map(|formula| Some((formula, (*facts.get(&formula)?, Vec::new())))));
-        // Freeing the solver would take longer than all the rest.
-        std::mem::forget(std::mem::replace(&mut self.search, Search::Read(Used { clauses, sources })));
+        self.spent = Some(std::mem::replace(&mut self.search, Search::Read(Used { clauses, sources })));
     }
 
     /// The places of the inputs that were used, in order.

@@ -8,11 +8,20 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use super::bench::{BenchArguments, TuneArguments};
 use super::input::Language;
 use super::schedule::ScheduleCommand;
+use super::setup::SetupArguments;
+
+pub(super) const EXAMPLES: &str = "Examples:
+  herbrand -t 10 problem.p                           prove or disprove within 10 seconds
+  herbrand -t 10 -j 4 --core problem.smt2.gz         on four cores, naming the facts used
+  herbrand --intent sat --model problem.p            look for a counterexample
+  herbrand --proof a.p | herbrand check a.p -        print a proof, and verify it
+  herbrand setup coq                                 put it behind Coq's hammer
+  herbrand tune DIR --budget 5 --for 1h -o my.json   build a schedule for your problems";
 
 /// A first-order theorem prover by quantifier instantiation, for TPTP and SMT-LIB.
 #[derive(Parser)]
 #[command(name = "herbrand", version, args_override_self = true, args_conflicts_with_subcommands = true)]
-#[command(disable_help_subcommand = true)]
+#[command(disable_help_subcommand = true, after_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub(super) command: Option<Command>,
@@ -83,6 +92,10 @@ pub(super) struct Arguments {
     /// The input's language [default: told by its content]
     #[arg(long, value_enum)]
     pub(super) lang: Option<Language>,
+
+    /// Take that prover's options instead of these, and print as it does
+    #[arg(long = "as", value_name = "PROVER", value_parser = super::stand_in::NAMES)]
+    pub(super) stand_in: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -100,6 +113,12 @@ pub(super) enum Command {
     Schedule(ScheduleCommand),
     /// Invent strategies for a folder of problems, and build a schedule of them
     Tune(TuneArguments),
+    /// Write the links or the configuration with which another program calls Herbrand
+    Setup(SetupArguments),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
 }
 
 #[derive(Args)]

@@ -9,8 +9,8 @@ use std::time::Duration;
 use clap::{Args, Parser};
 
 use super::arguments::{Arguments, positive, seconds};
+use super::conclude;
 use super::schedule::Caution;
-use super::{catalogue, conclude};
 use crate::bench::ledger::Ledger;
 use crate::bench::slurm::{self, Cluster};
 use crate::bench::summary::summary;
@@ -18,7 +18,7 @@ use crate::bench::tune::Tuning;
 use crate::bench::{self, Contestant, Setup, problems};
 use crate::portfolio::interrupt;
 use crate::schedule::build::Recipe;
-use crate::schedule::{self, Schedule};
+use crate::schedule::{self, Schedule, catalogue};
 use crate::strategy::Strategy;
 
 /// Longer limits would overflow a clock.
@@ -140,7 +140,10 @@ impl Machine {
         let first_line =
             |error: clap::Error| error.to_string().lines().next().unwrap_or_default().replacen("error", "after --", 1);
         let parsed = Arguments::try_parse_from(words).map_err(first_line)?;
-        let takes_over = parsed.file.is_some() || parsed.command.is_some() || parsed.time_limit.is_some();
+        let takes_over = parsed.file.is_some()
+            || parsed.command.is_some()
+            || parsed.time_limit.is_some()
+            || parsed.stand_in.is_some();
         if takes_over || parsed.strategy.or(parsed.schedule).is_some() {
             return Err("a problem, strategy, schedule or time limit belongs before --".into());
         }

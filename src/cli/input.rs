@@ -6,34 +6,10 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use clap::ValueEnum;
+use flate2::bufread::MultiGzDecoder;
 
-use crate::syntax::text::decode;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Language {
-    Tptp,
-    #[value(alias = "smt2")]
-    Smtlib,
-}
-
-impl Language {
-    /// For an input whose content does not tell: it is missing, blank, late or starts like neither language.
-    pub(super) fn by_extension(path: Option<&Path>) -> Self {
-        let extension = path.and_then(Path::extension).unwrap_or_default();
-        let is_smtlib = ["smt2", "smt", "smtlib"].iter().any(|known| extension.eq_ignore_ascii_case(known));
-        if is_smtlib { Self::Smtlib } else { Self::Tptp }
-    }
-
-    fn by_content(head: &[u8]) -> Option<Self> {
-        const TPTP: [&str; 9] = ["%", "/*", "include(", "cnf(", "fof(", "tff(", "tcf(", "thf(", "tpi("];
-        let start: Vec<u8> = head.iter().copied().filter(u8::is_ascii_graphic).take(8).collect();
-        match start[..] {
-            [b'(' | b';', ..] => Some(Self::Smtlib),
-            _ => TPTP.iter().any(|word| start.starts_with(word.as_bytes())).then_some(Self::Tptp),
-        }
-    }
-}
+pub(super) use crate::syntax::language::Language;
+use crate::syntax::text::{GZIP_MAGIC, decode};
 
 pub(super) struct Input {
     /// `None` if the start of the text does not tell.
@@ -51,6 +27,10 @@ impl Input {
             None => Box::new(io::stdin()),
         };
         let (mut head, mut rest) = (Vec::new(), BufReader::with_capacity(1 << 16, source));
+        // A pipe may deliver one byte alone, and no text starts with this one.
+        if rest.fill_buf()?.first() == GZIP_MAGIC.first() {
+            rest = BufReader::with_capacity(1 << 16, Box::new(MultiGzDecoder::new(rest)));
+        }
         loop {
             let chunk = rest.fill_buf()?;
             // Byte-order marks and the zero halves of UTF-16 are skipped with the white space.

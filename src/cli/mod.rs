@@ -3,27 +3,30 @@
 mod answer;
 mod arguments;
 mod bench;
-mod catalogue;
 mod check;
 mod cores;
 mod dialogue;
 mod input;
+mod listing;
 mod preprocess;
 mod report;
 mod schedule;
 mod session;
+mod setup;
 mod solved;
+mod stand_in;
 mod transcript;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::bench::printable;
 use crate::portfolio::{self, Portfolio, Settings, interrupt};
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, catalogue};
+use crate::syntax::language::unpacked;
 use crate::syntax::{ErrorKind, tptp};
 use answer::{Check, Prover};
 use arguments::{Arguments, Command};
@@ -31,6 +34,7 @@ use input::{Input, Language};
 use report::Style;
 use session::Session;
 use solved::Searcher;
+use stand_in::Disguise;
 
 /// A status was reached, if only a timeout.
 const SUCCESS: i32 = 0;
@@ -43,16 +47,8 @@ const BAD_USAGE: i32 = 2;
 /// It takes over signals and forks, so no other thread may be alive.
 pub fn run_command_line() -> ! {
     let start = Instant::now();
-    let arguments = Arguments::parse();
-    let code = match &arguments.command {
-        Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
-        Some(Command::Check(arguments)) => check::run(arguments),
-        Some(Command::Bench(arguments)) => bench::bench(arguments),
-        Some(Command::Tune(arguments)) => bench::tune(arguments),
-        Some(Command::Schedule(command)) => schedule::run(command),
-        Some(Command::Strategies) => list_strategies(),
-        None => prove(&arguments, start),
-    };
+    let code = stand_in::translate(std::env::args_os().collect())
+        .and_then(|(words, disguise)| run(&Arguments::parse_from(words), &disguise, start));
     portfolio::exit(code.unwrap_or_else(|cause| {
         // With standard error closed too, the exit code is all that can be said.
         let _ = writeln!(io::stderr(), "error: {cause}");
@@ -60,27 +56,47 @@ pub fn run_command_line() -> ! {
     }))
 }
 
-fn list_strategies() -> Result<i32, String> {
-    let listing = catalogue::listing().map_err(|error| error.to_string())?;
-    Ok(exit_code(io::stdout().write_all(listing.as_bytes()).map(|()| true)))
+/// The exit code, or what is wrong with the arguments.
+fn run(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32, String> {
+    let print = |text: Vec<u8>| Ok(exit_code(io::stdout().write_all(&text).map(|()| true)));
+    match &arguments.command {
+        Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
+        Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Bench(arguments)) => bench::bench(arguments),
+        Some(Command::Tune(arguments)) => bench::tune(arguments),
+        Some(Command::Schedule(command)) => schedule::run(command),
+        Some(Command::Strategies) => print(listing::listing().map_err(|error| error.to_string())?.into()),
+        Some(Command::Setup(arguments)) => Ok(conclude(setup::run(arguments).map(|text| (text, true)))),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "herbrand", &mut script);
+            print(script)
+        }
+        Some(Command::Man) => print(listing::manual().map_err(|error| error.to_string())?),
+        None => prove(arguments, disguise, start),
+    }
 }
 
-/// The exit code, or what is wrong with the arguments.
-fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
-    let schedule = match (&arguments.strategy, &arguments.schedule) {
+fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32, String> {
+    let mut schedule = match (&arguments.strategy, &arguments.schedule) {
         (Some(strategy), _) => Schedule::of_one(catalogue::strategy(strategy)?),
         (None, schedule) => catalogue::schedule(schedule.as_deref().unwrap_or(arguments.intent.schedule()))?,
     };
+    disguise.settings.iter().for_each(|settings| schedule.set(settings));
     let settings = Settings {
         jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
         memory: arguments.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20)),
         seed: arguments.seed,
         progress: arguments.stats,
+        ticks: io::stderr().is_terminal(),
     };
     let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
     let style = Style {
         language: arguments.lang.unwrap_or(Language::by_extension(path)),
-        problem: path.map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
+        dialect: disguise.dialect,
+        problem: path
+            .map(unpacked)
+            .map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
         model: arguments.model,
         core: arguments.core,
         proof: arguments.proof,
@@ -91,6 +107,7 @@ fn prove(arguments: &Arguments, start: Instant) -> Result<i32, String> {
         schedule,
         portfolio: Portfolio::new(settings),
         time_limit: arguments.time_limit,
+        check_limit: disguise.check_limit,
         deadline: arguments.time_limit.and_then(|limit| start.checked_add(limit)),
         steps: arguments.steps,
         minimizes: arguments.minimize_core,

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::arguments::Preprocess;
 use super::input::{Input, Language};
-use super::{FAILURE, catalogue, exit_code};
+use super::{FAILURE, exit_code};
 use crate::logic::{Op, Problem, Role, SortKind, SymbolKind, TermId, Terms};
 use crate::preprocess::{Facts, preprocess, rewrite};
+use crate::schedule::catalogue;
 use crate::strategy::Options;
 use crate::syntax::listing::{Listing, Statement, Vocabulary};
 use crate::syntax::smtlib::{self, Command, Reader};

@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 use super::answer::Answer;
 use super::dialogue::error;
 use super::input::Language;
+use super::stand_in::Dialect;
 use crate::engine::Stats;
 use crate::portfolio::interrupt::Interrupt;
 use crate::portfolio::{Ending, SliceRecord};
@@ -151,6 +152,7 @@ impl Work<'_> {
 
 pub(super) struct Style {
     pub(super) language: Language,
+    pub(super) dialect: Dialect,
     /// The problem's name.
     pub(super) problem: String,
     pub(super) model: bool,
@@ -171,7 +173,12 @@ impl Style {
         let comment = match self.language {
             Language::Tptp => {
                 let cause = cause.map(|cause| format!(" : {cause}")).unwrap_or_default();
-                lines.push(format!("% SZS status {} for {}{cause}", status.status, self.problem));
+                lines.push(format!(
+                    "{} SZS status {} for {}{cause}",
+                    self.dialect.comment(),
+                    status.status,
+                    self.problem
+                ));
                 '%'
             }
             Language::Smtlib => {
@@ -209,6 +216,9 @@ impl Style {
             // Sledgehammer finds a name only alone on its line.
             (Enclosure::Core(names), Language::Smtlib) => {
                 format!("(\n{})", names.iter().map(|name| smtlib::quoted(name) + "\n").collect::<String>())
+            }
+            (Enclosure::Core(names), Language::Tptp) if self.dialect == Dialect::Cvc => {
+                block("UnsatCore", &names.iter().map(|name| format!("'{}'\n", tptp::escaped(name))).collect::<String>())
             }
             (Enclosure::Core(names), Language::Tptp) => {
                 let is_integer = |name: &str| name.parse::<i128>().is_ok_and(|number| number.to_string() == name);

@@ -10,13 +10,13 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::arguments::seconds;
-use super::{catalogue, conclude};
+use super::conclude;
 use crate::bench::report::Report;
 use crate::bench::{printable, save, warn};
-use crate::schedule::Schedule;
 use crate::schedule::build::{self, Counts, Recipe, Validation, validate};
 use crate::schedule::simulate::{Machine, Simulator};
 use crate::schedule::table::{Columns, Hints, Table};
+use crate::schedule::{Schedule, catalogue};
 
 #[derive(Subcommand)]
 pub(super) enum ScheduleCommand {

@@ -63,7 +63,10 @@ impl Session {
 
     /// A script may ask for its cores itself, and would not expect them twice.
     fn shows_core(&self) -> bool {
-        self.style.core || self.searcher.minimizes && self.style.language == Language::Tptp
+        match self.style.language {
+            Language::Tptp => self.style.core || self.searcher.minimizes,
+            Language::Smtlib => self.style.core && !self.style.dialect.outlines(),
+        }
     }
 
     /// Checks the certificate of the latest answer, as it would be printed.
@@ -104,8 +107,13 @@ impl Session {
             take(&self.style, proof.map_or_else(Enclosure::NoProof, Enclosure::Proof))?;
         }
         if *answer == Answer::Unsat && self.shows_core() {
-            let core = self.core(subject);
-            take(&self.style, core.map_or_else(Enclosure::NoCore, |(names, _)| Enclosure::Core(names)))?;
+            let enclosure = match (self.core(subject), self.style.dialect) {
+                (Ok((names, _)), dialect) if dialect.outlines() => {
+                    Enclosure::Proof(dialect.outline(&self.style.problem, &subject.statements(&names)))
+                }
+                (core, _) => core.map_or_else(Enclosure::NoCore, |(names, _)| Enclosure::Core(names)),
+            };
+            take(&self.style, enclosure)?;
         }
         Ok(())
     }
@@ -118,7 +126,8 @@ impl Prover for Session {
         }
     }
 
-    fn solve(&mut self, subject: &mut dyn Subject, check: Check) -> Answer {
+    fn solve(&mut self, subject: &mut dyn Subject, mut check: Check) -> Answer {
+        check.limit = check.limit.or(self.searcher.check_limit);
         let deadline = self.searcher.deadline_within(check.limit);
         interrupt::hold();
         let began = self.since.elapsed();

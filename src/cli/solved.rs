@@ -22,6 +22,8 @@ pub(super) struct Searcher {
     pub(super) schedule: Schedule,
     pub(super) portfolio: Portfolio,
     pub(super) time_limit: Option<Duration>,
+    /// For each check of a script that sets none itself.
+    pub(super) check_limit: Option<Duration>,
     pub(super) deadline: Option<Instant>,
     pub(super) steps: Option<u64>,
     pub(super) minimizes: bool,

@@ -123,6 +123,9 @@ impl<'a> Evaluation<'a> {
 
     fn value(&mut self, term: TermId) -> Result<TermId, Unchecked> {
         *self.steps = self.steps.checked_sub(1).ok_or(Unchecked::OutOfSteps)?;
+        if self.steps.is_multiple_of(1024) && self.terms.halt.is_due() {
+            return Err(Unchecked::OutOfSteps);
+        }
         let is_closed = self.terms.is_closed(term);
         if let Some(&value) = if is_closed { &self.closed } else { &self.open }.get(&term) {
             return Ok(value);

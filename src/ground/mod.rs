@@ -137,7 +137,7 @@ impl Solver {
     }
 
     pub(crate) fn is_out_of_steps(&self) -> bool {
-        self.steps() >= self.step_limit
+        self.steps() >= self.step_limit || self.terms.halt.is_due()
     }
 
     pub(crate) fn conflicts(&self) -> u64 {
@@ -178,7 +178,7 @@ impl Solver {
                 self.limit_log();
                 continue;
             }
-            if self.steps() >= until.min(self.step_limit) {
+            if self.steps() >= until.min(self.step_limit) || self.terms.halt.is_due() {
                 return Stop::Paused;
             }
             if self.sat.should_restart() {

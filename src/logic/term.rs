@@ -74,6 +74,8 @@ pub(crate) struct Binder<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     pub(crate) sorts: Sorts,
+    /// It is kept here because every part of a search has the store.
+    pub(crate) halt: super::Halt,
     symbols: IdVec<SymbolId, Symbol>,
     builtins: FxHashMap<(Builtin, SortId, SortId), SymbolId>,
     numbers: FxHashMap<(Rational, SortId), TermId>,
@@ -98,6 +100,7 @@ impl Default for Terms {
     fn default() -> Self {
         let mut terms = Self {
             sorts: Sorts::default(),
+            halt: super::Halt::default(),
             symbols: IdVec::default(),
             builtins: FxHashMap::default(),
             numbers: FxHashMap::default(),

@@ -9,6 +9,7 @@ pub(crate) mod external;
 pub(crate) mod interrupt;
 mod outcome;
 mod resources;
+mod ticker;
 mod timed;
 mod winner;
 mod worker;
@@ -23,6 +24,7 @@ use crate::syntax::Subject;
 use channel::Channel;
 pub(crate) use outcome::{Ending, Outcome, SliceRecord};
 use resources::Monitor;
+use ticker::Ticker;
 pub(crate) use winner::Winner;
 pub(crate) use worker::exit;
 use worker::{Task, Worker};
@@ -39,6 +41,8 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     /// Whether workers report statistics as they go.
     pub(crate) progress: bool,
+    /// Whether a long race shows on standard error how far it is.
+    pub(crate) ticks: bool,
 }
 
 /// What one race may spend.
@@ -75,6 +79,7 @@ impl Portfolio {
             monitor: &mut self.monitor,
             log: Vec::new(),
             winner: None,
+            ticker: self.settings.ticks.then(Ticker::new),
         };
         let ending = match budget.steps {
             Some(steps) => counted::run(&mut race, steps),
@@ -105,6 +110,7 @@ struct Race<'a> {
     monitor: &'a mut Monitor,
     log: Vec<SliceRecord>,
     winner: Option<Winner>,
+    ticker: Option<Ticker>,
 }
 
 impl Race<'_> {
@@ -118,6 +124,7 @@ impl Race<'_> {
     fn wait(&mut self, workers: &mut [Worker], time: Duration) -> Result<(), interrupt::Interrupt> {
         let left = self.deadline.map_or(TICK, |deadline| deadline.saturating_duration_since(Instant::now()));
         worker::listen(workers, time.min(TICK).min(left));
+        self.ticker.iter_mut().for_each(|ticker| ticker.tick(self.deadline, self.log.len() + 1));
         self.monitor.enforce(workers)?;
         interrupt::pending_or_past(self.deadline).map_or(Ok(()), Err)
     }

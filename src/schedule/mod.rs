@@ -2,6 +2,7 @@
 //! Also the result tables that they are built from, and the building.
 
 pub(crate) mod build;
+pub(crate) mod catalogue;
 mod features;
 mod file;
 mod rounds;
@@ -52,6 +53,15 @@ pub(crate) struct Slice<S = Strategy> {
     #[serde(deserialize_with = "file::seconds")]
     pub(crate) seconds: f64,
     pub(crate) strategy: S,
+}
+
+impl Schedule {
+    /// Gives every strategy these `key=value` words too.
+    pub(crate) fn set(&mut self, settings: &str) {
+        for slice in self.lists.iter_mut().flat_map(|list| &mut list.slices) {
+            slice.strategy = format!("{} {settings}", slice.strategy).parse().expect("the settings are our own");
+        }
+    }
 }
 
 impl<S> Schedule<S> {

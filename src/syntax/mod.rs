@@ -1,5 +1,6 @@
 //! Reading, type checking and printing the input languages.
 
+pub(crate) mod language;
 pub(crate) mod listing;
 mod namespace;
 pub(crate) mod smtlib;
@@ -38,6 +39,10 @@ pub(crate) trait Subject {
     fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String>;
     /// The annotated formulas in TSTP, one to a line and without a last line break, or why there are none.
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String>;
+    /// The language, name, role and formula of the TPTP statements with these names, as they were written.
+    fn statements(&self, _names: &[String]) -> Vec<[String; 4]> {
+        Vec::new()
+    }
     /// Reads TSTP into the problem's terms, without checking the inferences. `file` names the text in errors.
     fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError>;
 }

@@ -14,7 +14,7 @@ mod symmetry;
 use super::{Report, Run, Stats, Verdict, check_model};
 use crate::evidence::Model;
 use crate::ground::sat::{Lit, Sat};
-use crate::logic::{Problem, SortId, Terms};
+use crate::logic::{Halt, Problem, SortId, Terms};
 use crate::preprocess::Facts;
 use encoding::Encoding;
 use sizes::Estimate;
@@ -28,11 +28,16 @@ struct Meter<'a> {
     run: Run<'a>,
     stats: Stats,
     next_report: u64,
+    halt: Halt,
 }
 
 impl Meter<'_> {
     #[inline]
     fn spend(&mut self, steps: u64) -> Result<(), Verdict> {
+        // The clock is too slow to read at every step.
+        if (self.stats.steps + steps) >> 12 != self.stats.steps >> 12 && self.halt.is_due() {
+            return Err(Verdict::OutOfSteps);
+        }
         self.stats.steps += steps;
         if self.stats.steps >= self.next_report {
             self.run.progress.iter_mut().for_each(|progress| progress(&self.stats));
@@ -48,7 +53,7 @@ impl Meter<'_> {
 
 /// Never refutes. Returns the model behind `Sat`.
 pub(super) fn run(problem: &Problem, terms: &mut Terms, facts: &Facts, run: Run<'_>) -> (Report, Option<Model>) {
-    let mut meter = Meter { run, stats: Stats::of_passes(facts), next_report: 0 };
+    let mut meter = Meter { run, stats: Stats::of_passes(facts), next_report: 0, halt: terms.halt.clone() };
     let (verdict, model) = match find(problem, terms, facts, &mut meter) {
         Ok(mut model) => {
             model.restore(terms, &facts.definitions, &facts.splitting);

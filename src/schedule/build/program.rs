@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use good_lp::solvers::{SolutionStatus, WithTimeLimit};
+use good_lp::solvers::{SolutionStatus, WithMipGap, WithTimeLimit};
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, microlp, variable};
 
 use super::cover::{Cover, Level, Levels, NEVER};
@@ -107,10 +107,16 @@ fn solve(cover: &Cover, start: &Plan, assigns: bool, time: Duration) -> Option<P
     }
 
     let model = variables.maximise(solved).using(microlp).with_time_limit(time.as_secs_f64());
-    let solution = model.with_all(constraints).solve().ok()?;
+    // Counts are whole, so a bound that is less than one above a solution proves it optimal.
+    let gap = 0.99 / cover.groups.iter().map(|group| group.size as f32).sum::<f32>();
+    let solution = model.with_mip_gap(gap).ok()?.with_all(constraints).solve().ok()?;
     let holds = |&variable: &Variable| solution.value(variable) > 0.5;
     let chosen = ladders.iter().map(|ladder| ladder.iter().rfind(|rung| holds(&rung.at_least)));
     let choice = |rung: &Rung| (rung.level, rung.on_job.iter().position(holds).unwrap_or(0));
     let (levels, jobs) = chosen.map(|rung| rung.map_or((0, 0), choice)).unzip();
-    Some(Plan { levels, jobs, is_optimal: matches!(solution.status(), SolutionStatus::Optimal) })
+    Some(Plan {
+        levels,
+        jobs,
+        is_optimal: matches!(solution.status(), SolutionStatus::Optimal | SolutionStatus::GapLimit),
+    })
 }

@@ -77,10 +77,10 @@ impl Reader {
         if self.includes.iter().any(|include| include.path == path) {
             return Err(fault(ErrorKind::Input, file, format!("the includes form a cycle through '{file}'")));
         }
-        let bytes = fs::read(&path).map_err(unreadable)?;
+        let bytes = text::read(&path).map_err(unreadable)?;
         let selection = selection.map(|names| names.iter().map(|name| (unescape(name).into_owned(), 0)).collect());
         self.includes.push(Include { path, selection });
-        Ok((found, text::decode(bytes)))
+        Ok((found, bytes))
     }
 
     /// Checks that each selected name picked one formula.

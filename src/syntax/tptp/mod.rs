@@ -28,12 +28,14 @@ mod unquantify;
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
+
 pub(crate) use self::export::export;
-pub(crate) use self::print::quoted;
+pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
 use super::{Question, ReadError, Subject};
 use crate::evidence::{Interpretation, Model, Proof};
-use crate::logic::Problem;
+use crate::logic::{Input, Problem};
 
 /// A problem with its includes.
 pub(crate) struct Document {
@@ -60,6 +62,16 @@ impl Subject for Document {
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
         proof::print(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), proof)
+    }
+
+    fn statements(&self, names: &[String]) -> Vec<[String; 4]> {
+        let wanted = FxHashSet::from_iter(names.iter().map(String::as_str));
+        let statement = |(place, input): (usize, &Input)| {
+            let name = input.name.as_deref().filter(|name| wanted.contains(name))?;
+            let [language, _, role, formula] = self.sources.fields(place)?;
+            Some([language, name.into(), role, formula])
+        };
+        self.sources.statements(&self.problem.inputs).iter().enumerate().filter_map(statement).collect()
     }
 
     fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {

@@ -31,7 +31,7 @@ pub(crate) fn quoted(name: &str) -> String {
 }
 
 /// A name as it is written between single quotes.
-pub(super) fn escaped(name: &str) -> String {
+pub(crate) fn escaped(name: &str) -> String {
     name.replace('\\', "\\\\").replace('\'', "\\'")
 }
 

@@ -1,0 +1,148 @@
+//! `herbrand setup`: the links and files through which another program calls us.
+
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use clap::{Args, ValueEnum};
+
+use crate::bench::save;
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub(super) struct SetupArguments {
+    /// The program that is to call Herbrand
+    #[arg(value_enum)]
+    caller: Caller,
+
+    /// The folder to write into [default: herbrand/CALLER in $XDG_DATA_HOME or ~/.local/share]
+    #[arg(long, value_name = "DIR")]
+    dir: Option<PathBuf>,
+
+    /// Stand in for provers that are installed, too
+    #[arg(long)]
+    shadow: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Caller {
+    Coq,
+    Isabelle,
+    Why3,
+    Lean,
+}
+
+enum Content {
+    /// To this program.
+    Link,
+    Text(String),
+}
+
+/// Each with one of Why3's own drivers, since a driver elsewhere cannot import the parts that those share.
+/// The first keeps datatypes, and the second turns those and bit-vectors into axioms.
+const WHY3_PROVERS: [(&str, &str); 2] = [("herbrand", "cvc4_17"), ("herbrand-axioms", "verit")];
+
+/// What to tell the user.
+pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Result<String, String> {
+    let program =
+        env::current_exe().and_then(fs::canonicalize).map_err(|error| format!("cannot find this program: {error}"))?;
+    let folder = dir.clone().or_else(|| default_folder(*caller)).ok_or("HOME is not set, so give --dir")?;
+    let folder = std::path::absolute(folder).map_err(|error| format!("--dir: {error}"))?;
+    let text = |path: &Path| path.to_str().map(String::from).ok_or(format!("{} is not UTF-8", path.display()));
+    let (home, mut remarks) = (text(&folder)?, String::new());
+    let quoted = |word: &str| shlex::try_quote(word).expect("a path has no zero byte").into_owned();
+
+    let mut links_on_path = |names: &[&'static str]| {
+        if home.contains(':') {
+            return Err("a folder on PATH cannot have a colon in its name; choose another --dir".to_owned());
+        }
+        let mut links = Vec::new();
+        for &name in names {
+            match installed(name, &program).filter(|_| !shadow) {
+                Some(real) => {
+                    remarks += &format!("{} is left in place; --shadow stands in for it too.\n", real.display())
+                }
+                None => links.push((name, Content::Link)),
+            }
+        }
+        if links.is_empty() { Err(format!("nothing was written. {}", remarks.trim_end())) } else { Ok(links) }
+    };
+    let on_path = format!("Add this line to your shell's profile:\n\n  export PATH={}:\"$PATH\"\n", quoted(&home));
+    let (files, advice) = match caller {
+        Caller::Coq => (links_on_path(&["cvc4", "eprover", "vampire"])?, on_path),
+        Caller::Lean => (
+            links_on_path(&["cvc5"])?,
+            on_path + "\nand this one to your Lean file:\n\n  set_option auto.smt.solver.name \"cvc5\"\n",
+        ),
+        Caller::Isabelle => {
+            let advice = format!(
+                "To have Herbrand run in the place of Isabelle's cvc5, add this line to $ISABELLE_HOME_USER/etc/settings:\n\n  \
+                CVC5_SOLVER={}\n",
+                quoted(&format!("{home}/cvc5"))
+            );
+            (super::stand_in::NAMES.map(|name| (name, Content::Link)).into(), advice)
+        }
+        Caller::Why3 => {
+            let string = |text: String| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
+            let command =
+                string(format!("{} --time-limit %t --memory-limit %m %f", quoted(&text(&program)?).replace('%', "%%")));
+            let version = env!("CARGO_PKG_VERSION");
+            let stanza = |(name, driver): (&str, &str)| {
+                format!(
+                    "[prover]\nname = \"{name}\"\nversion = \"{version}\"\ncommand = {command}\ndriver = \"{driver}\"\n"
+                )
+            };
+            let advice = format!(
+                "Run Why3 like this:\n\n  why3 prove --extra-config {} -P herbrand FILE\n",
+                quoted(&format!("{home}/herbrand.conf"))
+            );
+            (vec![("herbrand.conf", Content::Text(WHY3_PROVERS.map(stanza).join("\n")))], advice)
+        }
+    };
+    write(&folder, &files, &program)?;
+    let names = Vec::from_iter(files.iter().map(|&(name, _)| name)).join(", ");
+    Ok(format!("{home} has {names}.\n{remarks}{advice}"))
+}
+
+fn default_folder(caller: Caller) -> Option<PathBuf> {
+    let data = env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|data| data.is_absolute());
+    let data =
+        data.or(env::var_os("HOME").filter(|home| !home.is_empty()).map(|home| Path::new(&home).join(".local/share")))?;
+    Some(data.join("herbrand").join(caller.to_possible_value()?.get_name()))
+}
+
+/// A program of this name on `PATH` that is not us.
+fn installed(name: &str, program: &Path) -> Option<PathBuf> {
+    let is_runnable =
+        |file: &PathBuf| fs::metadata(file).is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0);
+    let path = env::var_os("PATH")?;
+    let mut found = env::split_paths(&path).map(|folder| folder.join(name)).filter(is_runnable);
+    found.find(|file| fs::canonicalize(file).is_ok_and(|real| real != program))
+}
+
+/// Writes nothing if any name is taken by something else.
+fn write(folder: &Path, files: &[(&str, Content)], program: &Path) -> Result<(), String> {
+    let mut missing = Vec::new();
+    for (name, content) in files {
+        let file = folder.join(name);
+        let is_right = match content {
+            Content::Link => fs::canonicalize(&file).is_ok_and(|target| target == program),
+            Content::Text(text) => fs::read(&file).is_ok_and(|bytes| bytes == text.as_bytes()),
+        };
+        match (is_right, fs::symlink_metadata(&file)) {
+            (true, _) => {}
+            (false, Ok(_)) => {
+                return Err(format!(
+                    "{} exists, and is not what would be written; remove it, or choose another --dir",
+                    file.display()
+                ));
+            }
+            (false, Err(_)) => missing.push((file, content)),
+        }
+    }
+    fs::create_dir_all(folder).map_err(|error| format!("cannot make {}: {error}", folder.display()))?;
+    missing.into_iter().try_for_each(|(file, content)| match content {
+        Content::Link => symlink(program, &file).map_err(|error| format!("cannot make {}: {error}", file.display())),
+        Content::Text(text) => save(&file, text),
+    })
+}

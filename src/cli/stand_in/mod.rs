@@ -1,0 +1,184 @@
+//! Standing in for other provers: their command lines become ours, and a few outputs take their form.
+
+mod flags;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::Duration;
+
+use crate::schedule::table::scramble;
+use crate::syntax::tptp::escaped;
+use flags::{Effect, Flags};
+
+pub(super) const NAMES: [&str; 4] = ["cvc4", "cvc5", "eprover", "vampire"];
+
+/// Whose output to imitate.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Dialect {
+    #[default]
+    Own,
+    Cvc,
+    E,
+    Vampire,
+}
+
+/// What our own options cannot say.
+#[derive(Default)]
+pub(super) struct Disguise {
+    pub(super) dialect: Dialect,
+    /// For every strategy, so that the provers which a hammer runs side by side search differently.
+    pub(super) settings: Vec<&'static str>,
+    pub(super) check_limit: Option<Duration>,
+}
+
+/// Our own command line for this one, which it already is unless `--as` or the program's name says otherwise.
+pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disguise), String> {
+    let program = words.first().and_then(|first| Path::new(first).file_name()).unwrap_or_default();
+    let mut name = program.to_string_lossy().replace("eprover-ho", "eprover");
+    while let Some(at) = words.iter().take_while(|&word| word != "--").position(is_as) {
+        let flag = words.remove(at).to_string_lossy().into_owned();
+        let separate = || (at < words.len()).then(|| words.remove(at).to_string_lossy().into());
+        name = flag.strip_prefix("--as=").map(String::from).or_else(separate).unwrap_or_default();
+        if !NAMES.contains(&&*name) {
+            return Err(format!("--as takes one of {}, not `{name}`", NAMES.join(", ")));
+        }
+    }
+    let (dialect, flags, settings) = match &*name {
+        "cvc4" | "cvc5" => (Dialect::Cvc, flags::CVC, Vec::new()),
+        "eprover" => (Dialect::E, flags::E, vec!["shuffle=on term-order=size"]),
+        "vampire" => (Dialect::Vampire, flags::VAMPIRE, vec!["shuffle=on miniscope=on"]),
+        _ => return Ok((words, Disguise::default())),
+    };
+    let mut translation = Translation {
+        disguise: Disguise { dialect, settings, check_limit: None },
+        ours: vec!["herbrand".into()],
+        // CoqHammer passes seconds where CVC4 takes milliseconds, and only it asks for this output.
+        is_coqhammer: words.iter().any(|word| word == "--dump-unsat-cores-full"),
+        seed: 0,
+        file: None,
+    };
+    translation.read(flags, words.into_iter().skip(1))?;
+    let Translation { disguise, mut ours, seed, file, .. } = translation;
+    ours.extend([format!("--seed={seed}").into(), "--".into()].into_iter().chain(file));
+    Ok((ours, disguise))
+}
+
+fn is_as(word: &OsString) -> bool {
+    word == "--as" || word.as_encoded_bytes().starts_with(b"--as=")
+}
+
+struct Translation {
+    disguise: Disguise,
+    ours: Vec<OsString>,
+    is_coqhammer: bool,
+    seed: u64,
+    file: Option<OsString>,
+}
+
+impl Translation {
+    fn read(&mut self, flags: Flags, mut words: impl Iterator<Item = OsString>) -> Result<(), String> {
+        let find =
+            |spelling: &str| flags.iter().find(|(all, _)| all.split(' ').any(|it| it == spelling)).map(|it| it.1);
+        while let Some(word) = words.next() {
+            let text = word.to_string_lossy().into_owned();
+            if !text.starts_with('-') || text == "-" {
+                self.file = Some(word);
+                continue;
+            }
+            let (flag, attached) = text.split_once('=').map_or((&*text, None), |(flag, value)| (flag, Some(value)));
+            match find(&text).or(find(flag)) {
+                Some(Effect::Nothing) => {}
+                Some(Effect::Means(ours)) => self.ours.extend(ours.iter().map(OsString::from)),
+                Some(Effect::Sets(settings)) => self.disguise.settings.push(settings),
+                Some(effect) => {
+                    let value = attached.map(OsString::from).or_else(|| words.next());
+                    self.apply(effect, value.ok_or(format!("{flag} needs a value"))?)
+                        .map_err(|it| format!("{flag}: {it}"))?;
+                }
+                // Some other kind of search was meant, so at least this one is not repeated.
+                None => {
+                    let has_value = self.disguise.dialect == Dialect::Vampire && attached.is_none();
+                    let value = has_value.then(|| words.next()).flatten().unwrap_or_default();
+                    self.seed ^= scramble(&format!("{text} {}", value.display()));
+                    self.disguise.settings.push("shuffle=on");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, effect: Effect, value: OsString) -> Result<(), String> {
+        let text = value.to_string_lossy();
+        let number = |text: &str| {
+            let number = text.parse::<f64>().ok().filter(|number| (0.0..1e15).contains(number));
+            number.ok_or(format!("expected a number, found `{}`", value.display()))
+        };
+        // Zero means no limit to all of them.
+        let mut limit =
+            |option: &str, amount: f64| self.ours.extend((amount > 0.0).then(|| format!("{option}={amount}").into()));
+        match effect {
+            Effect::Seconds => {
+                let units = [('d', 0.1), ('s', 1.0), ('m', 60.0), ('h', 3600.0), ('D', 86400.0)];
+                let unit = units.iter().find_map(|&(letter, factor)| Some((text.strip_suffix(letter)?, factor)));
+                let (digits, factor) = unit.unwrap_or((&text, 1.0));
+                limit("--time-limit", number(digits)? * factor);
+            }
+            Effect::CvcLimit => limit("--time-limit", number(&text)? / if self.is_coqhammer { 1.0 } else { 1000.0 }),
+            Effect::CheckMilliseconds => {
+                self.disguise.check_limit =
+                    Some(Duration::from_secs_f64(number(&text)? / 1000.0)).filter(|it| !it.is_zero());
+            }
+            Effect::Megabytes if text == "Auto" => {}
+            Effect::Megabytes => limit("--memory-limit", number(&text)?.ceil()),
+            // Sledgehammer always passes 1, which so gets the default search.
+            Effect::Seed => self.seed ^= (number(&text)? as u64).saturating_sub(1),
+            Effect::File => self.file = Some(value.clone()),
+            Effect::Chooses(choices) => {
+                self.ours.extend(choices.iter().filter(|it| it.0 == text).flat_map(|it| it.1).map(OsString::from));
+            }
+            Effect::Refused(cause) => return Err(cause.into()),
+            Effect::Nothing | Effect::Means(_) | Effect::Sets(_) => unreachable!("these take no value"),
+        }
+        Ok(())
+    }
+}
+
+impl Dialect {
+    /// What the status line starts with.
+    pub(super) fn comment(self) -> char {
+        if self == Self::E { '#' } else { '%' }
+    }
+
+    /// Whether a core takes the form of a proof, since its callers look there for the facts used.
+    pub(super) fn outlines(self) -> bool {
+        matches!(self, Self::E | Self::Vampire)
+    }
+
+    /// A refutation of these statements in one step. Each has its language, name, role and formula.
+    pub(super) fn outline(self, problem: &str, statements: &[[String; 4]]) -> String {
+        // CoqHammer cuts the name out by its distance from the last comma.
+        let (gap, problem) =
+            (if self == Self::E { " " } else { "" }, escaped(&problem.replace(|c| !matches!(c, ' '..='~'), "_")));
+        let language = if statements.iter().any(|[language, ..]| language.starts_with('t')) { "tff" } else { "fof" };
+        let (mut text, mut parents, mut goals) = (String::new(), Vec::new(), Vec::new());
+        for (number, [language, name, role, formula]) in (1..).zip(statements) {
+            text += &format!("{language}(f{number}, {role}, {formula}, file('{problem}',{gap}'{}')).\n", escaped(name));
+            match role.as_str() {
+                "conjecture" | "question" => goals.push((format!("f{number}"), format!("({formula})"))),
+                _ => parents.push(format!("f{number}")),
+            }
+        }
+        if !goals.is_empty() {
+            let (names, formulas): (Vec<String>, Vec<String>) = goals.into_iter().unzip();
+            let (names, all) = (names.join(","), formulas.join(" & "));
+            text += &format!(
+                "{language}(negation, negated_conjecture, ~({all}), inference(negate,[status(cth)],[{names}])).\n"
+            );
+            parents.push("negation".into());
+        }
+        text + &format!(
+            "{language}(refutation, plain, $false, inference(herbrand,[status(thm)],[{}])).",
+            parents.join(",")
+        )
+    }
+}

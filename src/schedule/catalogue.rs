@@ -1,0 +1,48 @@
+//! Finds the strategy or schedule that the user names.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use super::Schedule;
+use crate::strategy::Strategy;
+use crate::strategy::file::{self, StrategyFile, parse_versioned};
+use crate::syntax::text;
+
+type BuiltIn = &'static [(&'static str, &'static str)];
+
+/// A built-in name comes first, then a SPEC, so that no stray file changes what they mean.
+pub(crate) fn strategy(argument: &str) -> Result<Strategy, String> {
+    let spec = argument.parse::<Strategy>();
+    if spec.is_ok() && file::BUILT_IN.iter().all(|(name, _)| *name != argument) {
+        return spec;
+    }
+    match load::<StrategyFile>(file::BUILT_IN, argument) {
+        Some(file) => Ok(file?.strategy),
+        None => spec.map_err(|cause| {
+            format!("`{argument}` is not a built-in strategy ({}), a file or a SPEC: {cause}", names(file::BUILT_IN))
+        }),
+    }
+}
+
+pub(crate) fn schedule<S: DeserializeOwned>(argument: &str) -> Result<Schedule<S>, String> {
+    load(super::BUILT_IN, argument).unwrap_or_else(|| {
+        Err(format!("`{argument}` is not a built-in schedule ({}) or a file", names(super::BUILT_IN)))
+    })
+}
+
+/// `None` if the argument is no built-in name and does not look like a file.
+fn load<T: DeserializeOwned>(built_in: BuiltIn, argument: &str) -> Option<Result<T, String>> {
+    let path = Path::new(argument);
+    if let Some((_, text)) = built_in.iter().find(|(name, _)| *name == argument) {
+        return Some(parse_versioned(text.as_bytes(), path));
+    }
+    (path.exists() || argument.contains('/') || argument.ends_with(".json")).then(|| {
+        let bytes = text::read(path).map_err(|error| format!("cannot read {argument}: {error}"))?;
+        parse_versioned(&bytes, path)
+    })
+}
+
+fn names(built_in: BuiltIn) -> String {
+    built_in.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+}

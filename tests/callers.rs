@@ -1,0 +1,209 @@
+//! The command lines of other programs, the rules by which they read replies, and `herbrand setup`.
+
+#[path = "common/folder.rs"]
+mod folder;
+
+use std::fs;
+use std::io::{Read, Write};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::{Command, Stdio};
+
+use folder::Folder;
+
+const FROM_COQ: &str = "fof('Coq.eq_sym', axiom, ![X]: (p(X)\n => q(X))). fof('idle', axiom, r).
+    fof('$_def_f\\'', axiom, p(a)). fof('lower', axiom, q(a) => s). fof('_HAMMER_GOAL', conjecture, s).";
+const USED_BY_COQ: [&str; 4] = ["'Coq.eq_sym'", "'$_def_f\\''", "'lower'", "'_HAMMER_GOAL'"];
+
+const FROM_ISABELLE: &str = "; a comment\n(set-option :produce-unsat-cores true)(set-logic AUFDTLIA)
+    (declare-datatypes () ((N (z) (s (pred N)))))(declare-fun p (N) Bool)
+    (assert (! (forall ((x N)) (! (p x) :pattern ((p x)))) :named a0))(assert (! (p z) :named a1))
+    (assert (! (not (p (s z))) :named conjecture0))(check-sat)(get-unsat-core)";
+
+/// All its models are infinite.
+const ENDLESS: &str = "cnf(a, axiom, s(X) != zero). cnf(b, axiom, p(s(X)) = X).";
+
+fn piped(mut command: Command, input: &str) -> String {
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn coqhammer_finds_the_status_and_the_quoted_names() {
+    let folder = Folder::with(&[("it's.p", FROM_COQ)]);
+    let output = folder.output("--as cvc4 --tlimit 20 --dump-unsat-cores-full \"it's.p\"");
+    assert!(output.starts_with("% SZS status Theorem"), "{output}");
+    assert_eq!(Vec::from_iter(output.lines().filter(|line| !line.starts_with('%'))), USED_BY_COQ);
+
+    for (command, status, gap) in [
+        (
+            "eprover -s --cpu-limit=20 --auto-schedule -R --print-statistics -p --tstp-format",
+            "# SZS status Theorem",
+            " ",
+        ),
+        ("vampire --mode casc -t 20 --proof tptp --output_axiom_names on", "% SZS status Theorem", ""),
+    ] {
+        let output = folder.output(&format!("--as {command} \"it's.p\""));
+        let leaves = Vec::from_iter(output.lines().filter(|line| line.contains("file('")));
+        let names = leaves.iter().map(|line| line.rsplit_once(',').unwrap().1);
+        assert!(output.starts_with(status) && leaves[0].starts_with("fof(f1, axiom, "), "{output}");
+        assert_eq!(Vec::from_iter(names), USED_BY_COQ.map(|name| format!("{gap}{name})).")));
+    }
+}
+
+#[test]
+fn sledgehammer_gets_a_name_on_each_line_from_a_file_or_a_pipe() {
+    let folder = Folder::with(&[("cache-io-1", FROM_ISABELLE)]);
+    for slice in [
+        "cvc5 --full-saturate-quant --inst-when=full-last-call --inst-no-entail --term-db-mode=relevant --multi-trigger-linear",
+        "cvc5 --decision=internal --simplification=none --full-saturate-quant",
+        "cvc5 --trigger-sel=max --relevant-triggers --no-e-matching",
+        "cvc4 --finite-model-find --fmf-inst-engine --random-seed=1",
+    ] {
+        let arguments = format!("--as {slice} --no-stats --sat-random-seed=1 --lang=smt2 --tlimit 60000");
+        assert_eq!(folder.output(&format!("{arguments} cache-io-1")), "unsat\n(\na0\nconjecture0\n)\n");
+        assert_eq!(piped(folder.command(&arguments), FROM_ISABELLE), "unsat\n(\na0\nconjecture0\n)\n");
+    }
+    let satisfiable =
+        piped(folder.command("--as cvc5"), &FROM_ISABELLE.replace("(assert (! (forall", "(assert (! (exists"));
+    assert!(satisfiable.starts_with("sat\n(error "), "{satisfiable}");
+    assert!(folder.failure("--as cvc5 --proof-format-mode=alethe").contains("only in TSTP"));
+}
+
+#[test]
+fn sledgehammer_gets_a_refutation_whose_leaves_are_the_facts_used() {
+    let problem = "tff(t, type, p: !>[A: $tType]: A > $o). tff(fact_0_all, axiom, ![A: $tType, X: A]: p(A, X)).
+        tff(fact_1_idle, axiom, q). tff(conj_0, conjecture, p($int, 1)).";
+    let folder = Folder::with(&[("prob", problem)]);
+    for command in [
+        "eprover --tstp-in --tstp-out --silent --auto-schedule --cpu-limit=60 --proof-object=1 prob",
+        "vampire --input_syntax tptp --proof tptp --output_axiom_names on --mode portfolio --schedule snake_slh \
+        -t 60 --input_file prob --proof_extra free --forced_options splitting=off",
+    ] {
+        let expected = "% SZS output start Refutation for prob
+tff(f1, axiom, ![A: $tType, X: A]: p(A, X), file('prob','fact_0_all')).
+tff(f2, conjecture, p($int, 1), file('prob','conj_0')).
+tff(negation, negated_conjecture, ~((p($int, 1))), inference(negate,[status(cth)],[f2])).
+tff(refutation, plain, $false, inference(herbrand,[status(thm)],[f1,negation])).
+% SZS output end Refutation for prob\n";
+        assert_eq!(
+            folder.output(&format!("--as {command}")).replace("', '", "','").split_once('\n').unwrap().1,
+            expected
+        );
+    }
+}
+
+#[test]
+fn lean_auto_hears_the_answer_first_and_may_then_ask() {
+    let mut command = Folder::with(&[]).command("--as cvc5 --tlimit=60000 --produce-models");
+    let mut child = command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let options = "(set-option :produce-proofs true)(set-option :produce-unsat-cores true)";
+    writeln!(input, "{options}(assert (! false :named valid_fact_0))(check-sat)").unwrap();
+    let (mut first, mut rest) = ([0; 6], String::new());
+    output.read_exact(&mut first).unwrap();
+    assert_eq!(&first, b"unsat\n");
+    writeln!(input, "(get-unsat-core)(get-proof)").unwrap();
+    drop(input);
+    output.read_to_string(&mut rest).unwrap();
+    assert!(rest.starts_with("(\nvalid_fact_0\n)\n% SZS output start") && child.wait().unwrap().success(), "{rest}");
+}
+
+#[test]
+fn each_prover_has_its_time_limit_and_its_complaint() {
+    let folder = Folder::with(&[("p", ENDLESS)]);
+    for command in ["cvc5 --tlimit=50", "cvc4 --tlimit-per 50", "vampire -t 1d", "eprover --soft-cpu-limit=0.05"] {
+        assert!(folder.output(&format!("--as {command} p")).contains("SZS status Timeout"), "{command}");
+    }
+    for (command, cause) in
+        [("z4", "one of cvc4"), ("cvc5 --tlimit", "needs a value"), ("vampire -t soon", "-t: expected a number")]
+    {
+        assert!(folder.failure(&format!("--as {command}")).contains(cause), "{command}");
+    }
+}
+
+#[test]
+fn different_flags_search_differently() {
+    // Which of several sufficient facts is used shows the order of the search.
+    let facts: String = (0..30)
+        .map(|it| format!("fof(a{it}, axiom, ![X]: (p(X) | q{it}(X))). fof(b{it}, axiom, ~q{it}(c))."))
+        .collect();
+    let folder = Folder::with(&[("p", &format!("{facts} fof(g, conjecture, p(c))."))]);
+    let core = |flags: &str| folder.output(&format!("--as cvc4 --dump-unsat-cores {flags} p"));
+    let cores = std::collections::BTreeSet::from(["", "--one", "--two", "--three=3", "--four"].map(core));
+    assert!(cores.len() > 2 && core("--one") == core("--one"), "{cores:?}");
+}
+
+#[test]
+fn a_link_is_a_stand_in_that_owns_up() {
+    let folder = Folder::with(&[("p", FROM_COQ)]);
+    assert!(folder.output("setup isabelle --dir 'my links'").contains("my links/cvc5'\n"));
+    symlink(folder.path("my links/eprover"), folder.path("my links/eprover-ho")).unwrap();
+    for (name, comment) in [("cvc4", '%'), ("cvc5", '%'), ("eprover", '#'), ("eprover-ho", '#'), ("vampire", '%')] {
+        let run = |argument: &str| {
+            let output =
+                Command::new(folder.path("my links").join(name)).arg(argument).current_dir(folder.path("")).output();
+            String::from_utf8(output.unwrap().stdout).unwrap()
+        };
+        assert!(run("--version").starts_with("herbrand "));
+        assert_eq!(run("p"), format!("{comment} SZS status Theorem for p\n"));
+    }
+}
+
+#[test]
+fn setup_shadows_no_prover_unasked_and_overwrites_nothing() {
+    let folder = Folder::with(&[("real/eprover", ""), ("real/cvc5", ""), ("taken/vampire", "mine")]);
+    for prover in ["real/eprover", "real/cvc5"] {
+        fs::set_permissions(folder.path(prover), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let setup = |arguments: &str| {
+        let mut command = folder.command(&format!("setup {arguments}"));
+        let path = format!("{}:{}", folder.path("links").display(), folder.path("real").display());
+        command
+            .env("PATH", path)
+            .env("HOME", folder.path("home"))
+            .env_remove("XDG_DATA_HOME")
+            .status()
+            .unwrap()
+            .success()
+    };
+    let count = |name: &str| fs::read_dir(folder.path(name)).map_or(0, Iterator::count);
+    assert!(setup("coq --dir links") && setup("coq --dir links"));
+    assert!(count("links") == 2 && !folder.path("links/eprover").exists());
+    assert!(setup("coq --dir links --shadow") && count("links") == 3);
+    assert!(!setup("lean --dir lean") && count("lean") == 0);
+    assert!(!setup("coq --dir taken") && count("taken") == 1 && folder.read("taken/vampire") == "mine");
+    assert!(setup("why3") && folder.read("home/.local/share/herbrand/why3/herbrand.conf").contains("--time-limit %t"));
+}
+
+#[test]
+fn gzipped_problems_and_includes_are_read() {
+    let gzipped = |text: &str| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    };
+    let (folder, script) = (Folder::with(&[]), gzipped(FROM_ISABELLE));
+    folder.write("facts.gz", gzipped(FROM_COQ));
+    folder.write("a.p.gz", gzipped("include('facts.gz')."));
+    folder.write("b.gz", &script);
+    folder.write("cut.smt2.gz", &script[..script.len() / 2]);
+    assert_eq!(folder.output("a.p.gz"), "% SZS status Theorem for a\n");
+    assert!(folder.output("b.gz").starts_with("unsat\n"));
+    let cut = folder.run("cut.smt2.gz");
+    assert!(cut.code == Some(1) && cut.stdout.starts_with("(error \"cannot read cut.smt2.gz"), "{cut:?}");
+}
+
+#[test]
+fn the_manual_and_the_completions_have_every_command() {
+    let folder = Folder::with(&[]);
+    for (command, words) in [
+        ("man", ["HERBRAND SCHEDULE BUILD", "solver\\-time", ".SH EXAMPLES"]),
+        ("completions bash", ["tune", "--solver-time", "why3"]),
+    ] {
+        let text = folder.output(command);
+        assert!(words.iter().all(|word| text.contains(word)), "{text}");
+    }
+}

@@ -1,0 +1,90 @@
+//! Coq, Why3 and a StarExec archive calling the binary, with no other prover on `PATH`.
+
+use std::os::unix::fs::symlink;
+use std::path::Path;
+use std::process::Command;
+
+use crate::folder::Folder;
+
+/// All that a command prints. It must succeed, unless that is no news.
+fn printed(command: &mut Command, must_succeed: bool) -> String {
+    let output = command.output().unwrap();
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success() || !must_succeed, "{text}");
+    text
+}
+
+fn project(file: &str) -> String {
+    format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn coq_proves_the_lemmas_through(prover: &str) {
+    let folder = Folder::with(&[]);
+    folder.output("setup coq --dir links --shadow");
+    // The hammer's own helpers, and what its shell commands use.
+    folder.write("bin/.keep", "");
+    for tool in
+        ["/usr/libexec/coq-hammer/predict", "/usr/libexec/coq-hammer/htimeout", "/bin/grep", "/bin/sh", "/bin/rm"]
+    {
+        symlink(tool, folder.path("bin").join(Path::new(tool).file_name().unwrap())).unwrap();
+    }
+    symlink(folder.path("links").join(prover), folder.path("bin").join(prover)).unwrap();
+    let lemmas = std::fs::read_to_string(project("examples/lemmas.v")).unwrap();
+    folder.write("lemmas.v", lemmas.replace("Limit 0.", "Limit 0. Set Hammer GSMode 2. Set Hammer ATPLimit 60."));
+    let mut coq = Command::new("/usr/bin/coqc");
+    let output = printed(coq.arg("lemmas.v").current_dir(folder.path("")).env("PATH", folder.path("bin")), true);
+    assert_eq!(output.matches("Replace the hammer tactic with").count(), lemmas.matches("Lemma ").count(), "{output}");
+}
+
+#[test]
+fn coq_reconstructs_what_the_stand_in_for_cvc4_finds() {
+    coq_proves_the_lemmas_through("cvc4");
+}
+
+#[test]
+fn coq_reconstructs_what_the_stand_in_for_e_finds() {
+    coq_proves_the_lemmas_through("eprover");
+}
+
+#[test]
+fn why3_finds_just_the_true_goals_valid() {
+    let folder = Folder::with(&[("empty.conf", "")]);
+    folder.output("setup why3 --dir 'my folder'");
+    let mut why3 = Command::new("why3");
+    why3.args(["prove", "-C", "empty.conf", "--extra-config", "my folder/herbrand.conf", "-P", "herbrand"]);
+    let output = printed(why3.arg(project("examples/goals.mlw")).current_dir(folder.path("")), false);
+    let goals = Vec::from_iter(output.split("Goal ").skip(1));
+    assert_eq!(goals.len(), 31, "{output}");
+    for goal in goals {
+        let expected: &[&str] =
+            if goal.starts_with("false_") { &["is: Timeout", "is: Unknown"] } else { &["is: Valid"] };
+        assert!(expected.iter().any(|result| goal.contains(result)), "{goal}");
+    }
+}
+
+#[test]
+fn the_starexec_archive_gives_checkable_answers_under_its_limits() {
+    let folder = Folder::with(&[
+        ("TPTP/Axioms/men.ax", "fof(men, axiom, ![X]: (man(X) => mortal(X)))."),
+        ("fof.p", "include('Axioms/men.ax'). fof(goal, conjecture, man(plato) => mortal(plato))."),
+        ("tfa.p", "tff(goal, conjecture, ![X: $int]: ?[Y: $int]: $less(X, $sum(Y, Y)))."),
+        ("fnt.p", "include('Axioms/men.ax'). fof(goal, conjecture, mortal(plato) => man(plato))."),
+    ]);
+    printed(
+        Command::new(project("scripts/starexec.sh")).arg(folder.path("a.tgz")).arg(env!("CARGO_BIN_EXE_herbrand")),
+        true,
+    );
+    printed(Command::new("tar").args(["-xzf", "a.tgz"]).current_dir(folder.path("")), true);
+    for (configuration, problem, status) in [
+        ("theorem", "fof.p", "Theorem"),
+        ("theorem", "tfa.p", "Theorem"),
+        ("nontheorem", "fnt.p", "CounterSatisfiable"),
+    ] {
+        let script = format!("ulimit -v 1000000; ./starexec_run_{configuration} \"$0\" | ./herbrand check \"$0\" -");
+        let limits = [("STAREXEC_WALLCLOCK_LIMIT", "120"), ("STAREXEC_CPU_LIMIT", "960"), ("STAREXEC_MAX_MEM", "976")];
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script]).arg(folder.path(problem)).envs(limits).env("TPTP", folder.path("TPTP"));
+        assert_eq!(printed(shell.current_dir(folder.path("bin")), true), format!("verified: {status}\n"));
+    }
+    assert_eq!(std::fs::read_dir(folder.path("bin")).unwrap().count(), 3);
+}

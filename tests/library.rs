@@ -1,0 +1,99 @@
+//! The library, as another crate uses it. Its doctests show the rest.
+
+mod common;
+
+use std::time::Duration;
+use std::{fs, thread};
+
+use common::{herbrand, run};
+use herbrand::{Answer, Builder, Cancel, Problem, Prover, Reason, Sort, Term};
+
+/// All its models are infinite.
+const ENDLESS: &str = "cnf(a, axiom, s(X) != zero). cnf(b, axiom, p(s(X)) = X).";
+
+/// Too hard for any SAT solver, and with a quantifier so that `g` decides it by itself.
+fn pigeons() -> String {
+    let each = |text: fn(usize) -> String| (0..40).map(text).collect::<String>();
+    let (declarations, ranges) =
+        (each(|it| format!("(declare-const x{it} Int)")), each(|it| format!("(assert (< 0 x{it} 40))")));
+    format!(
+        "{declarations}{ranges}(assert (distinct {}))(assert (forall ((y Int)) (distinct (* 2 y) x0)))",
+        each(|it| format!(" x{it}"))
+    )
+}
+
+#[test]
+fn every_kind_of_search_notices_the_clock_and_a_cancellation() {
+    let endless = ["e+u", "m", "u finite=on", "u finite=flat"].map(|spec| (spec, Problem::from_tptp(ENDLESS)));
+    for (spec, problem) in endless.into_iter().chain([("g", Problem::from_smtlib(&pigeons()))]) {
+        let (mut problem, cancel) = (problem.unwrap(), Cancel::new());
+        let prover = Prover::new().strategy(spec).unwrap().cancel(&cancel);
+        let timed = prover.clone().time_limit(Duration::from_millis(20)).prove(&mut problem);
+        assert_eq!(timed.answer(), &Answer::Unknown(Reason::Timeout), "{spec}");
+        let search = thread::spawn(move || prover.prove(&mut problem));
+        thread::sleep(Duration::from_millis(20));
+        cancel.cancel();
+        assert_eq!(search.join().unwrap().answer(), &Answer::Unknown(Reason::Cancelled), "{spec}");
+    }
+}
+
+#[test]
+fn a_problem_can_be_proved_again_with_the_same_checkable_evidence() {
+    for (file, verdict) in [("ancestors.p", "Theorem"), ("converse.p", "CounterSatisfiable")] {
+        let file = format!("{}/examples/{file}", env!("CARGO_MANIFEST_DIR"));
+        let (mut problem, prover) =
+            (Problem::from_file(&file).unwrap(), Prover::new().steps(10_000_000).proof(true).model(true));
+        let [first, second] = [(); 2].map(|()| {
+            let outcome = prover.prove(&mut problem);
+            outcome.proof().or(outcome.model()).unwrap().to_owned()
+        });
+        assert_eq!(first, second);
+        assert_eq!(
+            run(herbrand().args(["check", &file, "-"]).write_stdin(first)).stdout,
+            format!("verified: {verdict}\n")
+        );
+    }
+}
+
+#[test]
+fn the_library_answers_as_the_binary_does() {
+    let mut compared = 0;
+    for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap() {
+        let file = entry.unwrap().path();
+        let Ok(mut problem) = Problem::from_file(&file) else { continue };
+        let binary = run(herbrand().args(["--steps", "1000000"]).arg(&file));
+        let Some(&expected) = binary.answers().first() else { continue };
+        let words: &[&str] = match Prover::new().steps(1_000_000).prove(&mut problem).answer() {
+            Answer::Unsat => &["unsat", "Theorem", "Unsatisfiable"],
+            Answer::Sat => &["sat", "CounterSatisfiable", "Satisfiable"],
+            Answer::Unknown(_) => &["unknown", "GaveUp", "ResourceOut"],
+        };
+        assert!(words.contains(&expected), "{file:?}: {expected}");
+        compared += 1;
+    }
+    assert!(compared > 20, "{compared}");
+}
+
+#[test]
+fn built_terms_mean_what_their_names_say() {
+    let (x, y, b) = (Term::var("x y", &Sort::int()), Term::var("x_y", &Sort::int()), Term::var("b", &Sort::bool()));
+    let (int, odd) = (Term::int, || Term::app("it's $odd", [Term::app("C", [])]));
+    for (holds, formula) in [
+        (true, (int(2) * int(-3) + -int(1)).equals(int(0) - int(7))),
+        (true, Term::forall(&[&x], Term::exists(&[&y], x.clone().less(y.clone())))),
+        (false, Term::forall(&[&x, &y], x.clone().equals(y.clone()))),
+        (true, Term::forall(&[&b], b.clone().or(!b.clone()))),
+        (false, Term::bool(true).and(Term::bool(false))),
+        (true, odd().implies(odd()).iff(Term::bool(true))),
+        (true, (!!odd()).equals(odd().or(odd()))),
+        (false, odd()),
+    ] {
+        let mut builder = Builder::new();
+        builder.declare("it's $odd", &[&Sort::individual()], &Sort::bool()).conjecture("goal", formula.clone());
+        let outcome = Prover::new().steps(10_000_000).prove(&mut builder.build().unwrap());
+        assert_eq!(outcome.answer(), if holds { &Answer::Unsat } else { &Answer::Sat }, "{formula:?}");
+    }
+    for name in ["", "\u{e9}", "a\nb"] {
+        assert!(Builder::new().axiom("a", Term::app(name, [])).build().is_err(), "{name}");
+    }
+}
