@@ -66,15 +66,19 @@ fn sledgehammer_gets_a_name_on_each_line_from_a_file_or_a_pipe() {
         assert_eq!(folder.output(&format!("{arguments} cache-io-1")), "unsat\n(\na0\nconjecture0\n)\n");
         assert_eq!(piped(folder.command(&arguments), FROM_ISABELLE), "unsat\n(\na0\nconjecture0\n)\n");
     }
-    let satisfiable =
-        piped(folder.command("--as cvc5"), &FROM_ISABELLE.replace("(assert (! (forall", "(assert (! (exists"));
+    let satisfiable = piped(
+        folder.command("--as cvc5"),
+        &FROM_ISABELLE
+            .replace("(not (p (s z)))", "(p (s z))")
+            .replace("(forall ((x N)) (! (p x) :pattern ((p x))))", "true"),
+    );
     assert!(satisfiable.starts_with("sat\n(error "), "{satisfiable}");
     assert!(folder.failure("--as cvc5 --proof-format-mode=alethe").contains("only in TSTP"));
 }
 
 #[test]
 fn sledgehammer_gets_a_refutation_whose_leaves_are_the_facts_used() {
-    let problem = "tff(t, type, p: !>[A: $tType]: A > $o). tff(fact_0_all, axiom, ![A: $tType, X: A]: p(A, X)).
+    let problem = "tff(t, type, p: !>[A: $tType]: (A > $o)). tff(fact_0_all, axiom, ![A: $tType, X: A]: p(A, X)).
         tff(fact_1_idle, axiom, q). tff(conj_0, conjecture, p($int, 1)).";
     let folder = Folder::with(&[("prob", problem)]);
     for command in [
@@ -165,8 +169,9 @@ fn setup_shadows_no_prover_unasked_and_overwrites_nothing() {
             .env("PATH", path)
             .env("HOME", folder.path("home"))
             .env_remove("XDG_DATA_HOME")
-            .status()
+            .output()
             .unwrap()
+            .status
             .success()
     };
     let count = |name: &str| fs::read_dir(folder.path(name)).map_or(0, Iterator::count);

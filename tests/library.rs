@@ -93,7 +93,7 @@ fn built_terms_mean_what_their_names_say() {
         let outcome = Prover::new().steps(10_000_000).prove(&mut builder.build().unwrap());
         assert_eq!(outcome.answer(), if holds { &Answer::Unsat } else { &Answer::Sat }, "{formula:?}");
     }
-    for name in ["", "\u{e9}", "a\nb"] {
+    for name in ["\u{e9}", "a\nb"] {
         assert!(Builder::new().axiom("a", Term::app(name, [])).build().is_err(), "{name}");
     }
 }

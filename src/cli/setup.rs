@@ -38,9 +38,8 @@ enum Content {
     Text(String),
 }
 
-/// Each with one of Why3's own drivers, since a driver elsewhere cannot import the parts that those share.
-/// The first keeps datatypes, and the second turns those and bit-vectors into axioms.
-const WHY3_PROVERS: [(&str, &str); 2] = [("herbrand", "cvc4_17"), ("herbrand-axioms", "verit")];
+/// One of Why3's own, since a driver elsewhere cannot import the parts that those share. It keeps datatypes and arrays.
+const WHY3_DRIVER: &str = "cvc4_17";
 
 /// What to tell the user.
 pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Result<String, String> {
@@ -87,16 +86,14 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
             let command =
                 string(format!("{} --time-limit %t --memory-limit %m %f", quoted(&text(&program)?).replace('%', "%%")));
             let version = env!("CARGO_PKG_VERSION");
-            let stanza = |(name, driver): (&str, &str)| {
-                format!(
-                    "[prover]\nname = \"{name}\"\nversion = \"{version}\"\ncommand = {command}\ndriver = \"{driver}\"\n"
-                )
-            };
+            let stanza = format!(
+                "[prover]\nname = \"herbrand\"\nversion = \"{version}\"\ncommand = {command}\ndriver = \"{WHY3_DRIVER}\"\n"
+            );
             let advice = format!(
                 "Run Why3 like this:\n\n  why3 prove --extra-config {} -P herbrand FILE\n",
                 quoted(&format!("{home}/herbrand.conf"))
             );
-            (vec![("herbrand.conf", Content::Text(WHY3_PROVERS.map(stanza).join("\n")))], advice)
+            (vec![("herbrand.conf", Content::Text(stanza))], advice)
         }
     };
     write(&folder, &files, &program)?;

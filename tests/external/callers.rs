@@ -30,7 +30,7 @@ fn coq_proves_the_lemmas_through(prover: &str) {
     }
     symlink(folder.path("links").join(prover), folder.path("bin").join(prover)).unwrap();
     let lemmas = std::fs::read_to_string(project("examples/lemmas.v")).unwrap();
-    folder.write("lemmas.v", lemmas.replace("Limit 0.", "Limit 0. Set Hammer GSMode 2. Set Hammer ATPLimit 60."));
+    folder.write("lemmas.v", lemmas.replace("Limit 0.", "Limit 0. Set Hammer ATPLimit 60."));
     let mut coq = Command::new("/usr/bin/coqc");
     let output = printed(coq.arg("lemmas.v").current_dir(folder.path("")).env("PATH", folder.path("bin")), true);
     assert_eq!(output.matches("Replace the hammer tactic with").count(), lemmas.matches("Lemma ").count(), "{output}");

@@ -42,6 +42,7 @@ fn every_layout_gives_the_same_schedule() {
         (aslib, ""),
         (schedgen, ""),
         ("problem,fast,deep\np,0.5,2.5\nq,TIMEOUT,1.25\nr,0.75,\n", ""),
+        (",fast,problem,note,deep\n1,0.5,p,easy,2.5\n2,,q,,1.25\n3,0.75,r,mine,\n", ""),
         (",fast,deep\np,THM 0.5,THM 2.5\nq,>10,1.25 s\nr,750 ms,GUP 0.25\n", ""),
         ("name,fast,deep\np,0.5,2.5\nq,1.5,1.25\nr,0.75,1.5\n", "--cutoff 1.5"),
         ("File,Solver,Time (ms)\np,fast,500\nq,deep,1250\nr,fast,750\n", ""),
@@ -100,6 +101,8 @@ fn what_is_guessed_is_said() {
     for (table, warning) in [
         (LONG.replace("timeout", "maybe"), "t.csv:4: the unknown result `maybe` counts as unsolved"),
         ("problem,a,b\np,1,300\nq,300,2\n".into(), "add --cutoff 300"),
+        (LONG.replace("result", "said"), "no column has results"),
+        (LONG.replace("p,fast", "p,Fast"), "`Fast` and `fast` count as two strategies"),
     ] {
         let done = Folder::with(&[("t.csv", &table)]).run("schedule build t.csv --budget 4 -o s.json");
         assert!(done.code == Some(0) && done.stderr.contains(warning), "{done:?}");

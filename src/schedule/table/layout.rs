@@ -79,6 +79,8 @@ pub(super) struct Layout {
     pub(super) expected: Option<usize>,
     pub(super) logic: Option<usize>,
     pub(super) features: Option<usize>,
+    /// The columns of a wide table that have no name or no times.
+    pub(super) remarks: Vec<usize>,
 }
 
 impl Layout {
@@ -163,7 +165,17 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         }
     };
     let features = position(header, "features");
-    Some(Layout { shape: Shape::Long, delimiter, header: header.clone(), problem, groups, expected, logic, features })
+    Some(Layout {
+        shape: Shape::Long,
+        delimiter,
+        header: header.clone(),
+        problem,
+        groups,
+        expected,
+        logic,
+        features,
+        remarks: Vec::new(),
+    })
 }
 
 fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
@@ -171,15 +183,20 @@ fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
     let first = |role| find(header, role, columns).map(|found| found.first().copied());
     let (problem, expected, logic) = (first("problem")?.unwrap_or(0), first("expected")?, first("logic")?);
     let features = position(header, "features");
-    let is_strategy = |&column: &usize| column > problem && ![expected, logic, features].contains(&Some(column));
-    let times = Vec::from_iter((0..header.width()).filter(is_strategy));
     let is_run = |cell: &str| words::status(cell).is_some() || cell.split(' ').any(|word| words::time(word).is_some());
-    let is_name = |cell: &str| !cell.is_empty() && !["strategy", "solver", "result", "status"].contains(&&*plain(cell));
+    let is_other = |&column: &usize| ![Some(problem), expected, logic, features].contains(&Some(column));
+    let is_remark = |&column: &usize| {
+        let mut cells = rows[1..].iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).peekable();
+        header.cell(column).is_empty() || cells.peek().is_some() && !cells.any(is_run)
+    };
+    let (remarks, times): (Vec<usize>, Vec<usize>) = (0..header.width()).filter(is_other).partition(is_remark);
+    let is_long = header.cells().any(|cell| ["strategy", "solver", "result", "status"].contains(&&*plain(cell)));
     let fits = !times.is_empty()
+        && !is_long
         && columns.0[1..4].iter().all(Vec::is_empty)
         && next.width() <= header.width()
+        && times.iter().all(|&column| is_run(next.cell(column)))
         && next.len() > 1
-        && times.iter().all(|&column| is_name(header.cell(column)) && is_run(next.cell(column)))
         // Or else the header is missing, and this is a row of times.
         && (first("problem")?.is_some() || !times.iter().all(|&column| is_run(header.cell(column))));
     let group = |&time: &usize| {
@@ -188,7 +205,17 @@ fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         Group { strategy, time, unit, result: None, faults: Vec::new(), state: None }
     };
     let (header, problem, groups) = (header.clone(), vec![problem], times.iter().map(group).collect());
-    fits.then_some(Layout { shape: Shape::Wide, delimiter, header, problem, groups, expected, logic, features })
+    fits.then_some(Layout {
+        shape: Shape::Wide,
+        delimiter,
+        header,
+        problem,
+        groups,
+        expected,
+        logic,
+        features,
+        remarks,
+    })
 }
 
 fn unit_in_brackets(header: &str) -> f64 {
@@ -223,5 +250,15 @@ fn benchexec(rows: &[Row], delimiter: u8, _: &Columns) -> Option<Layout> {
     let expected = (1..*starts.first()?).find(|&column| data.iter().any(|row| is_verdict(row.cell(column))));
     let problem = (0..starts[0]).filter(|&column| Some(column) != expected).collect();
     let (shape, header) = (Shape::BenchExec, header.clone());
-    Some(Layout { shape, delimiter, header, problem, groups, expected, logic: None, features: None })
+    Some(Layout {
+        shape,
+        delimiter,
+        header,
+        problem,
+        groups,
+        expected,
+        logic: None,
+        features: None,
+        remarks: Vec::new(),
+    })
 }

@@ -83,6 +83,13 @@ impl Merger {
         let mut order = Vec::from_iter((0..self.problems.len()).filter(was_run));
         order.sort_by_cached_key(|&problem| (scramble(&self.problems[problem].name), &self.problems[problem].name));
 
+        let mut by_letters = FxHashMap::default();
+        for name in self.strategies.keys() {
+            if let Some(other) = by_letters.insert(name.trim_end_matches('.').to_lowercase(), name) {
+                self.warnings.push(format!("`{other}` and `{name}` count as two strategies"));
+            }
+        }
+
         let (mut strategies, mut kept) = (Vec::new(), Vec::new());
         for (name, &place) in &self.strategies {
             let is_wrong = |&&problem: &&usize| {

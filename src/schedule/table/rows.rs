@@ -41,7 +41,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(file: &Path, hints: &Hints, merger: &mut Merger) -> Result<(), String> {
-    let text = sheet::load(file)?;
+    let text = sheet::load(file, &mut merger.warnings)?;
     let layout = &Layout::of(&text, &hints.columns).map_err(|cause| format!("{}: {cause}", file.display()))?;
     let (decimal_marks, doubtful, strange_results, seen, longest) = Default::default();
     let cutoff = hints.cutoff.unwrap_or(f64::INFINITY);
@@ -77,7 +77,7 @@ impl Reader<'_> {
             return Ok(());
         }
         let needed = groups.iter().map(|group| group.time.max(group.result.unwrap_or(0)) + 1).max().unwrap_or(0);
-        if row.width() > header.len() || *shape == Shape::Long && row.len() < needed {
+        if row.width() > header.len() || row.len() < if *shape == Shape::Long { needed } else { 2 } {
             let cause = format!("the row has {} cells, and the header {}", row.len(), header.len());
             return Err(self.fault((row.line, row.len().min(header.len())), cause));
         }
@@ -189,6 +189,15 @@ impl Reader<'_> {
             }
         }
         let file = self.file.display();
+        for column in &self.layout.remarks {
+            self.merger
+                .warnings
+                .push(format!("{file}: column {} is passed over, as it has no name or no times", column + 1));
+        }
+        if let (Shape::Long, [Group { result: None, .. }]) = (self.layout.shape, &self.layout.groups[..]) {
+            let advice = "name one with --columns result=HEADER";
+            self.merger.warnings.push(format!("{file}: no column has results, so a time counts as solved; {advice}"));
+        }
         for (word, line) in self.strange_results.iter().take(5) {
             self.merger.warnings.push(format!("{file}:{line}: the unknown result `{word}` counts as unsolved"));
         }

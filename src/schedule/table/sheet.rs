@@ -36,14 +36,18 @@ impl Row {
 }
 
 /// The file as CSV of some dialect, with its lines where they were.
-pub(super) fn load(file: &Path) -> Result<String, String> {
+pub(super) fn load(file: &Path, warnings: &mut Vec<String>) -> Result<String, String> {
     let bytes = text::read(file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
     if bytes.starts_with(b"PK\x03\x04") || bytes.contains(&0) {
         return Err(format!("{} is not text; save a workbook as CSV, and unpack an archive", file.display()));
     }
     // Only names are not ASCII, and any code page keeps those apart.
-    let text =
-        String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&it| char::from(it)).collect());
+    let text = String::from_utf8(bytes).unwrap_or_else(|error| {
+        warnings
+            .push(format!("{}: what is not UTF-8 is read as Latin-1, so some names may look wrong", file.display()));
+        let chunks = error.as_bytes().utf8_chunks();
+        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&it| char::from(it)))).collect()
+    });
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('%'));
     Ok(if first.is_some_and(|line| after(line, "@relation").is_some()) { from_arff(&text) } else { text })
