@@ -2,6 +2,7 @@
 From Hammer Require Import Hammer.
 Require Import Arith List Bool.
 
+Unset Hammer Z3.
 (* Otherwise Coq's own tactics get the first try. *)
 Set Hammer SAutoLimit 0.
 

@@ -65,6 +65,7 @@ fn an_outside_command_is_held_to_the_limits() {
         ("told", "sh -c 'test {seconds} = 100 && echo unknown'", "-t 99.5", "unknown"),
         ("slow", "sh -c 'sleep 1000 & wait'", "-t 0.05", "timeout"),
         ("greedy", "sh -c 'head -c 900000000 /dev/zero | tail; sleep 1000'", "-t 100 -m 30", "memout"),
+        ("lenient", "sh -c 'echo \\(error; echo sat'", "-t 100", "error"),
         ("broken", "sh -c 'exit 3'", "-t 100", "error"),
     ];
     for (name, command, limits, answer) in commands {
@@ -78,7 +79,7 @@ fn an_outside_command_is_held_to_the_limits() {
 fn a_killed_run_is_resumed_and_leaves_no_process() {
     // It answers only while the file `go` exists, or on the first problem.
     let prover = "echo $1 >> calls; test $1 = a.p -o -f go && echo unsat && exit; echo $$ > pid; exec sleep 1000";
-    for signal in [Signal::SIGKILL, Signal::SIGINT] {
+    for signal in [Signal::SIGKILL, Signal::SIGTERM] {
         let folder = Folder::with(&[("a.p", ""), ("b.p", ""), ("prover", prover)]);
         let arguments = "bench . --command 'x=sh prover' -t 1000 -j 1 -o r.csv";
         let mut child = folder.command(arguments).stdout(Stdio::null()).spawn().unwrap();
@@ -136,9 +137,15 @@ fn a_name_that_looks_like_a_formula_stays_text() {
 #[test]
 fn no_file_gets_rows_that_do_not_belong_in_it() {
     let folder = Folder::with(&[("a.p", THEOREM), ("mine.csv", "a,b\n1,2")]);
-    assert!(folder.failure("bench a.p -o mine.csv").contains("not a file that `herbrand bench` wrote"));
+    assert!(folder.failure("bench a.p -o mine.csv").contains("not a file as `herbrand bench` writes it"));
     assert_eq!(folder.read("mine.csv"), "a,b\n1,2");
     folder.output("bench a.p -o r.csv -- --verify");
+    let rows = folder.read("r.csv");
+    folder.write("saved.csv", rows.replace('\n', "\r"));
+    assert!(folder.failure("bench a.p -o saved.csv -- --verify").contains("not a file as"));
+    folder.write("r.csv", rows.trim_end());
+    folder.output("bench a.p --strategy u -o r.csv -- --verify");
+    assert!(folder.read("r.csv").starts_with(&rows));
     assert!(folder.failure("bench a.p -o r.csv").contains("other options (`--verify`)"));
     assert!(folder.failure("bench a.p -o s.csv -- --verity").contains("--verity"));
 }

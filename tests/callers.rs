@@ -118,7 +118,13 @@ fn lean_auto_hears_the_answer_first_and_may_then_ask() {
 #[test]
 fn each_prover_has_its_time_limit_and_its_complaint() {
     let folder = Folder::with(&[("p", ENDLESS)]);
-    for command in ["cvc5 --tlimit=50", "cvc4 --tlimit-per 50", "vampire -t 1d", "eprover --soft-cpu-limit=0.05"] {
+    for command in [
+        "cvc5 --tlimit=50",
+        "cvc4 --tlimit-per 50",
+        "vampire -t 1d",
+        "eprover --soft-cpu-limit=0.05",
+        "vampire -t 1d --",
+    ] {
         assert!(folder.output(&format!("--as {command} p")).contains("SZS status Timeout"), "{command}");
     }
     for (command, cause) in

@@ -145,12 +145,11 @@ impl Prover {
             self.steps.map(|steps| steps as f64 / STEPS_PER_SECOND).or(self.time_limit.map(|it| it.as_secs_f64()));
         let slices = &self.schedule.list_for(subject.problem(), seconds.unwrap_or(f64::INFINITY)).slices;
         let pristine = std::mem::take(&mut subject.problem().terms);
-        let mut search = Search { prover: self, subject, pristine: &pristine, deadline, cause: None };
+        let mut search = Search { prover: self, subject, pristine, deadline, cause: None };
         let ended = match self.steps {
             Some(steps) => search.counted(slices, steps),
             None => search.timed(slices),
         };
-        problem.0.problem().terms = pristine;
         ended.unwrap_or_else(|reason| Outcome::bare(Answer::Unknown(reason)))
     }
 }
@@ -159,10 +158,17 @@ struct Search<'a> {
     prover: &'a Prover,
     subject: &'a mut dyn Subject,
     /// The terms as they were read.
-    pristine: &'a Terms,
+    pristine: Terms,
     deadline: Option<Instant>,
     /// Why the first strategy gave up.
     cause: Option<String>,
+}
+
+/// Also after a panic, which the caller may catch.
+impl Drop for Search<'_> {
+    fn drop(&mut self) {
+        std::mem::swap(&mut self.subject.problem().terms, &mut self.pristine);
+    }
 }
 
 enum Slot {
@@ -218,7 +224,7 @@ impl Search<'_> {
     fn run(&mut self, strategy: &Strategy, steps: Option<u64>, end: Option<Instant>) -> Result<Slot, Reason> {
         self.interruption()?;
         let (&Prover { seed, core, proof, .. }, problem) = (self.prover, self.subject.problem());
-        problem.terms.clone_from(self.pristine);
+        problem.terms.clone_from(&self.pristine);
         problem.terms.halt =
             Halt { deadline: end.into_iter().chain(self.deadline).min(), flag: Some(self.prover.cancel.0.clone()) };
         let run = Run { steps, seed, logs: core || proof, log_limit: usize::MAX, progress: None };

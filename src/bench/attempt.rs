@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use flate2::read::MultiGzDecoder;
 use serde::Deserialize;
@@ -40,34 +40,39 @@ pub(super) fn attempt(job: &Job, setup: &Setup) -> Result<Option<Record>, String
         true => (limit + GRACE, None),
         false => (limit, setup.megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20))),
     };
-    let (mut reply, mut last_line) = (None::<Reply>, String::new());
+    let (start, mut reply, mut last_line) = (Instant::now(), None::<Reply>, String::new());
+    let (mut heard_after, mut has_complained) = (Duration::ZERO, false);
     let mut hear = |line: &str| {
         // The first check of a script counts, and the first answer of a prover that reports its failures too.
-        match (job.contestant.is_ours, &reply) {
-            (true, None) => reply = serde_json::from_str(line).ok(),
-            (false, None) => reply = status_in(line),
-            (false, Some(first)) if answer_in(&first.status).is_none() && line.contains("SZS") => {
-                reply = status_in(line).or(reply.take());
-            }
-            _ => {}
+        let heard = match (job.contestant.is_ours, &reply) {
+            (true, None) => serde_json::from_str(line).ok(),
+            (false, None) => status_in(line),
+            (false, Some(first)) if answer_in(&first.status).is_none() && line.contains("SZS") => status_in(line),
+            _ => None,
+        };
+        if heard.is_some() {
+            (reply, heard_after) = (heard, start.elapsed());
         }
+        has_complained |= reply.is_none() && line.starts_with("(error");
         if !line.is_empty() && !last_line.starts_with("(error") {
             last_line = line.chars().take(200).collect();
         }
     };
     let ran = external::run(&words, time, memory, &mut hear);
-    let (exit, elapsed) = ran.map_err(|error| format!("cannot run {}: {error}", words[0]))?;
+    let (exit, mut elapsed) = ran.map_err(|error| format!("cannot run {}: {error}", words[0]))?;
 
     let Reply { status, cause, class } = reply.unwrap_or_default();
-    // A script may go on after an error, and then answers another question.
-    let has_failed = job.contestant.is_ours && exit != Exit::Code(0);
     let (answer, detail) = match (exit, words::status(&status)) {
         (Exit::Interrupted, _) => return Ok(None),
+        // A prover may go on without an assertion that it rejected. Only a refutation survives that.
+        (_, Some(Status::Answered(answer))) if answer == Answer::Unsat || !has_complained => {
+            elapsed = if matches!(exit, Exit::Code(_)) { elapsed } else { heard_after };
+            (answer.word(), String::new())
+        }
         (Exit::Timeout, _) => ("timeout", String::new()),
         (Exit::MemoryOut, _) => ("memout", String::new()),
         (Exit::Killed(signal), _) => ("error", format!("killed by {signal}")),
-        _ if has_failed || status.is_empty() || status.ends_with("Error") => ("error", cause.unwrap_or(last_line)),
-        (_, Some(Status::Answered(answer))) => (answer.word(), String::new()),
+        _ if has_complained || status.is_empty() || status.ends_with("Error") => ("error", cause.unwrap_or(last_line)),
         _ if status == "MemoryOut" => ("memout", String::new()),
         (_, Some(Status::CutOff)) => ("timeout", String::new()),
         _ => ("unknown", cause.unwrap_or_default()),

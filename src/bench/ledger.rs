@@ -9,8 +9,8 @@ use nix::fcntl::{Flock, FlockArg};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::Setup;
 use super::attempt::answer_in;
+use super::{Setup, warn};
 use crate::schedule::table::words;
 
 const HEADER: &str = "problem,strategy,answer,seconds,limit,expected,logic,features,conditions,detail";
@@ -58,11 +58,12 @@ pub(crate) struct Ledger {
 
 /// The whole rows of a ledger's text, and where they end.
 pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<(Vec<Record>, usize), String> {
-    let end = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
-    let text = &bytes[if bytes.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 }..];
-    if !text.starts_with(HEADER.as_bytes()) && !HEADER.as_bytes().starts_with(bytes) {
-        return Err(format!("{} is not a file that `herbrand bench` wrote; choose another", path.display()));
+    let text = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+    let has_header = ["\n", "\r\n"].iter().any(|end| text.starts_with(format!("{HEADER}{end}").as_bytes()));
+    if !has_header && !HEADER.as_bytes().starts_with(bytes) {
+        return Err(format!("{} is not a file as `herbrand bench` writes it; choose another", path.display()));
     }
+    let end = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
     let locate = |error: csv::Error| {
         format!("{}:{}: the row is damaged: {error}", path.display(), error.position().map_or(1, csv::Position::line))
     };
@@ -85,13 +86,24 @@ impl Ledger {
         };
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(failed)?;
-        let (records, end) = parse(&bytes, path)?;
+        let (mut records, mut end) = parse(&bytes, path)?;
+        // An editor may have taken only the last line break.
+        let mended = [&bytes[..], b"\n"].concat();
+        let is_whole = end < bytes.len() && bytes[end..].iter().filter(|&&byte| byte == b'"').count() % 2 == 0;
+        if let Some(Ok(all)) = is_whole.then(|| parse(&mended, path)) {
+            (records, end) = all;
+        }
         if let Some(other) = records.iter().find(|record| record.conditions != setup.conditions()) {
             let (path, conditions) = (path.display(), &other.conditions);
             return Err(format!("{path} has runs with another memory limit or other options (`{conditions}`)"));
         }
-        // What follows the last line break is a row that a crash cut off. Its run is repeated.
-        file.set_len(end as u64).map_err(failed)?;
+        if end > bytes.len() {
+            file.write_all(b"\n").map_err(failed)?;
+        } else if end < bytes.len() {
+            let tail = String::from_utf8_lossy(&bytes[end..]);
+            warn(&format!("{} ends in a row that was cut off, which is dropped: {tail:.200}", path.display()));
+            file.set_len(end as u64).map_err(failed)?;
+        }
         let (latest, said, contradictions) = Default::default();
         let mut ledger = Self { path: path.into(), file, _lock, length: end as u64, latest, said, contradictions };
         if end == 0 {

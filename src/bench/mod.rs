@@ -104,6 +104,7 @@ pub(crate) fn execute(
 pub(crate) fn take_signals() {
     interrupt::hold();
     interrupt::watch(None, None);
+    interrupt::watch_hangup();
 }
 
 /// Drawn only on a terminal.

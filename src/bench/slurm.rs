@@ -70,8 +70,9 @@ pub(crate) fn run(
     let mut array = Array { folder, ledger, setup, bar };
     if let Ok(id) = fs::read_to_string(array.folder.join("array")) {
         array.follow(id.trim())?;
-        array.clear()?;
     }
+    array.merge()?;
+    array.clear()?;
     let mut fruitless = 0;
     for round in 0.. {
         let before = jobs.len();
@@ -94,7 +95,7 @@ pub(crate) fn run(
 }
 
 impl Array<'_> {
-    /// Returns the array's id.
+    /// Returns the array's id, which `;` and a cluster's name may follow.
     fn submit(&self, cluster: &Cluster, jobs: &[Job]) -> Result<String, String> {
         let folder = self.folder.to_str().ok_or("the output's path is not UTF-8")?;
         fs::create_dir(folder).map_err(|error| format!("cannot make the folder {folder}: {error}"))?;
@@ -123,8 +124,7 @@ impl Array<'_> {
         arguments.extend(cluster.arguments.iter().cloned().chain([format!("--wrap={script}")]));
         let reply = (0..shards).try_for_each(write).and_then(|()| slurm("sbatch", &arguments));
         let reply = reply.inspect_err(|_| _ = self.clear())?;
-        // The cluster's name may follow.
-        let id = reply.trim().split(';').next().unwrap_or_default();
+        let id = reply.trim();
         save(&self.folder.join("array"), id)?;
         Ok(id.into())
     }
@@ -132,8 +132,10 @@ impl Array<'_> {
     /// Merges results until the array has left the queue. A signal cancels it.
     fn follow(&mut self, id: &str) -> Result<(), String> {
         let (mut pause, mut silences, mut is_cancelled) = (PAUSES[0], 0, false);
+        let (id, elsewhere) = id.split_once(';').map_or((id, Vec::new()), |(id, name)| (id, vec!["--clusters", name]));
+        let query = [&elsewhere[..], &["--noheader", "--array", "--format=%t", "--jobs", id]].concat();
         loop {
-            let states = match slurm("squeue", &["--noheader", "--array", "--format=%t", &format!("--jobs={id}")]) {
+            let states = match slurm("squeue", &query) {
                 Ok(states) => Some(states),
                 Err(cause) if cause.contains("Invalid job id") => Some(String::new()),
                 Err(cause) if silences == MOST_SILENCES || is_cancelled => return Err(cause),
@@ -142,7 +144,8 @@ impl Array<'_> {
             silences = if states.is_some() { 0 } else { silences + 1 };
             self.merge()?;
             if let Some(states) = states {
-                let (all, running) = (states.lines().count(), states.lines().filter(|&state| state == "R").count());
+                let all = states.lines().filter(|line| !line.is_empty() && !line.starts_with("CLUSTER:")).count();
+                let running = states.lines().filter(|&state| state == "R").count();
                 if all == 0 {
                     return Ok(());
                 }
@@ -154,7 +157,7 @@ impl Array<'_> {
             }
             pause = (pause + pause / 8).min(PAUSES[1]);
             if interrupt::pending().is_some() && !std::mem::replace(&mut is_cancelled, true) {
-                slurm("scancel", &[id])?;
+                slurm("scancel", &[&elsewhere[..], &[id]].concat())?;
                 pause = PAUSES[0];
             }
         }

@@ -54,6 +54,9 @@ pub(crate) struct Tuning<'a> {
 pub(crate) fn tune(tuning: &Tuning<'_>) -> Result<(String, bool), String> {
     let (start, budget) = (Instant::now(), tuning.recipe.budgets[0]);
     let (held_out, training) = tuning.split()?;
+    if Path::new(tuning.output).is_dir() {
+        return Err(format!("{} is a folder, and -o names the schedule's file", tuning.output));
+    }
     let beside = |ending: &str| PathBuf::from(format!("{}.{ending}", tuning.output.trim_end_matches(".json")));
     let whole = Setup { seconds: budget, ..tuning.setup.clone() };
     let (mut trials, runs) =

@@ -126,12 +126,16 @@ pub(super) struct Trial {
     tables: Tables,
 
     /// The time limit [default: the schedule's budget, or else its length]
-    #[arg(short, long, alias = "budget", value_name = "SECONDS", value_parser = seconds)]
+    #[arg(short, long, alias = "budget", value_name = "SECONDS", value_parser = budget)]
     time_limit: Option<Duration>,
 
     /// The number of cores [default: what the schedule was built for]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+}
+
+fn budget(text: &str) -> Result<Duration, &'static str> {
+    seconds(text).ok().filter(|limit| limit.as_secs_f64() <= 1e6).ok_or("expected seconds above 0, up to 1000000")
 }
 
 fn seconds_or_none(text: &str) -> Result<Duration, &'static str> {
@@ -205,7 +209,9 @@ fn build(Build { tables, effort, output, json, .. }: &Build, recipe: &Recipe) ->
     }
     let mut text = format!("{schedule}Wrote {}, from {strategies} strategies.\n", output.display());
     for (Validation { budget, best_strategy, on_all, cross_validated, folds }, is_optimal) in &results {
-        let proof = if *is_optimal { "proved optimal" } else { "optimality was not proved" };
+        let mut proof = String::from(if *is_optimal { "proved optimal" } else { "optimality was not proved" });
+        proof.extend((recipe.margin > 0.0).then(|| format!(" for times plus {}%", recipe.margin)));
+        proof.extend(recipe.by_class.then_some(" within each class"));
         _ = writeln!(text, "\nIn {budget} s it solves {} of {problems} problems: {proof}.", on_all.schedule);
         let held_out = cross_validated.map_or(String::new(), |_| format!("  cross-validated ({folds} folds)"));
         _ = writeln!(text, "{:22} {:>7}{held_out}", "", "all");

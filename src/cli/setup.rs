@@ -58,6 +58,9 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
         let mut links = Vec::new();
         for &name in names {
             match installed(name, &program).filter(|_| !shadow) {
+                Some(real) if fs::canonicalize(folder.join(name)).is_ok_and(|target| target == program) => {
+                    remarks += &format!("{} is shadowed by {home}/{name}; remove that to use it.\n", real.display())
+                }
                 Some(real) => {
                     remarks += &format!("{} is left in place; --shadow stands in for it too.\n", real.display())
                 }

@@ -1,4 +1,4 @@
-//! Runs another program under limits, and leaves none of its processes behind.
+//! Runs another program under limits, and ends its other processes with it.
 
 use std::io::{self, PipeReader, Read};
 use std::os::fd::AsFd;
@@ -38,13 +38,14 @@ pub(crate) fn run(
 ) -> io::Result<(Exit, Duration)> {
     let (pipe, writer) = io::pipe()?;
     let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).process_group(0);
+    command.args(&words[1..]).stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
     let parent = unistd::getpid();
     let tie = move || {
+        unistd::setsid()?;
         prctl::set_pdeathsig(Signal::SIGKILL)?;
         if unistd::getppid() == parent { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
     };
-    // SAFETY: `tie` makes two system calls, and neither allocates nor locks.
+    // SAFETY: `tie` makes three system calls, and neither allocates nor locks.
     unsafe { command.pre_exec(tie) };
     let start = Instant::now();
     let mut child = command.spawn()?;
@@ -78,8 +79,14 @@ pub(crate) fn run(
     // Some may have left the group, and the others their parent.
     resources::family(pid).into_iter().for_each(|member| _ = kill(member, Signal::SIGKILL));
     _ = killpg(pid, Signal::SIGKILL);
-    child.wait()?;
     while output.listen(Duration::ZERO) && start.elapsed() < elapsed + 10 * TICK {}
+    // One that did both still has the output open, and is found by its session.
+    if output.pipe.is_some() {
+        let all = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+        let all = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).map(Pid::from_raw);
+        all.filter(|&other| unistd::getsid(Some(other)) == Ok(pid)).for_each(|other| _ = kill(other, Signal::SIGKILL));
+    }
+    child.wait()?;
     output.end_line();
     Ok((exit, elapsed))
 }

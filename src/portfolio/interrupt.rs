@@ -58,6 +58,13 @@ pub(crate) fn watch(time: Option<Duration>, memory: Option<u64>) {
     }
 }
 
+/// Has a closed terminal count as `SIGTERM`, unless the caller chose to ignore that.
+pub(crate) fn watch_hangup() {
+    if matches!(set_handler(Signal::SIGHUP, SigHandler::Handler(strike)), SigHandler::SigIgn) {
+        set_handler(Signal::SIGHUP, SigHandler::SigIgn);
+    }
+}
+
 /// Takes back the time limit of [`watch`].
 pub(crate) fn stop_clock() {
     let zero = libc::timeval { tv_sec: 0, tv_usec: 0 };
@@ -108,7 +115,7 @@ extern "C" fn strike(signal: c_int) {
     let held = HELD.load(SeqCst);
     let interrupt = match signal {
         libc::SIGINT => Interrupt::User,
-        libc::SIGTERM => Interrupt::Forced,
+        libc::SIGTERM | libc::SIGHUP => Interrupt::Forced,
         libc::SIGPROF if held || !over_memory_limit() => return,
         libc::SIGPROF => Interrupt::MemoryOut,
         _ => Interrupt::Timeout,
@@ -138,10 +145,11 @@ fn die(interrupt: Interrupt) -> ! {
     }
 }
 
-fn set_handler(signal: Signal, handler: SigHandler) {
+/// Returns the former handler.
+fn set_handler(signal: Signal, handler: SigHandler) -> SigHandler {
     let action = SigAction::new(handler, SaFlags::SA_RESTART, SigSet::all());
     // SAFETY: `strike` neither allocates nor locks.
-    unsafe { sigaction(signal, &action) }.expect("these signals can be caught");
+    unsafe { sigaction(signal, &action) }.expect("these signals can be caught").handler()
 }
 
 fn set_timer(timer: c_int, first: Duration, interval: Duration) {

@@ -18,7 +18,8 @@ fn project(file: &str) -> String {
     format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))
 }
 
-fn coq_proves_the_lemmas_through(prover: &str) {
+/// `other` is the hammer's name for the stand-in that is left out.
+fn coq_proves_the_lemmas_through(prover: &str, other: &str) {
     let folder = Folder::with(&[]);
     folder.output("setup coq --dir links --shadow");
     // The hammer's own helpers, and what its shell commands use.
@@ -30,7 +31,9 @@ fn coq_proves_the_lemmas_through(prover: &str) {
     }
     symlink(folder.path("links").join(prover), folder.path("bin").join(prover)).unwrap();
     let lemmas = std::fs::read_to_string(project("examples/lemmas.v")).unwrap();
-    folder.write("lemmas.v", lemmas.replace("Limit 0.", "Limit 0. Set Hammer ATPLimit 60."));
+    let settings =
+        format!("Limit 0. Unset Hammer Vampire. Unset Hammer {other}. Set Hammer GSMode 2. Set Hammer ATPLimit 60.");
+    folder.write("lemmas.v", lemmas.replace("Limit 0.", &settings));
     let mut coq = Command::new("/usr/bin/coqc");
     let output = printed(coq.arg("lemmas.v").current_dir(folder.path("")).env("PATH", folder.path("bin")), true);
     assert_eq!(output.matches("Replace the hammer tactic with").count(), lemmas.matches("Lemma ").count(), "{output}");
@@ -38,12 +41,12 @@ fn coq_proves_the_lemmas_through(prover: &str) {
 
 #[test]
 fn coq_reconstructs_what_the_stand_in_for_cvc4_finds() {
-    coq_proves_the_lemmas_through("cvc4");
+    coq_proves_the_lemmas_through("cvc4", "Eprover");
 }
 
 #[test]
 fn coq_reconstructs_what_the_stand_in_for_e_finds() {
-    coq_proves_the_lemmas_through("eprover");
+    coq_proves_the_lemmas_through("eprover", "CVC4");
 }
 
 #[test]

@@ -43,6 +43,8 @@ fn every_layout_gives_the_same_schedule() {
         (schedgen, ""),
         ("problem,fast,deep\np,0.5,2.5\nq,TIMEOUT,1.25\nr,0.75,\n", ""),
         (",fast,problem,note,deep\n1,0.5,p,easy,2.5\n2,,q,,1.25\n3,0.75,r,mine,\n", ""),
+        ("problem,time (a),time (b)\np,0.5,2.5\nq,OOM,1.25\nr,0.75,-1\n", ""),
+        ("task,tool,durationMs,solved\n# a, b\np,fast,500,1\nq,fast,1,-1\nq,deep,1250,1\nr,fast,750,1\n", ""),
         (",fast,deep\np,THM 0.5,THM 2.5\nq,>10,1.25 s\nr,750 ms,GUP 0.25\n", ""),
         ("name,fast,deep\np,0.5,2.5\nq,1.5,1.25\nr,0.75,1.5\n", "--cutoff 1.5"),
         ("File,Solver,Time (ms)\np,fast,500\nq,deep,1250\nr,fast,750\n", ""),
@@ -90,6 +92,15 @@ fn a_folder_may_have_a_file_for_each_strategy_and_one_of_facts() {
 }
 
 #[test]
+fn files_of_one_name_are_not_one_strategy() {
+    let folder = Folder::with(&[
+        ("a/t.csv", "problem,time,result\np,1,sat\nq,9,timeout"),
+        ("b/t.csv", "problem,time,result\np,9,timeout\nq,1,sat"),
+    ]);
+    assert_eq!(folder.json("schedule build a b --budget 4 -o s.json")["solved"], 2);
+}
+
+#[test]
 fn answers_that_contradict_each_other_do_not_count() {
     let folder = Folder::with(&[("t.csv", &LONG.replace("p,deep,unsat", "p,deep,sat"))]);
     let done = folder.run("schedule build t.csv --budget 4 -o s.json");
@@ -102,6 +113,8 @@ fn what_is_guessed_is_said() {
         (LONG.replace("timeout", "maybe"), "t.csv:4: the unknown result `maybe` counts as unsolved"),
         ("problem,a,b\np,1,300\nq,300,2\n".into(), "add --cutoff 300"),
         (LONG.replace("result", "said"), "no column has results"),
+        (LONG.replace("unknown,0.25", "unknown,\"0.25\ns,deep,sat,1"), "a quote is left open"),
+        (LONG.replace("p,deep,unsat", "p,deep,sat (wrong)"), "`deep` is disqualified"),
         (LONG.replace("p,fast", "p,Fast"), "`Fast` and `fast` count as two strategies"),
     ] {
         let done = Folder::with(&[("t.csv", &table)]).run("schedule build t.csv --budget 4 -o s.json");
@@ -123,6 +136,7 @@ fn a_bad_table_names_its_fault() {
         (&LONG.replace("1.25", "1,25"), "t.csv:5: column 5: the row has 5 cells"),
         (&format!("{LONG}\n\ns,fa"), "t.csv:10: column 3: the row has 2 cells"),
         ("problem,a\np,\"1,250\"\n", "decimals or thousands"),
+        ("problem,a,b\np,soon,3\nq,1,9\nr,8,2\n", "t.csv:2: column 2: `soon`"),
         ("problem,a\np,1\nq,soon\n", "t.csv:3: column 2: `soon` is no time or result"),
     ] {
         let message = Folder::with(&[("t.csv", table)]).failure("schedule build t.csv --budget 4 -o s.json");

@@ -76,13 +76,20 @@ struct Translation {
 }
 
 impl Translation {
-    fn read(&mut self, flags: Flags, mut words: impl Iterator<Item = OsString>) -> Result<(), String> {
+    fn read(&mut self, flags: Flags, mut words: impl DoubleEndedIterator<Item = OsString>) -> Result<(), String> {
         let find =
             |spelling: &str| flags.iter().find(|(all, _)| all.split(' ').any(|it| it == spelling)).map(|it| it.1);
         while let Some(word) = words.next() {
             let text = word.to_string_lossy().into_owned();
+            if text == "--" {
+                self.file = words.next_back().or(self.file.take());
+                break;
+            }
             if !text.starts_with('-') || text == "-" {
-                self.file = Some(word);
+                // It may be the value of a flag that we do not know.
+                if self.file.is_none() || text == "-" || Path::new(&word).exists() {
+                    self.file = Some(word);
+                }
                 continue;
             }
             let (flag, attached) = text.split_once('=').map_or((&*text, None), |(flag, value)| (flag, Some(value)));

@@ -49,6 +49,10 @@ impl Recipe {
         if let Some(seconds) = self.budgets.iter().chain(&self.slices).find(|it| !(0.001..=1e6).contains(*it)) {
             return Err(format!("a budget or slice lasts from 0.001 to 1000000 seconds, not {seconds}"));
         }
+        let is_finer = |&&seconds: &&f64| (milliseconds(seconds) as f64 - seconds * 1000.0).abs() > 1e-6;
+        if let Some(seconds) = self.budgets.iter().chain(&self.slices).find(is_finer) {
+            return Err(format!("a budget or slice is a whole number of milliseconds, and {seconds} s is not"));
+        }
         self.budgets.sort_by(f64::total_cmp);
         self.budgets.dedup();
         let least = *self.budgets.first().ok_or("there is no budget")?;

@@ -14,6 +14,10 @@ use super::cover::{Cover, Level, Levels, NEVER};
 /// How hard an optimum is tried on the jobs.
 const PACKING_TRIES: usize = 100_000;
 
+/// The solver is not started on more coefficients for each second of its time. It would not even finish the
+/// relaxation, and its pivots would be so slow that it looked at the clock far too late.
+const TERMS_PER_SECOND: f64 = 20_000.0;
+
 pub(super) struct Plan {
     pub(super) levels: Levels,
     pub(super) jobs: Vec<usize>,
@@ -30,9 +34,10 @@ impl Plan {
 /// The best plan that is found in time. It is no worse than `start`.
 pub(super) fn optimise(cover: &Cover, start: Plan, time: Duration) -> Plan {
     let (began, known) = (Instant::now(), cover.solved(&start.levels));
+    let terms = cover.groups.iter().flat_map(|group| &group.needs).filter(|&&need| need != NEVER).count();
     for assigns in [false, true] {
         let left = time.saturating_sub(began.elapsed());
-        if start.is_optimal || left.is_zero() {
+        if start.is_optimal || terms as f64 >= TERMS_PER_SECOND * left.as_secs_f64() {
             break;
         }
         let Some(found) = solve(cover, &start, assigns, left) else { break };

@@ -55,7 +55,7 @@ pub(super) struct Group {
     pub(super) result: Option<usize>,
     /// Columns that may say that an answer was wrong, each with the word that does.
     pub(super) faults: Vec<(usize, &'static str)>,
-    /// StarExec's `status`, which may say that a limit struck.
+    /// A `status` beside the result, which may overrule it.
     pub(super) state: Option<usize>,
 }
 
@@ -120,19 +120,29 @@ fn find(row: &Row, role: &str, columns: &Columns) -> Option<Vec<usize>> {
         return columns.0[place].iter().map(|header| position(row, header)).collect();
     }
     let is_taken = |column| columns.0.iter().flatten().any(|header| position(row, header) == Some(column));
-    let units: &[&str] = if role == "time" { &["", "s", "sec", "secs", "seconds", "ms"] } else { &[""] };
+    let units = UNITS.iter().filter(|_| role == "time").flat_map(|(spellings, _)| spellings.split(' '));
+    let units = &Vec::from_iter([""].into_iter().chain(units));
     let headers = ROLES[place].1.split(' ').flat_map(|word| units.iter().map(move |unit| format!("{word}{unit}")));
     Some(headers.filter_map(|header| position(row, &header)).filter(|&column| !is_taken(column)).take(1).collect())
 }
 
+/// Each with its spellings, and its length in seconds.
+const UNITS: [(&str, f64); 6] = [
+    ("s sec secs seconds", 1.0),
+    ("ms msec msecs millis milliseconds", 1e-3),
+    ("us \u{b5}s \u{3bc}s micros microseconds", 1e-6),
+    ("ns nanos nanoseconds", 1e-9),
+    ("min mins minutes", 60.0),
+    ("h hours", 3600.0),
+];
+
+/// The unit that a header ends in, as in `time (ms)`, `time_ms` or `timeMs`.
 fn unit(header: &str) -> f64 {
     let last = header.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
-    match last.unwrap_or_default().to_lowercase().as_str() {
-        "ms" | "msec" | "millis" | "milliseconds" => 0.001,
-        "min" | "minutes" => 60.0,
-        word if word.ends_with("timems") => 0.001,
-        _ => 1.0,
-    }
+    let last = last.unwrap_or_default().to_lowercase();
+    let is_time = |start: &str| start.is_empty() || ROLES[2].1.split(' ').any(|word| start.ends_with(word));
+    let ends_in = |spellings: &str| spellings.split(' ').any(|unit| last.strip_suffix(unit).is_some_and(is_time));
+    UNITS.iter().find(|(spellings, _)| ends_in(spellings)).map_or(1.0, |&(_, seconds)| seconds)
 }
 
 fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
@@ -146,6 +156,13 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         strategy.dedup();
     }
     let groups = match first("time")? {
+        // As in `time (z3)` and `time (cvc5)`, which make a wide table.
+        Some(time)
+            if strategy.is_empty()
+                && header.cells().filter(|&it| plain(it) == plain(header.cell(time))).count() > 1 =>
+        {
+            return None;
+        }
         Some(time) => {
             let faults = [("result-is-erroneous", "1"), ("check-sat-result-is-erroneous", "1"), ("category", "wrong")];
             vec![Group {
@@ -191,14 +208,15 @@ fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
     };
     let (remarks, times): (Vec<usize>, Vec<usize>) = (0..header.width()).filter(is_other).partition(is_remark);
     let is_long = header.cells().any(|cell| ["strategy", "solver", "result", "status"].contains(&&*plain(cell)));
+    // Or else the header is missing, and this is a row of results.
+    let looks_like_header = times.iter().all(|&it| words::time(header.cell(it)).is_none() && is_run(next.cell(it)))
+        && !times.iter().all(|&it| is_run(header.cell(it)));
     let fits = !times.is_empty()
         && !is_long
         && columns.0[1..4].iter().all(Vec::is_empty)
         && next.width() <= header.width()
-        && times.iter().all(|&column| is_run(next.cell(column)))
         && next.len() > 1
-        // Or else the header is missing, and this is a row of times.
-        && (first("problem")?.is_some() || !times.iter().all(|&column| is_run(header.cell(column))));
+        && (first("problem")?.is_some() || looks_like_header);
     let group = |&time: &usize| {
         let (strategy, unit) =
             (Name::Fixed(words::name(header.cell(time)).into()), unit_in_brackets(header.cell(time)));

@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 use super::Class;
 use crate::strategy::Strategy;
+use crate::syntax::language::unpacked;
 pub(crate) use layout::Columns;
 use merge::Merger;
 
@@ -70,7 +71,14 @@ impl Table {
     /// Reads files, and the tables in folders.
     pub(crate) fn read(paths: &[PathBuf], hints: &Hints) -> Result<Self, String> {
         let mut merger = Merger::default();
-        Self::files(paths)?.iter().try_for_each(|file| rows::read(file, hints, &mut merger))?;
+        let files = Self::files(paths)?;
+        let stem = |file: &Path| unpacked(file).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        for file in &files {
+            // `z3/results.csv` and `cvc5/results.csv` are not one strategy's.
+            let is_shared = files.iter().any(|other| other.parent() != file.parent() && stem(other) == stem(file));
+            let own_name = if is_shared { file.with_file_name(stem(file)).display().to_string() } else { stem(file) };
+            rows::read(file, &own_name, hints, &mut merger)?;
+        }
         Ok(merger.finish())
     }
 

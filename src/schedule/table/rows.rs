@@ -27,6 +27,8 @@ struct Reading {
 
 struct Reader<'a> {
     file: &'a Path,
+    /// The strategy, if no column names one.
+    own_name: &'a str,
     layout: &'a Layout,
     cutoff: f64,
     merger: &'a mut Merger,
@@ -40,14 +42,19 @@ struct Reader<'a> {
     longest: (f64, usize),
 }
 
-pub(super) fn read(file: &Path, hints: &Hints, merger: &mut Merger) -> Result<(), String> {
+pub(super) fn read(file: &Path, own_name: &str, hints: &Hints, merger: &mut Merger) -> Result<(), String> {
     let text = sheet::load(file, &mut merger.warnings)?;
     let layout = &Layout::of(&text, &hints.columns).map_err(|cause| format!("{}: {cause}", file.display()))?;
     let (decimal_marks, doubtful, strange_results, seen, longest) = Default::default();
     let cutoff = hints.cutoff.unwrap_or(f64::INFINITY);
-    let mut reader = Reader { file, layout, cutoff, merger, decimal_marks, doubtful, strange_results, seen, longest };
+    let mut reader =
+        Reader { file, own_name, layout, cutoff, merger, decimal_marks, doubtful, strange_results, seen, longest };
     let (mut rows, mut row) = (Rows::new(&text, layout.delimiter), Row::default());
     while rows.read(&mut row) {
+        if let Some(column) = row.cells().position(|cell| cell.contains('\n')) {
+            let cause = "the cell goes on over several lines; if it holds other rows, a quote is left open";
+            reader.merger.warnings.push(reader.fault((row.line, column), cause.into()));
+        }
         // Files that were joined repeat their header.
         if row.line > layout.header.line && !row.cells().eq(layout.header.cells()) {
             reader.row(&row)?;
@@ -115,11 +122,7 @@ impl Reader<'_> {
         let name = match &group.strategy {
             Name::Columns(columns) => joined(row, columns),
             Name::Fixed(name) => name.into(),
-            Name::OfFile => {
-                let name = self.file.file_name().unwrap_or_default().to_string_lossy();
-                let name = name.trim_end_matches(".gz");
-                name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned().into()
-            }
+            Name::OfFile => self.own_name.into(),
         };
         if let (true, Name::Columns(columns)) = (name.is_empty(), &group.strategy) {
             return Err(self.fault((row.line, columns[0]), "the row names no strategy".into()));
@@ -129,13 +132,13 @@ impl Reader<'_> {
             Some(result) => (words::time(cell), self.result(row, result)),
             None => time_and_status(cell).ok_or_else(|| self.fault(place, format!("`{cell}` is no time or result")))?,
         };
-        if group.faults.iter().any(|&(column, word)| row.cell(column).eq_ignore_ascii_case(word)) {
-            status = Status::Wrong;
-        } else if group.state.is_some_and(|column| plain(row.cell(column)).starts_with("timeout"))
-            && status == Status::GaveUp
-        {
-            status = Status::CutOff;
-        }
+        let is_faulty = group.faults.iter().any(|&(column, word)| row.cell(column).eq_ignore_ascii_case(word));
+        status = match group.state.map(|column| row.cell(column)) {
+            _ if is_faulty => Status::Wrong,
+            Some(state) if words::status(state) == Some(Status::Wrong) => Status::Wrong,
+            Some(state) if status != Status::Wrong && plain(state).starts_with("timeout") => Status::CutOff,
+            _ => status,
+        };
         let mut time = match (time, status) {
             (Some(time), _) => time,
             (None, Status::Answered(_) | Status::Solved) => {

@@ -113,7 +113,10 @@ impl<'a> Rows<'a> {
             row.line =
                 line + self.text.as_bytes()[byte as usize..].iter().take_while(|&&it| it == b'\n').count() as u64;
             let width = row.width();
-            if width > 1 || width == 1 && !row.cell(0).starts_with(['#', '%']) {
+            // `#` alone, or with a word attached, may be a header or a name.
+            let is_comment = ["# ", "% "].iter().any(|mark| row.cell(0).starts_with(mark)) && row.line > 1
+                || width == 1 && row.cell(0).starts_with(['#', '%']);
+            if width > 0 && !is_comment {
                 return true;
             }
         }

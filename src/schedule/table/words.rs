@@ -34,8 +34,11 @@ pub(super) fn plain(text: &str) -> String {
 
 /// The status in the words of SMT-LIB, the SZS ontology, StarExec, BenchExec or ASlib.
 pub(crate) fn status(text: &str) -> Option<Status> {
-    let word = plain(text);
+    let (word, remark) = (plain(text), plain(text.split_once(['(', '[']).unwrap_or_default().1));
     Some(match word.as_str() {
+        _ if ["wrong", "incorrect"].contains(&&*remark) => Status::Wrong,
+        _ if remark == "timeout" || text.starts_with('-') => Status::CutOff,
+        "" if !["", "?"].contains(&text) => return None,
         "sat" | "satisfiable" | "countersatisfiable" | "csa" | "finitelysatisfiable" => Status::Answered(Answer::Sat),
         "unsat" | "unsatisfiable" | "uns" | "theorem" | "thm" | "contradictoryaxioms" | "cax" => {
             Status::Answered(Answer::Unsat)
@@ -43,9 +46,8 @@ pub(crate) fn status(text: &str) -> Option<Status> {
         "ok" | "yes" | "y" | "true" | "1" | "solved" | "proved" | "valid" | "success" | "correct" => Status::Solved,
         "wrong" | "incorrect" | "unsound" => Status::Wrong,
         "unknown" | "unk" | "starexecunknown" | "gaveup" | "gup" | "inappropriate" | "notapplicable" | "crash"
-        | "memout" | "memoryout" | "mmo" | "outofmemory" | "exception" | "segmentationfault" | "aborted" => {
-            Status::GaveUp
-        }
+        | "memout" | "memoryout" | "mmo" | "mo" | "oom" | "outofmemory" | "exception" | "segmentationfault"
+        | "aborted" => Status::GaveUp,
         "" | "no" | "n" | "false" | "0" | "unsolved" | "failed" | "fail" | "other" | "tmo" | "to" | "resourceout"
         | "killed" | "na" | "nan" | "null" | "none" | "inf" | "infinity" => Status::CutOff,
         _ if word.starts_with("timeout") => Status::CutOff,
@@ -57,6 +59,7 @@ pub(crate) fn status(text: &str) -> Option<Status> {
 /// In BenchExec's tables `true` and `false` are answers, and for SMT-COMP they mean `sat` and `unsat`.
 pub(super) fn verdict(text: &str) -> Option<Status> {
     match plain(text).as_str() {
+        _ if status(text) == Some(Status::Wrong) => Some(Status::Wrong),
         "true" => Some(Status::Answered(Answer::Sat)),
         "false" => Some(Status::Answered(Answer::Unsat)),
         "done" => Some(Status::Solved),
