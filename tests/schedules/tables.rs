@@ -128,7 +128,7 @@ fn a_bad_table_names_its_fault() {
         ("", "t.csv: the table is empty"),
         ("PK\x03\x04", "is not text"),
         ("problem,strategy,time\n", "no runs"),
-        ("a,b,c\nx,y,z\n", "--columns"),
+        ("a,b,c\nx,k,z\n", "--columns"),
         ("p,1,2\nq,3,4\n", "no header"),
         ("problem,run,cost\np,1,2\np,2,3\n", "t.csv:3: column 1: `p` has a second row"),
         (&LONG.replace("1.25", "soon"), "t.csv:5: column 4: the run is solved, but `soon` is not a time"),
