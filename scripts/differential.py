@@ -1,0 +1,184 @@
+#!/usr/bin/env python3
+"""Runs seeded random problems under random strategies, and looks for wrong answers.
+
+Each problem runs in SMT-LIB, and again renamed, reordered and if possible in TPTP, with `--verify`.
+The answers must agree with each other, with Z3 and with a search for small models. A failure is shrunk
+and printed, and the exit code is then 1.
+"""
+
+import argparse
+import json
+import math
+import re
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from random import Random
+from typing import NamedTuple
+
+from brute_force import has_small_model
+from formulas import QUANTIFIERS, Problem, Term, is_closed, smtlib, tptp
+from generator import disguised, generate
+from texts import output, output_on
+
+BATCH = 50
+STEPS = 100_000
+# A run that has not used up its steps by then is stuck.
+STUCK_SECONDS = 30
+Z3_MILLISECONDS = 200
+# The options before this one are those of preprocessing, which are changed more often.
+FIRST_SEARCH_OPTION = "decide"
+
+
+class Case(NamedTuple):
+    seed: int
+    problem: Problem
+    strategies: tuple[str, str]
+
+    def texts(self) -> tuple[str, str]:
+        random = Random(self.seed)
+        other = disguised(self.problem, random)
+        role = "unknown" if self.ignores_a_formula() else random.choice(["conjecture", "axiom"])
+        return smtlib(self.problem), tptp(other, role) or smtlib(other)
+
+    def ignores_a_formula(self) -> bool:
+        """If so, the second run must not claim a model."""
+        return self.seed % 20 == 0 and tptp(self.problem) is not None
+
+
+@cache
+def options(binary: str) -> list[tuple[str, str]]:
+    return re.findall(r"(?m)^  ([a-z-]+)=(\S+) \(default", output([binary, "strategies"], STUCK_SECONDS))
+
+
+def strategy(binary: str, random: Random) -> str:
+    first, *others = random.sample("ceumg", random.randint(1, 4))
+    words, chance = [first + "".join(random.choice(";+") + letter for letter in others)], 0.3
+    for name, values in options(binary):
+        chance = 0.1 if name == FIRST_SEARCH_OPTION else chance
+        if random.random() < chance:
+            low, is_range, high = values.partition("..")
+            if is_range:
+                size = math.exp(random.uniform(math.log(int(low) + 1), math.log(int(high) + 1)))
+            words.append(f"{name}={round(size) - 1 if is_range else random.choice(values.split('|'))}")
+    return " ".join(words)
+
+
+def herbrand(binary: str, text: str, spec: str) -> str:
+    """`sat`, `unsat`, `unknown`, or else what went wrong."""
+    command = [binary, "--json", "--verify", f"--steps={STEPS}", f"--time-limit={STUCK_SECONDS}", f"--strategy={spec}"]
+    printed = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
+    if not printed.stdout.startswith("{"):
+        return f"no result: {printed.stdout}{printed.stderr}"
+    result = json.loads(printed.stdout.splitlines()[0])
+    cause = result.get("cause", "")
+    if cause.startswith("sat has no certificate"):
+        return "sat"
+    if printed.returncode or result["status"] in ("Timeout", "MemoryOut") or "no certificate" in cause:
+        return f"{result['status']}: {cause}"
+    return str(result["answer"])
+
+
+def z3(problems: list[Problem]) -> list[str]:
+    script = "".join(f"(set-option :timeout {Z3_MILLISECONDS}){smtlib(problem)}(reset)\n" for problem in problems)
+    replies = output_on(["z3"], ".smt2", script, STUCK_SECONDS).split()
+    if set(replies) - {"sat", "unsat", "unknown", "timeout"}:
+        sys.exit(f"Z3 says: {' '.join(replies)}")
+    if len(replies) == len(problems) and "timeout" not in replies:
+        return replies
+    # It does not always heed its limit.
+    return ["unknown"] if len(problems) == 1 else [reply for problem in problems for reply in z3([problem])]
+
+
+def answers(binary: str, case: Case) -> list[str]:
+    return [herbrand(binary, text, spec) for text, spec in zip(case.texts(), case.strategies)]
+
+
+def fault(case: Case, ours: list[str], theirs: str) -> str | None:
+    for answer in ours:
+        if answer not in ("sat", "unsat", "unknown"):
+            return answer
+    if case.ignores_a_formula() and ours[1] == "sat":
+        return "sat, though a formula was ignored"
+    if {"sat", "unsat"} <= set(ours):
+        return "the two runs disagree"
+    if "unsat" in ours and has_small_model(case.problem):
+        return "unsat, though there is a small model"
+    return f"Z3 says {theirs}" if {"sat", "unsat"} <= {*ours, theirs} else None
+
+
+def smaller_terms(term: Term) -> Iterator[Term]:
+    yield from (argument for argument in term.args if argument.sort == term.sort)
+    if term.sort == "Bool" and term.args:
+        yield from (Term("true", "Bool"), Term("false", "Bool"))
+    for place in range(len(term.args) - 1 if term.op in QUANTIFIERS else 0, len(term.args)):
+        for argument in smaller_terms(term.args[place]):
+            yield term._replace(args=(*term.args[:place], argument, *term.args[place + 1 :]))
+
+
+def smaller_cases(case: Case) -> Iterator[Case]:
+    problem, (one, other) = case.problem, case.strategies
+    for place in range(len(problem) * (len(problem) > 1)):
+        yield case._replace(problem=problem[:place] + problem[place + 1 :])
+    yield from (case._replace(strategies=(one.replace(f" {word}", ""), other)) for word in one.split()[1:])
+    yield from (case._replace(strategies=(one, other.replace(f" {word}", ""))) for word in other.split()[1:])
+    for place, formula in enumerate(problem):
+        for smaller in filter(is_closed, smaller_terms(formula)):
+            yield case._replace(problem=(*problem[:place], smaller, *problem[place + 1 :]))
+
+
+def report(binary: str, case: Case, cause: str) -> str:
+    def fails_alike(smaller: Case) -> bool:
+        theirs = z3([smaller.problem])[0] if cause.startswith("Z3") else "unknown"
+        return (fault(smaller, answers(binary, smaller), theirs) or "")[:12] == cause[:12]
+
+    # Each try at a stuck run would take its whole time.
+    while not cause.startswith("Timeout") and (found := next(filter(fails_alike, smaller_cases(case)), None)):
+        case = found
+    runs = zip(case.strategies, answers(binary, case), case.texts())
+    return f"seed {case.seed}: {cause}\n" + "".join(f"--strategy '{it[0]}' says {it[1]} on\n{it[2]}" for it in runs)
+
+
+def run_batch(binary: str, seeds: range) -> tuple[Counter[str], list[str]]:
+    randoms = {seed: Random(seed) for seed in seeds}
+    cases = [Case(seed, generate(it), (strategy(binary, it), strategy(binary, it))) for seed, it in randoms.items()]
+    results = [(case, answers(binary, case)) for case in cases]
+    decided = {case.seed: case.problem for case, ours in results if "sat" in ours or "unsat" in ours}
+    peer = dict(zip(decided, z3(list(decided.values()))))
+    totals, reports = Counter[str](), []
+    for case, ours in results:
+        theirs = peer.get(case.seed, "unknown")
+        cause = fault(case, ours, theirs)
+        reports += [report(binary, case, cause)] if cause else []
+        answer = "sat" if "sat" in ours else "unsat" if "unsat" in ours else "undecided"
+        totals["FAILED" if cause else answer + " as Z3 says" * (answer == theirs)] += 1
+    return totals, reports
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("--count", type=int, default=1000, help="how many problems (default 1000)")
+    parser.add_argument("--first", type=int, default=0, help="the first seed (default 0)")
+    parser.add_argument("--jobs", type=int, help="default: one for each core")
+    parser.add_argument("--most-failures", type=int, default=5, help="stop after so many (default 5)")
+    arguments = parser.parse_args()
+
+    seeds, totals = range(arguments.first, arguments.first + arguments.count), Counter[str]()
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        batches = (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH))
+        for counts, reports in pool.map(partial(run_batch, arguments.binary), batches):
+            totals += counts
+            print("\n".join(reports), end="\n" * bool(reports), flush=True)
+            if totals["FAILED"] >= arguments.most_failures:
+                pool.shutdown(cancel_futures=True)
+                break
+    print(", ".join(f"{number} {outcome}" for outcome, number in sorted(totals.items())))
+    return int(totals["FAILED"] > 0 or 2 * totals["undecided"] > totals.total())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
