@@ -44,6 +44,18 @@ impl Input {
         }
     }
 
+    /// Why this is no problem at all, if its start shows that.
+    pub(super) fn fault(&self) -> Option<&'static str> {
+        let start = || decode(self.head[..self.head.len().min(1024)].to_vec());
+        if self.language.is_some() {
+            None
+        } else if start().iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) {
+            Some("is not text")
+        } else {
+            decode(self.head.clone()).trim_ascii().is_empty().then_some("is empty")
+        }
+    }
+
     /// All of the text, as UTF-8.
     pub(super) fn into_text(mut self) -> io::Result<Vec<u8>> {
         self.rest.read_to_end(&mut self.head)?;

@@ -137,6 +137,10 @@ fn answer_input(
     let input = Input::open(path)?;
     let language = language.or(input.language).unwrap_or(Language::by_extension(path));
     session.speak(language);
+    // A caller may open a dialogue and have nothing to say.
+    if let Some(fault) = input.fault().filter(|_| path.is_some() || language == Language::Tptp) {
+        return session.refuse(ErrorKind::Input, format!("{file} {fault}"), out).map(|()| false);
+    }
     match language {
         Language::Smtlib => dialogue::run(input.into_stream()?, file, out, session),
         Language::Tptp => match tptp::read(&input.into_text()?, path) {

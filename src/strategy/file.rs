@@ -38,10 +38,8 @@ pub(crate) fn parse_versioned<T: DeserializeOwned>(text: &[u8], file: &Path) -> 
     }
 
     let file = file.display();
-    if let Err(error) = str::from_utf8(text) {
-        let line = text[..error.valid_up_to()].split(|&byte| byte == b'\n').count();
-        return Err(format!("{file}:{line}: this line is not UTF-8; save the file as UTF-8"));
-    }
+    // Only a description is likely to be in a legacy code page.
+    let text = &String::from_utf8_lossy(text);
     let locate = |error: serde_json::Error| {
         let (line, column, message) = (error.line(), error.column(), error.to_string());
         let cause = message.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&message);
@@ -50,8 +48,8 @@ pub(crate) fn parse_versioned<T: DeserializeOwned>(text: &[u8], file: &Path) -> 
         let kind = if error.is_data() { "" } else { "not JSON: " };
         format!("{file}:{}:{}: {kind}{cause}", line.max(1), column.max(1))
     };
-    match serde_json::from_slice::<Header>(text).map_err(locate)?.version {
-        VERSION => serde_json::from_slice(text).map_err(locate),
+    match serde_json::from_str::<Header>(text).map_err(locate)?.version {
+        VERSION => serde_json::from_str(text).map_err(locate),
         other => Err(format!("{file}: the file has version {other}, and this program reads version {VERSION}")),
     }
 }

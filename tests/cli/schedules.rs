@@ -46,9 +46,9 @@ fn a_strategy_file_is_read_however_it_was_saved() {
 }
 
 #[test]
-fn a_file_in_a_legacy_encoding_is_refused() {
+fn a_description_may_be_in_a_legacy_encoding() {
     let file = File::new(b"{\"version\": 1,\n\"description\": \"na\xEFve\", \"strategy\": \"e\"}");
-    assert!(solve(&["--strategy", file.path()], THEOREM).stderr.contains(":2: this line is not UTF-8"));
+    assert_eq!(solve_to_json(&["--strategy", file.path()], THEOREM)["strategy"], "e");
 }
 
 #[test]
