@@ -45,7 +45,7 @@ fn bad_steps_are_refused() {
         (&skolemize("status(esa),new_symbols(skolem,[l]),skolemize(X,k)"), "not the symbol that"),
         (&skolemize("status(esa),new_symbols(skolem,[c]),skolemize(X,c)"), "not new"),
         (&definition("f2", "sD1 <=> ~ sD1", "sD1"), "before its definition, or in it"),
-        (&(definition("f2", "sD1 <=> sD2", "sD1") + &definition("f3", "sD2 <=> ~ sD1", "sD2")), "before its"),
+        (&(definition("f2", "sD1 <=> sD2", "sD1") + &definition("f3", "sD2 <=> ~ sD1", "sD2")), "not yet"),
         (&(definition("f2", "sD1 <=> $true", "sD1") + &definition("f3", "sD1 <=> $false", "sD1")), "not the symbol"),
         (&definition("f2", "![X]: (sD1 <=> p(X))", "sD1"), "each variable"),
         (&definition("f2", "![X]: (sD1(X,X) <=> p(X))", "sD1"), "each variable"),
