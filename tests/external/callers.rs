@@ -31,11 +31,12 @@ fn coq_proves_the_lemmas_through(prover: &str, other: &str) {
     }
     symlink(folder.path("links").join(prover), folder.path("bin").join(prover)).unwrap();
     let lemmas = std::fs::read_to_string(project("examples/lemmas.v")).unwrap();
-    let settings =
-        format!("Limit 0. Unset Hammer Vampire. Unset Hammer {other}. Set Hammer GSMode 2. Set Hammer ATPLimit 60.");
-    // Under load the hammer sometimes fails before it has started any prover.
-    let patient = lemmas.replace("Proof. hammer.", "Proof. first [hammer | hammer | hammer | hammer].");
-    folder.write("lemmas.v", patient.replace("Limit 0.", &settings));
+    // Under load, the hammer's parallel mode sometimes fails before it has started any prover.
+    let settings = format!(
+        "Limit 0. Unset Hammer Vampire. Unset Hammer {other}. Set Hammer ATPLimit 60.
+        Set Hammer GSMode 0. Unset Hammer Parallel. Set Hammer Predictions 128."
+    );
+    folder.write("lemmas.v", lemmas.replace("Limit 0.", &settings));
     let mut coq = Command::new("/usr/bin/coqc");
     let output = printed(coq.arg("lemmas.v").current_dir(folder.path("")).env("PATH", folder.path("bin")), true);
     assert_eq!(output.matches("Replace the hammer tactic with").count(), lemmas.matches("Lemma ").count(), "{output}");
