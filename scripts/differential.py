@@ -20,7 +20,7 @@ from random import Random
 from typing import NamedTuple
 
 from brute_force import has_small_model
-from formulas import QUANTIFIERS, Problem, Term, is_closed, smtlib, tptp
+from formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, mapped, smtlib, subterms, tptp
 from generator import disguised, generate
 from texts import output, output_on
 
@@ -31,6 +31,8 @@ STUCK_SECONDS = 30
 Z3_MILLISECONDS = 200
 # The options before this one are those of preprocessing, which are changed more often.
 FIRST_SEARCH_OPTION = "decide"
+# The prover's own check has kept a wrong `sat` back.
+FALSE_MODEL = "a model that is false"
 
 
 class Case(NamedTuple):
@@ -79,7 +81,7 @@ def herbrand(binary: str, text: str, spec: str) -> str:
         return "sat"
     if printed.returncode or result["status"] in ("Timeout", "MemoryOut") or "no certificate" in cause:
         return f"{result['status']}: {cause}"
-    return str(result["answer"])
+    return FALSE_MODEL if "is not a model" in cause else str(result["answer"])
 
 
 def z3(problems: list[Problem]) -> list[str]:
@@ -97,9 +99,28 @@ def answers(binary: str, case: Case) -> list[str]:
     return [herbrand(binary, text, spec) for text, spec in zip(case.texts(), case.strategies)]
 
 
+def is_complete(spec: str, problem: Problem) -> bool:
+    """Whether a search that has run out of instances must have found a model."""
+    enumerates = "u" in spec.split()[0] or "finite=flat" in spec
+    is_plain = all(term.sort in ("U", "V", "Bool") for term in subterms(*problem))
+    return enumerates and is_plain and not re.search("select=[1-9]|-delete", spec)
+
+
+def holds_with_one_element(problem: Problem) -> bool:
+    """Z3 takes for granted that two arrays can differ, so that case is put to it without arrays."""
+
+    def collapse(term: Term) -> Term:
+        constants = {"U": Term("f100", "U"), ARRAY: Term("f101", ARRAY)}
+        args = tuple(constants.get(argument.sort, argument) for argument in term.args)
+        return term if term.op in QUANTIFIERS else term._replace(args=args)
+
+    has_arrays = any(term.sort == ARRAY for term in subterms(*problem))
+    return has_arrays and z3([tuple(mapped(formula, collapse) for formula in problem)]) == ["sat"]
+
+
 def fault(case: Case, ours: list[str], theirs: str) -> str | None:
-    for answer in ours:
-        if answer not in ("sat", "unsat", "unknown"):
+    for answer, spec in zip(ours, case.strategies):
+        if answer not in ("sat", "unsat", "unknown") and (answer != FALSE_MODEL or is_complete(spec, case.problem)):
             return answer
     if case.ignores_a_formula() and ours[1] == "sat":
         return "sat, though a formula was ignored"
@@ -107,7 +128,10 @@ def fault(case: Case, ours: list[str], theirs: str) -> str | None:
         return "the two runs disagree"
     if "unsat" in ours and has_small_model(case.problem):
         return "unsat, though there is a small model"
-    return f"Z3 says {theirs}" if {"sat", "unsat"} <= {*ours, theirs} else None
+    is_contradicted = {"sat", "unsat"} <= {*ours, theirs}
+    if is_contradicted and not (theirs == "unsat" and holds_with_one_element(case.problem)):
+        return f"Z3 says {theirs}"
+    return None
 
 
 def smaller_terms(term: Term) -> Iterator[Term]:

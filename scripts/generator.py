@@ -1,5 +1,6 @@
 """Seeded small problems in every theory, with the shapes that preprocessing looks for."""
 
+from functools import reduce
 from random import Random
 
 from formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, is_symbol, is_variable, mapped, subterms
@@ -135,6 +136,13 @@ class Generator:
         parts = [earlier if self.random.random() < 0.5 else formula_of("not", earlier), self.formula([], 1)]
         return formula_of(self.random.choice(["or", "=>", "=", "and"]), *parts)
 
+    def slab(self) -> Term:
+        """A thin range for a sum of integers. Several of these leave corners that only cuts remove."""
+        products = (Term("*", "Int", (self.numeral("Int", range(-9, 10)), Term(f"f{at}", "Int"))) for at in range(3))
+        total, low = reduce(lambda *pair: Term("+", "Int", pair), products), self.random.randint(-9, 9)
+        ends = self.numeral("Int", [low]), self.numeral("Int", range(low + 2, low + 7))
+        return formula_of("and", formula_of("<=", ends[0], total), formula_of("<=", total, ends[1]))
+
     def assertion(self, earlier: list[Term]) -> Term:
         roll = 1.0 if self.is_ground else self.random.random()
         name, domain, sort = self.random.choice(self.signature)
@@ -156,6 +164,8 @@ class Generator:
 
 def generate(random: Random) -> Problem:
     generator, size = Generator(random), random.randint(1, 5)
+    if generator.sorts == ["Int"] and random.random() < 0.2:
+        return tuple(generator.slab() for _ in range(3))
     formulas: list[Term] = []
     while len(formulas) < size * (1 + generator.is_ground):
         formula = generator.assertion(formulas)

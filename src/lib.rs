@@ -52,4 +52,6 @@ mod bench;
 mod cli;
 
 pub use api::{Answer, Builder, Cancel, Error, Outcome, Problem, Prover, Reason, Sort, Term};
+#[cfg(fuzzing)]
+pub use cli::fuzzing::feed;
 pub use cli::run_command_line;

@@ -130,6 +130,22 @@ fn ten_thousand_constants_may_be_distinct() {
 }
 
 #[test]
+fn numbers_that_are_squared_in_each_round_use_up_the_steps() {
+    let script = "(declare-fun p (Real Real) Bool) (assert (not (p 4.0 0.0)))
+        (assert (forall ((x Real)) (p (ite (p x x) (- 2.0) x) (* x x)))) (check-sat)";
+    let done = Folder::with(&[("a", script)]).output("--json -t 60 --steps 100000 --strategy 'm+u+g+e tuples=7' a");
+    assert!(!done.contains("Timeout"), "{done}");
+}
+
+#[test]
+fn a_distinct_object_needs_room_even_where_it_has_no_effect() {
+    for formula in ["$distinct(\"a\") & p(\"b\")", "$let(c: $i, c := \"a\", p(\"b\"))"] {
+        let problem = format!("tff(a, axiom, ![X,Y]: X = Y). tff(b, axiom, {formula}).");
+        assert!(Folder::with(&[("a", &problem)]).output("--steps 100000 a").contains("GaveUp"), "{formula}");
+    }
+}
+
+#[test]
 fn a_full_disk_is_an_error_that_leaves_no_half_of_a_file() {
     let table: String = (0..200).map(|number| format!("p{number},strategy number {number},sat,1\n")).collect();
     let table = format!("problem,strategy,result,time\n{table}");

@@ -141,18 +141,6 @@ mod dialogue {
     }
 
     #[test]
-    fn every_check_after_the_time_limit_is_answered() {
-        let mut pipe = Pipe::open(&["-t", "1"]);
-        assert_eq!(pipe.ask("(echo \"\")"), "\"\"");
-        assert_eq!(pipe.ask(&format!("{} (check-sat)", endless())), "unknown");
-        // A caller may take its time over the next question.
-        std::thread::sleep(std::time::Duration::from_millis(300));
-        assert_eq!(pipe.ask("(check-sat)"), "unknown");
-        assert_eq!(pipe.ask("(get-info :reason-unknown)"), "(:reason-unknown timeout)");
-        pipe.close();
-    }
-
-    #[test]
     fn success_is_printed_only_on_request() {
         let script = "(push) (set-option :print-success true) (set-option :smt.mbqi false) (assert p) (echo \"\"\"\")
             (reset) (push) (get-option :print-success)";
@@ -171,6 +159,20 @@ mod dialogue {
         for query in ["(get-model)", "(get-unsat-core)", "(get-proof)", "(get-info :reason-unknown)"] {
             assert!(replies(query).starts_with("(error \""), "{query}");
         }
+    }
+
+    #[test]
+    fn an_assertion_behind_a_missing_parenthesis_is_not_lost_in_silence() {
+        for head in ["set-info :a b", "set-info :a", "set-option :colour true", "declare-const c U", "echo \"\""] {
+            assert_eq!(replies_despite_errors(&format!("({head} (assert false)) (check-sat)")), "error unknown");
+        }
+        assert_eq!(replies("(set-info :source two words) (set-info :list (a b)) (check-sat)"), "sat");
+    }
+
+    #[test]
+    fn an_overload_on_reals_leaves_integers_to_the_theory() {
+        let overload = "(define-fun div ((x Real) (y Real)) Real (/ x y))";
+        assert_valid(overload, &["(= (div 1 2) 0)", "(= (div 1.0 2) 0.5)"]);
     }
 
     #[test]

@@ -45,6 +45,9 @@ impl Problem {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let text = text::read(path).map_err(|error| Error(format!("cannot read {}: {error}", path.display())))?;
+        if let Some(fault) = text::fault(&text) {
+            return Err(Error(format!("{} {fault}", path.display())));
+        }
         let language = Language::by_content(&text).unwrap_or(Language::by_extension(Some(path)));
         Self::read(text, language, Some(path))
     }

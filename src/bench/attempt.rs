@@ -1,19 +1,19 @@
 //! One run of one contestant on one problem.
 
-use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use flate2::read::MultiGzDecoder;
 use serde::Deserialize;
 
 use super::ledger::Record;
 use super::{Job, Setup};
 use crate::portfolio::external::{self, Exit};
-use crate::portfolio::interrupt;
+use crate::portfolio::{bytes_in, interrupt};
 use crate::schedule::Class;
 use crate::schedule::table::words::{self, Answer, Status};
+use crate::syntax::text;
 
 /// How long after its own time limit this program is killed.
 const GRACE: Duration = Duration::from_secs(1);
@@ -38,7 +38,7 @@ pub(super) fn attempt(job: &Job, setup: &Setup) -> Result<Option<Record>, String
     let (words, limit) = (command(job, setup)?, Duration::from_secs_f64(setup.seconds));
     let (time, memory) = match job.contestant.is_ours {
         true => (limit + GRACE, None),
-        false => (limit, setup.megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20))),
+        false => (limit, setup.megabytes.map(bytes_in)),
     };
     let (start, mut reply, mut last_line) = (Instant::now(), None::<Reply>, String::new());
     let (mut heard_after, mut has_complained) = (Duration::ZERO, false);
@@ -129,10 +129,8 @@ pub(super) fn answer_in(word: &str) -> Option<Answer> {
 /// From `% Status : Theorem` or `(set-info :status unsat)`.
 fn declared_answer(problem: &str) -> Option<Answer> {
     let mut head = Vec::new();
-    let file = File::open(problem).ok()?;
-    let text: Box<dyn Read> =
-        if problem.ends_with(".gz") { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
-    text.take(HEADER_BYTES).read_to_end(&mut head).ok()?;
+    text::open(Some(Path::new(problem))).ok()?.take(HEADER_BYTES).read_to_end(&mut head).ok()?;
+    let head = text::decode(head);
     let head = String::from_utf8_lossy(&head);
     let before_checks = head.lines().take_while(|line| !line.contains("(check-sat"));
     let mut declared = before_checks.filter_map(|line| {

@@ -29,8 +29,6 @@ pub(crate) struct Check {
 }
 
 pub(crate) trait Prover {
-    /// From now on the time limit ends searches but not the program, as more questions may come.
-    fn stay(&mut self);
     /// Solves the problem as it stands.
     fn solve(&mut self, subject: &mut dyn Subject, check: Check) -> Answer;
     /// Prints the reply to `check-sat` for the answer just given (plain, with statistics, or JSON).

@@ -15,17 +15,26 @@ use crate::portfolio;
 use crate::syntax::smtlib::{Command, Reader};
 use crate::syntax::{ReadError, Subject, tptp};
 
-/// Checks in a child process, which can be held to the limits and leaves our terms as they are.
-/// The certificate comes after so many `lines` of `file`.
+/// Examines in a child process, which can be held to the limits and leaves our terms as they are.
 pub(super) fn verify(
     subject: &mut dyn Subject,
     certificate: &Certificate,
-    (file, lines): (&str, usize),
+    place: (&str, usize),
     deadline: Option<Instant>,
     memory: Option<u64>,
 ) -> Result<(), Flaw> {
+    let result = portfolio::isolate(|| examine(subject, certificate, place), deadline, memory);
+    result.unwrap_or_else(|cause| Err(Flaw::Unchecked(format!("the check was not finished: {cause}"))))
+}
+
+/// Reads and checks a certificate that comes after so many `lines` of `file`.
+pub(super) fn examine(
+    subject: &mut dyn Subject,
+    certificate: &Certificate,
+    (file, lines): (&str, usize),
+) -> Result<(), Flaw> {
     let unreadable = |error: ReadError| Flaw::Wrong(ReadError { line: error.line + lines, ..error }.to_string());
-    let job = || match certificate {
+    match certificate {
         Certificate::Proof(text) => {
             let proof = subject.read_proof(text.as_bytes(), file).map_err(unreadable)?;
             check::proof(subject.problem(), &proof).map_err(Flaw::Wrong)
@@ -34,9 +43,7 @@ pub(super) fn verify(
             let model = subject.read_model(text, file).map_err(unreadable)?;
             check::model(subject.problem(), &model)
         }
-    };
-    let result = portfolio::isolate(job, deadline, memory);
-    result.unwrap_or_else(|cause| Err(Flaw::Unchecked(format!("the check was not finished: {cause}"))))
+    }
 }
 
 /// The exit code, or what is wrong with the arguments.
@@ -130,7 +137,7 @@ fn check_claim(subject: &mut dyn Subject, claim: &Claim, file: &str, limits: &Ch
             return Err(Flaw::Wrong(format!("the status is {status}, which a {kind} of this problem does not show")));
         }
         let deadline = limits.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let memory = limits.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        let memory = limits.memory_limit.map(portfolio::bytes_in);
         verify(subject, certificate, (file, *lines), deadline, memory)?;
         established = Some(answer);
     }

@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Write};
 use std::time::Duration;
 
 use super::answer::{Answer, Check, Prover};
+use crate::portfolio::interrupt;
 use crate::syntax::smtlib::{Command, Reader, is_switch};
 
 /// Answers the commands of `input`, which errors call `file`. Returns whether all were well formed.
@@ -19,11 +20,13 @@ pub(crate) fn run(input: impl BufRead, file: &str, out: &mut impl Write, prover:
             prover.forget();
         }
         let is_last = matches!(command, Command::Exit);
+        // A limit must not cut a reply in half.
+        interrupt::hold();
         if let Some(reply) = dialogue.reply(command, &mut reader, out, prover)? {
-            prover.stay();
             writeln!(out, "{reply}")?;
             out.flush()?;
         }
+        interrupt::release();
         if is_last {
             break;
         }
@@ -52,7 +55,6 @@ impl Dialogue {
         Ok(match command {
             Command::Done | Command::Exit => self.success(),
             Command::CheckSat => {
-                prover.stay();
                 reader.problem();
                 let check =
                     Check { limit: self.timeout(), logs: self.logs(), assumptions: reader.assumptions().into() };

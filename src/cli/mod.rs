@@ -6,6 +6,8 @@ mod bench;
 mod check;
 mod cores;
 mod dialogue;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod input;
 mod listing;
 mod preprocess;
@@ -85,7 +87,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
     disguise.settings.iter().for_each(|settings| schedule.set(settings));
     let settings = Settings {
         jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
-        memory: arguments.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20)),
+        memory: arguments.memory_limit.map(portfolio::bytes_in),
         seed: arguments.seed,
         progress: arguments.stats,
         ticks: io::stderr().is_terminal(),
@@ -157,11 +159,13 @@ fn answer_input(
 
 /// The exit code of a command that prints its result at the end, or else its error.
 fn conclude(result: Result<(String, bool), String>) -> i32 {
-    match result {
-        Ok((text, true)) => exit_code(io::stdout().write_all(text.as_bytes()).map(|()| true)),
-        Ok((text, false)) => io::stdout().write_all(text.as_bytes()).map_or(FAILURE, |()| FAILURE),
-        Err(cause) => writeln!(io::stderr(), "error: {}", printable(&cause)).map_or(FAILURE, |()| FAILURE),
-    }
+    // A failure stays one, whether or not it can be told.
+    _ = match result {
+        Ok((text, true)) => return exit_code(io::stdout().write_all(text.as_bytes()).map(|()| true)),
+        Ok((text, false)) => io::stdout().write_all(text.as_bytes()),
+        Err(cause) => writeln!(io::stderr(), "error: {}", printable(&cause)),
+    };
+    FAILURE
 }
 
 fn exit_code(succeeded: io::Result<bool>) -> i32 {

@@ -23,7 +23,6 @@ pub(super) struct Session {
     verifies: bool,
     /// The start of the program, or of the time after the latest reply.
     since: Instant,
-    staying: bool,
     /// The search that awaits its reply.
     search: Option<Search>,
     /// The latest answer, while it is about the problem as it stands.
@@ -42,8 +41,8 @@ struct Search {
 
 impl Session {
     pub(super) fn new(searcher: Searcher, style: Style, verifies: bool, since: Instant) -> Self {
-        let (staying, search, solved, replied, failed) = Default::default();
-        let mut session = Self { searcher, style, verifies, since, staying, search, solved, replied, failed };
+        let (search, solved, replied, failed) = Default::default();
+        let mut session = Self { searcher, style, verifies, since, search, solved, replied, failed };
         session.speak(session.style.language);
         session
     }
@@ -120,12 +119,6 @@ impl Session {
 }
 
 impl Prover for Session {
-    fn stay(&mut self) {
-        if !std::mem::replace(&mut self.staying, true) {
-            interrupt::stop_clock();
-        }
-    }
-
     fn solve(&mut self, subject: &mut dyn Subject, mut check: Check) -> Answer {
         check.limit = check.limit.or(self.searcher.check_limit);
         let deadline = self.searcher.deadline_within(check.limit);
@@ -194,6 +187,7 @@ impl Prover for Session {
         }
         self.since = Instant::now();
         if !std::mem::replace(&mut self.replied, true) {
+            interrupt::linger();
             // No further answer is known to be owed, and a spare one would contradict this one.
             interrupt::set_last_words(|interrupt| match (interrupt, self.style.language) {
                 (Interrupt::MemoryOut, Language::Smtlib) => "(error \"out of memory\")\n".into(),
@@ -209,14 +203,11 @@ impl Prover for Session {
     }
 
     fn justify(&mut self, subject: &mut dyn Subject, grounds: Grounds) -> Result<String, String> {
-        interrupt::hold();
-        let reply = match grounds {
+        match grounds {
             Grounds::Core => self.core(subject).map(|(names, _)| self.style.render_enclosure(Enclosure::Core(names))),
             Grounds::Assumptions => self.core(subject).map(|(_, assumptions)| format!("({})", assumptions.join(" "))),
             Grounds::Proof => self.proof(subject).map(|proof| self.style.render_enclosure(Enclosure::Proof(proof))),
-        };
-        interrupt::release();
-        reply
+        }
     }
 
     fn forget(&mut self) {

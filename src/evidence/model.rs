@@ -122,7 +122,8 @@ impl<'a> Evaluation<'a> {
     }
 
     fn value(&mut self, term: TermId) -> Result<TermId, Unchecked> {
-        *self.steps = self.steps.checked_sub(1).ok_or(Unchecked::OutOfSteps)?;
+        *self.steps =
+            self.steps.checked_sub(1 + std::mem::take(&mut self.terms.unpaid)).ok_or(Unchecked::OutOfSteps)?;
         if self.steps.is_multiple_of(1024) && self.terms.halt.is_due() {
             return Err(Unchecked::OutOfSteps);
         }

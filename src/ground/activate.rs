@@ -81,6 +81,7 @@ impl Activation {
 impl Solver {
     /// Asserts a simplified ground formula, under any assignment.
     pub(crate) fn assert(&mut self, formula: TermId, generations: Generations, lifetime: Lifetime) -> AssertionId {
+        self.steps += std::mem::take(&mut self.terms.unpaid);
         let id = self.activation.by_formula.get(formula).unwrap_or_else(|| {
             let start = self.roots.len() as u32;
             self.generations = generations;

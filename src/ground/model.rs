@@ -104,6 +104,8 @@ impl Reading<'_> {
                 let number = self.solver.number(class).filter(|number| info.sort != SortId::INT || number.is_integer());
                 let number = number.ok_or_else(|| NoModel::Unknown("arithmetic found no value for a term".into()))?;
                 self.solver.terms.number(number, info.sort)
+            } else if info.sort == SortId::BOOL && class.as_bool().is_none() {
+                return Err(NoModel::Unknown("a formula has no truth value".into()));
             } else {
                 info.term
             };

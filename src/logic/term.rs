@@ -76,6 +76,8 @@ pub(crate) struct Terms {
     pub(crate) sorts: Sorts,
     /// It is kept here because every part of a search has the store.
     pub(crate) halt: super::Halt,
+    /// The steps that big numbers have cost since a search last took them, as squaring doubles their length.
+    pub(crate) unpaid: u64,
     symbols: IdVec<SymbolId, Symbol>,
     builtins: FxHashMap<(Builtin, SortId, SortId), SymbolId>,
     numbers: FxHashMap<(Rational, SortId), TermId>,
@@ -101,6 +103,7 @@ impl Default for Terms {
         let mut terms = Self {
             sorts: Sorts::default(),
             halt: super::Halt::default(),
+            unpaid: 0,
             symbols: IdVec::default(),
             builtins: FxHashMap::default(),
             numbers: FxHashMap::default(),
@@ -209,6 +212,7 @@ impl Terms {
     }
 
     pub(crate) fn number(&mut self, value: Rational, sort: SortId) -> TermId {
+        self.unpaid += if value.is_modest() { 0 } else { value.cost() };
         let key = (value, sort);
         if let Some(&term) = self.numbers.get(&key) {
             return term;

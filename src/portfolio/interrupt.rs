@@ -29,11 +29,13 @@ pub(crate) enum Interrupt {
 const INTERRUPTS: [Interrupt; 4] = [Interrupt::Timeout, Interrupt::MemoryOut, Interrupt::User, Interrupt::Forced];
 const SIGNALS: [Signal; 4] = [Signal::SIGALRM, Signal::SIGXCPU, Signal::SIGINT, Signal::SIGTERM];
 
-/// How long a dialogue may go on after a timeout, to ask for the reason.
-const GRACE: Duration = Duration::from_millis(100);
+/// How long a dialogue may go on after a timeout, to ask for the reason or a core.
+const GRACE: Duration = Duration::from_millis(30);
 
 static HELD: AtomicBool = AtomicBool::new(false);
+static LINGERS: AtomicBool = AtomicBool::new(false);
 static IN_GRACE: AtomicBool = AtomicBool::new(false);
+static GRACE_IS_OVER: AtomicBool = AtomicBool::new(false);
 /// A place in `INTERRUPTS`, or past its end.
 static PENDING: AtomicUsize = AtomicUsize::new(usize::MAX);
 static MEMORY_LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
@@ -65,15 +67,6 @@ pub(crate) fn watch_hangup() {
     }
 }
 
-/// Takes back the time limit of [`watch`].
-pub(crate) fn stop_clock() {
-    let zero = libc::timeval { tv_sec: 0, tv_usec: 0 };
-    // SAFETY: the new value is valid, and the old value may be null.
-    unsafe {
-        libc::setitimer(libc::ITIMER_REAL, &libc::itimerval { it_value: zero, it_interval: zero }, ptr::null_mut())
-    };
-}
-
 /// Sets what is printed if an interrupt ends the process. The texts are never freed.
 pub(crate) fn set_last_words(words: impl Fn(Interrupt) -> String) {
     LAST_WORDS.store(Box::leak(Box::new(INTERRUPTS.map(words))), SeqCst);
@@ -94,13 +87,23 @@ pub(crate) fn pending_or_past(deadline: Option<Instant>) -> Option<Interrupt> {
     pending().or(deadline.filter(|&deadline| deadline <= Instant::now()).map(|_| Interrupt::Timeout))
 }
 
+/// From now on a timeout leaves a short grace, since questions about an answer may be on their way.
+pub(crate) fn linger() {
+    LINGERS.store(true, SeqCst);
+}
+
 /// Lets interrupts end the process again, and one that was noted do so now.
 pub(crate) fn release() {
     HELD.store(false, SeqCst);
-    match pending() {
-        Some(Interrupt::Timeout) if !IN_GRACE.swap(true, SeqCst) => set_timer(libc::ITIMER_REAL, GRACE, GRACE),
-        Some(Interrupt::Timeout) | None => {}
-        Some(interrupt) => die(interrupt),
+    pending().into_iter().for_each(heed);
+}
+
+fn heed(interrupt: Interrupt) {
+    if interrupt != Interrupt::Timeout || !LINGERS.load(SeqCst) || GRACE_IS_OVER.load(SeqCst) {
+        die(interrupt);
+    }
+    if !IN_GRACE.swap(true, SeqCst) {
+        set_timer(libc::ITIMER_REAL, GRACE, Duration::ZERO);
     }
 }
 
@@ -120,10 +123,11 @@ extern "C" fn strike(signal: c_int) {
         libc::SIGPROF => Interrupt::MemoryOut,
         _ => Interrupt::Timeout,
     };
-    if !held {
-        die(interrupt);
-    }
     let _ = PENDING.compare_exchange(usize::MAX, interrupt as usize, SeqCst, SeqCst);
+    GRACE_IS_OVER.store(IN_GRACE.load(SeqCst), SeqCst);
+    if !held {
+        heed(interrupt);
+    }
 }
 
 fn over_memory_limit() -> bool {

@@ -45,6 +45,10 @@ pub(crate) struct Settings {
     pub(crate) ticks: bool,
 }
 
+pub(crate) fn bytes_in(megabytes: u64) -> u64 {
+    megabytes.saturating_mul(1 << 20)
+}
+
 /// What one race may spend.
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {

@@ -14,7 +14,7 @@ use crate::engine::Evidence;
 use crate::syntax::{Question, Subject};
 
 /// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.
-const GRACE: Duration = Duration::from_secs(1);
+const GRACE: Duration = Duration::from_millis(200);
 
 #[derive(Serialize, Deserialize)]
 enum Request {

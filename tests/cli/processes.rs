@@ -125,6 +125,26 @@ fn the_time_limit_covers_waiting_for_input() {
 }
 
 #[test]
+fn the_time_limit_ends_a_dialogue_whose_pipe_stays_open() {
+    let replies = |script: &str| Prover::start(&["-t", "1"], script).finish(0);
+    assert_eq!(replies("(echo \"\")"), "\"\"\nunknown\n");
+    assert_eq!(replies(UNSAT_SCRIPT), "unsat\n");
+    let endless = include_str!("../cases/endless_instances.smt2");
+    assert_eq!(replies(&format!("{endless}(get-info :reason-unknown)")), "unknown\n(:reason-unknown timeout)\n");
+}
+
+#[test]
+fn a_stopped_worker_costs_only_its_slice() {
+    let file = File::schedule(&[(0.5, "e"), (1000.0, "u")]);
+    let mut prover = Prover::search_for_ever(&["-t", "2", "--json", "--stats", "--schedule", file.path()]);
+    let first = prover.workers(1)[0];
+    kill(first, Signal::SIGSTOP).unwrap();
+    let json = prover.finish_with_json(0);
+    assert!(json["status"] == "Timeout" && column(&json, "strategy")[1] == "u", "{json}");
+    await_state(first, None);
+}
+
+#[test]
 fn the_memory_limit_covers_reading() {
     let mut prover = Prover::start(&["-m", "20"], "");
     let padding = "% padding\n".repeat(1000);

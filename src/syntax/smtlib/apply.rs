@@ -1,5 +1,5 @@
 //! Decides what an identifier means for given arguments: a declaration that takes them as they
-//! are, else one that takes them with integers as reals, else a theory's operator.
+//! are, else such a theory's operator, else either with integers as reals.
 
 use smallvec::SmallVec;
 
@@ -7,7 +7,7 @@ use super::Script;
 use super::scope::Function;
 use super::sexp::{Fault, Items, Kind, Name, Names, Result, Sexp, literal_kind};
 use super::theory::Operator;
-use crate::logic::{SortId, SymbolId, TermId};
+use crate::logic::{Args, SortId, SymbolId, TermId};
 
 /// A meaning of a name at one instance of its datatype.
 #[derive(Clone, Copy)]
@@ -108,11 +108,18 @@ impl Script {
         fitting.sort_by_key(|&(coercions, _)| coercions);
         match fitting[..] {
             [] => Ok(None),
+            [(1.., _), ..] if self.is_exact_operator(head, args, sort) => Ok(None),
             [(best, _), (next, _), ..] if best == next => {
                 Err(head.type_error(format!("{head} is ambiguous; write (as {} SORT)", head.text())))
             }
             [(_, callee), ..] => Ok(Some(self.call(callee, args))),
         }
+    }
+
+    fn is_exact_operator(&mut self, head: Sexp, args: &[TermId], sort: Option<SortId>) -> bool {
+        let mut taken = Args::from(args);
+        let term = Operator::named(head.spelling()).and_then(|it| self.apply_operator(it, &mut taken, sort));
+        term.is_some_and(|term| taken[..] == *args && sort.is_none_or(|sort| sort == self.sort_of(term)))
     }
 
     fn callee<'f>(&mut self, function: &'f Function, args: &[TermId], sort: Option<SortId>) -> Option<Callee<'f>> {

@@ -82,7 +82,10 @@ impl Script {
                 self.real_numerals = ["LRA", "NRA", "RDL"].iter().any(|reals| logic.spelling().ends_with(reals));
                 self.problem.logic = Some(logic.spelling().into());
             }
-            "set-info" => drop(items.expect("(set-info KEYWORD VALUE)")?.keyword()?),
+            "set-info" => {
+                items.expect("(set-info KEYWORD VALUE)")?.keyword()?;
+                expect_one_value(items)?;
+            }
             _ => return self.request(head, items, names),
         }
         Ok(Command::Done)
@@ -144,6 +147,7 @@ impl Script {
     }
 
     fn set_option(&mut self, keyword: &str, values: Items) -> Result<Command> {
+        expect_one_value(values)?;
         let value = values.peek().map_or("", Sexp::text);
         if is_switch(keyword) {
             let [switch] = values.exactly("(set-option KEYWORD VALUE)")?;
@@ -187,6 +191,9 @@ impl Script {
         let mut items = command.items();
         let head = items.next().map_or("", Sexp::text);
         let (level, scope) = (self.assertions.level(), self.declaration_level());
+        if items.flat_map(Sexp::descendants).any(|inner| inner.after("assert").is_some()) {
+            self.assertions.note_gap(level, "an assertion stands inside another command");
+        }
         match head {
             "declare-fun" | "declare-const" | "define-fun" | "define-const" => {
                 items.take(1).for_each(|symbol| self.functions.reject(symbol, scope));
@@ -210,6 +217,15 @@ impl Script {
             _ => self.assertions.note_gap(level, "a command was not understood"),
         }
     }
+}
+
+/// Bare words may follow, as they do in real files. A list there is a command, behind a missing parenthesis.
+fn expect_one_value(values: Items) -> Result<()> {
+    let surplus = values.enumerate().find(|(place, value)| match place {
+        0 => value.after("assert").is_some(),
+        _ => value.items().next().is_some(),
+    });
+    surplus.map_or(Ok(()), |(_, list)| Err(list.expected("the end of the command")))
 }
 
 fn level_count(items: Items) -> Result<u64> {

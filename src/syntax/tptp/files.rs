@@ -43,6 +43,9 @@ impl Reader {
             self.sources.note_instances(mem::replace(&mut self.inputs, instances), descents);
             self.incomplete.get_or_insert_with(|| "quantifiers over types were replaced by some instances".into());
         }
+        if self.signature.has_object_outside(&self.inputs) {
+            self.incomplete.get_or_insert_with(|| "a distinct object occurs only where it has no effect".into());
+        }
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
         let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, logic: None };

@@ -13,7 +13,7 @@ use super::model::Vocabulary;
 use super::parse::{unescape, word};
 use super::proof::Ledger;
 use super::types::{FormerId, Scheme, SchemeId, SortList, Types};
-use crate::logic::{SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Input, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
 use crate::syntax::ErrorKind;
 
 /// The name of a function or predicate, as it is written.
@@ -204,6 +204,14 @@ impl Signature {
     pub(super) fn unnamed_symbols(&self) -> impl Iterator<Item = SymbolId> {
         let values = self.values.values().flat_map(|&value| self.terms.symbols_of(value));
         values.chain(self.opaque.values().copied())
+    }
+
+    /// Whether reading lost a distinct object, for which a model of the inputs may have no room.
+    pub(super) fn has_object_outside(&self, inputs: &[Input]) -> bool {
+        !self.values.is_empty() && {
+            let kept = self.terms.subterms(inputs.iter().map(|input| input.formula), |_| true);
+            self.values.values().any(|value| kept.binary_search(value).is_err())
+        }
     }
 
     /// The individual that differs from those of all other names. The name is valid TPTP.
