@@ -57,7 +57,7 @@ def options(binary: str) -> list[tuple[str, str]]:
 
 
 def strategy(binary: str, random: Random) -> str:
-    first, *others = random.sample("ceumg", random.randint(1, 4))
+    first, *others = random.sample("ceumgs", random.randint(1, 4))
     words, chance = [first + "".join(random.choice(";+") + letter for letter in others)], 0.3
     for name, values in options(binary):
         chance = 0.1 if name == FIRST_SEARCH_OPTION else chance

@@ -15,7 +15,7 @@ pub(super) fn decide(problem: &mut Problem, strategy: &Strategy, run: &Run<'_>) 
     let limit = run.steps.unwrap_or(u64::MAX);
     let (terms, inputs) = (&mut problem.terms, &problem.inputs);
     let formulas = || inputs.iter().map(|input| input.formula);
-    let applies = strategy.composition.iter().flatten().any(|&technique| technique == Technique::Guided)
+    let applies = strategy.has(Technique::Guided)
         && formulas().any(|formula| terms.is_quantified(formula))
         && terms.is_pure_arithmetic(formulas());
     let facts = applies.then(|| simplified(terms, inputs, &strategy.options))?;

@@ -8,6 +8,7 @@ mod guided;
 mod instances;
 mod models;
 mod quantifier;
+mod saturate;
 #[cfg(test)]
 mod tests;
 mod triggers;
@@ -20,7 +21,7 @@ use crate::evidence::StepId;
 use crate::ground::egraph::NodeId;
 use crate::ground::{Generations, Lifetime, Solver};
 use crate::logic::{IdVec, Rational, SortId, SymbolKind, TermId};
-use crate::preprocess::{Facts, distances};
+use crate::preprocess::{Fact, Facts, distances};
 use crate::strategy::options::Priority;
 use crate::strategy::{Options, Strategy, Technique};
 use ccfv::{Evaluator, Matcher};
@@ -32,6 +33,7 @@ pub(crate) use guided::{AnswerId, BlockId, Decider, Decision, Ground, Outline, P
 use instances::Instances;
 use models::Models;
 use quantifier::{Quantifier, QuantifierId};
+use saturate::{Saturate, Source};
 use triggers::Triggers;
 
 /// The distance of whatever the goal does not reach sooner.
@@ -57,6 +59,7 @@ enum Method {
     Enumerate(Enumerate),
     Models(Models),
     Guided(Guided),
+    Saturate(Saturate),
 }
 
 /// What one technique has cost and found.
@@ -97,23 +100,37 @@ impl Instantiator {
             }
         }
         let encoding = Encoding::detect(&solver.terms, &bodies, options);
-        let wants_distances = !bodies.is_empty() && options.cost_distance + options.goal_bias > 0;
+        let wants_distances =
+            !bodies.is_empty() && (options.cost_distance + options.goal_bias > 0 || strategy.has(Technique::Saturate));
         let distances = if wants_distances {
             distances(&solver.terms, facts, options.tolerance, FARTHEST)
         } else {
             vec![0; facts.list.len()]
         };
-        let mut quantified: Vec<_> =
-            formulas().zip(distances).filter(|((_, formula), _)| solver.terms.is_quantified(*formula)).collect();
+        let (mut quantified, ground): (Vec<_>, Vec<_>) =
+            formulas().zip(distances).partition(|((_, formula), _)| solver.terms.is_quantified(*formula));
         if options.shuffle {
             fastrand::Rng::with_seed(seed).shuffle(&mut quantified);
         }
         let quantifiers: IdVec<QuantifierId, Quantifier> = quantified
-            .into_iter()
-            .map(|((fact, formula), distance)| {
+            .iter()
+            .map(|&((fact, formula), distance)| {
                 Quantifier::compile(solver, fact, formula, &encoding, (distance, generation(fact.goal)))
             })
             .collect();
+        let sources = || {
+            let source = |&((fact, formula), distance): &((Fact, TermId), u16)| Source {
+                formula,
+                quantifier: None,
+                is_goal: fact.goal,
+                distance,
+            };
+            let bodies = quantifiers.ids().zip(&quantified).map(|(id, it)| {
+                let Quantifier { body, vars, .. } = &quantifiers[id];
+                Source { formula: *body, quantifier: Some((id, vars.clone())), ..source(it) }
+            });
+            ground.iter().map(source).chain(bodies).collect()
+        };
         let mut method = |&technique: &Technique| {
             let method = match technique {
                 Technique::Conflicts => Method::Conflicts(Conflicts::new(&quantifiers)),
@@ -124,6 +141,7 @@ impl Instantiator {
                 }
                 Technique::Enumerate => Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, seed)),
                 Technique::Guided => Method::Guided(Guided::new(&solver.terms, &quantifiers)),
+                Technique::Saturate => Method::Saturate(Saturate::new(sources())),
             };
             (method, Account { technique, time: Duration::ZERO, instances: 0 })
         };
@@ -157,6 +175,7 @@ impl Instantiator {
                     Method::Triggers(triggers) => triggers.round(context),
                     Method::Enumerate(enumerate) => enumerate.round(context),
                     Method::Guided(guided) => guided.round(context),
+                    Method::Saturate(saturate) => saturate.round(context),
                 });
                 if let (Method::Models(models), _) = &mut self.groups[group][member]
                     && std::mem::take(&mut models.has_refined)

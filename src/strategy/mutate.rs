@@ -37,7 +37,7 @@ impl Strategy {
     /// The help of a technique's option starts with its letter.
     fn has_use_for(&self, option: &OptionInfo) -> bool {
         let owner = Technique::ALL.into_iter().find(|it| option.help.starts_with(&format!("{}: ", it.letter())));
-        owner.is_none_or(|owner| self.composition.iter().flatten().any(|&technique| technique == owner))
+        owner.is_none_or(|owner| self.has(owner))
     }
 
     /// Removes a technique, or puts it in another place.

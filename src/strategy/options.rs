@@ -26,6 +26,9 @@ choice!(Defaults { Commonest = "commonest", Polarity = "polarity", False = "fals
 choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
 choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 choice!(Selection { Bound = "bound", Midpoint = "midpoint" });
+choice!(Eligible { Maximal = "maximal", Negative = "negative", Largest = "largest", Fewest = "fewest" });
+choice!(Support { Off = "off", On = "on", Unrestricted = "unrestricted" });
+choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age" });
 
 options! {
     select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
@@ -89,4 +92,15 @@ options! {
 
     selection: Selection = Selection::Bound, "g: for a real variable, take its tightest bound, or the middle between the tightest two";
     whole_instances: bool = false, "g: in pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
+
+    eligible: Eligible = Eligible::Maximal, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
+    support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
+    precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
+    cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
+    variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";
+    goal_cost: u32 [1..=100] = 5, "s: the cost of a symbol of the goal";
+    goal_terms: bool = false, "s: a ground term of the goal costs as much as one symbol";
+    literal_cost: u32 [0..=1000] = 5, "s: the cost of each literal";
+    axiom_cost: u32 [10..=10_000] = 150, "s: the cost of a clause that does not descend from the goal, in percent";
+    distance_age: u32 [0..=100] = 1, "s: the age of an axiom for each step from the goal";
 }

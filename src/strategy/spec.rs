@@ -13,10 +13,12 @@ pub(crate) enum Technique {
     Enumerate,
     Models,
     Guided,
+    Saturate,
 }
 
 impl Technique {
-    pub(crate) const ALL: [Self; 5] = [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models, Self::Guided];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models, Self::Guided, Self::Saturate];
 
     pub(crate) fn letter(self) -> &'static str {
         match self {
@@ -25,6 +27,7 @@ impl Technique {
             Self::Enumerate => "u",
             Self::Models => "m",
             Self::Guided => "g",
+            Self::Saturate => "s",
         }
     }
 
@@ -35,6 +38,7 @@ impl Technique {
             Self::Enumerate => "enumerative instantiation",
             Self::Models => "instances that are false in a candidate model",
             Self::Guided => "counterexample-guided instances for linear arithmetic",
+            Self::Saturate => "the instances of a refutation by superposition",
         }
     }
 }
@@ -44,6 +48,12 @@ pub(crate) struct Strategy {
     /// Groups in order of priority (`;`), each of interleaved techniques (`+`).
     pub(crate) composition: Vec<Vec<Technique>>,
     pub(crate) options: Options,
+}
+
+impl Strategy {
+    pub(crate) fn has(&self, technique: Technique) -> bool {
+        self.composition.iter().any(|group| group.contains(&technique))
+    }
 }
 
 impl FromStr for Strategy {

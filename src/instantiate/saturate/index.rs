@@ -1,0 +1,113 @@
+//! A discrimination tree: a trie over the first symbols of terms, in which all variables look alike.
+
+use smallvec::SmallVec;
+
+use super::bank::{Bank, Head, Term};
+use super::clause::{ClauseId, Clauses};
+use crate::logic::{IdVec, define_id};
+
+define_id!(NodeId);
+
+const LONGEST_KEY: usize = 24;
+
+/// A term in a literal of a clause.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub(super) clause: ClauseId,
+    pub(super) term: Term,
+    pub(super) literal: u8,
+    /// The term is a side of an equation, and larger than the other in every instance.
+    pub(super) is_oriented: bool,
+}
+
+#[derive(Default)]
+struct Node {
+    /// Sorted, so a variable comes first. Each has the number of its arguments.
+    children: SmallVec<[(Head, u32, NodeId); 1]>,
+    entries: Vec<Entry>,
+}
+
+pub(super) struct Index {
+    nodes: IdVec<NodeId, Node>,
+    /// The parts of the query that are still to be read, the next one last.
+    pending: Vec<Term>,
+}
+
+struct Query<'a> {
+    bank: &'a Bank,
+    clauses: &'a Clauses,
+    unifies: bool,
+    found: &'a mut Vec<Entry>,
+}
+
+impl Default for Index {
+    fn default() -> Self {
+        Self { nodes: IdVec::from_iter([Node::default()]), pending: Vec::new() }
+    }
+}
+
+impl Index {
+    pub(super) fn insert(&mut self, bank: &Bank, entry: Entry) {
+        let (mut at, mut length) = (NodeId::default(), 0);
+        bank.walk(entry.term, &mut |term| {
+            length += 1;
+            if length <= LONGEST_KEY {
+                bank.visit(4);
+                let head = bank.nodes[term].head;
+                at = match self.nodes[at].children.binary_search_by_key(&head, |child| child.0) {
+                    Ok(place) => self.nodes[at].children[place].2,
+                    Err(place) => {
+                        let child = self.nodes.push(Node::default());
+                        self.nodes[at].children.insert(place, (head, bank.args(term).len() as u32, child));
+                        child
+                    }
+                };
+            }
+            length < LONGEST_KEY
+        });
+        self.nodes[at].entries.push(entry);
+    }
+
+    /// Replaces `found` by the entries of active clauses that may match the term, or else unify with it.
+    pub(super) fn find(&mut self, bank: &Bank, clauses: &Clauses, term: Term, unifies: bool, found: &mut Vec<Entry>) {
+        found.clear();
+        self.pending.clear();
+        self.pending.push(term);
+        self.descend(&mut Query { bank, clauses, unifies, found }, NodeId::default(), 0);
+    }
+
+    /// Goes on from a node, after passing over so many whole terms of the tree.
+    fn descend(&mut self, query: &mut Query<'_>, at: NodeId, skipped: u32) {
+        let (bank, node) = (query.bank, &mut self.nodes[at]);
+        bank.visit(2 + node.entries.len());
+        if node.children.is_empty() {
+            node.entries.retain(|entry| query.clauses.is_active(entry.clause));
+            query.found.extend_from_slice(&node.entries);
+            return;
+        }
+        if skipped > 0 {
+            for place in 0..node.children.len() {
+                let (_, arity, child) = self.nodes[at].children[place];
+                self.descend(query, child, skipped - 1 + arity);
+            }
+            return;
+        }
+        let term = self.pending.pop().expect("a key that goes on has a term left");
+        let (head, first) = (bank.nodes[term].head, node.children[0]);
+        if head == Head::VAR && query.unifies {
+            self.descend(query, at, 1);
+        } else {
+            let own = node.children.binary_search_by_key(&head, |child| child.0).map(|place| node.children[place].2);
+            if let Some(child) = own.ok().filter(|_| head != Head::VAR) {
+                let before = self.pending.len();
+                self.pending.extend(bank.args(term).iter().rev());
+                self.descend(query, child, 0);
+                self.pending.truncate(before);
+            }
+            if first.0 == Head::VAR {
+                self.descend(query, first.2, 0);
+            }
+        }
+        self.pending.push(term);
+    }
+}

@@ -1,0 +1,201 @@
+//! `s`: instances from a refutation by superposition.
+//!
+//! Unifying the literals of different quantifiers, and rewriting with unit equations, builds terms that
+//! no trigger or enumeration reaches soon. This is a given-clause loop in which only active clauses
+//! simplify. It answers nothing itself: its refutation is unrolled into ground instances, which the ground
+//! solver must refute again. So it is not trusted, needs no proof rules, and may drop any clause.
+
+mod bank;
+mod clause;
+mod index;
+mod infer;
+mod input;
+mod order;
+mod passive;
+mod rewrite;
+mod select;
+mod subsume;
+mod unify;
+mod unroll;
+
+use super::Context;
+use crate::logic::Halt;
+use crate::strategy::Options;
+use crate::strategy::options::{Eligible, Support};
+use bank::Bank;
+use clause::{ClauseId, Clauses, Literals, Premise, State};
+use infer::Partners;
+pub(super) use input::Source;
+use passive::Passive;
+use rewrite::Rewriter;
+use subsume::{Inclusion, Summary, include};
+use unify::{Matcher, Unifier};
+
+const VISITS_PER_STEP: u64 = 6;
+/// With their clauses, so many terms take about a gigabyte. Nothing is freed, as any clause may be a premise.
+const MOST_TERMS: usize = 6_000_000;
+
+/// It runs once, to its end.
+pub(super) struct Saturate {
+    sources: Vec<Source>,
+    /// Kept since it is slow to free.
+    prover: Option<Box<Prover>>,
+}
+
+struct Prover {
+    options: Options,
+    bank: Bank,
+    clauses: Clauses,
+    passive: Passive,
+    active: Vec<Summary>,
+    partners: Partners,
+    rewriter: Rewriter,
+    unifier: Unifier,
+    matcher: Matcher,
+    empty: Option<ClauseId>,
+    visit_limit: u64,
+}
+
+impl Eligible {
+    /// Whether it pays no heed to the order.
+    fn is_free(self) -> bool {
+        matches!(self, Self::Largest | Self::Fewest)
+    }
+}
+
+impl Support {
+    fn opens_all(self) -> bool {
+        self == Self::Unrestricted
+    }
+}
+
+impl Saturate {
+    pub(super) fn new(sources: Vec<Source>) -> Self {
+        Self { sources, prover: None }
+    }
+
+    pub(super) fn round(&mut self, context: &mut Context<'_>) {
+        if self.prover.is_some() || context.quantifiers.len() == 0 {
+            return;
+        }
+        let (solver, options) = (&mut *context.solver, context.options);
+        let mut bank = Bank::new(options.variable_cost);
+        let clauses = input::read(&mut solver.terms, &self.sources, &mut bank, options);
+        bank.rank(&clauses.literals, options.precedence);
+        let visit_limit = solver.step_limit.saturating_sub(solver.steps()).saturating_mul(VISITS_PER_STEP);
+        let (passive, active, partners, rewriter, unifier, matcher, empty) = Default::default();
+        let options = options.clone();
+        let prover = self.prover.insert(Box::new(Prover {
+            options,
+            bank,
+            clauses,
+            passive,
+            active,
+            partners,
+            rewriter,
+            unifier,
+            matcher,
+            empty,
+            visit_limit,
+        }));
+        prover.run(&solver.terms.halt);
+        solver.spend(prover.bank.visits.get() / VISITS_PER_STEP);
+        if let Some(empty) = prover.empty {
+            unroll::choose(prover, empty, context);
+        }
+    }
+}
+
+impl Prover {
+    fn is_over(&self) -> bool {
+        self.empty.is_some() || self.bank.visits.get() >= self.visit_limit || self.bank.nodes.len() > MOST_TERMS
+    }
+
+    fn run(&mut self, halt: &Halt) {
+        for id in self.clauses.all.ids() {
+            if self.options.support == Support::Off || self.clauses.all[id].descent.from_goal {
+                self.queue(id);
+            } else if !self.is_over()
+                && let Some(id) = self.simplified(id)
+            {
+                self.activate(id, false);
+            }
+        }
+        while !self.is_over()
+            && !halt.is_due()
+            && let Some(id) = self.passive.pop(&self.bank, &mut self.clauses, &self.options)
+        {
+            if let Some(id) = self.simplified(id) {
+                self.passive.end_turn();
+                self.activate(id, true);
+            }
+        }
+    }
+
+    fn queue(&mut self, id: ClauseId) {
+        if self.clauses.literals(id).is_empty() {
+            self.empty = Some(id);
+        }
+        self.passive.push(&self.bank, &self.clauses, id, &self.options);
+    }
+
+    /// What the active clauses leave of this one, unless that is redundant.
+    fn simplified(&mut self, id: ClauseId) -> Option<ClauseId> {
+        let Self { bank, clauses, matcher, active, .. } = self;
+        let mut literals = Literals::from_slice(clauses.literals(id));
+        clauses.begin();
+        if !self.rewriter.simplify(bank, clauses, &mut literals) {
+            return None;
+        }
+        let own = Summary::of(bank, id, &literals);
+        bank.visit(active.len() / 3);
+        for &Summary { clause: other, .. } in active.iter().filter(|other| other.may_subsume(&own)) {
+            match include(bank, matcher, clauses.literals(other), &literals) {
+                None => {}
+                Some(Inclusion::Whole) => return None,
+                Some(Inclusion::But(at)) => {
+                    literals.remove(at);
+                    clauses.cite(|start| Premise::Clause(other, start), matcher.values(clauses.all[other].vars));
+                }
+            }
+        }
+        Some(if clauses.has_cited() { clauses.finish_from(bank, &literals, id) } else { id })
+    }
+
+    fn activate(&mut self, id: ClauseId, infers: bool) {
+        let literals = Literals::from_slice(self.clauses.literals(id));
+        if literals.is_empty() {
+            return self.queue(id);
+        }
+        let own = Summary::of(&self.bank, id, &literals);
+        let rules = rewrite::rules(&self.bank, &self.clauses, id);
+        let retired = self.retire(&own, &rules);
+        self.clauses.states[id] = State::Active;
+        self.active.push(own);
+        rules.iter().for_each(|&rule| self.rewriter.add(&self.bank, rule));
+        for old in retired {
+            if let Some(new) = self.simplified(old).filter(|&new| new != old) {
+                self.queue(new);
+            }
+        }
+        let is_open = !infers && self.options.support.opens_all();
+        let eligible = if is_open { u64::MAX >> (64 - literals.len()) } else { self.eligible(&literals) };
+        self.enter(id, eligible, infers);
+    }
+
+    /// Takes out the active clauses that a new one subsumes or simplifies.
+    fn retire(&mut self, own: &Summary, rules: &[index::Entry]) -> Vec<ClauseId> {
+        let Self { bank, clauses, matcher, rewriter, active, .. } = self;
+        let rules = Vec::from_iter(rules.iter().map(|&rule| (rule, subsume::pairs(bank, rule.term))));
+        bank.visit(active.len() / 2);
+        let mut is_retired = |other: &mut Summary| {
+            let includes = own.may_subsume(other)
+                && include(bank, matcher, clauses.literals(own.clause), clauses.literals(other.clause)).is_some();
+            let mut fitting = rules.iter().filter(|(_, pairs)| pairs & !other.pairs == 0);
+            includes || fitting.any(|&(rule, _)| rewriter.reduces(bank, clauses, rule, other.clause))
+        };
+        let retired = Vec::from_iter(active.extract_if(.., &mut is_retired).map(|other| other.clause));
+        retired.iter().for_each(|&id| clauses.states[id] = State::Retired);
+        retired
+    }
+}

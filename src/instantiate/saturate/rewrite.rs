@@ -1,0 +1,187 @@
+//! Simplification by unit clauses. An equation rewrites wherever that makes a term smaller, and any
+//! other literal rewrites its atom to its truth value.
+//!
+//! A term that was rewritten keeps a link to its result for ever. That is both a cache and the record
+//! of how it was done.
+
+use super::bank::{Bank, Head, Term, TermList};
+use super::clause::{ClauseId, Clauses, Literal, Literals, Premise, tidy};
+use super::index::{Entry, Index};
+use super::unify::Matcher;
+use crate::logic::IdVec;
+
+#[derive(Clone, Copy)]
+pub(super) enum Link {
+    /// No rule of the first so many applies anywhere in the term.
+    Normal(u32),
+    /// To the term with its arguments rewritten.
+    Inside(Term),
+    /// To an instance of one side of this clause, from that of the other.
+    Rule(Term, ClauseId),
+}
+
+impl Default for Link {
+    fn default() -> Self {
+        Self::Normal(0)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Rewriter {
+    pub(super) links: IdVec<Term, Link>,
+    rules: Index,
+    count: u32,
+    /// The count after the latest rule for each head.
+    latest: IdVec<Head, u32>,
+    has_unoriented: bool,
+    matcher: Matcher,
+    found: Vec<Entry>,
+}
+
+/// What a unit clause equates one of its sides with.
+pub(super) fn replacement(literal: Literal, side: Term) -> Term {
+    if literal.positive { literal.opposite(side) } else { Term::FALSE }
+}
+
+/// The sides from which a clause rewrites.
+pub(super) fn rules(bank: &Bank, clauses: &Clauses, clause: ClauseId) -> Vec<Entry> {
+    let &[literal] = clauses.literals(clause) else { return Vec::new() };
+    let sides = bank.upper_sides(literal).filter(|_| literal.positive || !literal.is_equation());
+    let is_oriented = |side: Term| !literal.is_equation() || bank.exceeds(side, literal.opposite(side));
+    let entry = |term: Term| Entry { clause, term, literal: 0, is_oriented: is_oriented(term) };
+    sides.filter(|&side| bank.as_var(side).is_none()).map(entry).collect()
+}
+
+impl Rewriter {
+    pub(super) fn add(&mut self, bank: &Bank, rule: Entry) {
+        self.count += 1;
+        *self.latest.entry(bank.nodes[rule.term].head) = self.count;
+        self.has_unoriented |= !rule.is_oriented;
+        self.rules.insert(bank, rule);
+    }
+
+    /// Cites what it uses. Returns `false` if the clause is redundant.
+    pub(super) fn simplify(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
+        let is_unit = literals.len() == 1;
+        for literal in literals.iter_mut() {
+            *literal = literal.map(|side| {
+                if is_unit {
+                    return self.normalize_afresh(bank, clauses, side);
+                }
+                let normal = self.normalize(bank, clauses, side);
+                cite_links(clauses, side, normal)
+            });
+        }
+        let mut is_true = false;
+        literals.retain(|literal| {
+            let is_joined = self.has_unoriented && literal.is_equation() && self.joins(bank, clauses, *literal);
+            is_true |= is_joined && literal.positive;
+            !is_joined
+        });
+        !is_true && tidy(bank, literals)
+    }
+
+    /// Follows no link at the top, which might have been made by this very clause while it was active.
+    fn normalize_afresh(&mut self, bank: &mut Bank, clauses: &mut Clauses, mut term: Term) -> Term {
+        loop {
+            let inside = bank.map(term, |bank, arg| {
+                let normal = self.normalize(bank, clauses, arg);
+                cite_links(clauses, arg, normal)
+            });
+            let Some((result, rule)) = self.step(bank, clauses, inside) else { return inside };
+            self.cite_match(clauses, rule);
+            term = result;
+        }
+    }
+
+    fn normalize(&mut self, bank: &mut Bank, clauses: &Clauses, mut term: Term) -> Term {
+        loop {
+            bank.visit(1);
+            let checked = match *self.links.entry(term) {
+                Link::Normal(checked) if checked == self.count => return term,
+                Link::Normal(checked) => checked,
+                Link::Inside(next) | Link::Rule(next, _) => {
+                    term = next;
+                    continue;
+                }
+            };
+            let inside = bank.map(term, |bank, arg| self.normalize(bank, clauses, arg));
+            self.links[term] = if inside != term {
+                Link::Inside(inside)
+            } else if *self.latest.entry(bank.nodes[term].head) > checked
+                && let Some((result, rule)) = self.step(bank, clauses, term)
+            {
+                Link::Rule(result, rule)
+            } else {
+                Link::Normal(self.count)
+            };
+        }
+    }
+
+    /// One step at the top, whose match stays in the matcher.
+    fn step(&mut self, bank: &mut Bank, clauses: &Clauses, term: Term) -> Option<(Term, ClauseId)> {
+        self.rules.find(bank, clauses, term, false, &mut self.found);
+        let rewrite = |&rule: &Entry| Some((apply(bank, clauses, &mut self.matcher, rule, term)?, rule.clause));
+        self.found.iter().find_map(rewrite)
+    }
+
+    fn cite_match(&self, clauses: &mut Clauses, rule: ClauseId) {
+        clauses.cite(|start| Premise::Clause(rule, start), self.matcher.values(clauses.all[rule].vars));
+    }
+
+    /// Whether the sides differ only by an instance of an equation that no order can use.
+    fn joins(&mut self, bank: &Bank, clauses: &mut Clauses, Literal { mut left, mut right, .. }: Literal) -> bool {
+        loop {
+            for (one, other) in [(left, right), (right, left)] {
+                self.rules.find(bank, clauses, one, false, &mut self.found);
+                let fits = |rule: &&Entry| {
+                    !rule.is_oriented
+                        && self.matcher.matches(bank, rule.term, one)
+                        && self.matcher.extend(bank, clauses.literals(rule.clause)[0].opposite(rule.term), other)
+                };
+                if let Some(rule) = self.found.iter().find(fits) {
+                    self.cite_match(clauses, rule.clause);
+                    return true;
+                }
+            }
+            let mut differing = bank.args(left).iter().zip(bank.args(right)).filter(|(one, other)| one != other);
+            match (differing.next(), differing.next()) {
+                (Some(pair), None) if bank.nodes[left].head == bank.nodes[right].head => {
+                    (left, right) = (*pair.0, *pair.1)
+                }
+                _ => return false,
+            }
+        }
+    }
+
+    /// Whether the rule applies anywhere in a clause.
+    pub(super) fn reduces(&mut self, bank: &mut Bank, clauses: &Clauses, rule: Entry, clause: ClauseId) -> bool {
+        let (mut candidates, pattern) = (TermList::new(), bank.nodes[rule.term]);
+        for literal in clauses.literals(clause) {
+            for side in literal.sides() {
+                bank.walk(side, &mut |term| {
+                    if bank.nodes[term].head == pattern.head && self.matcher.matches(bank, rule.term, term) {
+                        candidates.push(term);
+                    }
+                    bank.nodes[term].size > pattern.size
+                });
+            }
+        }
+        candidates.iter().any(|&term| apply(bank, clauses, &mut self.matcher, rule, term).is_some())
+    }
+}
+
+fn cite_links(clauses: &mut Clauses, from: Term, to: Term) -> Term {
+    if from != to {
+        clauses.cite(|_| Premise::Rewrite(from, to), []);
+    }
+    to
+}
+
+fn apply(bank: &mut Bank, clauses: &Clauses, matcher: &mut Matcher, rule: Entry, term: Term) -> Option<Term> {
+    if !matcher.matches(bank, rule.term, term) || matcher.bound != clauses.all[rule.clause].vars {
+        return None;
+    }
+    let result = matcher.apply(bank, replacement(clauses.literals(rule.clause)[0], rule.term));
+    (rule.is_oriented || bank.exceeds(term, result)).then_some(result)
+}
