@@ -131,7 +131,7 @@ impl Instantiator {
             });
             ground.iter().map(source).chain(bodies).collect()
         };
-        let mut method = |&technique: &Technique| {
+        let mut method = |technique: Technique, is_alone: bool| {
             let method = match technique {
                 Technique::Conflicts => Method::Conflicts(Conflicts::new(&quantifiers)),
                 Technique::Models => Method::Models(Models::new(&mut solver.terms, &quantifiers, options)),
@@ -141,11 +141,12 @@ impl Instantiator {
                 }
                 Technique::Enumerate => Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, seed)),
                 Technique::Guided => Method::Guided(Guided::new(&solver.terms, &quantifiers)),
-                Technique::Saturate => Method::Saturate(Saturate::new(sources())),
+                Technique::Saturate => Method::Saturate(Saturate::new(sources(), is_alone)),
             };
             (method, Account { technique, time: Duration::ZERO, instances: 0 })
         };
-        let groups = strategy.composition.iter().map(|group| group.iter().map(&mut method).collect()).collect();
+        let group = |group: &Vec<Technique>| group.iter().map(|&it| method(it, group.len() == 1)).collect();
+        let groups = strategy.composition.iter().map(group).collect();
         let vars: Vec<TermId> = quantifiers.iter().flat_map(|quantifier| quantifier.vars.iter().copied()).collect();
         let (matcher, evaluator, instances) = Default::default();
         let (witnesses, served) = (witnesses(solver, &vars), quantifiers.ids().map(|_| false).collect());
@@ -162,7 +163,7 @@ impl Instantiator {
         }
     }
 
-    /// Asserts instances for a full assignment. Returns whether there were any.
+    /// Asserts instances for a full assignment. Returns whether there were any, or some are still being sought.
     pub(crate) fn round(&mut self, solver: &mut Solver) -> bool {
         self.rounds += 1;
         self.matcher.index.reset();
@@ -184,6 +185,9 @@ impl Instantiator {
                     return true;
                 }
             }
+            if self.instances.waiting() == 0 && self.awaits_saturation(group) {
+                return true;
+            }
             if self.options.priority == Priority::Round && self.instances.waiting() > 0 {
                 break;
             }
@@ -196,6 +200,13 @@ impl Instantiator {
         }
         self.instances.assert(solver, &self.quantifiers, Lifetime::Lasting);
         found > 0
+    }
+
+    /// Not where a complete technique has found nothing, since then there is a model.
+    fn awaits_saturation(&self, group: usize) -> bool {
+        let mut so_far = self.groups[..=group].iter().flatten();
+        self.groups[group].iter().any(|(method, _)| matches!(method, Method::Saturate(it) if it.is_busy()))
+            && !so_far.any(|(method, _)| matches!(method, Method::Enumerate(_) | Method::Models(_)))
     }
 
     /// Asserts the instances that the latest propagation has triggered.

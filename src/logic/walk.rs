@@ -1,8 +1,12 @@
 //! Walks over terms that visit a shared subterm once.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::{Args, IdVec, Op, SymbolId, SymbolKind, TermId, Terms, deep};
+
+/// Up to this size, to walk a term as a tree is faster than to remember its parts.
+const LARGEST_TREE: usize = 400;
 
 /// The results of a pass, by term.
 pub(crate) type Memo = IdVec<TermId, Option<TermId>>;
@@ -15,16 +19,17 @@ impl Terms {
         roots: impl IntoIterator<Item = TermId>,
         enter: impl Fn(TermId) -> bool,
     ) -> Vec<TermId> {
-        let mut seen = FxHashSet::default();
-        let mut stack: Vec<TermId> = roots.into_iter().collect();
-        let mut found = Vec::new();
+        let mut stack: SmallVec<[TermId; 32]> = roots.into_iter().collect();
+        let size: usize = stack.iter().map(|&root| self.size(root) as usize).sum();
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::with_capacity(size.min(LARGEST_TREE)));
         while let Some(term) = stack.pop() {
-            if enter(term) && seen.insert(term) {
+            if enter(term) && (size <= LARGEST_TREE || seen.insert(term)) {
                 found.push(term);
                 stack.extend_from_slice(self.args(term));
             }
         }
         found.sort_unstable();
+        found.dedup();
         found
     }
 

@@ -93,7 +93,7 @@ options! {
     selection: Selection = Selection::Bound, "g: for a real variable, take its tightest bound, or the middle between the tightest two";
     whole_instances: bool = false, "g: in pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
 
-    eligible: Eligible = Eligible::Maximal, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
+    eligible: Eligible = Eligible::Largest, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
     support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
     precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
     cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";

@@ -1,6 +1,6 @@
 //! Goals in compiled form: each distinct subterm is one slot, which a search binds to a class.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::ground::Solver;
 use crate::ground::egraph::{Label, NodeId};
@@ -60,7 +60,7 @@ impl Pattern {
         leaves.dedup();
 
         let mut pattern = Self { vars: vars.len(), ..Self::default() };
-        let mut slots = FxHashMap::default();
+        let mut slots = FxHashMap::with_capacity_and_hasher(vars.len() + leaves.len() + inner.len(), FxBuildHasher);
         for &var in vars {
             slots.insert(var, pattern.push(&solver.terms, Shape::Var, var, []));
         }

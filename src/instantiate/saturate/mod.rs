@@ -19,7 +19,7 @@ mod unify;
 mod unroll;
 
 use super::Context;
-use crate::logic::Halt;
+use crate::logic::{Halt, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{Eligible, Support};
 use bank::Bank;
@@ -31,21 +31,28 @@ use rewrite::Rewriter;
 use subsume::{Inclusion, Summary, include};
 use unify::{Matcher, Unifier};
 
-const VISITS_PER_STEP: u64 = 6;
+const VISITS_PER_STEP: u64 = 4;
 /// With their clauses, so many terms take about a gigabyte. Nothing is freed, as any clause may be a premise.
 const MOST_TERMS: usize = 6_000_000;
+/// The least that a round takes.
+const LEAST_STEPS: u64 = 5000;
 
-/// It runs once, to its end.
 pub(super) struct Saturate {
     sources: Vec<Source>,
-    /// Kept since it is slow to free.
+    /// No other technique is interleaved with it.
+    is_alone: bool,
+    /// Made in the first round, which may never come.
     prover: Option<Box<Prover>>,
+    /// The solver's steps after the last round.
+    settled: u64,
 }
 
 struct Prover {
     options: Options,
     bank: Bank,
     clauses: Clauses,
+    /// Outside the set of support, and not yet active. The next is the last.
+    axioms: Vec<ClauseId>,
     passive: Passive,
     active: Vec<Summary>,
     partners: Partners,
@@ -53,6 +60,7 @@ struct Prover {
     unifier: Unifier,
     matcher: Matcher,
     empty: Option<ClauseId>,
+    is_saturated: bool,
     visit_limit: u64,
 }
 
@@ -70,36 +78,31 @@ impl Support {
 }
 
 impl Saturate {
-    pub(super) fn new(sources: Vec<Source>) -> Self {
-        Self { sources, prover: None }
+    pub(super) fn new(sources: Vec<Source>, is_alone: bool) -> Self {
+        Self { sources, is_alone, prover: None, settled: 0 }
     }
 
+    /// Whether another round could still find something.
+    pub(super) fn is_busy(&self) -> bool {
+        self.prover.as_ref().is_some_and(|prover| !prover.is_over())
+    }
+
+    /// Takes as many steps as the rest of the prover has since the last time. Alone, it pauses only for reports.
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
-        if self.prover.is_some() || context.quantifiers.len() == 0 {
+        let solver = &mut *context.solver;
+        if context.quantifiers.len() == 0 || self.prover.is_some() && !self.is_busy() {
             return;
         }
-        let (solver, options) = (&mut *context.solver, context.options);
-        let mut bank = Bank::new(options.variable_cost);
-        let clauses = input::read(&mut solver.terms, &self.sources, &mut bank, options);
-        bank.rank(&clauses.literals, options.precedence);
-        let visit_limit = solver.step_limit.saturating_sub(solver.steps()).saturating_mul(VISITS_PER_STEP);
-        let (passive, active, partners, rewriter, unifier, matcher, empty) = Default::default();
-        let options = options.clone();
-        let prover = self.prover.insert(Box::new(Prover {
-            options,
-            bank,
-            clauses,
-            passive,
-            active,
-            partners,
-            rewriter,
-            unifier,
-            matcher,
-            empty,
-            visit_limit,
-        }));
-        prover.run(&solver.terms.halt);
-        solver.spend(prover.bank.visits.get() / VISITS_PER_STEP);
+        let before = self.prover.as_ref().map_or(0, |prover| prover.bank.visits.get());
+        let after = |steps: u64| before.saturating_add(steps.saturating_mul(VISITS_PER_STEP));
+        let share = if self.is_alone { solver.steps() / 8 } else { solver.steps() - self.settled };
+        let (pause, limit) = (after(share + LEAST_STEPS), after(solver.step_limit.saturating_sub(solver.steps())));
+        let prover =
+            self.prover.get_or_insert_with(|| Prover::new(&mut solver.terms, &self.sources, context.options).into());
+        prover.visit_limit = limit;
+        prover.run(pause, &solver.terms.halt);
+        solver.spend((prover.bank.visits.get() - before).div_ceil(VISITS_PER_STEP));
+        self.settled = solver.steps();
         if let Some(empty) = prover.empty {
             unroll::choose(prover, empty, context);
         }
@@ -107,27 +110,44 @@ impl Saturate {
 }
 
 impl Prover {
-    fn is_over(&self) -> bool {
-        self.empty.is_some() || self.bank.visits.get() >= self.visit_limit || self.bank.nodes.len() > MOST_TERMS
+    fn new(terms: &mut Terms, sources: &[Source], options: &Options) -> Self {
+        let mut bank = Bank::new(options.variable_cost);
+        let clauses = input::read(terms, sources, &mut bank, options);
+        bank.rank(&clauses.literals, options.precedence);
+        let is_supported = |id: &ClauseId| options.support == Support::Off || clauses.all[*id].descent.from_goal;
+        let (supported, axioms): (Vec<_>, _) = clauses.all.ids().rev().partition(is_supported);
+        let mut prover = Self {
+            options: options.clone(),
+            bank,
+            clauses,
+            axioms,
+            passive: Passive::default(),
+            active: Vec::new(),
+            partners: Partners::default(),
+            rewriter: Rewriter::default(),
+            unifier: Unifier::default(),
+            matcher: Matcher::default(),
+            empty: None,
+            is_saturated: false,
+            visit_limit: 0,
+        };
+        supported.into_iter().for_each(|id| prover.queue(id));
+        prover
     }
 
-    fn run(&mut self, halt: &Halt) {
-        for id in self.clauses.all.ids() {
-            if self.options.support == Support::Off || self.clauses.all[id].descent.from_goal {
-                self.queue(id);
-            } else if !self.is_over()
-                && let Some(id) = self.simplified(id)
-            {
-                self.activate(id, false);
-            }
-        }
-        while !self.is_over()
-            && !halt.is_due()
-            && let Some(id) = self.passive.pop(&self.bank, &mut self.clauses, &self.options)
-        {
-            if let Some(id) = self.simplified(id) {
+    fn is_over(&self) -> bool {
+        let is_spent = self.bank.visits.get() >= self.visit_limit || self.bank.nodes.len() > MOST_TERMS;
+        self.empty.is_some() || self.is_saturated || is_spent
+    }
+
+    fn run(&mut self, pause: u64, halt: &Halt) {
+        while !self.is_over() && self.bank.visits.get() < pause && !halt.is_due() {
+            let axiom = self.axioms.pop();
+            let given = axiom.or_else(|| self.passive.pop(&self.bank, &mut self.clauses, &self.options));
+            self.is_saturated = given.is_none();
+            if let Some(id) = given.and_then(|id| self.simplified(id)) {
                 self.passive.end_turn();
-                self.activate(id, true);
+                self.activate(id, axiom.is_none());
             }
         }
     }

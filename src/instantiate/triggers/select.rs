@@ -1,6 +1,6 @@
 //! Choosing triggers: sets of terms that together hold all of a quantifier's variables.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::instantiate::encoding::Encoding;
 use crate::instantiate::quantifier::Quantifier;
@@ -58,6 +58,12 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
+    /// Which of the needed variables a term holds.
+    fn held(&self, term: TermId, needed: &[TermId]) -> u128 {
+        let free = self.terms.free_vars(term);
+        (0..needed.len()).filter(|&at| free.contains(&needed[at])).fold(0, |vars, at| vars | 1 << at)
+    }
+
     fn candidates(&self, quantifier: &Quantifier, needed: &[TermId]) -> Vec<Candidate> {
         let terms = self.terms;
         let open = |roots: Vec<TermId>| terms.subterms(roots, |term| !terms.is_closed(term));
@@ -73,7 +79,8 @@ impl Selector<'_> {
             subterms.iter().filter(|&&term| self.encoding.is_application(terms, term)).map(|&term| terms.args(term)[0]);
         excluded.extend(heads.filter(|&head| self.encoding.is_application(terms, head)));
 
-        let (mut matchable, mut has_sum) = (FxHashSet::default(), FxHashSet::default());
+        let mut matchable = FxHashSet::with_capacity_and_hasher(subterms.len(), FxBuildHasher);
+        let mut has_sum = FxHashSet::default();
         let mut candidates = Vec::new();
         for &term in &subterms {
             let has_plain_args = terms.args(term).iter().all(|&arg| terms.is_closed(arg) || matchable.contains(&arg));
@@ -85,8 +92,7 @@ impl Selector<'_> {
             {
                 has_sum.insert(term);
             }
-            let holds = |at: &usize| terms.free_vars(term).contains(&needed[*at]);
-            let vars = (0..needed.len()).filter(holds).fold(0, |vars, at| vars | 1 << at);
+            let vars = self.held(term, needed);
             if vars != 0 && self.can_head(term) && !excluded.contains(&term) && candidates.len() < MOST_CANDIDATES {
                 let loops = self.options.avoid_loops
                     && (has_sum.contains(&term) || subterms.iter().any(|&other| self.grows_into(term, other)));
@@ -106,9 +112,7 @@ impl Selector<'_> {
         let relation = |term: TermId, positive: bool| {
             let is_relation = positive && terms.op(term) == Op::Eq
                 || matches!(terms.kind(term), Some(SymbolKind::Builtin(Builtin::Le | Builtin::Lt)));
-            let vars = (0..needed.len())
-                .filter(|&at| terms.free_vars(term).contains(&needed[at]))
-                .fold(0, |vars, at| vars | 1 << at);
+            let vars = self.held(term, needed);
             let is_plain = terms.args(term).iter().all(|&arg| terms.is_closed(arg) || matchable.contains(&arg));
             (is_relation && is_plain && vars != 0).then_some(Candidate {
                 term,
