@@ -126,7 +126,20 @@ fn ten_thousand_constants_may_be_distinct() {
         let constants: String = names.iter().map(|name| format!("(declare-const {name} {sort})")).collect();
         let assertions = format!("(assert (distinct {}))(assert (or (= c7 c9000) (= c8 c9)))", names.join(" "));
         assert_refuted_in_a_gigabyte(&format!("{SIGNATURE}{constants}{assertions}(check-sat)"));
+        let assertions = format!("(assert (ite (p a) false (distinct {})))(assert (= c7 c9000))", names.join(" "));
+        assert_refuted_in_a_gigabyte(&format!("{SIGNATURE}{constants}{assertions}(check-sat)"));
     }
+}
+
+#[test]
+fn a_long_distinct_has_a_proof_as_a_conjunct_and_no_wrong_answer_when_negated() {
+    let names = Vec::from_iter((0..1001).map(|number| format!("c{number}"))).join(",");
+    let status = |formula: String| {
+        Folder::with(&[("a", &format!("tff(a, axiom, {formula})."))]).output("--steps 2000000 --verify --strategy u a")
+    };
+    assert!(status(format!("q & ($distinct({names}) & c7 = c900)")).contains("Unsatisfiable"));
+    assert!(!status(format!("~$distinct({names})")).contains("Unsatisfiable"));
+    assert!(!status(format!("$distinct({names},d) & ~$distinct({names})")).contains("Satisfiable"));
 }
 
 #[test]

@@ -58,7 +58,8 @@ impl<'a> Builder<'a> {
                 self.erasures.extend(self.terms.symbols_of(formula).into_iter().map(|it| (it, Erasure::Identity)));
                 Ok(self.tautology(Inference::Simplify, formula))
             }
-            Rule::Tag => Ok(self.tag(lines[0], formula)),
+            Rule::Tag if self.terms.op(self.formula(lines[0])) == Op::Distinct => Ok(self.tag(lines[0], formula)),
+            Rule::Tag => Err("a `distinct` inside a formula is too long"),
             Rule::Simplify => self.convert(lines[0], formula),
             Rule::Miniscope => self.miniscope(lines[0], formula),
             Rule::Witness => self.witness(lines[0], formula),

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::{Builtin, IdVec, Rational, SortId, Sorts, Symbol, SymbolId, SymbolKind, define_id};
+use super::{Builtin, Id, IdVec, Rational, SortId, Sorts, Symbol, SymbolId, SymbolKind, define_id};
 
 define_id!(
     /// A term in [`Terms`]. Its arguments have smaller ids.
@@ -60,6 +60,8 @@ struct Term {
     start: u32,
     len: u32,
     free: VarSetId,
+    /// The first term that has this one as its newest argument, or else `TRUE`.
+    heir: TermId,
     size: u16,
     quantified: bool,
 }
@@ -78,14 +80,19 @@ pub(crate) struct Terms {
     pub(crate) halt: super::Halt,
     /// The steps that big numbers have cost since a search last took them, as squaring doubles their length.
     pub(crate) unpaid: u64,
+    /// The most arguments of any `distinct`, so that few problems are searched for a long one.
+    pub(crate) longest_distinct: usize,
     symbols: IdVec<SymbolId, Symbol>,
     builtins: FxHashMap<(Builtin, SortId, SortId), SymbolId>,
     numbers: FxHashMap<(Rational, SortId), TermId>,
     terms: IdVec<TermId, Term>,
     arena: Vec<TermId>,
-    /// Each term with its hash, so that growing the table does not visit the terms.
+    /// The terms that are no heirs. Most are, which spares them a cache miss here. Each has its hash, so
+    /// that growing the table does not visit the terms.
     table: HashTable<(TermId, u32)>,
     var_sets: IdVec<VarSetId, SmallVec<[TermId; 4]>>,
+    /// For the set of one variable, the first larger set in which that is the newest.
+    var_set_heirs: IdVec<VarSetId, VarSetId>,
     var_set_table: HashTable<VarSetId>,
     var_count: u32,
 }
@@ -104,17 +111,18 @@ impl Default for Terms {
             sorts: Sorts::default(),
             halt: super::Halt::default(),
             unpaid: 0,
+            longest_distinct: 0,
             symbols: IdVec::default(),
             builtins: FxHashMap::default(),
             numbers: FxHashMap::default(),
             terms: IdVec::default(),
             arena: Vec::new(),
             table: HashTable::new(),
-            var_sets: IdVec::default(),
+            var_sets: IdVec::from_iter([SmallVec::new()]),
+            var_set_heirs: IdVec::default(),
             var_set_table: HashTable::new(),
             var_count: 0,
         };
-        terms.var_set(&[]);
         terms.make(Op::True, &[]);
         terms.make(Op::False, &[]);
         terms
@@ -200,10 +208,8 @@ impl Terms {
     /// A variable that occurs nowhere yet.
     pub(crate) fn fresh_var(&mut self, sort: SortId) -> TermId {
         self.var_count += 1;
-        let op = Op::Var(self.var_count);
-        let var = self.terms.push(Term { op, sort, start: 0, len: 0, free: NO_VARS, size: 1, quantified: false });
-        self.terms[var].free = self.var_set(&[var]);
-        var
+        let (op, free) = (Op::Var(self.var_count), self.var_sets.push([TermId::new(self.terms.len())][..].into()));
+        self.terms.push(Term { op, sort, start: 0, len: 0, free, heir: TermId::TRUE, size: 1, quantified: false })
     }
 
     #[inline]
@@ -246,6 +252,16 @@ impl Terms {
     /// The term `op(args)`, exactly as given. Variables come from [`Self::fresh_var`].
     pub(crate) fn make(&mut self, op: Op, args: &[TermId]) -> TermId {
         debug_assert!(!matches!(op, Op::Var(_)));
+        let newest = args.iter().copied().max();
+        match newest.map(|newest| (newest, self.terms[newest].heir)) {
+            Some((newest, TermId::TRUE)) => {
+                let term = self.push(op, args);
+                self.terms[newest].heir = term;
+                return term;
+            }
+            Some((_, heir)) if self.op(heir) == op && self.args(heir) == args => return heir,
+            _ => {}
+        }
         let mut hasher = FxHasher::default();
         op.hash(&mut hasher);
         args.iter().for_each(|arg| arg.hash(&mut hasher));
@@ -253,6 +269,15 @@ impl Terms {
         let same = |&(term, stored): &(TermId, u32)| stored == hash && self.op(term) == op && self.args(term) == args;
         if let Some(&(term, _)) = self.table.find(widen_hash(hash), same) {
             return term;
+        }
+        let term = self.push(op, args);
+        self.table.insert_unique(widen_hash(hash), (term, hash), |&(_, hash)| widen_hash(hash));
+        term
+    }
+
+    fn push(&mut self, op: Op, args: &[TermId]) -> TermId {
+        if op == Op::Distinct {
+            self.longest_distinct = self.longest_distinct.max(args.len());
         }
         let sort = match op {
             Op::App(symbol) => self.symbols[symbol].result,
@@ -269,9 +294,7 @@ impl Terms {
         let free = if open { self.free_vars_of(op, args) } else { NO_VARS };
         let start = u32::try_from(self.arena.len()).expect("the terms fit in 16 GB");
         self.arena.extend_from_slice(args);
-        let term = self.terms.push(Term { op, sort, start, len: args.len() as u32, free, size, quantified });
-        self.table.insert_unique(widen_hash(hash), (term, hash), |&(_, hash)| widen_hash(hash));
-        term
+        self.terms.push(Term { op, sort, start, len: args.len() as u32, free, heir: TermId::TRUE, size, quantified })
     }
 
     fn free_vars_of(&mut self, op: Op, args: &[TermId]) -> VarSetId {
@@ -293,6 +316,17 @@ impl Terms {
     }
 
     fn var_set(&mut self, vars: &[TermId]) -> VarSetId {
+        let heir = match *vars {
+            [] => return NO_VARS,
+            [only] => return self.terms[only].free,
+            [.., newest] => self.var_set_heirs.entry(self.terms[newest].free),
+        };
+        if *heir == NO_VARS {
+            *heir = self.var_sets.push(vars.into());
+        }
+        if self.var_sets[*heir][..] == *vars {
+            return *heir;
+        }
         let hash = FxBuildHasher.hash_one(vars);
         if let Some(&set) = self.var_set_table.find(hash, |&set| self.var_sets[set][..] == *vars) {
             return set;
@@ -300,5 +334,28 @@ impl Terms {
         let set = self.var_sets.push(vars.into());
         self.var_set_table.insert_unique(hash, set, |&set| FxBuildHasher.hash_one(&self.var_sets[set][..]));
         set
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_terms_and_equal_sets_of_variables_are_stored_once() {
+        let (mut terms, mut rng) = (Terms::default(), fastrand::Rng::with_seed(1));
+        let mut known = Vec::from_iter((0..5).map(|_| terms.fresh_var(SortId::BOOL)).chain([TermId::TRUE]));
+        let (mut by_parts, mut by_vars) = (FxHashMap::default(), FxHashMap::default());
+        for _ in 0..20_000 {
+            let (op, reach) = (if rng.bool() { Op::And } else { Op::Or }, rng.usize(1..=known.len().min(40)));
+            let args = Vec::from_iter((0..rng.usize(..3)).map(|_| known[rng.usize(..reach)]));
+            let term = terms.make(op, &args);
+            assert_eq!((terms.op(term), terms.args(term)), (op, &args[..]));
+            assert_eq!(*by_parts.entry((op, args)).or_insert(term), term);
+            let free = terms.terms[term].free;
+            assert_eq!(*by_vars.entry(terms.free_vars(term).to_vec()).or_insert(free), free);
+            known.push(term);
+        }
+        assert!(by_parts.len() > 500 && by_vars.len() > 10);
     }
 }
