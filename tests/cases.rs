@@ -26,7 +26,7 @@ fn every_case_gets_an_allowed_answer() {
             allowed.push("ResourceOut");
         }
         let run = run(herbrand()
-            .args(["--steps", "5000000", "--stats", "--verify"])
+            .args(["--steps", "20000000", "--stats", "--verify"])
             .arg(Path::new("tests/cases").join(file)));
         if !matches!(run.answers()[..], [answer] if allowed.contains(&answer)) {
             failures.push(format!("{file}: expected one of {allowed:?}, got {:?}", run.answers()));

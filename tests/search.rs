@@ -50,7 +50,7 @@ fn complete(spec: &str) -> String {
 /// The status of each script, from one process. No worker may crash.
 fn statuses(spec: &str, steps: u64, scripts: &[String]) -> Vec<String> {
     let input: String = scripts.iter().map(|script| format!("{script}(check-sat)(reset)")).collect();
-    let args = ["--strategy", spec, "--steps", &steps.to_string(), "--json", "--stats", "--verify"];
+    let args = ["--strategy", spec, "--steps", &steps.to_string(), "--json", "--stats", "--verify", "--lang=smt2"];
     let output = run(herbrand().args(args).write_stdin(input)).stdout;
     assert_eq!(output.lines().count(), scripts.len(), "{output}");
     let status = |(line, script): (&str, &String)| {
@@ -93,7 +93,7 @@ fn compare(compositions: &[&str], steps: u64, make: fn(&mut Rng) -> Problem, may
 
 #[test]
 fn no_strategy_contradicts_brute_force_and_none_with_enumeration_gives_up() {
-    let compositions = ["c", "e", "u", "c;e", "c;u", "e;u", "e+u", "c;e;u", "c;e+u", "c+e+u", "u;e+c"];
+    let compositions = ["c", "e", "u", "c;e", "c;u", "e;u", "e+u", "c;e;u", "c;e+u", "c+e+u", "u;e+c", "s", "e+s"];
     let make = |rng: &mut Rng| {
         let is_closed = rng.bool();
         Problem::general(rng, is_closed)
