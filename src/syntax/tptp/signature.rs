@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
+use compact_str::CompactString;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::smallvec;
@@ -13,7 +14,7 @@ use super::model::Vocabulary;
 use super::parse::{unescape, word};
 use super::proof::Ledger;
 use super::types::{FormerId, Scheme, SchemeId, SortList, Types};
-use crate::logic::{Input, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Input, SortId, SortKind, Symbol, SymbolId, SymbolKind, TermId, Terms};
 use crate::syntax::ErrorKind;
 
 /// The name of a function or predicate, as it is written.
@@ -60,11 +61,12 @@ impl Position {
     }
 }
 
+/// All that a look-up needs is inline, since in a large signature each pointer is a cache miss.
 #[derive(Clone)]
 struct Entry {
-    hash: u64,
     /// As written, so that a look-up need not unescape. A word has only one spelling.
-    word: Box<str>,
+    word: CompactString,
+    position: Position,
     system: bool,
     arity: usize,
     symbol: SymbolId,
@@ -128,8 +130,7 @@ impl Signature {
 
     /// The symbol that `head` names at this arity, with the default type if it is new.
     pub(super) fn symbol(&mut self, head: Head, arity: usize, position: Position, typed: bool) -> Result<SymbolId> {
-        let fits =
-            |entry: &Entry| typed || entry.typed || Position::of(self.terms.symbol(entry.symbol).result) == position;
+        let fits = |entry: &Entry| typed || entry.typed || entry.position == position;
         if let Some(symbol) = self.find(head, arity, fits) {
             return Ok(symbol);
         }
@@ -168,9 +169,10 @@ impl Signature {
     }
 
     fn enter(&mut self, Head { word, system }: Head, symbol: SymbolId, typed: bool) {
-        let (hash, arity) = (FxBuildHasher.hash_one(word), self.terms.symbol(symbol).args.len());
-        let entry = Entry { hash, word: word.into(), system, arity, symbol, typed };
-        self.symbols.insert_unique(hash, entry, |entry| entry.hash);
+        let Symbol { ref args, result, .. } = *self.terms.symbol(symbol);
+        let entry =
+            Entry { word: word.into(), position: Position::of(result), system, arity: args.len(), symbol, typed };
+        self.symbols.insert_unique(FxBuildHasher.hash_one(word), entry, |entry| FxBuildHasher.hash_one(&*entry.word));
     }
 
     /// Lets a word name a symbol that exists already.
