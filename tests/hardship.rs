@@ -182,6 +182,24 @@ fn a_full_disk_is_an_error_that_leaves_no_half_of_a_file() {
 }
 
 #[test]
+fn a_worker_that_runs_out_of_memory_costs_only_its_slice() {
+    // Triggers feed the loop for ever, and there is none for the axiom that matters.
+    let problem = "cnf(loop, axiom, ~p(X) | p(f(X))). cnf(loop, axiom, ~p(X) | p(g(X))). cnf(start, axiom, p(a)).
+        cnf(one, axiom, X = Y). cnf(two, axiom, b != c).";
+    let slices =
+        r#"{"seconds": 1000, "strategy": "e relational=off avoid-loops=off"}, {"seconds": 1, "strategy": "u"}"#;
+    let schedule = format!(r#"{{"version": 1, "lists": [{{"slices": [{slices}]}}]}}"#);
+    let folder = Folder::with(&[("a.p", problem), ("s.json", &schedule)]);
+    for start in ["\"$0\" -m 50", "ulimit -v 200000; \"$0\""] {
+        let (code, output) = folder.shell(&format!("{start} --stats --schedule s.json a.p"));
+        assert!(code == Some(0) && output.starts_with("% SZS status Unsatisfiable"), "{output}");
+        assert!(output.contains("oversized workers: 1"), "{output}");
+        let (code, output) = folder.shell(&format!("{start} --strategy 'e relational=off avoid-loops=off' a.p"));
+        assert_eq!((code, output.as_str()), (Some(0), "% SZS status MemoryOut for a\n"));
+    }
+}
+
+#[test]
 fn it_is_one_error_when_no_worker_can_be_started() {
     // The limit on processes does not bind root, and a worker needs a pair of sockets as well.
     let folder = Folder::with(&[("a.p", THEOREM)]);
