@@ -25,6 +25,8 @@ mod logic;
 
 mod strategy;
 
+mod fitted;
+
 mod evidence;
 
 mod syntax;

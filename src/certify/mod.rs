@@ -17,10 +17,11 @@ mod theory;
 use rustc_hash::FxHashMap;
 
 use crate::evidence::{Proof, Rule, StepId};
+use crate::fitted;
 use crate::ground::{Deduced, Origin, Solver};
 use crate::instantiate::{Instantiator, Trace};
 use crate::logic::{Problem, TermId};
-use crate::preprocess::Facts;
+use crate::preprocess::{Facts, teach};
 use builder::Builder;
 use guided::Decided;
 
@@ -67,6 +68,9 @@ impl Refutation {
             (Origin::Assertion(formula), None) => Some(formula),
             _ => None,
         });
+        if fitted::is_collecting() {
+            instantiator.teach(solver, asserted.clone());
+        }
         let mut sources = instantiator.instances_among(solver, asserted.clone());
         let facts: FxHashMap<_, _> =
             self.facts.list.iter().rev().map(|&it| (self.facts.formula(it), it.step)).collect();
@@ -88,7 +92,11 @@ impl Refutation {
             Rule::Input(place) => Some(place as usize),
             _ => None,
         };
-        self.facts.derivation.ancestry(steps).into_iter().filter_map(place).collect()
+        let core = Vec::from_iter(self.facts.derivation.ancestry(steps).into_iter().filter_map(place));
+        if fitted::is_collecting() {
+            teach(&mut problem.terms, &problem.inputs, &core);
+        }
+        core
     }
 
     pub(crate) fn proof(&mut self, problem: &mut Problem) -> std::result::Result<Proof, String> {

@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::quantifier::{Quantifier, QuantifierId};
+use crate::fitted::log;
 use crate::ground::egraph::{EGraph, NodeId};
 use crate::ground::{AssertionId, Generations, Lifetime, Solver};
 use crate::logic::{Id, IdVec, TermId, define_id, widen_hash};
@@ -23,6 +24,8 @@ struct Instance {
     assertion: Option<AssertionId>,
     /// The nodes made from here on are of this instance or later ones.
     first_node: NodeId,
+    /// The sum of the logarithms of the quantifiers' ranks, along its line of descent.
+    ranks: f32,
     chosen: bool,
 }
 
@@ -75,6 +78,17 @@ impl Instances {
         self.find(quantifier, bindings).1.is_some_and(|id| self.is_live(solver, id))
     }
 
+    pub(super) fn assertion(&self, quantifier: QuantifierId, bindings: &[NodeId]) -> Option<AssertionId> {
+        self.all[self.find(quantifier, bindings).1?].assertion
+    }
+
+    /// The quantifier and the ranks of the instance that made the node, or was the last before it.
+    pub(super) fn maker(&self, node: NodeId) -> Option<(QuantifierId, f32)> {
+        let all = self.all.iter().as_slice();
+        let after = all.partition_point(|instance| instance.assertion.is_some() && instance.first_node <= node);
+        all[..after].last().map(|maker| (maker.quantifier, maker.ranks))
+    }
+
     /// Queues an instance, unless it is a duplicate.
     pub(super) fn choose(
         &mut self,
@@ -95,6 +109,7 @@ impl Instances {
                     source,
                     assertion: None,
                     first_node: source,
+                    ranks: 0.0,
                     chosen: true,
                 });
                 self.table.insert_unique(widen_hash(hash), (id, hash), |&(_, hash)| widen_hash(hash));
@@ -114,7 +129,8 @@ impl Instances {
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         lifetime: Lifetime,
     ) {
-        for id in self.chosen.drain(..) {
+        for id in std::mem::take(&mut self.chosen) {
+            let inherited = self.maker(self.all[id].source).map_or(0.0, |(_, ranks)| ranks);
             let instance = &mut self.all[id];
             instance.chosen = false;
             if let Some(assertion) = instance.assertion {
@@ -126,6 +142,7 @@ impl Instances {
             let formula = quantifier.instance(solver, bindings, &mut self.built);
             let from = solver.egraph.info(instance.source).generation;
             let terms = from.saturating_add(quantifier.weight);
+            instance.ranks = inherited + log(quantifier.rank);
             instance.first_node = NodeId::new(solver.egraph.len());
             let generations = Generations { atoms: if quantifier.is_typing { from } else { terms }, terms };
             instance.assertion = Some(solver.assert(formula, generations, lifetime));

@@ -15,7 +15,7 @@ mod triggers;
 
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::evidence::StepId;
 use crate::ground::egraph::NodeId;
@@ -102,13 +102,18 @@ impl Instantiator {
         let encoding = Encoding::detect(&solver.terms, &bodies, options);
         let wants_distances =
             !bodies.is_empty() && (options.cost_distance + options.goal_bias > 0 || strategy.has(Technique::Saturate));
-        let distances = if wants_distances {
+        let distances = if options.ranked {
+            Vec::from_iter(facts.list.iter().map(|fact| distance_of(fact.rank)))
+        } else if wants_distances {
             distances(&solver.terms, facts, options.tolerance, FARTHEST)
         } else {
             vec![0; facts.list.len()]
         };
         let (mut quantified, ground): (Vec<_>, Vec<_>) =
             formulas().zip(distances).partition(|((_, formula), _)| solver.terms.is_quantified(*formula));
+        if options.ranked {
+            quantified.sort_by_key(|((fact, _), _)| fact.rank);
+        }
         if options.shuffle {
             fastrand::Rng::with_seed(seed).shuffle(&mut quantified);
         }
@@ -123,6 +128,7 @@ impl Instantiator {
                 formula,
                 quantifier: None,
                 is_goal: fact.goal,
+                rank: fact.rank,
                 distance,
             };
             let bodies = quantifiers.ids().zip(&quantified).map(|(id, it)| {
@@ -267,10 +273,25 @@ impl Instantiator {
         found
     }
 
+    /// Writes the examples from a refutation that needed these formulas.
+    pub(crate) fn teach(&self, solver: &Solver, formulas: impl Iterator<Item = TermId>) {
+        let needed = FxHashSet::from_iter(formulas.filter_map(|it| solver.assertion_of(it)));
+        for (method, _) in self.groups.iter().flatten() {
+            if let Method::Triggers(triggers) = method {
+                triggers.teach(|id, nodes| self.instances.assertion(id, nodes).is_some_and(|it| needed.contains(&it)));
+            }
+        }
+    }
+
     /// The quantifiers along the longest chain of instances, each found from a term of the next.
     pub(crate) fn longest_descent(&self, solver: &Solver) -> Vec<StepId> {
         self.instances.longest_descent(&solver.egraph).into_iter().map(|id| self.quantifiers[id].step).collect()
     }
+}
+
+/// One step for the best 8 premises, and one more each time that their number doubles.
+fn distance_of(rank: u32) -> u16 {
+    rank.checked_sub(1).map_or(0, |better| (better.max(4).ilog2() as u16 - 1).min(FARTHEST + 2))
 }
 
 /// A term for the sort of each of these terms: the oldest one, or else a new constant.

@@ -36,6 +36,7 @@ pub(super) struct Quantifier {
     /// How many variables the condition has.
     pub(super) parameters: usize,
     pub(super) distance: u16,
+    pub(super) rank: u32,
     /// What an instance adds to the generation of its terms.
     pub(super) weight: u16,
     /// The body only derives guards from guards, which costs no generation.
@@ -81,6 +82,7 @@ impl Quantifier {
             weight: weight.unwrap_or(1).max(1) as u16,
             is_typing: disjuncts.iter().copied().all(only_guards),
             distance,
+            rank: fact.rank,
             vars,
             body,
             hints,

@@ -11,11 +11,13 @@ mod name;
 mod outermost;
 mod polarity;
 mod prune;
+mod rank;
 mod select;
 mod simplify;
 mod skolemize;
 mod sorts;
 mod sub;
+mod uses;
 
 use std::time::{Duration, Instant};
 
@@ -24,6 +26,7 @@ use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{Skolemize, Sub};
 pub(crate) use miniscope::push;
+pub(crate) use rank::teach;
 pub(crate) use select::distances;
 pub(crate) use sub::as_box;
 
@@ -33,6 +36,8 @@ pub(crate) struct Fact {
     pub(crate) step: StepId,
     /// Descends from the negated goal.
     pub(crate) goal: bool,
+    /// Of its premise, from 1 for the likeliest to be needed, if the options need a ranking. The goal has 0.
+    pub(crate) rank: u32,
     /// In the definition of a named subformula, the literal of its name. Only the instances that
     /// make this literal false matter.
     pub(crate) condition: Option<TermId>,
@@ -127,6 +132,10 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 /// Runs the first passes, which leave nested quantifiers in their formulas.
 pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
+    let needs_ranks = options.ranked || options.premises + options.cost_fitted + options.fitted_cost > 0;
+    if needs_ranks && inputs.iter().any(|input| terms.is_quantified(input.formula)) {
+        facts.timed("rank", |facts| rank::run(terms, facts, options.premises));
+    }
     if options.select > 0 {
         facts.timed("select", |facts| select::run(terms, facts, options));
     }
@@ -173,13 +182,13 @@ fn assert_inputs(terms: &mut Terms, inputs: &[Input]) -> Facts {
             steps.push(step);
             conjectures.push(input.formula);
         } else {
-            facts.list.push(Fact { step, goal, condition: None });
+            facts.list.push(Fact { step, goal, rank: 0, condition: None });
         }
     }
     if !steps.is_empty() {
         let all = terms.and(&conjectures);
         let step = facts.derivation.add(Rule::Negate, &steps, terms.not(all));
-        facts.list.push(Fact { step, goal: true, condition: None });
+        facts.list.push(Fact { step, goal: true, rank: 0, condition: None });
     }
     facts.list.sort_by_key(|fact| !fact.goal);
     facts

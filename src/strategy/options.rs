@@ -28,11 +28,14 @@ choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 choice!(Selection { Bound = "bound", Midpoint = "midpoint" });
 choice!(Eligible { Maximal = "maximal", Negative = "negative", Largest = "largest", Fewest = "fewest" });
 choice!(Support { Off = "off", On = "on", Unrestricted = "unrestricted" });
+choice!(Cases { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest" });
 choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age" });
 
 options! {
     select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
     tolerance: u32 [100..=10_000] = 200, "A step goes through a symbol at most this common, in percent of a formula's rarest";
+    premises: u32 [0..=1_000_000] = 0, "Keep only so many premises, the best by the fitted ranking; 0 keeps all";
+    ranked: bool = false, "Take the distance from the goal from the fitted ranking, not from steps through symbols";
     sub: Sub = Sub::Off, "Simplify quantified formulas by unification with asserted ones";
     prune: bool = false, "Drop unused definitions and pure predicates";
     unfold: u32 [0..=10_000] = 0, "Unfold the definitions of at most this size";
@@ -80,6 +83,7 @@ options! {
     cost_new: u32 [0..=100] = 1, "e: the cost of each new term";
     cost_size: u32 [0..=100] = 0, "e: the cost of each symbol in the largest term substituted";
     cost_distance: u32 [0..=100] = 3, "e: the cost of each step from the goal to the axiom";
+    cost_fitted: u32 [0..=1000] = 0, "e: the cost of each halving of the fitted chance of being in the proof";
 
     domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";
     term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
@@ -95,6 +99,7 @@ options! {
 
     eligible: Eligible = Eligible::Largest, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
     support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
+    cases: Cases = Cases::Off, "s: split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause";
     precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
     cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
     variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";
@@ -102,5 +107,6 @@ options! {
     goal_terms: bool = false, "s: a ground term of the goal costs as much as one symbol";
     literal_cost: u32 [0..=1000] = 5, "s: the cost of each literal";
     axiom_cost: u32 [10..=10_000] = 150, "s: the cost of a clause that does not descend from the goal, in percent";
+    fitted_cost: u32 [0..=10_000] = 0, "s: the cost of each halving of the fitted chance of being in the proof";
     distance_age: u32 [0..=100] = 1, "s: the age of an axiom for each step from the goal";
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::bank::{Bank, LARGEST, Term, TermList};
+use crate::ground::sat::Lit;
 use crate::instantiate::quantifier::QuantifierId;
 use crate::logic::{IdVec, define_id};
 
@@ -26,6 +27,7 @@ pub(super) struct Literal {
 }
 
 pub(super) type Literals = SmallVec<[Literal; 8]>;
+pub(super) type Assumptions = SmallVec<[Lit; 8]>;
 
 impl Literal {
     pub(super) fn is_equation(&self) -> bool {
@@ -90,6 +92,8 @@ pub(super) enum State {
     Active,
     /// It was active, and has been simplified or subsumed.
     Retired,
+    /// It is of no use in the case at hand.
+    Asleep,
     Dropped,
 }
 
@@ -100,11 +104,29 @@ pub(super) struct Descent {
     pub(super) from_goal: bool,
     /// Once one of these is retired, what replaces it gives a better conclusion.
     pub(super) parents: Option<[ClauseId; 2]>,
+    /// The leaves of its derivation as a tree.
+    pub(super) goals: u16,
+    pub(super) axioms: u16,
+    /// The sum and the greatest of the logarithms of their ranks.
+    pub(super) ranks: f32,
+    pub(super) worst_rank: f32,
+}
+
+impl Descent {
+    pub(super) fn inherit(&mut self, parent: Self) {
+        self.age = self.age.max(parent.age + 1);
+        self.from_goal |= parent.from_goal;
+        (self.goals, self.axioms) =
+            (self.goals.saturating_add(parent.goals), self.axioms.saturating_add(parent.axioms));
+        self.worst_rank = self.worst_rank.max(parent.worst_rank);
+        self.ranks = (self.ranks + parent.ranks).min(self.worst_rank * f32::from(self.axioms));
+    }
 }
 
 pub(super) struct Clause {
     literals: Range<u32>,
     premises: Range<u32>,
+    assumptions: Range<u32>,
     pub(super) vars: u64,
     pub(super) descent: Descent,
 }
@@ -116,8 +138,9 @@ pub(super) struct Clauses {
     pub(super) literals: Vec<Literal>,
     premises: Vec<Premise>,
     values: Vec<Term>,
-    /// How much of those two belongs to finished clauses. The rest is for the next.
-    finished: (usize, usize),
+    assumptions: Vec<Lit>,
+    /// How much of those three belongs to finished clauses. The rest is for the next.
+    finished: (usize, usize, usize),
 }
 
 impl Clauses {
@@ -135,6 +158,13 @@ impl Clauses {
     pub(super) fn premises(&self, id: ClauseId) -> &[Premise] {
         let Range { start, end } = self.all[id].premises;
         &self.premises[start as usize..end as usize]
+    }
+
+    /// In order.
+    #[inline]
+    pub(super) fn assumptions(&self, id: ClauseId) -> &[Lit] {
+        let Range { start, end } = self.all[id].assumptions;
+        &self.assumptions[start as usize..end as usize]
     }
 
     pub(super) fn values(&self, start: u32, count: usize) -> &[Term] {
@@ -162,12 +192,38 @@ impl Clauses {
     pub(super) fn begin(&mut self) {
         self.premises.truncate(self.finished.0);
         self.values.truncate(self.finished.1);
+        self.assumptions.truncate(self.finished.2);
     }
 
     /// Gives the next clause a premise, which is told where its values are.
     pub(super) fn cite(&mut self, premise: impl FnOnce(u32) -> Premise, values: impl IntoIterator<Item = Term>) {
-        self.premises.push(premise(self.values.len() as u32));
+        let premise = premise(self.values.len() as u32);
+        self.premises.push(premise);
         self.values.extend(values);
+        if let Premise::Clause(id, _) = premise {
+            self.assume_as(id);
+        }
+    }
+
+    /// Gives the next clause these assumptions too.
+    pub(super) fn assume(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        for lit in lits {
+            if let Err(place) = self.assumed().binary_search(&lit) {
+                self.assumptions.insert(self.finished.2 + place, lit);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn assume_as(&mut self, id: ClauseId) {
+        for at in self.all[id].assumptions.clone() {
+            self.assume([self.assumptions[at as usize]]);
+        }
+    }
+
+    /// Those of the next clause.
+    pub(super) fn assumed(&self) -> &[Lit] {
+        &self.assumptions[self.finished.2..]
     }
 
     pub(super) fn has_cited(&self) -> bool {
@@ -178,9 +234,10 @@ impl Clauses {
         let vars = literals.iter().flat_map(Literal::sides).fold(0, |vars, side| vars | bank.nodes[side].vars);
         let (start, premises) = (self.literals.len() as u32, self.finished.0 as u32..self.premises.len() as u32);
         self.literals.extend_from_slice(literals);
-        self.finished = (self.premises.len(), self.values.len());
+        let assumptions = self.finished.2 as u32..self.assumptions.len() as u32;
+        self.finished = (self.premises.len(), self.values.len(), self.assumptions.len());
         self.states.push(State::Passive);
-        self.all.push(Clause { literals: start..self.literals.len() as u32, premises, vars, descent })
+        self.all.push(Clause { literals: start..self.literals.len() as u32, premises, assumptions, vars, descent })
     }
 
     /// Finishes a simpler form of a clause, over the same variables.

@@ -188,8 +188,7 @@ impl Prover {
             let variables = clauses.variables(bank, parent);
             let values: TermList = variables.iter().map(|&var| unifier.apply(bank, var, side)).collect();
             clauses.cite(|start| Premise::Clause(parent, start), values);
-            descent.age = descent.age.max(clauses.all[parent].descent.age + 1);
-            descent.from_goal |= clauses.all[parent].descent.from_goal;
+            descent.inherit(clauses.all[parent].descent);
         }
         if !unifier.has_overflowed(bank) {
             let id = clauses.finish(bank, &literals, descent);

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bank::{Bank, HeadInfo, LARGEST, MOST_VARS, Meaning, Term, TermList};
 use super::clause::{Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
+use crate::fitted::log;
 use crate::instantiate::quantifier::QuantifierId;
 use crate::logic::{Args, Op, SortId, SymbolId, TermId, Terms};
 use crate::strategy::Options;
@@ -21,6 +22,7 @@ pub(crate) struct Source {
     /// With its variables.
     pub(crate) quantifier: Option<(QuantifierId, Args)>,
     pub(crate) is_goal: bool,
+    pub(crate) rank: u32,
     pub(crate) distance: u16,
 }
 
@@ -50,7 +52,9 @@ pub(super) fn read(terms: &mut Terms, sources: &[Source], bank: &mut Bank, optio
     for source in goals().chain(sources.iter().filter(|source| !source.is_goal)) {
         reader.in_goal = source.is_goal;
         let age = u32::from(source.distance) * options.distance_age;
-        let descent = Descent { age, from_goal: source.is_goal, parents: None };
+        let (from_goal, ranks) = (source.is_goal, log(source.rank));
+        let (goals, axioms) = (from_goal.into(), (!from_goal).into());
+        let descent = Descent { age, from_goal, parents: None, goals, axioms, ranks, worst_rank: ranks };
         for clause in reader.clauses((source.formula, true)) {
             reader.add(&mut clauses, &clause, source.quantifier.as_ref(), descent);
         }

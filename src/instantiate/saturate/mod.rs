@@ -6,7 +6,9 @@
 //! solver must refute again. So it is not trusted, needs no proof rules, and may drop any clause.
 
 mod bank;
+mod cases;
 mod clause;
+mod cost;
 mod index;
 mod infer;
 mod input;
@@ -21,9 +23,11 @@ mod unroll;
 use super::Context;
 use crate::logic::{Halt, Terms};
 use crate::strategy::Options;
-use crate::strategy::options::{Eligible, Support};
+use crate::strategy::options::{Cases, Eligible, Support};
 use bank::Bank;
-use clause::{ClauseId, Clauses, Literals, Premise, State};
+use cases::Splitter;
+use clause::{Assumptions, ClauseId, Clauses, Literals, Premise, State};
+use cost::Costs;
 use infer::Partners;
 pub(super) use input::Source;
 use passive::Passive;
@@ -53,13 +57,20 @@ struct Prover {
     clauses: Clauses,
     /// Outside the set of support, and not yet active. The next is the last.
     axioms: Vec<ClauseId>,
+    costs: Costs,
     passive: Passive,
     active: Vec<Summary>,
     partners: Partners,
     rewriter: Rewriter,
+    /// With the rules that have assumptions.
+    case_rewriter: Rewriter,
+    splitter: Splitter,
     unifier: Unifier,
     matcher: Matcher,
-    empty: Option<ClauseId>,
+    /// Empty clauses with assumptions, which need not wait for a turn.
+    closed: Vec<ClauseId>,
+    /// Ground clauses that contradict each other.
+    refutation: Option<Vec<ClauseId>>,
     is_saturated: bool,
     visit_limit: u64,
 }
@@ -103,8 +114,8 @@ impl Saturate {
         prover.run(pause, &solver.terms.halt);
         solver.spend((prover.bank.visits.get() - before).div_ceil(VISITS_PER_STEP));
         self.settled = solver.steps();
-        if let Some(empty) = prover.empty {
-            unroll::choose(prover, empty, context);
+        if let Some(refutation) = &prover.refutation {
+            unroll::choose(prover, refutation, context);
         }
     }
 }
@@ -118,6 +129,7 @@ impl Prover {
         let (supported, axioms): (Vec<_>, _) = clauses.all.ids().rev().partition(is_supported);
         let mut prover = Self {
             options: options.clone(),
+            costs: Costs::new(&bank, &clauses, options),
             bank,
             clauses,
             axioms,
@@ -127,7 +139,10 @@ impl Prover {
             rewriter: Rewriter::default(),
             unifier: Unifier::default(),
             matcher: Matcher::default(),
-            empty: None,
+            case_rewriter: Rewriter::default(),
+            splitter: Splitter::new(),
+            closed: Vec::new(),
+            refutation: None,
             is_saturated: false,
             visit_limit: 0,
         };
@@ -137,49 +152,74 @@ impl Prover {
 
     fn is_over(&self) -> bool {
         let is_spent = self.bank.visits.get() >= self.visit_limit || self.bank.nodes.len() > MOST_TERMS;
-        self.empty.is_some() || self.is_saturated || is_spent
+        self.refutation.is_some() || self.is_saturated || is_spent
     }
 
     fn run(&mut self, pause: u64, halt: &Halt) {
         while !self.is_over() && self.bank.visits.get() < pause && !halt.is_due() {
+            if let Some(id) = self.closed.pop() {
+                self.split(id);
+                continue;
+            }
             let axiom = self.axioms.pop();
             let given = axiom.or_else(|| self.passive.pop(&self.bank, &mut self.clauses, &self.options));
             self.is_saturated = given.is_none();
-            if let Some(id) = given.and_then(|id| self.simplified(id)) {
-                self.passive.end_turn();
+            given.into_iter().for_each(|id| self.costs.note_turn(id));
+            let Some(id) = given.filter(|&id| self.stays_awake(id)).and_then(|id| self.simplified(id)) else {
+                continue;
+            };
+            self.passive.end_turn();
+            let splits = self.options.cases != Cases::Off && axiom.is_none();
+            if let Some(id) = if splits { self.split(id) } else { Some(id) } {
                 self.activate(id, axiom.is_none());
             }
         }
     }
 
     fn queue(&mut self, id: ClauseId) {
-        if self.clauses.literals(id).is_empty() {
-            self.empty = Some(id);
+        match (self.clauses.literals(id), self.clauses.assumptions(id)) {
+            ([], []) => return self.refutation = Some(vec![id]),
+            ([], _) => return self.closed.push(id),
+            _ => {}
         }
-        self.passive.push(&self.bank, &self.clauses, id, &self.options);
+        let cost = self.costs.of(&self.bank, &self.clauses, id, &self.options);
+        self.passive.push(&self.bank, &self.clauses, id, cost);
     }
 
     /// What the active clauses leave of this one, unless that is redundant.
     fn simplified(&mut self, id: ClauseId) -> Option<ClauseId> {
-        let Self { bank, clauses, matcher, active, .. } = self;
-        let mut literals = Literals::from_slice(clauses.literals(id));
-        clauses.begin();
-        if !self.rewriter.simplify(bank, clauses, &mut literals) {
-            return None;
+        let mut literals = Literals::from_slice(self.clauses.literals(id));
+        self.clauses.begin();
+        let is_needed = self.simplify(id, &mut literals);
+        self.shelve(id, &Assumptions::from_slice(self.clauses.assumed()));
+        let Self { bank, clauses, .. } = self;
+        is_needed.then(|| if clauses.has_cited() { clauses.finish_from(bank, &literals, id) } else { id })
+    }
+
+    /// Cites what it uses. Returns `false` if the clause is redundant.
+    fn simplify(&mut self, id: ClauseId, literals: &mut Literals) -> bool {
+        let Self { bank, clauses, matcher, active, rewriter, case_rewriter, .. } = self;
+        if !rewriter.simplify(bank, clauses, literals)
+            || case_rewriter.simplify_plainly(bank, clauses, literals) && !rewriter.simplify(bank, clauses, literals)
+        {
+            return false;
         }
-        let own = Summary::of(bank, id, &literals);
+        let own = Summary::of(bank, id, literals);
         bank.visit(active.len() / 3);
         for &Summary { clause: other, .. } in active.iter().filter(|other| other.may_subsume(&own)) {
-            match include(bank, matcher, clauses.literals(other), &literals) {
+            match include(bank, matcher, clauses.literals(other), literals) {
                 None => {}
-                Some(Inclusion::Whole) => return None,
+                Some(Inclusion::Whole) => {
+                    clauses.assume_as(other);
+                    return false;
+                }
                 Some(Inclusion::But(at)) => {
                     literals.remove(at);
                     clauses.cite(|start| Premise::Clause(other, start), matcher.values(clauses.all[other].vars));
                 }
             }
         }
-        Some(if clauses.has_cited() { clauses.finish_from(bank, &literals, id) } else { id })
+        true
     }
 
     fn activate(&mut self, id: ClauseId, infers: bool) {
@@ -192,7 +232,10 @@ impl Prover {
         let retired = self.retire(&own, &rules);
         self.clauses.states[id] = State::Active;
         self.active.push(own);
-        rules.iter().for_each(|&rule| self.rewriter.add(&self.bank, rule));
+        self.costs.note_active(&self.bank, &literals);
+        let rewriter =
+            if self.clauses.assumptions(id).is_empty() { &mut self.rewriter } else { &mut self.case_rewriter };
+        rules.iter().for_each(|&rule| rewriter.add(&self.bank, rule));
         for old in retired {
             if let Some(new) = self.simplified(old).filter(|&new| new != old) {
                 self.queue(new);

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::bank::Bank;
-use super::clause::{ClauseId, Clauses, Literal, State};
+use super::clause::{ClauseId, Clauses, State};
 use crate::strategy::Options;
 
 #[derive(Default)]
@@ -20,14 +20,10 @@ pub(super) struct Passive {
 }
 
 impl Passive {
-    pub(super) fn push(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId, options: &Options) {
+    pub(super) fn push(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId, cost: u32) {
         bank.visit(30);
-        let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
-        let symbols: u32 = literals.iter().flat_map(Literal::sides).map(|side| bank.nodes[side].cost).sum();
-        let cost = symbols + options.literal_cost * literals.len() as u32;
-        let cost = cost.saturating_mul(if descent.from_goal { 100 } else { options.axiom_cost });
         self.by_cost.push(Reverse((cost, id)));
-        self.by_age.push(Reverse((descent.age, cost, id)));
+        self.by_age.push(Reverse((clauses.all[id].descent.age, cost, id)));
     }
 
     /// The next clause that is neither an orphan nor a copy. It counts as dropped until it is activated.
@@ -43,7 +39,9 @@ impl Passive {
             let is_orphan = parents.is_some_and(|parents| parents.iter().any(is_retired));
             if clauses.states[id] == State::Passive {
                 clauses.states[id] = State::Dropped;
-                if !is_orphan && (self.taken.insert(FxBuildHasher.hash_one(clauses.literals(id))) || parents.is_none())
+                if !is_orphan
+                    && (self.taken.insert(FxBuildHasher.hash_one((clauses.literals(id), clauses.assumptions(id))))
+                        || parents.is_none())
                 {
                     return Some(id);
                 }

@@ -10,6 +10,9 @@ use super::index::{Entry, Index};
 use super::unify::Matcher;
 use crate::logic::IdVec;
 
+/// Without links, a term may take exponentially many steps.
+const MOST_PLAIN_VISITS: u64 = 10_000;
+
 #[derive(Clone, Copy)]
 pub(super) enum Link {
     /// No rule of the first so many applies anywhere in the term.
@@ -92,6 +95,28 @@ impl Rewriter {
             self.cite_match(clauses, rule);
             term = result;
         }
+    }
+
+    /// For rules with assumptions, which may fall asleep and so leave no links. Returns whether anything changed.
+    pub(super) fn simplify_plainly(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
+        let mut has_changed = false;
+        for literal in literals.iter_mut().take(if self.count > 0 { usize::MAX } else { 0 }) {
+            let rewritten = literal.map(|side| self.normalize_plainly(bank, clauses, side));
+            has_changed |= std::mem::replace(literal, rewritten) != rewritten;
+        }
+        has_changed
+    }
+
+    fn normalize_plainly(&mut self, bank: &mut Bank, clauses: &mut Clauses, mut term: Term) -> Term {
+        let limit = bank.visits.get() + MOST_PLAIN_VISITS;
+        while bank.visits.get() < limit {
+            term = bank.map(term, |bank, arg| self.normalize_plainly(bank, clauses, arg));
+            let has_rules = *self.latest.entry(bank.nodes[term].head) > 0;
+            let Some((result, rule)) = has_rules.then(|| self.step(bank, clauses, term)).flatten() else { break };
+            self.cite_match(clauses, rule);
+            term = result;
+        }
+        term
     }
 
     fn normalize(&mut self, bank: &mut Bank, clauses: &Clauses, mut term: Term) -> Term {

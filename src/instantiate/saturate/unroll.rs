@@ -26,14 +26,18 @@ struct Unrolling<'a, 'c> {
 }
 
 /// Chooses the instances, or some of them if the steps run out.
-pub(super) fn choose(prover: &Prover, empty: ClauseId, context: &mut Context<'_>) {
+pub(super) fn choose(prover: &Prover, refutation: &[ClauseId], context: &mut Context<'_>) {
     let (closed, seen) = Default::default();
-    let mut unrolling = Unrolling { prover, context, closed, seen, needed: vec![(empty, Args::new())] };
+    let needed = refutation.iter().map(|&clause| (clause, Args::new())).collect();
+    let mut unrolling = Unrolling { prover, context, closed, seen, needed };
     while let Some((clause, values)) = unrolling.needed.pop().filter(|_| !unrolling.context.solver.is_out_of_steps()) {
         for &premise in prover.clauses.premises(clause) {
             unrolling.premise(premise, (prover.clauses.all[clause].vars, &values));
         }
     }
+    prover
+        .costs
+        .teach(&prover.clauses, unrolling.seen.iter().map(|&(clause, _)| clause).chain(refutation.iter().copied()));
 }
 
 impl Unrolling<'_, '_> {

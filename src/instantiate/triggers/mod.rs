@@ -6,6 +6,7 @@
 //! from scratch, as often as the work in between pays for. Eager matching takes every match below a
 //! generation at once, and its instances last only until backtracking.
 
+mod cost;
 mod offsets;
 mod queue;
 mod select;
@@ -20,6 +21,7 @@ use crate::ground::Solver;
 use crate::ground::egraph::{Label, NodeId, Nodes};
 use crate::logic::{Args, IdVec, define_id};
 use crate::strategy::Options;
+use cost::{Candidate, Costs};
 use offsets::Offsets;
 use queue::Queue;
 use snapshot::Snapshot;
@@ -30,6 +32,8 @@ struct Trigger {
     quantifier: QuantifierId,
     pattern: Pattern,
     goal: Vec<Goal>,
+    /// How many terms it has.
+    parts: usize,
     offsets: Offsets,
     /// The labels that a match needs.
     labels: Vec<Label>,
@@ -49,6 +53,7 @@ pub(super) struct Triggers {
     /// Triggers with a slot that no logged node matches, which are always matched from scratch.
     unseeded: Vec<TriggerId>,
     queue: Queue,
+    costs: Costs,
     snapshot: Snapshot,
     changed: Vec<NodeId>,
     /// The steps that one search may take.
@@ -104,6 +109,7 @@ impl Triggers {
             by_label,
             unseeded,
             queue: Queue::default(),
+            costs: Costs::new(options),
             snapshot,
             changed: Vec::new(),
             step_limit,
@@ -128,6 +134,7 @@ impl Triggers {
         loop {
             let start = context.solver.steps();
             self.queue.clear();
+            self.costs.fitted.iter_mut().flat_map(|it| &mut it.examples).for_each(|examples| examples.now += 1);
             self.was_cut = false;
             self.triggers.ids().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
             self.next_refresh = 3 * context.solver.steps() - 2 * start;
@@ -139,6 +146,13 @@ impl Triggers {
                 return;
             }
             self.step_limit *= 2;
+        }
+    }
+
+    /// Writes the examples from a refutation.
+    pub(super) fn teach(&self, is_needed: impl Fn(QuantifierId, &[NodeId]) -> bool) {
+        for examples in self.costs.fitted.iter().flat_map(|it| &it.examples) {
+            examples.write(|(id, nodes), start| Some((is_needed(*id, nodes), start)));
         }
     }
 
@@ -224,14 +238,16 @@ impl Triggers {
                 (None, _) => {}
                 (Some(_), Timing::Eager) => _ = instances.choose(solver, trigger.quantifier, &nodes, source),
                 (Some(open), Timing::Rounds) => {
-                    let egraph = &solver.egraph;
-                    let size: u32 = nodes.iter().map(|&node| u32::from(egraph.info(node).size)).max().unwrap_or(0);
-                    let cost = options.cost_generation
-                        * (u32::from(egraph.info(source).generation) + u32::from(quantifier.weight))
-                        + options.cost_open * open
-                        + options.cost_new * evaluator.new_terms
-                        + options.cost_size * size
-                        + options.cost_distance * u32::from(quantifier.distance);
+                    let candidate = Candidate {
+                        quantifier: trigger.quantifier,
+                        bindings: &nodes,
+                        source,
+                        open,
+                        parts: trigger.parts,
+                        trigger_size: trigger.pattern.slots.len(),
+                        siblings: matcher.solutions(),
+                    };
+                    let cost = self.costs.of(&candidate, (solver, evaluator), (quantifiers, instances), options);
                     self.queue.push(cost, trigger.quantifier, &nodes, source);
                 }
             }
@@ -268,6 +284,6 @@ impl Trigger {
         let label = |slot: SlotId| if let Shape::App(label) = pattern.shape(slot) { Some(label) } else { None };
         let is_plain = pattern.slots.ids().all(|slot| !matches!(pattern.shape(slot), Shape::Ite | Shape::Junction(_)));
         let labels = pattern.slots.ids().filter_map(label).filter(|_| is_plain).collect();
-        Self { quantifier: id, pattern, goal, offsets, labels }
+        Self { quantifier: id, pattern, goal, parts, offsets, labels }
     }
 }

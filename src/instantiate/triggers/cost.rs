@@ -1,0 +1,136 @@
+//! What a match costs: a sum of a few measures, and a cost that was fitted to proofs.
+
+use crate::fitted::{self, Fitted, flag, log, log2};
+use crate::ground::Solver;
+use crate::ground::egraph::{NodeId, Nodes};
+use crate::instantiate::ccfv::Evaluator;
+use crate::instantiate::instances::Instances;
+use crate::instantiate::quantifier::{Quantifier, QuantifierId};
+use crate::logic::{Id, IdVec, Op};
+use crate::strategy::Options;
+
+const FEATURES: usize = 36;
+const STEPS_FOR_FITTED: u64 = 5;
+
+/// An instance that is not entailed.
+pub(super) struct Candidate<'a> {
+    pub(super) quantifier: QuantifierId,
+    pub(super) bindings: &'a [NodeId],
+    /// The node of the latest generation that it was found from.
+    pub(super) source: NodeId,
+    /// Its literals that are not yet false.
+    pub(super) open: u32,
+    /// The terms of its trigger, their symbols, and how many matches were found with it.
+    pub(super) parts: usize,
+    pub(super) trigger_size: usize,
+    pub(super) siblings: usize,
+}
+
+pub(super) struct Costs {
+    pub(super) fitted: Option<Fitted<(QuantifierId, Nodes), FEATURES>>,
+}
+
+impl Costs {
+    pub(super) fn new(options: &Options) -> Self {
+        Self { fitted: (options.cost_fitted > 0).then(|| Fitted::new(fitted::INSTANCE)) }
+    }
+
+    /// The evaluator is bound to the candidate.
+    pub(super) fn of(
+        &mut self,
+        candidate: &Candidate<'_>,
+        (solver, evaluator): (&mut Solver, &mut Evaluator),
+        (quantifiers, instances): (&IdVec<QuantifierId, Quantifier>, &Instances),
+        options: &Options,
+    ) -> u32 {
+        let (quantifier, egraph) = (&quantifiers[candidate.quantifier], &solver.egraph);
+        let size = candidate.bindings.iter().map(|&node| u32::from(egraph.info(node).size)).max().unwrap_or(0);
+        let generation = u32::from(egraph.info(candidate.source).generation) + u32::from(quantifier.weight);
+        let sum = options.cost_generation * generation
+            + options.cost_open * candidate.open
+            + options.cost_new * evaluator.new_terms
+            + options.cost_size * size
+            + options.cost_distance * u32::from(quantifier.distance);
+        let Some(fitted) = &mut self.fitted else { return sum };
+        solver.spend(STEPS_FOR_FITTED);
+        let key = || (candidate.quantifier, candidate.bindings.into());
+        sum + (options.cost_fitted as f32
+            * fitted.cost(candidate.features(solver, evaluator, quantifiers, instances), key)) as u32
+    }
+}
+
+impl Candidate<'_> {
+    fn features(
+        &self,
+        solver: &mut Solver,
+        evaluator: &mut Evaluator,
+        quantifiers: &IdVec<QuantifierId, Quantifier>,
+        instances: &Instances,
+    ) -> [f32; FEATURES] {
+        let quantifier = &quantifiers[self.quantifier];
+        // Of the open literals: the known atoms, and the known and unknown arguments.
+        let (pattern, mut known_atoms, mut arguments, mut open_negatives) = (&quantifier.pattern, 0, [0; 2], 0);
+        for literal in &quantifier.literals {
+            let class = evaluator.class(solver, pattern, literal.atom);
+            if class.is_none_or(|class| class.as_bool().is_none()) {
+                known_atoms += u32::from(class.is_some());
+                open_negatives += u32::from(!literal.positive);
+                for &arg in pattern.args(literal.atom) {
+                    arguments[usize::from(evaluator.class(solver, pattern, arg).is_none())] += 1u32;
+                }
+            }
+        }
+        let egraph = &solver.egraph;
+        let (source, maker) = (egraph.info(self.source), instances.maker(self.source));
+        let (mut size, mut largest, mut generations, mut latest, mut of_goal, mut equals) = (0, 0, 0, 0, 0, 0u32);
+        for &node in self.bindings {
+            let class = egraph.summary(egraph.root(node));
+            let best = egraph.info(class.best);
+            (size, largest) = (size + u32::from(egraph.info(node).size), largest.max(best.size));
+            (generations, latest) = (generations + u32::from(best.generation), latest.max(best.generation));
+            (of_goal, equals) = (of_goal + u32::from(best.generation == 0), equals.saturating_add(class.size));
+        }
+        let has_repeats = (1..self.bindings.len()).any(|at| self.bindings[..at].contains(&self.bindings[at]));
+        let is_equation = |atom| solver.terms.op(quantifier.pattern.slots[atom].term) == Op::Eq;
+        let positives = quantifier.literals.iter().filter(|literal| literal.positive);
+        let vars = self.bindings.len().max(1) as f32;
+        [
+            log(quantifier.rank),
+            quantifier.distance.into(),
+            log(quantifiers.len()),
+            log(quantifier.literals.len()),
+            log(positives.clone().count()),
+            flag(positives.clone().any(|literal| is_equation(literal.atom))),
+            log(quantifier.pattern.slots.len()),
+            log(self.bindings.len()),
+            flag(quantifier.is_typing),
+            flag(quantifier.condition.is_some()),
+            log(instances.per_quantifier.get(self.quantifier).copied().unwrap_or(0)),
+            log(instances.len()),
+            log(self.open),
+            log(quantifier.literals.len() as u32 - self.open),
+            log(evaluator.new_terms),
+            log(self.parts),
+            log(self.trigger_size),
+            log(self.siblings),
+            log(source.generation),
+            log(source.size),
+            self.source.index() as f32 / egraph.len() as f32,
+            maker.map_or(-1.0, |(maker, _)| log(quantifiers[maker].rank)),
+            flag(maker.is_some_and(|(maker, _)| maker == self.quantifier)),
+            maker.map_or(-1.0, |(_, ranks)| log2(1.0 + ranks)),
+            maker.map_or(-1.0, |(maker, _)| log(instances.per_quantifier[maker])),
+            log(known_atoms),
+            log(open_negatives),
+            log(arguments[0]),
+            log(arguments[1]),
+            log(size),
+            log(largest),
+            log(generations),
+            log(latest),
+            of_goal as f32 / vars,
+            log(equals),
+            flag(has_repeats),
+        ]
+    }
+}
