@@ -21,7 +21,7 @@ Array = NDArray[np.float32]
 HIDDEN = 32
 BATCH = 8
 RATE = 0.01
-DECAYS = {"premise": 0.4, "instance": 0.2, "clause": 0.1}
+DECAYS = {"premise": 0.4, "match": 0.2, "tuple": 0.2, "clause": 0.1}
 # One problem in so many is held out, to show how well the fit carries over.
 HELD_OUT = 5
 

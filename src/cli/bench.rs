@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread::available_parallelism;
 use std::time::Duration;
 
@@ -94,7 +94,16 @@ struct Machine {
 #[command(args_override_self = true)]
 pub(super) struct TuneArguments {
     /// The folder of problems
-    folder: PathBuf,
+    #[arg(required_unless_present = "list")]
+    folder: Option<PathBuf>,
+
+    /// A file that names a problem or folder on each line
+    #[arg(long, value_name = "FILE")]
+    list: Vec<PathBuf>,
+
+    /// Tune on all problems, and hold none out for a comparison with the built-in schedule
+    #[arg(long)]
+    all: bool,
 
     /// The time limit that the schedule is for
     #[arg(long, value_name = "SECONDS")]
@@ -233,14 +242,28 @@ pub(super) fn tune(arguments: &TuneArguments) -> Result<i32, String> {
         Recipe { margin: *margin, by_class: *by_class, ..Recipe::new(*budget, NonZeroUsize::MIN) }.checked()?;
     let setup = machine.setup(arguments.time_limit.unwrap_or(Duration::from_secs_f64(budget / 4.0)))?;
     let mut seeds = arguments.strategy.iter().map(|it| catalogue::strategy(it)).collect::<Result<Vec<_>, _>>()?;
+    let (given, holds_out) = (seeds.len(), !arguments.all);
     for name in ["any", "sat"] {
         // The last list is for problems in general.
         let schedule: Schedule = catalogue::schedule(name)?;
         seeds.extend(schedule.lists().iter().rev().flat_map(|list| &list.slices).map(|slice| slice.strategy.clone()));
     }
     let (duration, seed, parallel) = (arguments.duration, arguments.seed, machine.parallel());
-    Ok(conclude(problems::collect(std::slice::from_ref(folder), &[]).and_then(|problems| {
+    Ok(conclude(problems::collect(folder.as_slice(), &arguments.list).and_then(|problems| {
         bench::take_signals();
-        bench::tune::tune(&Tuning { folder, problems, recipe, setup, seeds, duration, parallel, seed, output })
+        let folder = folder.as_deref().unwrap_or(Path::new(""));
+        bench::tune::tune(&Tuning {
+            folder,
+            problems,
+            recipe,
+            setup,
+            seeds,
+            given,
+            holds_out,
+            duration,
+            parallel,
+            seed,
+            output,
+        })
     })))
 }

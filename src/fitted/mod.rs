@@ -1,4 +1,4 @@
-//! Costs that were fitted to our own proofs: of a premise, of an instance and of a clause.
+//! Costs that were fitted to our own proofs: of a premise, a match, a tuple and a clause.
 //!
 //! Each is a small network over features that no name enters. A cost only orders the search, and one more
 //! stands for half the chance of being in the proof. Nothing here calls the platform's mathematics
@@ -19,7 +19,8 @@ const IS_FOR_FITTING: bool = option_env!("HERBRAND_FITTING").is_some();
 pub(crate) struct Weights(&'static str, &'static str);
 
 pub(crate) const PREMISE: Weights = Weights("premise", include_str!("../../weights/premise.txt"));
-pub(crate) const INSTANCE: Weights = Weights("instance", include_str!("../../weights/instance.txt"));
+pub(crate) const MATCH: Weights = Weights("match", include_str!("../../weights/match.txt"));
+pub(crate) const TUPLE: Weights = Weights("tuple", include_str!("../../weights/tuple.txt"));
 pub(crate) const CLAUSE: Weights = Weights("clause", include_str!("../../weights/clause.txt"));
 
 /// Prices candidates that have `N` features, and are known by a `Key`.

@@ -2,12 +2,14 @@
 
 mod ccfv;
 mod conflicts;
+mod cost;
 mod encoding;
 mod enumerate;
 mod guided;
 mod instances;
 mod models;
 mod quantifier;
+mod queue;
 mod saturate;
 #[cfg(test)]
 mod tests;
@@ -88,10 +90,14 @@ impl Instantiator {
     pub(crate) fn new(solver: &mut Solver, facts: &Facts, strategy: &Strategy, seed: u64) -> Self {
         let options = &strategy.options;
         let formulas = || facts.list.iter().map(|&fact| (fact, facts.formula(fact)));
-        let generation = |goal: bool| if goal { 0 } else { options.axiom_generation as u16 };
+        let generation = |fact: Fact| match options.axiom_generation as u16 {
+            _ if fact.goal => 0,
+            outside if options.ranked => outside.min(distance_of(fact.rank).saturating_sub(1)),
+            outside => outside,
+        };
         let mut bodies = Vec::new();
         for (fact, formula) in formulas() {
-            let generation = generation(fact.goal);
+            let generation = generation(fact);
             match solver.terms.binder(formula) {
                 Some(binder) => bodies.push(binder.body),
                 None => {
@@ -120,7 +126,7 @@ impl Instantiator {
         let quantifiers: IdVec<QuantifierId, Quantifier> = quantified
             .iter()
             .map(|&((fact, formula), distance)| {
-                Quantifier::compile(solver, fact, formula, &encoding, (distance, generation(fact.goal)))
+                Quantifier::compile(solver, fact, formula, &encoding, (distance, generation(fact)))
             })
             .collect();
         let sources = || {
@@ -145,7 +151,9 @@ impl Instantiator {
                     solver.seen = (options.eager > 0).then_some(0);
                     Method::Triggers(Triggers::new(solver, &quantifiers, &encoding, options))
                 }
-                Technique::Enumerate => Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, seed)),
+                Technique::Enumerate => {
+                    Method::Enumerate(Enumerate::new(&solver.terms, &quantifiers, &encoding, options, seed))
+                }
                 Technique::Guided => Method::Guided(Guided::new(&solver.terms, &quantifiers)),
                 Technique::Saturate => Method::Saturate(Saturate::new(sources(), is_alone)),
             };
@@ -277,9 +285,12 @@ impl Instantiator {
     pub(crate) fn teach(&self, solver: &Solver, formulas: impl Iterator<Item = TermId>) {
         let needed = FxHashSet::from_iter(formulas.filter_map(|it| solver.assertion_of(it)));
         for (method, _) in self.groups.iter().flatten() {
-            if let Method::Triggers(triggers) = method {
-                triggers.teach(|id, nodes| self.instances.assertion(id, nodes).is_some_and(|it| needed.contains(&it)));
-            }
+            let costs = match method {
+                Method::Triggers(triggers) => &triggers.costs,
+                Method::Enumerate(enumerate) => &enumerate.pool.costs,
+                _ => continue,
+            };
+            costs.teach(|id, nodes| self.instances.assertion(id, nodes).is_some_and(|it| needed.contains(&it)));
         }
     }
 

@@ -15,8 +15,10 @@ pub(super) fn find(terms: &Terms, inputs: &[Input]) -> Vec<bool> {
         }
     }
     // Hammers state the negated goal first, after some definitions; verifiers state it last.
-    let is_negation = |input: &Input| terms.op(input.formula) == Op::Not && terms.size(input.formula) > 4;
-    let first = inputs.iter().position(is_negation);
+    let is_negation = |input: &Input| terms.op(input.formula) == Op::Not;
+    // Some encodings begin by telling their two truth values apart.
+    let is_preamble = |input: &Input| terms.size(input.formula) == 4 && terms.op(terms.atom(input.formula).0) == Op::Eq;
+    let first = (0..inputs.len()).find(|&at| is_negation(&inputs[at]) && (at > 0 || !is_preamble(&inputs[at])));
     let last_counts = first.is_none() || inputs.last().is_some_and(is_negation);
     (0..inputs.len()).map(|at| Some(at) == first || last_counts && at + 1 == inputs.len()).collect()
 }

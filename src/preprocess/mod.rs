@@ -132,7 +132,7 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 /// Runs the first passes, which leave nested quantifiers in their formulas.
 pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
-    let needs_ranks = options.ranked || options.premises + options.cost_fitted + options.fitted_cost > 0;
+    let needs_ranks = options.ranked || options.premises + options.pool + options.cost_fitted + options.fitted_cost > 0;
     if needs_ranks && inputs.iter().any(|input| terms.is_quantified(input.formula)) {
         facts.timed("rank", |facts| rank::run(terms, facts, options.premises));
     }

@@ -8,7 +8,7 @@ impl Strategy {
     /// Changes a few things, some of them to what `partner` has.
     pub(crate) fn mutated(&self, partner: &Self, random: &mut Rng) -> Self {
         let (mut child, table) = (self.clone(), Options::table());
-        for _ in 0..random.usize(1..=4) {
+        for _ in 0..random.usize(1..=8) {
             let (own, theirs) = (child.options.shown(), partner.options.shown());
             let usable = Vec::from_iter((0..table.len()).filter(|&at| child.has_use_for(&table[at])));
             let differing = Vec::from_iter(usable.iter().filter(|&&at| own[at] != theirs[at]));
@@ -34,10 +34,12 @@ impl Strategy {
         child
     }
 
-    /// The help of a technique's option starts with its letter.
+    /// The help of a technique's option starts with its letter, as in `e: ` or `e, u: `.
     fn has_use_for(&self, option: &OptionInfo) -> bool {
-        let owner = Technique::ALL.into_iter().find(|it| option.help.starts_with(&format!("{}: ", it.letter())));
-        owner.is_none_or(|owner| self.has(owner))
+        let letters = option.help.split(": ").next().unwrap_or_default().split(", ");
+        let technique = |letter: &str| Technique::ALL.into_iter().find(|it| it.letter().to_string() == letter);
+        let owners: Option<Vec<_>> = letters.map(technique).collect();
+        owners.is_none_or(|owners| owners.into_iter().any(|owner| self.has(owner)))
     }
 
     /// Removes a technique, or puts it in another place.

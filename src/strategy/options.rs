@@ -55,10 +55,10 @@ options! {
 
     finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
     priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
-    guards: bool = true, "Detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
-    applications: bool = true, "Detect application symbols, and choose triggers by what they apply";
-    axiom_generation: u32 [0..=20] = 2, "The generation of ground terms outside the goal";
-    growth: u32 [0..=1000] = 50, "How many instances a round may add, in percent of those so far";
+    guards: bool = true, "c, e, u: detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
+    applications: bool = true, "e, u: detect application symbols, and choose triggers by what they apply";
+    axiom_generation: u32 [0..=20] = 2, "c, e, u, m: the generation of ground terms outside the goal";
+    growth: u32 [0..=1000] = 50, "e, u, m: how many instances a round may add, in percent of those so far";
     shuffle: bool = false, "Order the quantifiers at random, by the seed";
 
     gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
@@ -89,6 +89,7 @@ options! {
     term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
     tuple_order: TupleOrder = TupleOrder::Maximum, "u: the order of tuples";
     tuples: u32 [1..=1000] = 1, "u: the instances of a quantifier in a round, at first";
+    pool: u32 [0..=100_000] = 0, "u: unless 0, the instances of a round, at first, for which all quantifiers' tuples compete by fitted cost";
     goal_bias: u32 [0..=28] = 0, "u: how much less often axioms far from the goal take their turn";
 
     defaults: Defaults = Defaults::Commonest, "m: a predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";

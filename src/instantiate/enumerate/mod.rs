@@ -4,22 +4,32 @@
 //! from the least tuple in every round, since what was entailed may no longer be; in return a
 //! quantifier takes more tuples at once as it grows. Narrow domains are tried first, and every few
 //! rounds all terms are, which keeps it fair. When nothing is left, the e-graph is a model.
+//!
+//! With a pool, the tuples of all quantifiers compete by their fitted cost, and only the best are taken.
 
 mod domain;
 mod tuples;
 
 use super::Context;
 use super::ccfv::{Binding, Goal, Limits, Mode, SlotId};
+use super::cost::{Candidate, Costs};
 use super::encoding::Encoding;
+use super::instances::latest;
 use super::quantifier::{Literal, Quantifier, QuantifierId};
+use super::queue::Queue;
+use crate::fitted;
 use crate::ground::egraph::{NodeId, Nodes};
 use crate::logic::{IdVec, SymbolKind, Terms};
+use crate::strategy::Options;
 use crate::strategy::options::{Domain, TupleOrder};
 use domain::{Domains, Ordered, Sources};
 use tuples::Next;
 
 /// One round in this many ranges over all terms.
 const WIDE_PERIOD: u64 = 4;
+
+/// In a pool the fitted cost outweighs the others.
+const FITTED_FACTOR: u32 = 100;
 
 /// How to enumerate for one quantifier.
 struct Plan {
@@ -35,6 +45,12 @@ pub(super) struct Enumerate {
     /// The prefixes that one quantifier may try for each tuple that it is to find.
     patience: u64,
     rng: fastrand::Rng,
+    pub(super) pool: Pool,
+}
+
+pub(super) struct Pool {
+    pub(super) costs: Costs,
+    queue: Queue,
 }
 
 impl Plan {
@@ -59,10 +75,13 @@ impl Enumerate {
         terms: &Terms,
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         encoding: &Encoding,
+        options: &Options,
         seed: u64,
     ) -> Self {
         let plans = quantifiers.iter().map(|quantifier| Plan::new(terms, quantifier, encoding)).collect();
-        Self { plans, round: 0, patience: 300, rng: fastrand::Rng::with_seed(seed) }
+        let costs = Costs::new(fitted::TUPLE, if options.pool > 0 { FITTED_FACTOR } else { 0 });
+        let pool = Pool { costs, queue: Queue::default() };
+        Self { plans, round: 0, patience: 300, rng: fastrand::Rng::with_seed(seed), pool }
     }
 
     /// Chooses instances. If there are none, and steps are left, every instance is entailed.
@@ -83,6 +102,10 @@ impl Enumerate {
                 for id in context.quantifiers.ids() {
                     exhausted &= context.served[id] || self.enumerate(context, &mut domains, id, width);
                 }
+                let Options { pool, growth, .. } = *context.options;
+                self.pool.queue.take(context, (pool as usize).max(context.instances.len() * growth as usize / 400));
+                self.pool.queue.clear();
+                self.pool.costs.note_fresh_start();
                 if exhausted
                     || width != Domain::All
                     || context.instances.waiting() > 0
@@ -119,12 +142,22 @@ impl Enumerate {
         if context.options.tuple_order == TupleOrder::Random {
             lists.iter_mut().for_each(|list| *list = shuffled(list, &mut self.rng));
         }
+        if context.options.pool > 0 {
+            plan.taken = context.instances.per_quantifier.get(id).copied().unwrap_or(0);
+        }
         let wanted = u64::from(context.options.tuples)
             + plan.taken / starts.len() as u64 * u64::from(context.options.growth) / 400;
+        let limits = match context.options.pool {
+            0 => (wanted, wanted * self.patience + 4 * plan.taken),
+            // The likelier the quantifier, the more of its tuples get a hearing.
+            _ => {
+                let heard = 2 * wanted + (16 + self.round) * wanted / u64::from(4 + quantifier.rank);
+                (heard, heard * self.patience / 4 + 4 * plan.taken)
+            }
+        };
         let mut exhausted = true;
         for start in starts {
-            exhausted &=
-                plan.search(context, id, start, &lists, (wanted, wanted * self.patience + 4 * plan.taken), width);
+            exhausted &= plan.search(context, &mut self.pool, (id, start), &lists, limits, width);
         }
         exhausted
     }
@@ -135,14 +168,15 @@ impl Plan {
     fn search(
         &mut self,
         context: &mut Context<'_>,
-        id: QuantifierId,
-        mut tuple: Nodes,
+        pool: &mut Pool,
+        (id, mut tuple): (QuantifierId, Nodes),
         lists: &[Ordered],
         (mut wanted, mut tries): (u64, u64),
         width: Domain,
     ) -> bool {
         let Context { solver, evaluator, instances, quantifiers, options, .. } = context;
         let (quantifier, fixed) = (&quantifiers[id], tuple.len());
+        let (sizes, mut found) = (Vec::from_iter(lists.iter().map(|list| list.len())), 0);
         let mut try_prefix = |tuple: &[NodeId], checks: &[Vec<(Literal, bool)>]| {
             evaluator.bind(&quantifier.pattern, tuple);
             evaluator.steps += 1;
@@ -158,13 +192,20 @@ impl Plan {
             if checks.iter().flatten().any(fails) {
                 return if tries == 0 { Next::Stop } else { Next::Skip };
             }
-            if tuple.len() == quantifier.vars.len() && instances.choose(solver, id, tuple, NodeId::TRUE) {
-                self.taken += 1;
-                wanted -= 1;
+            let is_new = tuple.len() == quantifier.vars.len() && !instances.has(solver, id, tuple);
+            if is_new && options.pool == 0 {
+                instances.choose(solver, id, tuple, NodeId::TRUE);
+                (self.taken, wanted) = (self.taken + 1, wanted - 1);
+            } else if is_new && let Some(open) = quantifier.open_literals(solver, evaluator, tuple) {
+                let source = latest(&solver.egraph, NodeId::TRUE, tuple);
+                let shape = [width as usize, sizes.iter().copied().max().unwrap_or(0), found];
+                let candidate = Candidate { quantifier: id, bindings: tuple, source, open, shape };
+                let cost = pool.costs.of(&candidate, (solver, evaluator), (quantifiers, instances), options);
+                pool.queue.push(cost, id, tuple, source);
+                (found, wanted) = (found + 1, wanted - 1);
             }
             if wanted == 0 || tries == 0 { Next::Stop } else { Next::Extend }
         };
-        let sizes: Vec<usize> = lists.iter().map(|list| list.len()).collect();
         let exhausted = match try_prefix(&tuple, &self.checks[..fixed]) {
             Next::Extend => tuples::walk(&sizes, options.tuple_order == TupleOrder::Sum, &mut |at, position| {
                 tuple.truncate(fixed + at);

@@ -6,24 +6,23 @@
 //! from scratch, as often as the work in between pays for. Eager matching takes every match below a
 //! generation at once, and its instances last only until backtracking.
 
-mod cost;
 mod offsets;
-mod queue;
 mod select;
 mod snapshot;
 
 use super::Context;
 use super::ccfv::{Goal, Limits, Mode, Pattern, Shape, SlotId};
+use super::cost::{Candidate, Costs};
 use super::encoding::Encoding;
 use super::instances::latest;
 use super::quantifier::{Quantifier, QuantifierId};
+use super::queue::Queue;
+use crate::fitted;
 use crate::ground::Solver;
 use crate::ground::egraph::{Label, NodeId, Nodes};
 use crate::logic::{Args, IdVec, define_id};
 use crate::strategy::Options;
-use cost::{Candidate, Costs};
 use offsets::Offsets;
-use queue::Queue;
 use snapshot::Snapshot;
 
 define_id!(TriggerId);
@@ -53,7 +52,7 @@ pub(super) struct Triggers {
     /// Triggers with a slot that no logged node matches, which are always matched from scratch.
     unseeded: Vec<TriggerId>,
     queue: Queue,
-    costs: Costs,
+    pub(super) costs: Costs,
     snapshot: Snapshot,
     changed: Vec<NodeId>,
     /// The steps that one search may take.
@@ -109,7 +108,7 @@ impl Triggers {
             by_label,
             unseeded,
             queue: Queue::default(),
-            costs: Costs::new(options),
+            costs: Costs::new(fitted::MATCH, options.cost_fitted),
             snapshot,
             changed: Vec::new(),
             step_limit,
@@ -127,14 +126,14 @@ impl Triggers {
         if context.solver.steps() < self.next_refresh {
             self.match_changes(context, Timing::Rounds);
             self.unseeded.clone().into_iter().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
-            if self.queue.take(context) > 0 {
+            if self.take(context) > 0 {
                 return;
             }
         }
         loop {
             let start = context.solver.steps();
             self.queue.clear();
-            self.costs.fitted.iter_mut().flat_map(|it| &mut it.examples).for_each(|examples| examples.now += 1);
+            self.costs.note_fresh_start();
             self.was_cut = false;
             self.triggers.ids().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
             self.next_refresh = 3 * context.solver.steps() - 2 * start;
@@ -142,18 +141,17 @@ impl Triggers {
             if self.was_cut {
                 self.step_limit += self.step_limit / 8 + 1;
             }
-            if self.queue.take(context) > 0 || !self.was_cut || context.solver.is_out_of_steps() {
+            if self.take(context) > 0 || !self.was_cut || context.solver.is_out_of_steps() {
                 return;
             }
             self.step_limit *= 2;
         }
     }
 
-    /// Writes the examples from a refutation.
-    pub(super) fn teach(&self, is_needed: impl Fn(QuantifierId, &[NodeId]) -> bool) {
-        for examples in self.costs.fitted.iter().flat_map(|it| &it.examples) {
-            examples.write(|(id, nodes), start| Some((is_needed(*id, nodes), start)));
-        }
+    /// The bound grows with the instances made, so that a round's fixed costs stay a small part of it.
+    fn take(&mut self, context: &mut Context<'_>) -> usize {
+        let Options { round_limit, growth, .. } = *context.options;
+        self.queue.take(context, (round_limit as usize).max(context.instances.len() * growth as usize / 100))
     }
 
     /// Chooses every new match of a generation that is eager.
@@ -243,9 +241,7 @@ impl Triggers {
                         bindings: &nodes,
                         source,
                         open,
-                        parts: trigger.parts,
-                        trigger_size: trigger.pattern.slots.len(),
-                        siblings: matcher.solutions(),
+                        shape: [trigger.parts, trigger.pattern.slots.len(), matcher.solutions()],
                     };
                     let cost = self.costs.of(&candidate, (solver, evaluator), (quantifiers, instances), options);
                     self.queue.push(cost, trigger.quantifier, &nodes, source);

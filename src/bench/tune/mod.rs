@@ -1,9 +1,9 @@
 //! Invents strategies for a set of problems, and builds a schedule of them.
 //!
-//! A candidate first meets a few problems that the schedule so far fails on or is slow on, and all the
-//! others only if it does better there. The table of runs is the whole state, so tuning can be resumed.
+//! The table of runs is the whole state, so tuning can be resumed.
 
-use std::collections::BTreeSet;
+mod search;
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -13,27 +13,14 @@ use indicatif::ProgressBar;
 
 use super::ledger::Ledger;
 use super::{Contestant, Setup, execute, outstanding, progress, record, save, warn};
-use crate::portfolio::interrupt;
-use crate::schedule::Schedule;
 use crate::schedule::build::{Recipe, build};
 use crate::schedule::simulate::{Machine, Simulator};
-use crate::schedule::table::{Hints, Table, scramble};
+use crate::schedule::table::scramble;
 use crate::strategy::Strategy;
+use search::Search;
 
 /// One problem in so many is held out.
 const HELD_OUT: u64 = 5;
-
-/// The least and the most unsolved problems that a candidate is tried on first.
-const PROBE: [usize; 2] = [8, 32];
-
-/// How many slowly solved problems it is tried on too.
-const SLOW_ONES: usize = 4;
-
-/// Below so many seconds, a difference in time may be noise.
-const QUICK: f64 = 0.05;
-
-/// After so many candidates in a row that had no problem to meet, nothing is left to gain.
-const PATIENCE: usize = 20;
 
 pub(crate) struct Tuning<'a> {
     pub(crate) folder: &'a Path,
@@ -44,6 +31,9 @@ pub(crate) struct Tuning<'a> {
     pub(crate) setup: Setup,
     /// The strategies to start from, most promising first.
     pub(crate) seeds: Vec<Strategy>,
+    /// How many of those the user gave.
+    pub(crate) given: usize,
+    pub(crate) holds_out: bool,
     pub(crate) duration: Duration,
     pub(crate) parallel: usize,
     pub(crate) seed: u64,
@@ -123,6 +113,9 @@ impl Tuning<'_> {
             |name: &String| scramble(&Path::new(name).strip_prefix(folder).unwrap_or(name.as_ref()).to_string_lossy());
         let mut problems = self.problems.clone();
         problems.sort_by_cached_key(hash);
+        if !self.holds_out {
+            return Ok((Vec::new(), problems));
+        }
         let (mut held_out, mut training): (Vec<_>, Vec<_>) =
             problems.into_iter().partition(|it| hash(it) % HELD_OUT == 0);
         match (held_out.len(), training.len()) {
@@ -152,83 +145,5 @@ impl Tuning<'_> {
         bar.set_length(jobs.len() as u64);
         bar.set_message(contestant.name.clone());
         execute(&jobs, setup, self.parallel, deadline, |found| record(ledger, bar, found))
-    }
-}
-
-struct Search<'a> {
-    tuning: &'a Tuning<'a>,
-    runs: Ledger,
-    bar: &'a ProgressBar,
-    training: &'a [String],
-    deadline: Instant,
-    random: Rng,
-}
-
-impl Search<'_> {
-    fn run(&mut self) -> Result<(), String> {
-        let mut idle = 0;
-        self.evaluate(&self.tuning.seeds[0].to_string(), self.training)?;
-        while interrupt::pending_or_past(Some(self.deadline)).is_none() && idle < PATIENCE {
-            let (table, problems) = self.table()?;
-            if table.strategies.is_empty() {
-                break;
-            }
-            let recipe = Recipe { by_class: false, ..self.tuning.recipe.clone() };
-            let (schedule, _) = build(&table, &problems, &recipe, Duration::ZERO);
-            let members = Vec::from_iter(schedule.lists()[0].slices.iter().map(|slice| slice.strategy.as_str()));
-            // An earlier call may have ended before it had run these on everything.
-            members.iter().try_for_each(|member| self.evaluate(member, self.training))?;
-
-            let (candidate, probe) = (self.candidate(&members), self.probe(&table, &problems, &schedule));
-            idle = if probe.is_empty() { idle + 1 } else { 0 };
-            self.evaluate(&candidate, &Vec::from_iter(probe.iter().map(|(name, _)| name.clone())))?;
-            let beats = |(name, bar): &(String, f64)| {
-                self.runs.get(name, &candidate).is_some_and(|it| it.is_solved_within(*bar))
-            };
-            if probe.iter().any(beats) {
-                self.evaluate(&candidate, self.training)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn evaluate(&mut self, spec: &str, problems: &[String]) -> Result<(), String> {
-        let Self { tuning, runs, bar, deadline, .. } = self;
-        tuning.run(runs, bar, problems, &Contestant::strategy(spec.into()), &tuning.setup, Some(*deadline))
-    }
-
-    /// The runs so far, and the places of the training problems in them.
-    fn table(&self) -> Result<(Table, Vec<usize>), String> {
-        let table = Table::read(std::slice::from_ref(&self.runs.path), &Hints::default())?;
-        let (training, mut problems) = (BTreeSet::from_iter(self.training), table.all_problems());
-        problems.retain(|&problem| training.contains(&table.problems[problem].name));
-        Ok((table, problems))
-    }
-
-    /// The next seed, or else a new mutation of one of the schedule's strategies.
-    fn candidate(&mut self, members: &[&str]) -> String {
-        let (tried, seeds) = (BTreeSet::from_iter(self.runs.strategies()), &self.tuning.seeds);
-        let mut parents = Vec::from_iter(members.iter().filter_map(|member| member.parse::<Strategy>().ok()));
-        parents.push(seeds[self.random.usize(..seeds.len())].clone());
-        let mutations = std::iter::repeat_with(|| {
-            let [parent, partner] = [(); 2].map(|()| &parents[self.random.usize(..parents.len())]);
-            parent.mutated(partner, &mut self.random)
-        });
-        let mut specs = seeds.iter().cloned().chain(mutations).map(|strategy| strategy.to_string());
-        specs.find(|spec| !tried.contains(spec.as_str())).expect("mutations do not end")
-    }
-
-    /// The problems that a candidate meets first, each with the time that would make it promising.
-    fn probe(&mut self, table: &Table, problems: &[usize], schedule: &Schedule<String>) -> Vec<(String, f64)> {
-        let (simulator, limit) = (Simulator::new(schedule, table), self.tuning.setup.seconds);
-        let (mut open, mut slow): (Vec<usize>, Vec<usize>) =
-            problems.iter().partition(|&&problem| simulator.solve(problem, self.tuning.machine()).is_none());
-        slow.retain(|&problem| table.best_seconds(problem).is_some_and(|best| best > 2.0 * QUICK));
-        self.random.shuffle(&mut open);
-        self.random.shuffle(&mut slow);
-        open.truncate((problems.len() / 10).clamp(PROBE[0], PROBE[1]));
-        slow.truncate(SLOW_ONES);
-        let to_beat = |problem: usize| table.best_seconds(problem).map_or(limit, |best| QUICK.max(best / 2.0));
-        open.into_iter().chain(slow).map(|problem| (table.problems[problem].name.clone(), to_beat(problem))).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Matches waiting to become instances, cheapest first and then oldest first.
+//! Matches or tuples waiting to become instances, cheapest first and then oldest first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -34,11 +34,9 @@ impl Queue {
         self.arena.extend_from_slice(bindings);
     }
 
-    /// Chooses a round's worth of the matches that are still of use, and says how many. The bounds
-    /// grow with the instances made, so that a round's fixed costs stay a small part of it.
-    pub(super) fn take(&mut self, context: &mut Context<'_>) -> usize {
+    /// Chooses up to so many of those that are still of use, and says how many.
+    pub(super) fn take(&mut self, context: &mut Context<'_>, limit: usize) -> usize {
         let Context { solver, evaluator, instances, quantifiers, options, served, .. } = context;
-        let limit = (options.round_limit as usize).max(instances.len() * options.growth as usize / 100);
         let share = (limit * options.share as usize / 100).max(1);
         let mut counts: IdVec<QuantifierId, usize> = IdVec::default();
         let (mut taken, mut postponed) = (0, Vec::new());

@@ -1,6 +1,6 @@
-//! What a match costs: a sum of a few measures, and a cost that was fitted to proofs.
+//! What an instance costs: a sum of a few measures, and a cost that was fitted to proofs.
 
-use crate::fitted::{self, Fitted, flag, log, log2};
+use crate::fitted::{Fitted, Weights, flag, log, log2};
 use crate::ground::Solver;
 use crate::ground::egraph::{NodeId, Nodes};
 use crate::instantiate::ccfv::Evaluator;
@@ -20,19 +20,32 @@ pub(super) struct Candidate<'a> {
     pub(super) source: NodeId,
     /// Its literals that are not yet false.
     pub(super) open: u32,
-    /// The terms of its trigger, their symbols, and how many matches were found with it.
-    pub(super) parts: usize,
-    pub(super) trigger_size: usize,
-    pub(super) siblings: usize,
+    /// For a match: the terms of its trigger, their symbols, and how many were found with it.
+    /// For a tuple: how wide its domains are, the size of the largest, and how many were found before it.
+    pub(super) shape: [usize; 3],
 }
 
 pub(super) struct Costs {
-    pub(super) fitted: Option<Fitted<(QuantifierId, Nodes), FEATURES>>,
+    fitted: Option<Fitted<(QuantifierId, Nodes), FEATURES>>,
+    /// What the fitted cost is multiplied by.
+    factor: f32,
 }
 
 impl Costs {
-    pub(super) fn new(options: &Options) -> Self {
-        Self { fitted: (options.cost_fitted > 0).then(|| Fitted::new(fitted::INSTANCE)) }
+    pub(super) fn new(weights: Weights, factor: u32) -> Self {
+        Self { fitted: (factor > 0).then(|| Fitted::new(weights)), factor: factor as f32 }
+    }
+
+    /// The candidates so far compete with no later ones.
+    pub(super) fn note_fresh_start(&mut self) {
+        self.fitted.iter_mut().flat_map(|it| &mut it.examples).for_each(|examples| examples.now += 1);
+    }
+
+    /// Writes the examples from a refutation.
+    pub(super) fn teach(&self, is_needed: impl Fn(QuantifierId, &[NodeId]) -> bool) {
+        for examples in self.fitted.iter().flat_map(|it| &it.examples) {
+            examples.write(|(id, nodes), start| Some((is_needed(*id, nodes), start)));
+        }
     }
 
     /// The evaluator is bound to the candidate.
@@ -54,8 +67,7 @@ impl Costs {
         let Some(fitted) = &mut self.fitted else { return sum };
         solver.spend(STEPS_FOR_FITTED);
         let key = || (candidate.quantifier, candidate.bindings.into());
-        sum + (options.cost_fitted as f32
-            * fitted.cost(candidate.features(solver, evaluator, quantifiers, instances), key)) as u32
+        sum + (self.factor * fitted.cost(candidate.features(solver, evaluator, quantifiers, instances), key)) as u32
     }
 }
 
@@ -110,9 +122,9 @@ impl Candidate<'_> {
             log(self.open),
             log(quantifier.literals.len() as u32 - self.open),
             log(evaluator.new_terms),
-            log(self.parts),
-            log(self.trigger_size),
-            log(self.siblings),
+            log(self.shape[0]),
+            log(self.shape[1]),
+            log(self.shape[2]),
             log(source.generation),
             log(source.size),
             self.source.index() as f32 / egraph.len() as f32,

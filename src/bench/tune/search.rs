@@ -1,0 +1,154 @@
+//! The search for strategies.
+//!
+//! Nearly all time goes into runs that fail, so a candidate earns its runs in stages: a few problems that
+//! the schedule so far fails on or is slow on, then all that tell strategies apart, then the easy ones.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use indicatif::ProgressBar;
+
+use super::Tuning;
+use crate::bench::Contestant;
+use crate::bench::ledger::Ledger;
+use crate::portfolio::interrupt;
+use crate::schedule::Schedule;
+use crate::schedule::build::{Recipe, build};
+use crate::schedule::simulate::Simulator;
+use crate::schedule::table::{Hints, Run, Table, scramble};
+use crate::strategy::Strategy;
+
+/// The least and the most problems of each kind, unsolved and slow, that a candidate meets first.
+const PROBE: [usize; 2] = [8, 20];
+
+/// Below so many seconds, a difference in time may be noise.
+const QUICK: f64 = 0.025;
+
+/// A problem is easy once so many strategies have solved it quickly.
+const EASY: usize = 3;
+
+/// Once so many strategies have tried a problem and none has solved it, ever fewer of the next do.
+const HOPES: u64 = 5;
+
+/// After so many candidates in a row that had no problem to meet, nothing is left to gain.
+const PATIENCE: usize = 20;
+
+pub(super) struct Search<'a> {
+    pub(super) tuning: &'a Tuning<'a>,
+    pub(super) runs: Ledger,
+    pub(super) bar: &'a ProgressBar,
+    pub(super) training: &'a [String],
+    pub(super) deadline: Instant,
+    pub(super) random: Rng,
+}
+
+/// The training problems, by what is known of them.
+#[derive(Default)]
+struct Kinds {
+    easy: Vec<String>,
+    hard: Vec<String>,
+    /// Each with how many strategies have failed on it.
+    open: Vec<(String, u64)>,
+}
+
+impl Kinds {
+    fn of(table: &Table, problems: &[usize]) -> Self {
+        let mut kinds = Self::default();
+        for &problem in problems {
+            let name = table.problems[problem].name.clone();
+            let runs = (0..table.strategies.len()).map(|strategy| table.run(strategy, problem));
+            if table.best_seconds(problem).is_none() {
+                kinds.open.push((name, runs.filter(|&run| run != Run::MISSING).count() as u64));
+            } else if runs.filter(|run| run.solves_within(2.0 * QUICK)).count() < EASY {
+                kinds.hard.push(name);
+            } else {
+                kinds.easy.push(name);
+            }
+        }
+        kinds
+    }
+
+    fn worth_a_try(&self, spec: &str) -> Vec<String> {
+        let is_drawn =
+            |(name, tries): &&(String, u64)| (scramble(&format!("{spec} {name}")) >> 16) % tries.max(&1) < HOPES;
+        self.open.iter().filter(is_drawn).map(|(name, _)| name.clone()).collect()
+    }
+}
+
+impl Search<'_> {
+    pub(super) fn run(&mut self) -> Result<(), String> {
+        let mut idle = 0;
+        self.evaluate(&self.tuning.seeds[0].to_string(), self.training)?;
+        while interrupt::pending_or_past(Some(self.deadline)).is_none() && idle < PATIENCE {
+            let (table, problems) = self.table()?;
+            if table.strategies.is_empty() {
+                break;
+            }
+            let recipe = Recipe { by_class: false, ..self.tuning.recipe.clone() };
+            let (schedule, _) = build(&table, &problems, &recipe, Duration::ZERO);
+            let members = Vec::from_iter(schedule.lists()[0].slices.iter().map(|slice| slice.strategy.as_str()));
+            let kinds = Kinds::of(&table, &problems);
+            // They have not met what was solved for the first time since.
+            members.iter().try_for_each(|member| self.evaluate(member, &kinds.hard))?;
+
+            let (candidate, probe) = (self.candidate(&members), self.probe(&table, &problems, &schedule));
+            idle = if probe.is_empty() { idle + 1 } else { 0 };
+            self.evaluate(&candidate, &Vec::from_iter(probe.iter().map(|(name, _)| name.clone())))?;
+            let is_given = self.tuning.seeds[..self.tuning.given].iter().any(|seed| seed.to_string() == candidate);
+            if !is_given && !probe.iter().any(|(name, seconds)| self.solves(&candidate, name, *seconds)) {
+                continue;
+            }
+            self.evaluate(&candidate, &[kinds.hard.clone(), kinds.worth_a_try(&candidate)].concat())?;
+            let count = |spec: &str| kinds.hard.iter().filter(|name| self.solves(spec, name, 2.0 * QUICK)).count();
+            if members.iter().all(|member| count(member) < count(&candidate)) {
+                self.evaluate(&candidate, &kinds.easy)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn solves(&self, spec: &str, problem: &str, seconds: f64) -> bool {
+        self.runs.get(problem, spec).is_some_and(|record| record.is_solved_within(seconds))
+    }
+
+    fn evaluate(&mut self, spec: &str, problems: &[String]) -> Result<(), String> {
+        let Self { tuning, runs, bar, deadline, .. } = self;
+        tuning.run(runs, bar, problems, &Contestant::strategy(spec.into()), &tuning.setup, Some(*deadline))
+    }
+
+    /// The runs so far, and the places of the training problems in them.
+    pub(super) fn table(&self) -> Result<(Table, Vec<usize>), String> {
+        let table = Table::read(std::slice::from_ref(&self.runs.path), &Hints::default())?;
+        let (training, mut problems) = (BTreeSet::from_iter(self.training), table.all_problems());
+        problems.retain(|&problem| training.contains(&table.problems[problem].name));
+        Ok((table, problems))
+    }
+
+    /// The next seed, or else a new mutation of one of the schedule's strategies.
+    fn candidate(&mut self, members: &[&str]) -> String {
+        let (tried, seeds) = (BTreeSet::from_iter(self.runs.strategies()), &self.tuning.seeds);
+        let mut parents = Vec::from_iter(members.iter().filter_map(|member| member.parse::<Strategy>().ok()));
+        parents.push(seeds[self.random.usize(..seeds.len())].clone());
+        let mutations = std::iter::repeat_with(|| {
+            let [parent, partner] = [(); 2].map(|()| &parents[self.random.usize(..parents.len())]);
+            parent.mutated(partner, &mut self.random)
+        });
+        let mut specs = seeds.iter().cloned().chain(mutations).map(|strategy| strategy.to_string());
+        specs.find(|spec| !tried.contains(spec.as_str())).expect("mutations do not end")
+    }
+
+    /// The problems that a candidate meets first, each with the time that would make it promising.
+    fn probe(&mut self, table: &Table, problems: &[usize], schedule: &Schedule<String>) -> Vec<(String, f64)> {
+        let (simulator, limit) = (Simulator::new(schedule, table), self.tuning.setup.seconds);
+        let (mut open, mut slow): (Vec<usize>, Vec<usize>) =
+            problems.iter().partition(|&&problem| simulator.solve(problem, self.tuning.machine()).is_none());
+        slow.retain(|&problem| table.best_seconds(problem).is_some_and(|best| best > 2.0 * QUICK));
+        for kind in [&mut open, &mut slow] {
+            self.random.shuffle(kind);
+            kind.truncate((problems.len() / 10).clamp(PROBE[0], PROBE[1]));
+        }
+        let to_beat = |problem: usize| table.best_seconds(problem).map_or(limit, |best| QUICK.max(best / 2.0));
+        open.into_iter().chain(slow).map(|problem| (table.problems[problem].name.clone(), to_beat(problem))).collect()
+    }
+}
