@@ -103,7 +103,7 @@ def is_complete(spec: str, problem: Problem) -> bool:
     """Whether a search that has run out of instances must have found a model."""
     enumerates = "u" in spec.split()[0] or "finite=flat" in spec
     is_plain = all(term.sort in ("U", "V", "Bool") for term in subterms(*problem))
-    return enumerates and is_plain and not re.search("select=[1-9]|-delete", spec)
+    return enumerates and is_plain and not re.search("(select|premises)=[1-9]|-delete", spec)
 
 
 def holds_with_one_element(problem: Problem) -> bool:

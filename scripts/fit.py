@@ -80,7 +80,7 @@ def loss(layers: list[Array], search: Search) -> tuple[float, list[Array]]:
 def train(searches: list[Search], steps: int, decay: float) -> list[Array]:
     """By Adam with weight decay. Every problem is drawn as often, however many proofs it has."""
     random, width = np.random.default_rng(0), searches[0].features.shape[1]
-    layers = [random.normal(0, 0.15, shape).astype(np.float32) for shape in [(width, HIDDEN), HIDDEN, HIDDEN]]
+    layers = [random.normal(0, 0.15, shape).astype(np.float32) for shape in [[width, HIDDEN], [HIDDEN], [HIDDEN]]]
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
     _, places, counts = np.unique([search.problem for search in searches], return_inverse=True, return_counts=True)
     shares = 1 / counts[places] / len(counts)

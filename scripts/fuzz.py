@@ -92,7 +92,7 @@ def main() -> int:
         subprocess.run([*build, f"--target-dir={WORK / 'build'}"], cwd=ROOT, check=True)
     (program,) = WORK.glob("build/*/release/feed")
     limits = [f"-max_total_time={arguments.seconds}", f"-max_len={LONGEST_INPUT}", "-timeout=10", "-rss_limit_mb=1000"]
-    command = [program, *limits, "-dict=words", "inputs", *(inputs.resolve() for inputs in arguments.inputs)]
+    command = [str(program), *limits, "-dict=words", "inputs", *(str(it.resolve()) for it in arguments.inputs)]
     environment = {**os.environ, "HERBRAND_TARGET": arguments.target, "TPTP": str(folder)}
     return subprocess.run(command, cwd=folder, env=environment, check=False).returncode
 

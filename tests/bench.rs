@@ -151,6 +151,15 @@ fn no_file_gets_rows_that_do_not_belong_in_it() {
 }
 
 #[test]
+fn tuning_takes_a_list_and_may_hold_nothing_out() {
+    let folder = Folder::with(&[]);
+    (0..10).for_each(|number| folder.write(&format!("{number}.p"), NO_GROUND_TERM));
+    folder.write("list.txt", &String::from_iter((0..9).map(|number| format!("{number}.p\n"))));
+    let report = folder.output("tune --list list.txt --all --budget 100 --for 60s -o s.json -- --steps 100000");
+    assert!(report.contains("It solves 9 of the 9 problems") && !report.contains("held-out"), "{report}");
+}
+
+#[test]
 fn tuning_writes_a_schedule_that_runs_and_goes_on_from_its_runs() {
     let folder = Folder::with(&[]);
     (0..10).for_each(|number| folder.write(&format!("set/{number}.p"), NO_GROUND_TERM));

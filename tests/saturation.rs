@@ -7,13 +7,15 @@ use common::{herbrand, run};
 const GROUP: &str = "cnf(unit, axiom, m(e,X) = X). cnf(inverse, axiom, m(i(X),X) = e).
     cnf(associative, axiom, m(m(X,Y),Z) = m(X,m(Y,Z))).";
 
-const SPECS: [&str; 6] = [
+const SPECS: [&str; 8] = [
     "s",
     "s eligible=maximal precedence=arity",
     "s eligible=negative cost-turns=1 goal-terms=on",
     "s eligible=fewest precedence=unary",
     "s clausify=1 split=off eligible=maximal precedence=age",
     "e+s eligible=maximal",
+    "s cases=literal fitted-cost=50",
+    "s cases=rest eligible=maximal",
 ];
 
 /// Every answer comes with a certificate that was checked.
@@ -43,6 +45,29 @@ fn unification_builds_terms_that_no_trigger_matches() {
         cnf(s, axiom, t(i(i(X,i(Y,Z)),i(i(X,Y),i(X,Z))))). cnf(goal, negated_conjecture, ~t(i(i(b,c),i(i(a,b),i(a,c))))).";
     assert_eq!(answer("s", problem), "Unsatisfiable");
     assert_ne!(answer("e", problem), "Unsatisfiable");
+}
+
+#[test]
+fn splitting_on_ground_literals_loses_no_refutation() {
+    let mut refuted = 0;
+    for seed in 0..60 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut literal = || {
+            let [left, right] = [(); 2].map(|()| ["a", "b", "c", "d", "a", "b", "c", "X"][random.usize(..8)]);
+            let atom = [format!("p({left})"), format!("r({left},{right})"), format!("{left} = {right}")];
+            format!("{}{}", ["", "~ "][random.usize(..2)], atom[random.usize(..3)])
+        };
+        let clause = |at: usize| format!("cnf(c{at}, axiom, {} | {} | {}).", literal(), literal(), literal());
+        let problem = String::from_iter((0..70).map(clause));
+        if answer("u", &problem) == "Unsatisfiable" {
+            refuted += 1;
+            for cases in ["ground", "literal", "rest"] {
+                let spec = format!("s eligible=negative cases={cases}");
+                assert_eq!(answer(&spec, &problem), "Unsatisfiable", "seed {seed}, {spec}");
+            }
+        }
+    }
+    assert!(refuted >= 20, "{refuted}");
 }
 
 #[test]

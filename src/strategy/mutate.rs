@@ -37,7 +37,7 @@ impl Strategy {
     /// The help of a technique's option starts with its letter, as in `e: ` or `e, u: `.
     fn has_use_for(&self, option: &OptionInfo) -> bool {
         let letters = option.help.split(": ").next().unwrap_or_default().split(", ");
-        let technique = |letter: &str| Technique::ALL.into_iter().find(|it| it.letter().to_string() == letter);
+        let technique = |letter: &str| Technique::ALL.into_iter().find(|it| it.letter() == letter);
         let owners: Option<Vec<_>> = letters.map(technique).collect();
         owners.is_none_or(|owners| owners.into_iter().any(|owner| self.has(owner)))
     }

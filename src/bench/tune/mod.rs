@@ -84,7 +84,8 @@ pub(crate) fn tune(tuning: &Tuning<'_>) -> Result<(String, bool), String> {
     let mut report = format!("{schedule}Wrote {}, from {} strategies.\n", tuning.output, table.strategies.len());
     _ = writeln!(report, "It solves {solved} of the {} problems that it was built on.", problems.len());
     let pairs = compared.iter().filter_map(|it| Some([trials.get(it, &built_in.name)?, trials.get(it, &tuned.name)?]));
-    report += &comparison(&Vec::from_iter(pairs.map(|pair| pair.map(|record| record.is_solved_within(budget)))));
+    let outcomes = Vec::from_iter(pairs.map(|pair| pair.map(|record| record.is_solved_within(budget))));
+    report.extend(tuning.holds_out.then(|| comparison(&outcomes)));
     let contradictions = [&trials.contradictions[..], &search.runs.contradictions].concat();
     contradictions.iter().for_each(|line| _ = writeln!(report, "{line}"));
     Ok((report, contradictions.is_empty()))
