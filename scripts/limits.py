@@ -18,6 +18,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 from random import Random
+from statistics import median
 
 # 99 runs in 100 are to end within the first after the limit, and all within the second.
 ALLOWED_SECONDS = (0.05, 0.25)
@@ -52,11 +53,13 @@ def axioms(count: int) -> str:
 
 def growth(binary: str) -> bool:
     measured: list[tuple[float, float]] = []
-    for count in (10_000, 100_000, 1_000_000):
+    for count, runs in [(10_000, 25), (100_000, 11), (1_000_000, 5)]:
         with tempfile.NamedTemporaryFile("w") as file:
             file.write(axioms(count))
             file.flush()
-            measured.append(min(read_and_select(binary, file.name) for _ in range(3)))
+            # The quickest of a few runs would favour the short ones, which fit between disturbances.
+            seconds, megabytes = zip(*(read_and_select(binary, file.name) for _ in range(runs)))
+            measured.append((median(seconds), median(megabytes)))
         print(f"{count} axioms: {measured[-1][0]:.3f} s, {measured[-1][1]:.0f} MB")
     ratios = [after / before for pair in pairwise(measured) for before, after in zip(*pair)]
     print("time and memory grow by " + ", ".join(f"{ratio:.1f}" for ratio in ratios))

@@ -154,7 +154,7 @@ fn no_file_gets_rows_that_do_not_belong_in_it() {
 fn tuning_takes_a_list_and_may_hold_nothing_out() {
     let folder = Folder::with(&[]);
     (0..10).for_each(|number| folder.write(&format!("{number}.p"), NO_GROUND_TERM));
-    folder.write("list.txt", &String::from_iter((0..9).map(|number| format!("{number}.p\n"))));
+    folder.write("list.txt", String::from_iter((0..9).map(|number| format!("{number}.p\n"))));
     let report = folder.output("tune --list list.txt --all --budget 100 --for 60s -o s.json -- --steps 100000");
     assert!(report.contains("It solves 9 of the 9 problems") && !report.contains("held-out"), "{report}");
 }

@@ -83,6 +83,8 @@ pub(crate) struct Terms {
     /// The most arguments of any `distinct`, so that few problems are searched for a long one.
     pub(crate) longest_distinct: usize,
     symbols: IdVec<SymbolId, Symbol>,
+    /// Each symbol's result, and the sort of its arguments if they have only one. Unlike the symbols, these stay in the cache.
+    outlines: IdVec<SymbolId, (SortId, Option<SortId>)>,
     builtins: FxHashMap<(Builtin, SortId, SortId), SymbolId>,
     numbers: FxHashMap<(Rational, SortId), TermId>,
     terms: IdVec<TermId, Term>,
@@ -113,6 +115,7 @@ impl Default for Terms {
             unpaid: 0,
             longest_distinct: 0,
             symbols: IdVec::default(),
+            outlines: IdVec::default(),
             builtins: FxHashMap::default(),
             numbers: FxHashMap::default(),
             terms: IdVec::default(),
@@ -132,7 +135,13 @@ impl Default for Terms {
 impl Terms {
     /// A new symbol, different from all others whatever its name.
     pub(crate) fn declare(&mut self, name: &str, args: &[SortId], result: SortId, kind: SymbolKind) -> SymbolId {
+        self.outlines.push((result, args.first().copied().filter(|first| args.iter().all(|sort| sort == first))));
         self.symbols.push(Symbol { name: name.into(), args: args.into(), result, kind })
+    }
+
+    #[inline]
+    pub(crate) fn argument_sort(&self, symbol: SymbolId, index: usize) -> SortId {
+        self.outlines[symbol].1.unwrap_or_else(|| self.symbols[symbol].args[index])
     }
 
     #[inline]
@@ -232,9 +241,9 @@ impl Terms {
     /// Applies a theory operator, whose result has the sort `result`.
     pub(crate) fn builtin(&mut self, builtin: Builtin, args: &[TermId], result: SortId) -> TermId {
         let first = self.sort(args[0]);
-        let symbol = *self.builtins.entry((builtin, first, result)).or_insert_with(|| {
-            let kind = SymbolKind::Builtin(builtin);
-            self.symbols.push(Symbol { name: "".into(), args: [first][..].into(), result, kind })
+        let symbol = self.builtins.get(&(builtin, first, result)).copied().unwrap_or_else(|| {
+            let symbol = self.declare("", &[first], result, SymbolKind::Builtin(builtin));
+            *self.builtins.entry((builtin, first, result)).or_insert(symbol)
         });
         self.app(symbol, args)
     }
@@ -280,7 +289,7 @@ impl Terms {
             self.longest_distinct = self.longest_distinct.max(args.len());
         }
         let sort = match op {
-            Op::App(symbol) => self.symbols[symbol].result,
+            Op::App(symbol) => self.outlines[symbol].0,
             Op::Ite => self.sort(args[1]),
             _ => SortId::BOOL,
         };

@@ -140,7 +140,7 @@ impl<'s, 'a> Builder<'s, 'a> {
     ) -> Result<TermId> {
         let mut args = Args::new();
         for (index, tree) in trees.iter().enumerate() {
-            let sort = self.signature.terms.symbol(symbol).args[index];
+            let sort = self.signature.terms.argument_sort(symbol, index);
             let arg = build(self, tree, sort)?;
             if self.sort(arg) != sort {
                 return Err(fault(ErrorKind::Type, self.at, self.bad_argument(symbol, index, arg)));
