@@ -54,7 +54,7 @@ fn a_model_of_the_best_premises_alone_is_no_answer() {
 
 #[test]
 fn a_pool_of_one_still_runs_out_of_tuples_at_a_model() {
-    let problem = "fof(a, axiom, ![X,Y]: (r(X,Y) | r(Y,X))). fof(b, axiom, ![X,Y,Z]: (r(X,Y) & r(Y,Z) => r(X,Z))).
+    let problem = "fof(a, axiom, ![X,Y]: (r(X,Y) | r(Y,X))). fof(b, axiom, ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))).
         fof(goal, conjecture, r(a,b) | r(b,c) | r(c,d)).";
     assert_eq!(solve("u pool=1", problem).answers(), ["CounterSatisfiable"]);
 }

@@ -44,7 +44,7 @@ fn random_strategy(rng: &mut Rng, compositions: &[&str]) -> String {
 /// The same strategy, but dropping no premise.
 fn complete(spec: &str) -> String {
     let keep = |word| if str::starts_with(word, "select=") { "select=0" } else { word.trim_end_matches("-delete") };
-    spec.split(' ').map(keep).collect::<Vec<_>>().join(" ")
+    spec.split(' ').filter(|word| !word.starts_with("premises=")).map(keep).collect::<Vec<_>>().join(" ")
 }
 
 /// The status of each script, from one process. No worker may crash.
