@@ -169,8 +169,8 @@ fn each_limit_has_its_status() {
 fn the_listing_shows_every_built_in_file() {
     let listing = run(herbrand().arg("strategies")).stdout;
     for (folder, option) in [("strategies", "--strategy"), ("schedules", "--schedule")] {
-        for entry in fs::read_dir(folder).unwrap() {
-            let path = entry.unwrap().path();
+        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        for path in paths.filter(|path| path.is_file()) {
             let name = path.file_stem().unwrap().to_str().unwrap();
             assert!(listing.contains(&format!("\n  {name} ")), "{name}");
             let by = |argument| {
