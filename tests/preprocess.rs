@@ -43,6 +43,21 @@ fn selection_keeps_the_premises_near_the_goal_and_says_so() {
 }
 
 #[test]
+fn a_small_first_negation_is_the_goal_unless_it_only_tells_two_constants_apart() {
+    let kept = |first: &str| {
+        let script = format!(
+            "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-const c U) (declare-const d U)
+            (declare-fun p (U) Bool) (declare-fun q (U) Bool) (declare-fun r (U) Bool)
+            (assert (not {first})) (assert (not (q c))) (assert (or (q c) (r c))) (assert (or (p a) (p d)))"
+        );
+        let output = rewritten("select=1", &script);
+        ["(r c)", "(p d)"].map(|atom| output.contains(atom))
+    };
+    assert_eq!(kept("(p a)"), [false, true]);
+    assert_eq!(kept("(= a b)"), [true, false]);
+}
+
+#[test]
 fn tolerance_lets_a_common_symbol_lead_to_a_premise() {
     let problem =
         axioms(&["common | rare", "rare | s", "common | s | t", "common | t"]) + "fof(g, conjecture, common).";

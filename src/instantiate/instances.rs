@@ -82,11 +82,15 @@ impl Instances {
         self.all[self.find(quantifier, bindings).1?].assertion
     }
 
-    /// The quantifier and the ranks of the instance that made the node, or was the last before it.
+    /// Among the instances before `end`, the one that made the node, or was the last before it.
+    fn maker_before(&self, end: usize, node: NodeId) -> Option<InstanceId> {
+        let is_earlier = |instance: &Instance| instance.assertion.is_some() && instance.first_node <= node;
+        self.all.iter().as_slice()[..end].partition_point(is_earlier).checked_sub(1).map(InstanceId::new)
+    }
+
+    /// The quantifier and the ranks of the instance behind a node.
     pub(super) fn maker(&self, node: NodeId) -> Option<(QuantifierId, f32)> {
-        let all = self.all.iter().as_slice();
-        let after = all.partition_point(|instance| instance.assertion.is_some() && instance.first_node <= node);
-        all[..after].last().map(|maker| (maker.quantifier, maker.ranks))
+        self.maker_before(self.len(), node).map(|id| (self.all[id].quantifier, self.all[id].ranks))
     }
 
     /// Queues an instance, unless it is a duplicate.
@@ -129,14 +133,15 @@ impl Instances {
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         lifetime: Lifetime,
     ) {
-        for id in std::mem::take(&mut self.chosen) {
-            let inherited = self.maker(self.all[id].source).map_or(0.0, |(_, ranks)| ranks);
-            let instance = &mut self.all[id];
-            instance.chosen = false;
-            if let Some(assertion) = instance.assertion {
+        for at in 0..self.chosen.len() {
+            let id = self.chosen[at];
+            self.all[id].chosen = false;
+            if let Some(assertion) = self.all[id].assertion {
                 solver.assert_again(assertion, lifetime);
                 continue;
             }
+            let inherited = self.maker(self.all[id].source).map_or(0.0, |(_, ranks)| ranks);
+            let instance = &mut self.all[id];
             let quantifier = &quantifiers[instance.quantifier];
             let bindings = &self.arena[instance.start as usize..][..quantifier.vars.len()];
             let formula = quantifier.instance(solver, bindings, &mut self.built);
@@ -147,6 +152,7 @@ impl Instances {
             let generations = Generations { atoms: if quantifier.is_typing { from } else { terms }, terms };
             instance.assertion = Some(solver.assert(formula, generations, lifetime));
         }
+        self.chosen.clear();
     }
 
     /// The quantifier and the terms of each instance whose assertion is `wanted`.
@@ -163,14 +169,9 @@ impl Instances {
     /// The quantifiers along the longest line of descent, in which each instance was found from a
     /// node that the next one made.
     pub(super) fn longest_descent(&self, egraph: &EGraph) -> Vec<QuantifierId> {
-        let built = &self.all.iter().as_slice()
-            [..self.all.iter().rposition(|instance| instance.assertion.is_some()).map_or(0, |at| at + 1)];
-        let mut next = (0..built.len()).max_by_key(|&at| egraph.info(built[at].source).generation);
-        let mut descent = Vec::new();
-        while let Some(at) = next {
-            descent.push(built[at].quantifier);
-            next = built[..at].partition_point(|maker| maker.first_node <= built[at].source).checked_sub(1);
-        }
-        descent
+        let built = self.all.ids().filter(|&id| self.all[id].assertion.is_some());
+        let latest = built.max_by_key(|&id| egraph.info(self.all[id].source).generation);
+        let descent = std::iter::successors(latest, |&id| self.maker_before(id.index(), self.all[id].source));
+        descent.map(|id| self.all[id].quantifier).collect()
     }
 }

@@ -76,13 +76,13 @@ options! {
     patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
     eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
     round_limit: u32 [1..=1_000_000] = 200, "e: the instances of a round, at first";
-    share: u32 [1..=100] = 20, "e: the part of a round that one quantifier may take, in percent";
+    share: u32 [1..=100] = 20, "e, u: the part of a round or pool that one quantifier may take, in percent";
     match_limit: u32 [1..=100_000_000] = 20_000, "e: steps for matching one trigger, at first";
-    cost_generation: u32 [1..=100] = 4, "e: the cost of each generation";
-    cost_open: u32 [0..=100] = 2, "e: the cost of each literal not yet false";
-    cost_new: u32 [0..=100] = 1, "e: the cost of each new term";
-    cost_size: u32 [0..=100] = 0, "e: the cost of each symbol in the largest term substituted";
-    cost_distance: u32 [0..=100] = 3, "e: the cost of each step from the goal to the axiom";
+    cost_generation: u32 [1..=100] = 4, "e, u: the cost of each generation";
+    cost_open: u32 [0..=100] = 2, "e, u: the cost of each literal not yet false";
+    cost_new: u32 [0..=100] = 1, "e, u: the cost of each new term";
+    cost_size: u32 [0..=100] = 0, "e, u: the cost of each symbol in the largest term substituted";
+    cost_distance: u32 [0..=100] = 3, "e, u: the cost of each step from the goal to the axiom";
     cost_fitted: u32 [0..=1000] = 0, "e: the cost of each halving of the fitted chance of being in the proof";
 
     domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";

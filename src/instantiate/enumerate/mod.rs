@@ -36,6 +36,7 @@ struct Plan {
     sources: Vec<Sources>,
     /// For each variable, the literals that it is the last to bind, and whether each is a guard.
     checks: Vec<Vec<(Literal, bool)>>,
+    /// Its instances so far. Without a pool, only those by enumeration count.
     taken: u64,
 }
 
@@ -192,11 +193,14 @@ impl Plan {
             if checks.iter().flatten().any(fails) {
                 return if tries == 0 { Next::Stop } else { Next::Skip };
             }
-            let is_new = tuple.len() == quantifier.vars.len() && !instances.has(solver, id, tuple);
-            if is_new && options.pool == 0 {
-                instances.choose(solver, id, tuple, NodeId::TRUE);
-                (self.taken, wanted) = (self.taken + 1, wanted - 1);
-            } else if is_new && let Some(open) = quantifier.open_literals(solver, evaluator, tuple) {
+            let is_whole = tuple.len() == quantifier.vars.len();
+            if is_whole && options.pool == 0 {
+                let added = u64::from(instances.choose(solver, id, tuple, NodeId::TRUE));
+                (self.taken, wanted) = (self.taken + added, wanted - added);
+            } else if is_whole
+                && !instances.has(solver, id, tuple)
+                && let Some(open) = quantifier.open_literals(solver, evaluator, tuple)
+            {
                 let source = latest(&solver.egraph, NodeId::TRUE, tuple);
                 let shape = [width as usize, sizes.iter().copied().max().unwrap_or(0), found];
                 let candidate = Candidate { quantifier: id, bindings: tuple, source, open, shape };

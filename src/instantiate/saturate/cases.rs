@@ -97,7 +97,7 @@ impl Prover {
         let is_ground = |literal: &Literal| literal.sides().all(|side| self.bank.nodes[side].vars == 0);
         let (ground, rest): (Literals, Literals) = self.clauses.literals(id).iter().copied().partition(is_ground);
         let is_unit = ground.len() == 1 && rest.is_empty();
-        if ground.is_empty() && !rest.is_empty() || self.options.cases == Cases::Ground && !rest.is_empty() {
+        if !rest.is_empty() && (ground.is_empty() || self.options.cases == Cases::Ground) {
             return Some(id);
         }
         self.bank.visit(20 * ground.len());

@@ -101,7 +101,6 @@ pub(super) enum State {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Descent {
     pub(super) age: u32,
-    pub(super) from_goal: bool,
     /// Once one of these is retired, what replaces it gives a better conclusion.
     pub(super) parents: Option<[ClauseId; 2]>,
     /// The leaves of its derivation as a tree.
@@ -113,9 +112,12 @@ pub(super) struct Descent {
 }
 
 impl Descent {
+    pub(super) fn is_from_goal(self) -> bool {
+        self.goals > 0
+    }
+
     pub(super) fn inherit(&mut self, parent: Self) {
         self.age = self.age.max(parent.age + 1);
-        self.from_goal |= parent.from_goal;
         (self.goals, self.axioms) =
             (self.goals.saturating_add(parent.goals), self.axioms.saturating_add(parent.axioms));
         self.worst_rank = self.worst_rank.max(parent.worst_rank);

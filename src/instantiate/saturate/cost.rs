@@ -64,30 +64,35 @@ impl Costs {
         let fitted = (options.fitted_cost > 0).then(|| Fitted::new(fitted::CLAUSE));
         let (symbols, terms, children, turns) = Default::default();
         let mut costs = Self { fitted, symbols, terms, children, inputs: clauses.all.len(), turns };
-        let mut symbols: IdVec<Head, (f32, u32)> = bank.heads.ids().map(|_| (log(u32::MAX), 0)).collect();
-        for id in clauses.all.ids().filter(|_| options.fitted_cost > 0) {
-            let descent = clauses.all[id].descent;
-            costs.see(bank, clauses.literals(id), if descent.from_goal { Seen::Goal } else { Seen::Axiom });
-            for side in clauses.literals(id).iter().flat_map(Literal::sides) {
+        if costs.fitted.is_some() {
+            costs.survey(bank, clauses);
+        }
+        costs
+    }
+
+    /// Notes where the input has each symbol and term.
+    fn survey(&mut self, bank: &Bank, clauses: &Clauses) {
+        let unused = Symbol { rank: log(u32::MAX), frequency: 0.0, uses: 0, signs: Default::default() };
+        self.symbols = bank.heads.ids().map(|_| unused).collect();
+        let mut counts: IdVec<Head, u32> = bank.heads.ids().map(|_| 0).collect();
+        for id in clauses.all.ids() {
+            let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
+            self.see(bank, literals, if descent.is_from_goal() { Seen::Goal } else { Seen::Axiom });
+            for side in literals.iter().flat_map(Literal::sides) {
                 bank.walk(side, &mut |term| {
-                    let (rank, count) = &mut symbols[bank.nodes[term].head];
-                    (*rank, *count) = (rank.min(descent.worst_rank), *count + 1);
+                    let head = bank.nodes[term].head;
+                    self.symbols[head].rank = self.symbols[head].rank.min(descent.worst_rank);
+                    counts[head] += 1;
                     true
                 });
             }
-        }
-        costs.symbols = symbols
-            .iter()
-            .map(|&(rank, count)| Symbol { rank, frequency: log(count), uses: 0, signs: Default::default() })
-            .collect();
-        for id in clauses.all.ids() {
-            for literal in clauses.literals(id) {
-                let (count, is_of_goal) =
-                    &mut costs.symbols[bank.nodes[literal.left].head].signs[usize::from(literal.positive)];
-                (*count, *is_of_goal) = (*count + 1, *is_of_goal || clauses.all[id].descent.from_goal);
+            for literal in literals {
+                let signs = &mut self.symbols[bank.nodes[literal.left].head].signs;
+                let (count, is_of_goal) = &mut signs[usize::from(literal.positive)];
+                (*count, *is_of_goal) = (*count + 1, *is_of_goal || descent.is_from_goal());
             }
         }
-        costs
+        counts.ids().for_each(|head| self.symbols[head].frequency = log(counts[head]));
     }
 
     fn see(&mut self, bank: &Bank, literals: &[Literal], seen: Seen) {
@@ -129,7 +134,7 @@ impl Costs {
         let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
         let symbols: u32 = literals.iter().flat_map(Literal::sides).map(|side| bank.nodes[side].cost).sum();
         let cost = symbols + options.literal_cost * literals.len() as u32;
-        let cost = cost.saturating_mul(if descent.from_goal { 100 } else { options.axiom_cost });
+        let cost = cost.saturating_mul(if descent.is_from_goal() { 100 } else { options.axiom_cost });
         let features = self.fitted.is_some().then(|| self.features(bank, clauses, id));
         let fitted = self.fitted.as_mut().zip(features).map_or(0.0, |(fitted, features)| fitted.cost(features, || id));
         cost.saturating_add((100.0 * options.fitted_cost as f32 * fitted) as u32)
@@ -202,7 +207,7 @@ impl Costs {
             how_many(&|it| it.sides().all(|side| bank.nodes[side].vars == 0)),
             how_many(&|it| it.sides().any(|side| bank.as_var(side).is_some())),
             literals.first().map_or(0.0, |it| log(it.size(bank))),
-            flag(descent.from_goal),
+            flag(descent.is_from_goal()),
             log(descent.age),
             log(descent.goals),
             log(descent.axioms),

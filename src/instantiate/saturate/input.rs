@@ -52,9 +52,8 @@ pub(super) fn read(terms: &mut Terms, sources: &[Source], bank: &mut Bank, optio
     for source in goals().chain(sources.iter().filter(|source| !source.is_goal)) {
         reader.in_goal = source.is_goal;
         let age = u32::from(source.distance) * options.distance_age;
-        let (from_goal, ranks) = (source.is_goal, log(source.rank));
-        let (goals, axioms) = (from_goal.into(), (!from_goal).into());
-        let descent = Descent { age, from_goal, parents: None, goals, axioms, ranks, worst_rank: ranks };
+        let (goals, axioms, ranks) = (source.is_goal.into(), (!source.is_goal).into(), log(source.rank));
+        let descent = Descent { age, parents: None, goals, axioms, ranks, worst_rank: ranks };
         for clause in reader.clauses((source.formula, true)) {
             reader.add(&mut clauses, &clause, source.quantifier.as_ref(), descent);
         }

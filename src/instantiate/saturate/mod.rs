@@ -125,7 +125,7 @@ impl Prover {
         let mut bank = Bank::new(options.variable_cost);
         let clauses = input::read(terms, sources, &mut bank, options);
         bank.rank(&clauses.literals, options.precedence);
-        let is_supported = |id: &ClauseId| options.support == Support::Off || clauses.all[*id].descent.from_goal;
+        let is_supported = |id: &ClauseId| options.support == Support::Off || clauses.all[*id].descent.is_from_goal();
         let (supported, axioms): (Vec<_>, _) = clauses.all.ids().rev().partition(is_supported);
         let mut prover = Self {
             options: options.clone(),

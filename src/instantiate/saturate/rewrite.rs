@@ -99,18 +99,20 @@ impl Rewriter {
 
     /// For rules with assumptions, which may fall asleep and so leave no links. Returns whether anything changed.
     pub(super) fn simplify_plainly(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
-        let mut has_changed = false;
-        for literal in literals.iter_mut().take(if self.count > 0 { usize::MAX } else { 0 }) {
-            let rewritten = literal.map(|side| self.normalize_plainly(bank, clauses, side));
+        if self.count == 0 {
+            return false;
+        }
+        let (limit, mut has_changed) = (bank.visits.get() + MOST_PLAIN_VISITS, false);
+        for literal in literals.iter_mut() {
+            let rewritten = literal.map(|side| self.normalize_plainly(bank, clauses, side, limit));
             has_changed |= std::mem::replace(literal, rewritten) != rewritten;
         }
         has_changed
     }
 
-    fn normalize_plainly(&mut self, bank: &mut Bank, clauses: &mut Clauses, mut term: Term) -> Term {
-        let limit = bank.visits.get() + MOST_PLAIN_VISITS;
+    fn normalize_plainly(&mut self, bank: &mut Bank, clauses: &mut Clauses, mut term: Term, limit: u64) -> Term {
         while bank.visits.get() < limit {
-            term = bank.map(term, |bank, arg| self.normalize_plainly(bank, clauses, arg));
+            term = bank.map(term, |bank, arg| self.normalize_plainly(bank, clauses, arg, limit));
             let has_rules = *self.latest.entry(bank.nodes[term].head) > 0;
             let Some((result, rule)) = has_rules.then(|| self.step(bank, clauses, term)).flatten() else { break };
             self.cite_match(clauses, rule);
