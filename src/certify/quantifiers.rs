@@ -38,6 +38,16 @@ impl Builder<'_> {
         witnesses.iter().try_fold(self.axiom(formula, CHOICE)?, |line, &term| self.skolemize(line, term))
     }
 
+    /// The equivalence of a quantified formula with what is left when a variable takes its only value.
+    fn one_point(&mut self, formula: TermId, var: TermId, value: TermId) -> Result<LineId> {
+        let binder = self.terms.binder(formula).ok_or("a quantifier is missing")?;
+        let (others, body) = (Args::from_iter(binder.vars.iter().copied().filter(|&it| it != var)), binder.body);
+        let instance = self.terms.substitute(body, &[var], &[value]);
+        let shorter = self.terms.quantify(matches!(self.terms.op(formula), Op::Forall(_)), &others, instance, &[]);
+        let axiom = self.equation(formula, shorter);
+        Ok(self.tautology(Inference::Axiom, axiom))
+    }
+
     /// The definition of a name, or the equivalence of a quantified formula with its Skolem form.
     pub(super) fn meaning(&mut self, term: TermId) -> Result<LineId> {
         if let Some(&line) = self.meanings.get(&term) {
@@ -53,6 +63,9 @@ impl Builder<'_> {
         let line = if let (Op::App(symbol), Some(named)) = (self.terms.op(term), named) {
             let definition = self.equation(term, named);
             self.add(Inference::Define(symbol), &[], definition)
+        } else if let Some(&[var, value, shorter]) = links.points.get(&term) {
+            let (line, wanted) = (self.one_point(term, var, value)?, self.equation(term, shorter));
+            self.convert(line, wanted)?
         } else {
             let (witnesses, body) = links.witnesses.get(&term).ok_or("a quantifier has no Skolem term")?;
             let (line, wanted) = (self.choose(term, witnesses)?, self.equation(term, *body));

@@ -69,6 +69,8 @@ pub(crate) struct Unification {
 pub(crate) struct Links {
     /// For a quantified formula, its Skolem terms and its body with them.
     pub(crate) witnesses: FxHashMap<TermId, (Args, TermId)>,
+    /// For a quantified formula that defines a variable: that, its value, and the formula without it.
+    pub(crate) points: FxHashMap<TermId, [TermId; 3]>,
     /// What each name stands for. It is applied to the free variables of that.
     pub(crate) names: FxHashMap<TermId, TermId>,
     /// For a universal formula, other names for its variables, each time with its body.

@@ -9,6 +9,7 @@ mod goal;
 mod miniscope;
 mod name;
 mod outermost;
+mod point;
 mod polarity;
 mod prune;
 mod rank;
@@ -24,7 +25,7 @@ use std::time::{Duration, Instant};
 use crate::evidence::{Definition, Derivation, Links, Rule, Splitting, StepId};
 use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
 use crate::strategy::Options;
-use crate::strategy::options::{Skolemize, Sub};
+use crate::strategy::options::Sub;
 pub(crate) use miniscope::push;
 pub(crate) use rank::teach;
 pub(crate) use select::distances;
@@ -119,7 +120,7 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
     let mut facts = rewrite(terms, inputs, options);
     facts.timed("skolemize", |facts| {
         name::run(terms, facts);
-        skolemize::run(terms, facts, options.skolemize == Skolemize::Lazy);
+        skolemize::run(terms, facts, options);
     });
     facts.timed("clausify", |facts| clausify::run(terms, facts, options));
     facts.timed("diamonds", |facts| diamonds::run(terms, facts));

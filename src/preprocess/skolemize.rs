@@ -4,14 +4,15 @@
 //! wherever that formula is shared, and results can be memoised. Ground subformulas keep their
 //! shape, since the ground solver encodes both polarities of a formula at once.
 
-use super::{Facts, fresh_application, name_for};
+use super::{Facts, fresh_application, name_for, point};
 use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Memo, Op, SymbolKind, TermId, Terms, deep};
+use crate::strategy::Options;
+use crate::strategy::options::Skolemize;
 
-/// If `lazy`, a Skolemized subformula is named, so that its terms appear only where the name is true.
-pub(super) fn run(terms: &mut Terms, facts: &mut Facts, lazy: bool) {
+pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
     let links = std::mem::take(&mut facts.derivation.links);
-    let mut skolemizer = Skolemizer { terms, links, lazy, done: Default::default(), definitions: Vec::new() };
+    let mut skolemizer = Skolemizer { terms, links, options, done: Default::default(), definitions: Vec::new() };
     for at in 0..facts.list.len() {
         let formula = skolemizer.visit(facts.formula(facts.list[at]), true);
         facts.replace(skolemizer.terms, at, Rule::Skolemize, formula, skolemizer.definitions.drain(..));
@@ -36,7 +37,7 @@ pub(super) fn witnessed(terms: &mut Terms, links: &mut Links, formula: TermId) -
 struct Skolemizer<'a> {
     terms: &'a mut Terms,
     links: Links,
-    lazy: bool,
+    options: &'a Options,
     /// By polarity.
     done: [Memo; 2],
     definitions: Vec<(TermId, TermId)>,
@@ -76,11 +77,17 @@ impl Skolemizer<'_> {
                     args[count as usize] = self.visit(args[count as usize], positive);
                     return self.terms.simplified(Op::Forall(count), &args);
                 }
+                if self.options.eliminate
+                    && let Some(shorter) = point::eliminated(self.terms, &mut self.links, formula)
+                {
+                    return self.visit(shorter, positive);
+                }
                 let body = witnessed(self.terms, &mut self.links, formula);
                 let body = self.visit(body, positive);
-                if !self.lazy || self.terms.is_closed(body) {
+                if self.options.skolemize == Skolemize::UpFront || self.terms.is_closed(body) {
                     return body;
                 }
+                // Under a name, its terms appear only where that is true.
                 let (name, condition, definition) = name_for(self.terms, &mut self.links, body);
                 self.definitions.push((condition, definition));
                 name

@@ -81,6 +81,7 @@ impl Axioms<'_> {
                     self.inwards(op == Op::Forall(1), var, body);
                     if op == Op::Forall(1) { self.extensional(var, body) } else { self.infinite(var, body) }
                 }
+                self.one_point(op == Op::Forall(count), vars, body);
             }
             _ => {}
         }
@@ -117,6 +118,29 @@ impl Axioms<'_> {
         }
         let moved = if op == Op::Not { self.terms.make(op, &parts) } else { self.join(op, &parts) };
         self.equals(moved);
+    }
+
+    /// Where a witness or a counterexample has to satisfy `x = t`, only that value of `x` counts.
+    fn one_point(&mut self, universal: bool, vars: &[TermId], body: TermId) {
+        let (mut required, mut seen) = (vec![(body, !universal)], FxHashSet::default());
+        while let Some((part, holds)) = required.pop() {
+            match (self.terms.op(part), holds, &Args::from(self.terms.args(part))[..]) {
+                _ if !seen.insert((part, holds)) => {}
+                (Op::Not, _, &[inner]) => required.push((inner, !holds)),
+                (Op::And, true, parts) | (Op::Or, false, parts) => required.extend(parts.iter().map(|&it| (it, holds))),
+                (Op::Eq, true, &[left, right]) => {
+                    for (var, value) in [(left, right), (right, left)] {
+                        if vars.contains(&var) && !self.terms.free_vars(value).contains(&var) {
+                            let others: Args = vars.iter().copied().filter(|&other| other != var).collect();
+                            let instance = self.terms.substitute(body, &[var], &[value]);
+                            let shorter = self.terms.quantify(universal, &others, instance, &[]);
+                            self.equals(shorter);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
     }
 
     /// Arrays that agree at every index are equal.
