@@ -40,6 +40,7 @@ impl Builder<'_> {
                 let line = self.congruence(&links);
                 self.convert(line, lemma)
             }
+            Validity::Congruence => self.entail(lemma, &[], true),
             Validity::Extensional { .. } | Validity::Default(_) => Err("a lemma's symbol was not introduced"),
         }
     }

@@ -2,6 +2,7 @@
 
 mod ccfv;
 mod conflicts;
+mod contrast;
 mod cost;
 mod encoding;
 mod enumerate;
@@ -28,6 +29,7 @@ use crate::strategy::options::Priority;
 use crate::strategy::{Options, Strategy, Technique};
 use ccfv::{Evaluator, Matcher};
 use conflicts::Conflicts;
+use contrast::Contrasts;
 use encoding::Encoding;
 use enumerate::Enumerate;
 use guided::Guided;
@@ -82,6 +84,7 @@ pub(crate) struct Instantiator {
     matcher: Matcher,
     evaluator: Evaluator,
     instances: Instances,
+    contrasts: Contrasts,
     pub(crate) rounds: u64,
 }
 
@@ -173,6 +176,7 @@ impl Instantiator {
             matcher,
             evaluator,
             instances,
+            contrasts: Contrasts::default(),
             rounds: 0,
         }
     }
@@ -207,7 +211,11 @@ impl Instantiator {
             }
             self.instances.served().for_each(|id| self.served[id] = true);
         }
-        let found = self.instances.waiting();
+        let contrasts = match self.options.contrasts {
+            0 => 0,
+            limit => self.contrasts.round(solver, limit as usize),
+        };
+        let found = self.instances.waiting() + contrasts;
         // What is asserted above a decision is activated again after each backtrack below it.
         if found * 200 > solver.assigned() {
             solver.restart();

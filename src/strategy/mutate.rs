@@ -8,7 +8,9 @@ impl Strategy {
     /// Changes a few things, some of them to what `partner` has.
     pub(crate) fn mutated(&self, partner: &Self, random: &mut Rng) -> Self {
         let (mut child, table) = (self.clone(), Options::table());
-        for _ in 0..random.usize(1..=8) {
+        // Small changes refine a strategy, and large ones solve other problems.
+        let most = 3 << random.u32(..4);
+        for _ in 0..random.usize(1..=most) {
             let (own, theirs) = (child.options.shown(), partner.options.shown());
             let usable = Vec::from_iter((0..table.len()).filter(|&at| child.has_use_for(&table[at])));
             let differing = Vec::from_iter(usable.iter().filter(|&&at| own[at] != theirs[at]));

@@ -59,6 +59,7 @@ options! {
     applications: bool = true, "e, u: detect application symbols, and choose triggers by what they apply";
     axiom_generation: u32 [0..=20] = 2, "c, e, u, m: the generation of ground terms outside the goal";
     growth: u32 [0..=1000] = 50, "e, u, m: how many instances a round may add, in percent of those so far";
+    contrasts: u32 [0..=1000] = 0, "c, e: for how many disequalities such as f(a) != f(b) a round concludes a != b";
     shuffle: bool = false, "Order the quantifiers at random, by the seed";
 
     gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
@@ -101,6 +102,7 @@ options! {
     eligible: Eligible = Eligible::Largest, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
     support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
     cases: Cases = Cases::Off, "s: split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause";
+    extensional: bool = false, "s: resolve the goal's disequations with equations of variables, and pass them on to the arguments";
     precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
     cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
     variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";

@@ -10,8 +10,8 @@ use fastrand::Rng;
 use indicatif::ProgressBar;
 
 use super::Tuning;
-use crate::bench::Contestant;
 use crate::bench::ledger::Ledger;
+use crate::bench::{Contestant, Setup};
 use crate::portfolio::interrupt;
 use crate::schedule::Schedule;
 use crate::schedule::build::{Recipe, build};
@@ -19,8 +19,11 @@ use crate::schedule::simulate::Simulator;
 use crate::schedule::table::{Hints, Run, Table, scramble};
 use crate::strategy::Strategy;
 
-/// The least and the most problems of each kind, unsolved and slow, that a candidate meets first.
+/// The least and the most slow problems that a candidate meets first. It meets twice as many unsolved ones.
 const PROBE: [usize; 2] = [8, 20];
+
+/// The part of the time limit that a probe gets. Most of what a strategy solves, it solves at once.
+const PROBE_SHARE: f64 = 1.0 / 3.0;
 
 /// Below so many seconds, a difference in time may be noise.
 const QUICK: f64 = 0.025;
@@ -31,8 +34,8 @@ const EASY: usize = 3;
 /// Once so many strategies have tried a problem and none has solved it, ever fewer of the next do.
 const HOPES: u64 = 5;
 
-/// After so many candidates in a row that had no problem to meet, nothing is left to gain.
-const PATIENCE: usize = 20;
+/// A problem, and the time on it that makes a candidate promising.
+type Target = (String, f64);
 
 pub(super) struct Search<'a> {
     pub(super) tuning: &'a Tuning<'a>,
@@ -78,9 +81,8 @@ impl Kinds {
 
 impl Search<'_> {
     pub(super) fn run(&mut self) -> Result<(), String> {
-        let mut idle = 0;
         self.evaluate(&self.tuning.seeds[0].to_string(), self.training)?;
-        while interrupt::pending_or_past(Some(self.deadline)).is_none() && idle < PATIENCE {
+        while self.has_time() {
             let (table, problems) = self.table()?;
             if table.strategies.is_empty() {
                 break;
@@ -92,13 +94,8 @@ impl Search<'_> {
             // They have not met what was solved for the first time since.
             members.iter().try_for_each(|member| self.evaluate(member, &kinds.hard))?;
 
-            let (candidate, probe) = (self.candidate(&members), self.probe(&table, &problems, &schedule));
-            idle = if probe.is_empty() { idle + 1 } else { 0 };
-            self.evaluate(&candidate, &Vec::from_iter(probe.iter().map(|(name, _)| name.clone())))?;
-            let is_given = self.tuning.seeds[..self.tuning.given].iter().any(|seed| seed.to_string() == candidate);
-            if !is_given && !probe.iter().any(|(name, seconds)| self.solves(&candidate, name, *seconds)) {
-                continue;
-            }
+            let targets = self.targets(&table, &problems, &schedule);
+            let Some(candidate) = self.promising(&members, targets)? else { break };
             self.evaluate(&candidate, &[kinds.hard.clone(), kinds.worth_a_try(&candidate)].concat())?;
             let count = |spec: &str| kinds.hard.iter().filter(|name| self.solves(spec, name, 2.0 * QUICK)).count();
             if members.iter().all(|member| count(member) < count(&candidate)) {
@@ -108,13 +105,43 @@ impl Search<'_> {
         Ok(())
     }
 
+    fn has_time(&self) -> bool {
+        interrupt::pending_or_past(Some(self.deadline)).is_none()
+    }
+
+    /// The next candidate that the user gave or that meets a target. `None` if no time or no target is left.
+    fn promising(&mut self, members: &[&str], mut targets: [Vec<Target>; 2]) -> Result<Option<String>, String> {
+        let Tuning { setup, seeds, given, .. } = self.tuning;
+        let short =
+            Setup { seconds: (setup.seconds * PROBE_SHARE).max(2.0 * QUICK).min(setup.seconds), ..setup.clone() };
+        let size = (self.training.len() / 10).clamp(PROBE[0], PROBE[1]);
+        while self.has_time() {
+            let candidate = self.candidate(members);
+            targets.iter_mut().for_each(|kind| self.random.shuffle(kind));
+            let probe = Vec::from_iter(targets[0].iter().take(2 * size).chain(targets[1].iter().take(size)));
+            if probe.is_empty() {
+                break;
+            }
+            self.evaluate_under(&short, &candidate, &Vec::from_iter(probe.iter().map(|(name, _)| name.clone())))?;
+            let is_given = seeds[..*given].iter().any(|seed| seed.to_string() == candidate);
+            if is_given || probe.iter().any(|(name, seconds)| self.solves(&candidate, name, *seconds)) {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
+    }
+
     fn solves(&self, spec: &str, problem: &str, seconds: f64) -> bool {
         self.runs.get(problem, spec).is_some_and(|record| record.is_solved_within(seconds))
     }
 
     fn evaluate(&mut self, spec: &str, problems: &[String]) -> Result<(), String> {
+        self.evaluate_under(&self.tuning.setup, spec, problems)
+    }
+
+    fn evaluate_under(&mut self, setup: &Setup, spec: &str, problems: &[String]) -> Result<(), String> {
         let Self { tuning, runs, bar, deadline, .. } = self;
-        tuning.run(runs, bar, problems, &Contestant::strategy(spec.into()), &tuning.setup, Some(*deadline))
+        tuning.run(runs, bar, problems, &Contestant::strategy(spec.into()), setup, Some(*deadline))
     }
 
     /// The runs so far, and the places of the training problems in them.
@@ -138,17 +165,13 @@ impl Search<'_> {
         specs.find(|spec| !tried.contains(spec.as_str())).expect("mutations do not end")
     }
 
-    /// The problems that a candidate meets first, each with the time that would make it promising.
-    fn probe(&mut self, table: &Table, problems: &[usize], schedule: &Schedule<String>) -> Vec<(String, f64)> {
+    /// The problems that the schedule does not solve, and those that no strategy is quick on.
+    fn targets(&self, table: &Table, problems: &[usize], schedule: &Schedule<String>) -> [Vec<Target>; 2] {
         let (simulator, limit) = (Simulator::new(schedule, table), self.tuning.setup.seconds);
-        let (mut open, mut slow): (Vec<usize>, Vec<usize>) =
+        let (open, mut slow): (Vec<usize>, Vec<usize>) =
             problems.iter().partition(|&&problem| simulator.solve(problem, self.tuning.machine()).is_none());
         slow.retain(|&problem| table.best_seconds(problem).is_some_and(|best| best > 2.0 * QUICK));
-        for kind in [&mut open, &mut slow] {
-            self.random.shuffle(kind);
-            kind.truncate((problems.len() / 10).clamp(PROBE[0], PROBE[1]));
-        }
         let to_beat = |problem: usize| table.best_seconds(problem).map_or(limit, |best| QUICK.max(best / 2.0));
-        open.into_iter().chain(slow).map(|problem| (table.problems[problem].name.clone(), to_beat(problem))).collect()
+        [open, slow].map(|kind| kind.into_iter().map(|it| (table.problems[it].name.clone(), to_beat(it))).collect())
     }
 }

@@ -155,7 +155,7 @@ impl Prover {
     }
 
     /// The instances of a clause's literals, but for one.
-    fn instances(&mut self, clause: ClauseId, except: usize, side: Side) -> Literals {
+    pub(super) fn instances(&mut self, clause: ClauseId, except: usize, side: Side) -> Literals {
         let others = self.clauses.literals(clause).iter().enumerate().filter(|&(at, _)| at != except);
         others.map(|(_, literal)| literal.map(|term| self.unifier.apply(&mut self.bank, term, side))).collect()
     }
@@ -173,7 +173,7 @@ impl Prover {
     }
 
     /// Simplifies and queues what follows from the parents under the unifier.
-    fn conclude(&mut self, mut literals: Literals, parents: &[ClauseId]) {
+    pub(super) fn conclude(&mut self, mut literals: Literals, parents: &[ClauseId]) {
         let Self { bank, clauses, unifier, .. } = self;
         clauses.begin();
         if unifier.has_overflowed(bank) || !are_small(bank, &literals) {

@@ -8,6 +8,7 @@
 mod bank;
 mod cases;
 mod clause;
+mod contrast;
 mod cost;
 mod index;
 mod infer;
@@ -27,6 +28,7 @@ use crate::strategy::options::{Cases, Eligible, Support};
 use bank::Bank;
 use cases::Splitter;
 use clause::{Assumptions, ClauseId, Clauses, Literals, Premise, State};
+use contrast::Contrasts;
 use cost::Costs;
 use infer::Partners;
 pub(super) use input::Source;
@@ -61,6 +63,7 @@ struct Prover {
     passive: Passive,
     active: Vec<Summary>,
     partners: Partners,
+    contrasts: Contrasts,
     rewriter: Rewriter,
     /// With the rules that have assumptions.
     case_rewriter: Rewriter,
@@ -136,6 +139,7 @@ impl Prover {
             passive: Passive::default(),
             active: Vec::new(),
             partners: Partners::default(),
+            contrasts: Contrasts::default(),
             rewriter: Rewriter::default(),
             unifier: Unifier::default(),
             matcher: Matcher::default(),
@@ -244,6 +248,9 @@ impl Prover {
         let is_open = !infers && self.options.support.opens_all();
         let eligible = if is_open { u64::MAX >> (64 - literals.len()) } else { self.eligible(&literals) };
         self.enter(id, eligible, infers);
+        if self.options.extensional {
+            self.contrast(id, eligible);
+        }
     }
 
     /// Takes out the active clauses that a new one subsumes or simplifies.

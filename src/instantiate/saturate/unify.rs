@@ -32,11 +32,15 @@ impl Default for Unifier {
 impl Unifier {
     /// Forgets the last unifier, and tells if these terms have one.
     pub(super) fn unify(&mut self, bank: &Bank, one: (Term, Side), other: (Term, Side)) -> bool {
+        self.clear(bank);
+        self.extend(bank, one, other)
+    }
+
+    pub(super) fn clear(&mut self, bank: &Bank) {
         for slot in self.touched.drain(..) {
             (self.values[slot], self.renamed[slot]) = (None, None);
         }
         (self.variables, self.visit_limit) = (0, bank.visits.get() + MOST_VISITS);
-        self.extend(bank, one, other)
     }
 
     /// Whether what [`Self::apply`] has returned is void, for its size or its number of variables.
@@ -56,7 +60,7 @@ impl Unifier {
         at
     }
 
-    fn extend(&mut self, bank: &Bank, one: (Term, Side), other: (Term, Side)) -> bool {
+    pub(super) fn extend(&mut self, bank: &Bank, one: (Term, Side), other: (Term, Side)) -> bool {
         bank.visit(2);
         let (one, other) = (self.resolve(bank, one), self.resolve(bank, other));
         let (left, right) = (&bank.nodes[one.0], &bank.nodes[other.0]);
