@@ -56,7 +56,14 @@ def options(binary: str) -> list[tuple[str, str]]:
     return re.findall(r"(?m)^  ([a-z-]+)=(\S+) \(default", output([binary, "strategies"], STUCK_SECONDS))
 
 
-def strategy(binary: str, random: Random) -> str:
+@cache
+def scheduled(binary: str) -> list[str]:
+    return sorted(set(re.findall(r"(?m)^ +[0-9.]+ s  (.+)$", output([binary, "strategies"], STUCK_SECONDS))))
+
+
+def strategy(binary: str, random: Random, is_shipped: bool = False) -> str:
+    if is_shipped:
+        return random.choice(scheduled(binary))
     first, *others = random.sample("ceumgs", random.randint(1, 4))
     words, chance = [first + "".join(random.choice(";+") + letter for letter in others)], 0.3
     for name, values in options(binary):
@@ -166,9 +173,10 @@ def report(binary: str, case: Case, cause: str) -> str:
     return f"seed {case.seed}: {cause}\n" + "".join(f"--strategy '{it[0]}' says {it[1]} on\n{it[2]}" for it in runs)
 
 
-def run_batch(binary: str, seeds: range) -> tuple[Counter[str], list[str]]:
+def run_batch(binary: str, is_shipped: bool, seeds: range) -> tuple[Counter[str], list[str]]:
     randoms = {seed: Random(seed) for seed in seeds}
-    cases = [Case(seed, generate(it), (strategy(binary, it), strategy(binary, it))) for seed, it in randoms.items()]
+    draw = partial(strategy, binary, is_shipped=is_shipped)
+    cases = [Case(seed, generate(it), (draw(it), draw(it))) for seed, it in randoms.items()]
     results = [(case, answers(binary, case)) for case in cases]
     decided = {case.seed: case.problem for case, ours in results if "sat" in ours or "unsat" in ours}
     peer = dict(zip(decided, z3(list(decided.values()))))
@@ -187,6 +195,7 @@ def main() -> int:
     parser.add_argument("binary")
     parser.add_argument("--count", type=int, default=1000, help="how many problems (default 1000)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default 0)")
+    parser.add_argument("--shipped", action="store_true", help="draw the strategies from the built-in schedules")
     parser.add_argument("--jobs", type=int, help="default: one for each core")
     parser.add_argument("--most-failures", type=int, default=5, help="stop after so many (default 5)")
     arguments = parser.parse_args()
@@ -194,7 +203,7 @@ def main() -> int:
     seeds, totals = range(arguments.first, arguments.first + arguments.count), Counter[str]()
     with ProcessPoolExecutor(arguments.jobs) as pool:
         batches = (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH))
-        for counts, reports in pool.map(partial(run_batch, arguments.binary), batches):
+        for counts, reports in pool.map(partial(run_batch, arguments.binary, arguments.shipped), batches):
             totals += counts
             print("\n".join(reports), end="\n" * bool(reports), flush=True)
             if totals["FAILED"] >= arguments.most_failures:

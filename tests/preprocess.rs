@@ -138,6 +138,32 @@ fn elimination_replaces_a_variable_by_the_term_it_equals() {
     assert_becomes("eliminate=off", &["![X]: (X = a => p(X))"], &["![X1]: (X1 != a | p(X1))"]);
 }
 
+#[test]
+fn an_existential_variable_that_an_equation_defines_needs_no_skolem_function() {
+    let defined = ["![X]: ?[Y]: (Y = f(X) & p(Y))"];
+    assert_becomes("", &defined, &["![X1]: p(f(X1))"]);
+    assert_becomes("eliminate=off", &defined, &["![X1]: f(X1) = sK1(X1)", "![X1]: p(sK1(X1))"]);
+    for (axiom, status) in [
+        ("![X]: ?[Y,Z]: (Z = g(Y) & Y = f(X) & p(Z))", "Theorem"),
+        ("![X]: (q(X) <=> ~ ![Y]: (Y = g(f(X)) => ~p(Y))) & q(a)", "Theorem"),
+        ("![X]: ?[Y]: (p(Y) & ?[Z]: (Z = f(X) & Y = g(Z)))", "Theorem"),
+        ("![X]: ?[Y]: (Y = g(f(X)) | p(Y))", "CounterSatisfiable"),
+        ("![X]: ?[Y]: (Y = g(f(Y)) & p(Y) & q(X))", "CounterSatisfiable"),
+    ] {
+        let problem = axioms(&[axiom]) + "fof(goal, conjecture, p(g(f(a)))).";
+        let settings = if status == "Theorem" { "" } else { "finite=on" };
+        assert_eq!(solve("c;e+u", settings, &problem).answers(), [status], "{axiom}");
+    }
+}
+
+#[test]
+fn a_goal_is_found_below_a_let_that_is_written_with_a_quantifier() {
+    let problem =
+        "fof(a, axiom, q(b)). fof(b, axiom, ?[X]: (X = a & ~p(X))). fof(c, axiom, p(a) | r). fof(d, axiom, s).";
+    let goal_first = rewritten("", problem);
+    assert!(goal_first.starts_with("fof(b,"), "{goal_first}");
+}
+
 /// Example 4 of Reynolds, Barbosa and Fontaine, "Revisiting Enumerative Instantiation".
 #[test]
 fn inferred_sorts_make_the_herbrand_universe_finite() {

@@ -108,3 +108,17 @@ fn a_saturated_set_is_no_answer_and_leaves_the_rest_to_the_next_technique() {
     assert_eq!([answer("s", problem), answer("s;u", problem)], ["GaveUp", "Satisfiable"]);
     assert_eq!(answer("u+s", &format!("{GROUP} cnf(trivial, axiom, X = e).")), "Satisfiable");
 }
+
+/// Only `f = g` lets extensionality apply, and no formula has that atom.
+#[test]
+fn a_disequation_between_applications_reaches_an_axiom_of_extensionality() {
+    let problem = "fof(ext, axiom, ![F,G]: ((![X]: app(F,X) = app(G,X)) => F = G)).
+        fof(f, axiom, ![X]: app(f,X) = h(X)). fof(g, axiom, ![X]: app(g,X) = h(X)).
+        fof(goal, conjecture, sum(over(f),s) = sum(over(g),s)).";
+    let answer = |spec: &str| {
+        let output = run(herbrand().args(["--strategy", spec, "--steps", "20000", "--verify"]).write_stdin(problem));
+        output.answers() == ["Theorem"]
+    };
+    assert!(answer("e contrasts=1") && !answer("e"));
+    assert!(answer("s extensional=on support=on") && !answer("s support=on"));
+}

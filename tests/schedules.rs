@@ -61,6 +61,37 @@ fn brute_force(times: &Times, lengths: &[u32], room: &mut [u32], chosen: &mut Ve
 }
 
 #[test]
+fn a_stage_goes_on_from_the_one_before_and_spends_the_rest_on_second_solutions() {
+    let folder = Folder::with(&[]);
+    let rows = ["p,a,0.5", "q,a,0.9", "r,a,2.8", "s,b,1.5", "s,c,1.9"].map(|row| format!("{row},unsat\n"));
+    folder.write("t.csv", format!("problem,strategy,seconds,result\n{}", rows.concat()));
+    folder.output("schedule build t.csv --budget 1,3,7 --staged --slices 1,2 --folds 0 -o s.json");
+    let slices = folder.lists()[0]["slices"].take();
+    let stages = Vec::from_iter(slices.as_array().unwrap().iter().map(|it| it["stage"].as_u64().unwrap_or(1)));
+    assert_eq!((stages, &slices[0]), (vec![1, 2, 3, 3], &json!({"seconds": 1, "strategy": "a"})), "{slices}");
+    let solved =
+        [1, 3, 7].map(|limit| folder.json(&format!("schedule simulate s.json t.csv -t {limit}"))["solved"].take());
+    assert_eq!(solved, [2, 3, 4]);
+}
+
+#[test]
+fn the_first_stage_is_the_optimum_for_its_budget_and_no_later_one_exceeds_its_own() {
+    let folder = Folder::with(&[]);
+    for seed in 0..20 {
+        let (times, text) = random_table(&mut Rng::with_seed(seed), 6, 40);
+        folder.write("t.csv", text);
+        folder.output("schedule build t.csv --budget 5,9,30 --staged --slices 1,2,4,8 --folds 0 -o s.json");
+        let best = brute_force(&times, &[10, 20, 40, 80], &mut [50], &mut Vec::new());
+        assert_eq!(folder.json("schedule simulate s.json t.csv -t 5")["solved"], best, "seed {seed}");
+        let slices = folder.lists()[0]["slices"].take();
+        for (stage, budget) in [(1, 5.0), (2, 9.0), (3, 30.0)] {
+            let so_far = slices.as_array().unwrap().iter().filter(|it| it["stage"].as_u64().unwrap_or(1) <= stage);
+            assert!(so_far.map(|it| it["seconds"].as_f64().unwrap()).sum::<f64>() <= budget, "seed {seed}: {slices}");
+        }
+    }
+}
+
+#[test]
 fn the_optimum_is_that_of_brute_force() {
     let (folder, mut beats_greedy) = (Folder::with(&[]), 0);
     for seed in 0..150 {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::{Answer, Error, Outcome, Problem, Reason};
 use crate::engine::{self, Evidence, Run, Verdict};
 use crate::logic::{Halt, Terms};
-use crate::schedule::{Rounds, STEPS_PER_SECOND, Schedule, Slice, StepPlan, catalogue};
+use crate::schedule::{Rounds, Schedule, Slice, StepPlan, allowance, catalogue};
 use crate::strategy::Strategy;
 use crate::syntax::{Question, Subject};
 
@@ -141,9 +141,7 @@ impl Prover {
     pub fn prove(&self, problem: &mut Problem) -> Outcome {
         let subject = &mut *problem.0;
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let seconds =
-            self.steps.map(|steps| steps as f64 / STEPS_PER_SECOND).or(self.time_limit.map(|it| it.as_secs_f64()));
-        let slices = &self.schedule.list_for(subject.problem(), seconds.unwrap_or(f64::INFINITY)).slices;
+        let slices = &self.schedule.list_for(subject.problem(), allowance(self.steps, self.time_limit, 1)).slices;
         let pristine = std::mem::take(&mut subject.problem().terms);
         let mut search = Search { prover: self, subject, pristine, deadline, cause: None };
         let ended = match self.steps {

@@ -127,5 +127,5 @@ fn slices(scheduled: &[Slice], win: &Win, budget: Budget) -> Vec<Slice> {
     let others = scheduled.iter().map(|slice| &slice.strategy).filter(|&strategy| *strategy != win.strategy);
     let others = others.take(OTHER_SLICES).map(|strategy| (strategy, 0.5 / OTHER_SLICES as f64));
     let shares = [(&win.strategy, 0.5)].into_iter().chain(others);
-    shares.map(|(strategy, share)| Slice { seconds: whole * share, strategy: strategy.clone() }).collect()
+    shares.map(|(strategy, share)| Slice::new(whole * share, strategy.clone())).collect()
 }

@@ -57,6 +57,10 @@ pub(super) struct Build {
     #[arg(long, value_name = "SECONDS", required = true, value_delimiter = ',', action = clap::ArgAction::Set)]
     budget: Vec<f64>,
 
+    /// Make the budgets the stages of one list, so that a long run starts as a short one does
+    #[arg(long)]
+    staged: bool,
+
     /// The lengths that a slice may have [default: round numbers from 1/200 of the budget]
     #[arg(long, value_name = "SECONDS,...", value_delimiter = ',', action = clap::ArgAction::Set)]
     slices: Vec<f64>,
@@ -146,9 +150,10 @@ fn seconds_or_none(text: &str) -> Result<Duration, &'static str> {
 pub(super) fn run(command: &ScheduleCommand) -> Result<i32, String> {
     let result = match command {
         ScheduleCommand::Build(arguments) => {
-            let Build { budget, slices, jobs, caution: Caution { margin, by_class }, .. } = arguments;
+            let Build { budget, staged, slices, jobs, caution: Caution { margin, by_class }, .. } = arguments;
             let (budgets, slices) = (budget.clone(), slices.clone());
-            let recipe = Recipe { budgets, jobs: *jobs, slices, margin: *margin, by_class: *by_class }.checked()?;
+            let recipe = Recipe { budgets, jobs: *jobs, slices, margin: *margin, by_class: *by_class, staged: *staged }
+                .checked()?;
             arguments.tables.spare(&arguments.output, None)?;
             build(arguments, &recipe)
         }
@@ -211,6 +216,7 @@ fn build(Build { tables, effort, output, json, .. }: &Build, recipe: &Recipe) ->
     for (Validation { budget, best_strategy, on_all, cross_validated, folds }, is_optimal) in &results {
         let mut proof = String::from(if *is_optimal { "proved optimal" } else { "optimality was not proved" });
         proof.extend((recipe.margin > 0.0).then(|| format!(" for times plus {}%", recipe.margin)));
+        proof.extend(recipe.staged.then_some(" stage by stage"));
         proof.extend(recipe.by_class.then_some(" within each class"));
         _ = writeln!(text, "\nIn {budget} s it solves {} of {problems} problems: {proof}.", on_all.schedule);
         let held_out = cross_validated.map_or(String::new(), |_| format!("  cross-validated ({folds} folds)"));
@@ -230,9 +236,7 @@ impl Trial {
         let recipe = schedule.recipe.clone().map(Recipe::checked).transpose();
         let recipe = recipe.map_err(|cause| format!("{}: {cause}", self.schedule))?;
         let jobs = self.jobs.or(recipe.as_ref().map(|recipe| recipe.jobs)).map_or(1, NonZeroUsize::get);
-        let ends = schedule.lists().iter().flat_map(|list| {
-            list.timeline(jobs).into_iter().zip(&list.slices).map(|((_, start), slice)| start + slice.seconds)
-        });
+        let ends = schedule.lists().iter().map(|list| list.length(jobs));
         let own = recipe.and_then(|mut it| it.budgets.pop()).unwrap_or((ends.fold(0.0, f64::max) * 1e6).round() / 1e6);
         let machine = Machine { seconds: self.time_limit.map_or(own, |it| it.as_secs_f64()), jobs, reuses_time: false };
 
@@ -271,7 +275,10 @@ fn simulate(trial: &Trial, json: bool) -> Result<String, String> {
 fn report(trial: &Trial, effort: &Effort, output: Option<&Path>) -> Result<String, String> {
     let (schedule, table, machine) = trial.load()?;
     let plain = Recipe::new(machine.seconds, NonZeroUsize::new(machine.jobs).expect("there is a job"));
-    let own = |own: &Recipe| Recipe { budgets: plain.budgets.clone(), jobs: plain.jobs, ..own.clone() };
+    let own = |own: &Recipe| {
+        let earlier = own.budgets.iter().copied().filter(|&budget| own.staged && budget < machine.seconds);
+        Recipe { budgets: earlier.chain([machine.seconds]).collect(), jobs: plain.jobs, ..own.clone() }
+    };
     let recipe = schedule.recipe.as_ref().map_or(plain.clone(), own).checked()?;
     let validation = &validate(&table, &schedule, &recipe, machine.seconds, effort.folds, effort.solver_time);
     let page = Report { title: &trial.schedule, table: &table, schedule: &schedule, machine, validation }.html();

@@ -7,7 +7,7 @@ use super::cores::{Core, Groups};
 use super::transcript::Certificate;
 use crate::logic::Problem;
 use crate::portfolio::{Budget, Ending, Outcome, Portfolio, Winner};
-use crate::schedule::{STEPS_PER_SECOND, Schedule, Slice};
+use crate::schedule::{Schedule, Slice, allowance};
 use crate::strategy::Strategy;
 use crate::syntax::{Question, Subject};
 
@@ -32,11 +32,8 @@ pub(super) struct Searcher {
 impl Searcher {
     /// The schedule's list for this problem, and for the work that these limits allow.
     pub(super) fn slices_for(&self, problem: &Problem, limit: Option<Duration>) -> Vec<Slice> {
-        // Under a step limit the clock must not matter.
-        let seconds = match (self.steps, limit.into_iter().chain(self.time_limit).min()) {
-            (Some(steps), _) => steps as f64 / STEPS_PER_SECOND,
-            (None, limit) => limit.map_or(f64::INFINITY, |it| it.as_secs_f64() * self.portfolio.settings.jobs as f64),
-        };
+        let limit = limit.into_iter().chain(self.time_limit).min();
+        let seconds = allowance(self.steps, limit, self.portfolio.settings.jobs);
         self.schedule.list_for(problem, seconds).slices.clone()
     }
 
@@ -146,7 +143,7 @@ impl Solved {
         deadline: Option<Instant>,
     ) -> Result<&mut Winner, String> {
         if self.winner.is_none() {
-            let slice = Slice { seconds: 1.0, strategy: self.win.strategy.clone() };
+            let slice = Slice::new(1.0, self.win.strategy.clone());
             let budget = Budget { deadline, steps: searcher.steps, log: Some(usize::MAX) };
             let outcome = searcher.portfolio.solve(subject, &[slice], budget);
             match outcome.ending {

@@ -67,7 +67,7 @@ impl Turns {
                 return;
             }
             let room = race.deadline.map_or(f64::INFINITY, |deadline| self.room(now, deadline, race.settings.jobs));
-            let Some(Turn { runner, seconds }) = self.rounds.next_within(room) else { return };
+            let Some(Turn { runner, seconds, .. }) = self.rounds.next_within(room) else { return };
             let length = Duration::from_secs_f64(seconds);
             if self.running().any(|running| running == runner) {
                 self.due[runner] = self.due[runner].max(now) + length;

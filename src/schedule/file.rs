@@ -28,11 +28,17 @@ pub(super) fn seconds<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Erro
     }
 }
 
+pub(super) fn first_stage() -> u32 {
+    1
+}
+
 impl Schedule<String> {
     /// The file's text, with a slice to a line so that it can be edited and compared.
     pub(crate) fn to_json(&self) -> String {
         let slice = |slice: &Slice<String>| {
-            format!("        {{ \"seconds\": {}, \"strategy\": {} }}", slice.seconds, json(&slice.strategy))
+            let stage =
+                if slice.stage == first_stage() { String::new() } else { format!("\"stage\": {}, ", slice.stage) };
+            format!("        {{ {stage}\"seconds\": {}, \"strategy\": {} }}", slice.seconds, json(&slice.strategy))
         };
         let list = |list: &List<String>| {
             let when =
@@ -57,7 +63,10 @@ impl<S: fmt::Display> fmt::Display for Schedule<S> {
             if self.lists.len() > 1 {
                 writeln!(f, "    {}:", list.when)?;
             }
-            for slice in &list.slices {
+            for (at, slice) in list.slices.iter().enumerate() {
+                if at > 0 && list.slices[at - 1].stage != slice.stage {
+                    writeln!(f, "      stage {}:", slice.stage)?;
+                }
                 writeln!(f, "    {:>7} s  {}", slice.seconds, slice.strategy)?;
             }
         }

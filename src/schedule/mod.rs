@@ -17,7 +17,7 @@ use build::Recipe;
 pub(crate) use features::Class;
 use features::{Classified, Conditions};
 pub(crate) use rounds::{Rounds, Turn};
-pub(crate) use steps::{STEPS_PER_SECOND, StepPlan};
+pub(crate) use steps::{StepPlan, allowance};
 
 /// The name and text of each file in `schedules/`.
 pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/schedules.rs"));
@@ -53,6 +53,20 @@ pub(crate) struct Slice<S = Strategy> {
     #[serde(deserialize_with = "file::seconds")]
     pub(crate) seconds: f64,
     pub(crate) strategy: S,
+    /// Neighbours with the same number are fitted to a time limit together.
+    #[serde(default = "file::first_stage")]
+    pub(crate) stage: u32,
+}
+
+impl<S> Slice<S> {
+    pub(crate) fn new(seconds: f64, strategy: S) -> Self {
+        Self { seconds, strategy, stage: file::first_stage() }
+    }
+
+    /// The same slice, with its strategy in another form.
+    fn with<T>(&self, strategy: T) -> Slice<T> {
+        Slice { seconds: self.seconds, strategy, stage: self.stage }
+    }
 }
 
 impl Schedule {
@@ -71,7 +85,7 @@ impl<S> Schedule<S> {
 
     /// Runs one strategy to the limit.
     pub(crate) fn of_one(strategy: S) -> Self {
-        Self::new(vec![List { when: Conditions::default(), slices: vec![Slice { seconds: 1.0, strategy }] }])
+        Self::new(vec![List { when: Conditions::default(), slices: vec![Slice::new(1.0, strategy)] }])
     }
 
     pub(crate) fn lists(&self) -> &[List<S>] {

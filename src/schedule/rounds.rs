@@ -16,6 +16,7 @@ pub(crate) struct Turn {
     /// The first slice of the list that has this turn's strategy. Equal strategies share it.
     pub(crate) runner: usize,
     pub(crate) seconds: f64,
+    stage: u32,
 }
 
 /// Never ends, unless every runner is retired.
@@ -31,6 +32,7 @@ impl Rounds {
         let turn = |slice: &Slice<S>| Turn {
             runner: slices.iter().take_while(|earlier| earlier.strategy != slice.strategy).count(),
             seconds: slice.seconds,
+            stage: slice.stage,
         };
         Self { round: slices.iter().map(turn).collect(), taken: 0 }
     }
@@ -46,14 +48,18 @@ impl Rounds {
         &self.round
     }
 
-    pub(super) fn rest_of_round(&self) -> &[Turn] {
-        &self.round[self.taken..]
+    /// The seconds of the latest turn with the rest of its stage, and those of the stage after that.
+    pub(super) fn ahead(&self) -> [f64; 2] {
+        let total = |turns: &[Turn]| turns.iter().map(|turn| turn.seconds).sum::<f64>();
+        let stages = |from: usize| self.round[from..].chunk_by(|one, other| one.stage == other.stage).map(total);
+        let mut ahead = stages(self.taken - 1).chain(stages(0).map(|seconds| 2.0 * seconds));
+        [(); 2].map(|()| ahead.next().expect("a turn was taken"))
     }
 
-    /// The next turn, shortened so that the rest of its round fits into `room`, the seconds that all jobs have left.
+    /// The next turn, shortened so that the rest of its stage fits into `room`, the seconds that all jobs have left.
     pub(crate) fn next_within(&mut self, room: f64) -> Option<Turn> {
         let turn = self.next()?;
-        let wanted = turn.seconds + self.rest_of_round().iter().map(|turn| turn.seconds).sum::<f64>();
+        let [wanted, _] = self.ahead();
         let share = if wanted <= room + ROUNDING { turn.seconds } else { turn.seconds * room / wanted };
         Some(Turn { seconds: share.max(SHORTEST_SECONDS).min(turn.seconds), ..turn })
     }
@@ -80,7 +86,7 @@ pub(super) mod tests {
     use super::*;
 
     pub(in crate::schedule) fn slices(list: &[(f64, &str)]) -> Vec<Slice> {
-        list.iter().map(|&(seconds, spec)| Slice { seconds, strategy: spec.parse().unwrap() }).collect()
+        list.iter().map(|&(seconds, spec)| Slice::new(seconds, spec.parse().unwrap())).collect()
     }
 
     fn take(rounds: &mut Rounds, count: usize) -> Vec<(usize, f64)> {
@@ -92,6 +98,14 @@ pub(super) mod tests {
         let mut rounds = Rounds::new(&slices(&[(1.0, "e"), (3.0, "u")]));
         let seconds = [6.0, 5.0, 2.0, 0.001].map(|room| rounds.next_within(room).unwrap().seconds);
         assert_eq!(seconds, [1.0, 3.0, 0.5, SHORTEST_SECONDS]);
+    }
+
+    #[test]
+    fn only_the_stage_at_hand_is_scaled_down() {
+        let mut list = slices(&[(1.0, "e"), (3.0, "u"), (2.0, "e"), (6.0, "m")]);
+        list[2..].iter_mut().for_each(|slice| slice.stage = 2);
+        let mut rounds = Rounds::new(&list);
+        assert_eq!([8.0, 7.0, 4.0, 3.0].map(|room| rounds.next_within(room).unwrap().seconds), [1.0, 3.0, 1.0, 3.0]);
     }
 
     #[test]

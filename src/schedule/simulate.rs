@@ -30,7 +30,7 @@ impl<'a> Simulator<'a> {
     pub(crate) fn new(schedule: &'a Schedule<String>, table: &'a Table) -> Self {
         let slice = |slice: &'a Slice<String>| {
             let place = table.strategies.binary_search(&canonical(&slice.strategy));
-            Slice { seconds: slice.seconds, strategy: place.map_err(|_| slice.strategy.as_str()) }
+            slice.with(place.map_err(|_| slice.strategy.as_str()))
         };
         let list =
             |list: &'a List<String>| List { when: list.when.clone(), slices: list.slices.iter().map(slice).collect() };
@@ -90,6 +90,12 @@ impl<'a> Simulator<'a> {
 }
 
 impl<S> List<S> {
+    /// When the last slice ends.
+    pub(crate) fn length(&self, jobs: usize) -> f64 {
+        let ends = self.timeline(jobs).into_iter().zip(&self.slices).map(|((_, start), slice)| start + slice.seconds);
+        ends.fold(0.0, f64::max)
+    }
+
     /// The job and the start of each slice, if each takes all its time.
     pub(crate) fn timeline(&self, jobs: usize) -> Vec<(usize, f64)> {
         let mut free = vec![0.0_f64; jobs.min(self.slices.len())];

@@ -3,9 +3,17 @@
 //! A run that is out of steps cannot be continued, so a strategy that comes up again starts
 //! afresh, and only if it is granted more than it had before.
 
+use std::time::Duration;
+
 use super::{Rounds, Slice, Turn};
 
-pub(crate) const STEPS_PER_SECOND: f64 = 20e6;
+const STEPS_PER_SECOND: f64 = 20e6;
+
+/// The seconds of all jobs together that these limits allow. Under a step limit the clock must not matter.
+pub(crate) fn allowance(steps: Option<u64>, time: Option<Duration>, jobs: usize) -> f64 {
+    let by_clock = || time.map_or(f64::INFINITY, |time| time.as_secs_f64() * jobs as f64);
+    steps.map_or_else(by_clock, |steps| steps as f64 / STEPS_PER_SECOND)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Grant {
@@ -41,14 +49,12 @@ impl StepPlan {
         if self.rounds.round().iter().all(|other| other.runner == turn.runner) {
             return self.left;
         }
-        let total = |turns: &[Turn]| turns.iter().map(|turn| turn.seconds).sum::<f64>();
-        let this_round = turn.seconds + total(self.rounds.rest_of_round());
-        let next_round = 2.0 * total(self.rounds.round());
-        // The last round that fits is scaled to use all that is left.
-        let rate = if (this_round + next_round) * STEPS_PER_SECOND <= self.left as f64 {
+        let [this_stage, next_stage] = self.rounds.ahead();
+        // The last stage that fits is scaled to use all that is left.
+        let rate = if (this_stage + next_stage) * STEPS_PER_SECOND <= self.left as f64 {
             STEPS_PER_SECOND
         } else {
-            self.left as f64 / this_round
+            self.left as f64 / this_stage
         };
         self.left.min((turn.seconds * rate).round() as u64)
     }

@@ -64,7 +64,8 @@ impl FromStr for Strategy {
         let (composition, settings) = words.split_at(words.iter().take_while(|word| !word.contains('=')).count());
         let mut options = Options::default();
         for setting in settings {
-            let (key, value) = setting.split_once('=').ok_or(format!("expected key=value, found `{setting}`"))?;
+            let (key, value) =
+                setting.split_once('=').ok_or_else(|| format!("expected key=value, found `{setting}`"))?;
             options.set(key, value).ok_or_else(|| match Options::table().iter().find(|option| option.name == key) {
                 Some(option) => format!("`{key}` takes {}, not `{value}`", option.values),
                 None => format!("there is no option `{key}`; `herbrand strategies` lists them"),

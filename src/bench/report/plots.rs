@@ -87,7 +87,7 @@ pub(super) fn timeline(list: &List<String>, members: &[String], machine: Machine
             &(rule([x(time), 0.0], [x(time), bottom]) + &text(x(time), bottom + 16.0, "middle", format!("{time} s")));
     }
     svg.extend((0..jobs).map(|job| text(LEFT - 8.0, row * job as f64 + 22.0, "end", format!("job {}", job + 1))));
-    for ((job, start), Slice { seconds, strategy }) in places.into_iter().zip(&list.slices) {
+    for ((job, start), Slice { seconds, strategy, .. }) in places.into_iter().zip(&list.slices) {
         let number = members.iter().position(|member| *member == canonical(strategy)).expect("it is a member");
         let (left, top, width) = (x(start), row * job as f64 + 2.0, x(*seconds) - LEFT);
         let label = if width > 8.0 * f64::from((number + 1).ilog10() + 1) {

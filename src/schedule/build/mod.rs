@@ -5,6 +5,7 @@ mod cover;
 mod order;
 mod pack;
 mod program;
+mod stages;
 mod validate;
 
 use std::num::NonZeroUsize;
@@ -26,7 +27,7 @@ const MOST_LENGTHS: usize = 250;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with budgets and jobs")]
 pub(crate) struct Recipe {
-    /// Seconds. Each has lists of its own.
+    /// In seconds.
     pub(crate) budgets: Vec<f64>,
     pub(crate) jobs: NonZeroUsize,
     /// The lengths that a slice may have. If there are none, they follow from the budget.
@@ -37,11 +38,14 @@ pub(crate) struct Recipe {
     pub(crate) margin: f64,
     #[serde(default, rename = "by-class")]
     pub(crate) by_class: bool,
+    /// Whether the budgets are the stages of one list, instead of having lists of their own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) staged: bool,
 }
 
 impl Recipe {
     pub(crate) fn new(budget: f64, jobs: NonZeroUsize) -> Self {
-        Self { budgets: vec![budget], jobs, slices: Vec::new(), margin: 0.0, by_class: false }
+        Self { budgets: vec![budget], jobs, slices: Vec::new(), margin: 0.0, by_class: false, staged: false }
     }
 
     /// Sorts the budgets, or says why nothing can be built for them.
@@ -65,6 +69,11 @@ impl Recipe {
         } else {
             Ok(self)
         }
+    }
+
+    /// What every time is multiplied by.
+    fn factor(&self) -> f64 {
+        1.0 + self.margin / 100.0
     }
 
     /// In milliseconds, ascending from zero.
@@ -103,13 +112,14 @@ pub(crate) fn build(
     time: Duration,
 ) -> (Schedule<String>, Vec<bool>) {
     let (mut all, mut proved) = (Vec::new(), Vec::new());
-    for (at, &budget) in recipe.budgets.iter().enumerate() {
+    let first = if recipe.staged { recipe.budgets.len() - 1 } else { 0 };
+    for (at, &budget) in recipe.budgets.iter().enumerate().skip(first) {
         let (mut lists, is_optimal) = Builder { table, recipe, budget }.lists(problems, Method::Program(time));
         // A limit between two budgets gets the lists of the nearer one.
         let between = |next: &f64| milliseconds((budget * next).sqrt() * recipe.jobs.get() as f64) as f64 / 1000.0;
         lists.iter_mut().for_each(|list| list.when.seconds_below = recipe.budgets.get(at + 1).map(between));
         all.extend(lists);
-        proved.push(is_optimal);
+        proved.resize(at + 1, is_optimal);
     }
     let description = format!("Built from {} strategies on {} problems", table.strategies.len(), problems.len());
     (Schedule { description, recipe: Some(recipe.clone()), ..Schedule::new(all) }, proved)
@@ -132,8 +142,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn cover(&self, problems: &[usize]) -> Cover {
         let Self { table, recipe, budget } = *self;
-        let factor = 1.0 + recipe.margin / 100.0;
-        Cover::new(table, problems, recipe.lengths(budget), milliseconds(budget), recipe.jobs.get(), factor)
+        Cover::new(table, problems, recipe.lengths(budget), milliseconds(budget), recipe.jobs.get(), recipe.factor())
     }
 
     /// Also tells whether each list is optimal for its class.
@@ -141,16 +150,23 @@ impl Builder<'_> {
         let (when, problems) = (Conditions::default(), problems.to_vec());
         let (classes, method) = match method {
             Method::Program(time) if self.recipe.by_class => {
-                let classes = self.classes(when, problems);
+                // The lists differ most where time is shortest.
+                let budget = if self.recipe.staged { self.recipe.budgets[0] } else { self.budget };
+                let classes = Builder { budget, ..*self }.classes(when, problems);
                 let share = Method::Program(time / classes.len() as u32);
                 (classes, share)
             }
             _ => (vec![(when, problems)], method),
         };
         let list = |(when, problems): classes::Class| {
-            let (slices, is_optimal) = self.slices(&problems, method);
-            let named =
-                |it: Slice<usize>| Slice { seconds: it.seconds, strategy: self.table.strategies[it.strategy].clone() };
+            let (mut slices, is_optimal) =
+                if self.recipe.staged { self.stages(&problems, method) } else { self.slices(&problems, method) };
+            if slices.is_empty() {
+                // Nothing is solved in time, and a list needs a slice.
+                let longest = self.recipe.lengths(self.budget).pop().unwrap_or_default() as f64 / 1000.0;
+                slices.push(Slice::new(longest, self.table.best_strategy(&problems, f64::INFINITY)));
+            }
+            let named = |it: Slice<usize>| it.with(self.table.strategies[it.strategy].clone());
             (List { when, slices: slices.into_iter().map(named).collect() }, is_optimal)
         };
         let (lists, proved): (_, Vec<bool>) = classes.into_iter().map(list).unzip();
@@ -164,11 +180,7 @@ impl Builder<'_> {
             Method::Program(time) => program::optimise(&cover, Plan::of_heuristic(&cover, cover.searched()), time),
         };
         cover.trim(&mut plan.levels);
-        if cover.groups.is_empty() {
-            // Nothing is solved in time, and a list needs a slice.
-            plan.levels[self.table.best_strategy(problems, f64::INFINITY)] = (cover.lengths.len() - 1) as cover::Level;
-        }
-        let slice = |(strategy, &level)| Slice { seconds: cover.length(level) as f64 / 1000.0, strategy };
+        let slice = |(strategy, &level)| Slice::new(cover.length(level) as f64 / 1000.0, strategy);
         let slices = plan.levels.iter().enumerate().map(slice).filter(|slice| slice.seconds > 0.0).collect();
         (order::interleave(order::order(self.table, problems, slices), &plan.jobs), plan.is_optimal)
     }

@@ -108,6 +108,17 @@ impl Table {
         (0..self.strategies.len()).rev().max_by_key(|&strategy| self.count(strategy, problems, seconds)).unwrap_or(0)
     }
 
+    /// What is left of the runs once each strategy has had so many seconds.
+    pub(crate) fn after(&self, seconds: &[f64]) -> Self {
+        let left = |run: Run, past: f64| match run.seconds - past {
+            seconds if seconds > 0.0 || past == 0.0 => Run { seconds, ..run },
+            _ => Run::MISSING,
+        };
+        let runs = self.runs.iter().zip(seconds).map(|(runs, &past)| runs.iter().map(|&run| left(run, past)).collect());
+        let (problems, strategies) = (self.problems.clone(), self.strategies.clone());
+        Self { problems, strategies, runs: runs.collect(), warnings: Vec::new() }
+    }
+
     pub(crate) fn all_problems(&self) -> Vec<usize> {
         (0..self.problems.len()).collect()
     }
