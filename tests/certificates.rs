@@ -56,6 +56,30 @@ fn every_form_of_output_is_a_certificate() {
 }
 
 #[test]
+fn the_one_point_axiom_needs_an_equation_that_must_hold() {
+    let problem = "fof(a, axiom, $false).";
+    let with = |claim: &str| {
+        let steps = "fof(f1, axiom, $false, file('x',a)).";
+        let last = "fof(f3, plain, $false, inference(rewrite,[status(thm)],[f1,f2])).";
+        let signature = "fof(s, axiom, p(f(c))).";
+        let proof = format!("{steps} fof(f2, plain, {claim}, introduced(tautology,[axiom],[])). {last}");
+        check(&format!("{problem} {signature}"), &proof)
+    };
+    for valid in ["(?[Y]: (Y = c & p(Y))) <=> (c = c & p(c))", "(![Y]: (Y != c | p(Y))) <=> (c != c | p(c))"] {
+        assert!(with(valid).starts_with("verified"), "{valid}: {}", with(valid));
+    }
+    for invalid in [
+        "(?[Y]: (Y = c | p(Y))) <=> (c = c | p(f(c)))",
+        "(?[Y]: (Y != c & p(Y))) <=> (c != c & p(c))",
+        "(![Y]: (Y = c & p(Y))) <=> (c = c & p(c))",
+        "(![Y]: (Y = c | p(Y))) <=> (c = c | p(c))",
+        "![Y]: ((?[Y]: (Y = f(Y) & p(Y))) <=> (f(Y) = f(f(Y)) & p(f(Y))))",
+    ] {
+        assert!(with(invalid).starts_with("rejected") && with(invalid).contains("f2"), "{invalid}: {}", with(invalid));
+    }
+}
+
+#[test]
 fn a_status_must_agree_with_its_certificate() {
     for (problem, right, wrong) in [
         (THEOREM, "Theorem", "CounterSatisfiable"),

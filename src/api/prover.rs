@@ -141,7 +141,7 @@ impl Prover {
     pub fn prove(&self, problem: &mut Problem) -> Outcome {
         let subject = &mut *problem.0;
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let slices = &self.schedule.list_for(subject.problem(), allowance(self.steps, self.time_limit, 1)).slices;
+        let slices = &self.schedule.slices_for(subject.problem(), allowance(self.steps, self.time_limit, 1));
         let pristine = std::mem::take(&mut subject.problem().terms);
         let mut search = Search { prover: self, subject, pristine, deadline, cause: None };
         let ended = match self.steps {

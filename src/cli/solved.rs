@@ -34,7 +34,7 @@ impl Searcher {
     pub(super) fn slices_for(&self, problem: &Problem, limit: Option<Duration>) -> Vec<Slice> {
         let limit = limit.into_iter().chain(self.time_limit).min();
         let seconds = allowance(self.steps, limit, self.portfolio.settings.jobs);
-        self.schedule.list_for(problem, seconds).slices.clone()
+        self.schedule.slices_for(problem, seconds)
     }
 
     /// The end of `limit`, counted from now, or of the program's time if that is sooner.

@@ -12,6 +12,7 @@ pub(crate) mod table;
 
 use serde::{Deserialize, Serialize};
 
+use crate::logic::Problem;
 use crate::strategy::Strategy;
 use build::Recipe;
 pub(crate) use features::Class;
@@ -21,6 +22,9 @@ pub(crate) use steps::{StepPlan, allowance};
 
 /// The name and text of each file in `schedules/`.
 pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/schedules.rs"));
+
+/// Beyond so many formulas, slices grow with the problem, or each would end before its preprocessing.
+const MOST_UNSTRETCHED: f64 = 10_000.0;
 
 /// `S` is `String` where a schedule is not run, since a table may name another prover's strategies.
 #[derive(Debug, Deserialize)]
@@ -70,6 +74,13 @@ impl<S> Slice<S> {
 }
 
 impl Schedule {
+    /// The slices to run, given so many seconds of all jobs together.
+    pub(crate) fn slices_for(&self, problem: &Problem, seconds: f64) -> Vec<Slice> {
+        let stretch = (problem.inputs.len() as f64 / MOST_UNSTRETCHED).max(1.0);
+        let stretched = |slice: &Slice| Slice { seconds: stretch * slice.seconds, ..slice.clone() };
+        self.list_for(problem, seconds).slices.iter().map(stretched).collect()
+    }
+
     /// Gives every strategy these `key=value` words too.
     pub(crate) fn set(&mut self, settings: &str) {
         for slice in self.lists.iter_mut().flat_map(|list| &mut list.slices) {

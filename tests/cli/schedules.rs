@@ -94,6 +94,17 @@ fn the_first_list_whose_conditions_hold_is_run() {
 }
 
 #[test]
+fn slices_grow_with_a_problem_of_very_many_formulas() {
+    let file = File::schedule(&[(0.005, "e"), (0.005, "e relevancy=off")]);
+    let first_steps = |padding: usize| {
+        let problem = format!("{}{}", endless(), "fof(a, axiom, $true).\n".repeat(padding));
+        let json = solve_to_json(&["--stats", "--steps", "2400000", "--schedule", file.path()], &problem);
+        json["slices"][0]["stats"]["steps"].as_u64().unwrap() / 100_000
+    };
+    assert_eq!([first_steps(5_000), first_steps(30_000)], [1, 3]);
+}
+
+#[test]
 fn a_strategy_that_gave_up_is_not_run_again() {
     let file = File::schedule(&[(1000.0, "e"), (1000.0, "e relevancy=off"), (1000.0, "e")]);
     for limit in [["-j", "1"], ["--steps", "1000000"]] {

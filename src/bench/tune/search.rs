@@ -91,8 +91,9 @@ impl Search<'_> {
             let (schedule, _) = build(&table, &problems, &recipe, Duration::ZERO);
             let members = Vec::from_iter(schedule.lists()[0].slices.iter().map(|slice| slice.strategy.as_str()));
             let kinds = Kinds::of(&table, &problems);
-            // They have not met what was solved for the first time since.
-            members.iter().try_for_each(|member| self.evaluate(member, &kinds.hard))?;
+            // They have not met what was solved for the first time since, and only a sample of the rest.
+            let telling = Vec::from_iter(kinds.hard.iter().chain(kinds.open.iter().map(|(name, _)| name)).cloned());
+            members.iter().try_for_each(|member| self.evaluate(member, &telling))?;
 
             let targets = self.targets(&table, &problems, &schedule);
             let Some(candidate) = self.promising(&members, targets)? else { break };
