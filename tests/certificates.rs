@@ -69,7 +69,7 @@ fn the_one_point_axiom_needs_an_equation_that_must_hold() {
         assert!(with(valid).starts_with("verified"), "{valid}: {}", with(valid));
     }
     for invalid in [
-        "(?[Y]: (Y = c | p(Y))) <=> (c = c | p(f(c)))",
+        "(?[Y]: (Y = c => p(Y))) <=> (c = c => p(c))",
         "(?[Y]: (Y != c & p(Y))) <=> (c != c & p(c))",
         "(![Y]: (Y = c & p(Y))) <=> (c = c & p(c))",
         "(![Y]: (Y = c | p(Y))) <=> (c = c | p(c))",

@@ -99,7 +99,7 @@ mod dialogue {
 
     #[test]
     fn each_reply_arrives_while_the_pipe_is_open() {
-        let mut pipe = Pipe::open(&["--steps", "200000"]);
+        let mut pipe = Pipe::open(&["--steps", "200000", "--strategy", "c;e+u"]);
         for (command, reply) in [
             ("(echo \"a)\")", "\"a)\""),
             ("(set-option :print-success true)", "success"),

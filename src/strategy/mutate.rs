@@ -2,7 +2,11 @@
 
 use fastrand::Rng;
 
+use super::options::Finite;
 use super::{OptionInfo, Options, Strategy, Technique};
+
+/// The options before this one are those of preprocessing, and no others act on the flat encoding.
+const FIRST_SEARCH_OPTION: &str = "decide";
 
 impl Strategy {
     /// Changes a few things, some of them to what `partner` has.
@@ -28,10 +32,15 @@ impl Strategy {
             child.options.set(&table[at].name, &value).expect("the value is one of the option's");
         }
         // So that strategies which cannot differ are spelled alike.
-        for option in &table {
-            if !child.has_use_for(option) {
+        let is_flat = child.options.finite == Finite::Flat;
+        let searching = table.iter().position(|option| option.name == FIRST_SEARCH_OPTION).expect("it is an option");
+        for (at, option) in table.iter().enumerate() {
+            if !child.has_use_for(option) || is_flat && at >= searching && option.name != "finite" {
                 child.options.set(&option.name, &option.default).expect("a default is legal");
             }
+        }
+        if is_flat {
+            child.composition = vec![vec![Technique::Enumerate]];
         }
         child
     }

@@ -30,7 +30,10 @@ impl Builder<'_> {
                 is_optimal &= is_proved || wanted > 1;
                 for slice in slices {
                     reached[slice.strategy] += slice.seconds / recipe.factor();
-                    list.slices.push(Slice { stage, ..slice });
+                    match list.slices.last_mut().filter(|last| (last.strategy, last.stage) == (slice.strategy, stage)) {
+                        Some(last) => last.seconds = milliseconds(last.seconds + slice.seconds) as f64 / 1000.0,
+                        None => list.slices.push(Slice { stage, ..slice }),
+                    }
                 }
             }
         }
