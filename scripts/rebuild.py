@@ -1,0 +1,138 @@
+#!/usr/bin/env python3
+"""Rebuilds the built-in schedules from the tables of runs in schedules/runs.
+
+Every list comes from `herbrand schedule build`. This script only says which runs each is built from.
+"""
+
+import argparse
+import csv
+import gzip
+import json
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+FOLDER = Path(__file__).resolve().parent.parent / "schedules"
+BUDGETS = "1,2,5,10,24,180"
+SLICES = "0.03,0.05,0.07,0.1,0.15,0.2,0.3,0.5,0.7,1,1.5,2,3,5"
+# Times vary by about so many percent between runs, and allowing for that solves more held-out problems.
+MARGIN = 20
+# So long that it never runs out, which would make the result depend on the machine.
+SOLVER_SECONDS = 3600
+# A caller who did not ask for a model is told of one that is found at once.
+MODEL_SECONDS = 0.1
+# No problem of the corpus needs these complete strategies, but small problems over numbers do.
+COMPLETE = {"any": ["m", "c;e+g+u"], "unsat": ["c;e+g+u"], "sat": ["m", "c;e+g+u"]}
+# These kinds of problem get the same lists in every schedule.
+DECIDABLE = {"unquantified": {"quantified": False}, "pure-arithmetic": {"pure-arithmetic": True}}
+DESCRIPTIONS = {
+    "any": "Looks for a refutation or a model",
+    "unsat": "Looks for a refutation",
+    "sat": "Looks for a model",
+}
+
+Row = dict[str, str]
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Part:
+    """The lists for one kind of problem, and a summary for each budget."""
+
+    lists: list[Json]
+    summaries: list[Json]
+
+
+@cache
+def table(name: str) -> list[Row]:
+    with gzip.open(FOLDER / "runs" / f"{name}.csv.gz", "rt", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def kind(row: Row) -> str:
+    features = row["features"].split()
+    if "quantified" not in features:
+        return "unquantified"
+    return "pure-arithmetic" if "pure-arithmetic" in features else "general"
+
+
+def runs_for(part: str) -> list[Row]:
+    if part in DECIDABLE:
+        return [row for row in table("decidable") if kind(row) == part]
+    theorems, models = ([row for row in table(name) if kind(row) == "general"] for name in ("theorems", "models"))
+    if part == "any":
+        return theorems + [row for row in models if float(row["seconds"]) <= MODEL_SECONDS]
+    return theorems if part == "unsat" else models
+
+
+def build(binary: str, rows: list[Row], folds: int) -> Part:
+    with tempfile.TemporaryDirectory() as folder:
+        runs, output = Path(folder, "runs.csv"), Path(folder, "schedule.json")
+        with runs.open("w", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)
+        options = f"--budget {BUDGETS} --staged --slices {SLICES} --margin {MARGIN} --solver-time {SOLVER_SECONDS}"
+        flags = [f"--folds={folds}", "--by-class", "--json", f"--output={output}"]
+        command = [binary, "schedule", "build", str(runs), *options.split(), *flags]
+        printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+        part = Part(json.loads(output.read_text())["lists"], [json.loads(line) for line in printed.splitlines()])
+    if not all(summary["optimal"] for summary in part.summaries):
+        sys.exit("the integer program ran out of time")
+    return part
+
+
+def completed(part: Json, specs: list[str]) -> Json:
+    """Ends the first stage with those of the strategies that it lacks."""
+    first = [it for it in part["slices"] if "stage" not in it]
+    added = [{"seconds": 0.03, "strategy": spec} for spec in specs if all(it["strategy"] != spec for it in first)]
+    return {**part, "slices": first + added + part["slices"][len(first) :]}
+
+
+def text(description: str, lists: list[Json]) -> str:
+    """As `herbrand schedule build` lays it out, with a slice to a line."""
+
+    def one(part: Json) -> str:
+        when = f'      "when": {json.dumps(part["when"])},\n' if "when" in part else ""
+        slices = ",\n".join(f"        {{ {json.dumps(it)[1:-1]} }}" for it in part["slices"])
+        return f'    {{\n{when}      "slices": [\n{slices}\n      ]\n    }}'
+
+    joined = ",\n".join(map(one, lists))
+    return f'{{\n  "version": 1,\n  "description": "{description}",\n  "lists": [\n{joined}\n  ]\n}}\n'
+
+
+def schedules(binary: str) -> dict[str, str]:
+    """The text of each built-in schedule."""
+    decidable = [
+        {**part, "when": {**when, **part.get("when", {})}}
+        for name, when in DECIDABLE.items()
+        for part in build(binary, runs_for(name), folds=0).lists
+    ]
+    texts = {}
+    for name, description in DESCRIPTIONS.items():
+        general = [completed(part, COMPLETE[name]) for part in build(binary, runs_for(name), folds=0).lists]
+        texts[name] = text(description, decidable + general)
+    return texts
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("herbrand", help="the binary")
+    parser.add_argument("--check", action="store_true", help="write nothing, and fail if a file would change")
+    arguments = parser.parse_args()
+
+    texts = {FOLDER / f"{name}.json": content for name, content in schedules(arguments.herbrand).items()}
+    changed = [file for file, content in texts.items() if file.read_text() != content]
+    for file in changed:
+        print(f"{file.name} {'is not what the tables give' if arguments.check else 'has changed'}")
+        if not arguments.check:
+            file.write_text(texts[file])
+    return int(arguments.check and bool(changed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
