@@ -127,9 +127,13 @@ def smtlib_with(path: Path, core: list[str] | None) -> str:
     return "\n".join(kept)
 
 
+def unquoted(name: str) -> str:
+    return re.sub(r"\\(.)", r"\1", name[1:-1]) if name.startswith("'") else name
+
+
 def tptp_with(path: Path, core: list[str]) -> str:
     every = statements(with_includes(path))
-    kept = (it for it in every if it[2].strip() == "type" or it[1].strip().strip("'") in core)
+    kept = (it for it in every if it[2].strip() == "type" or unquoted(it[1].strip()) in core)
     return "".join(f"{it[0]}({','.join(it[1:4])}).\n" for it in kept)
 
 
