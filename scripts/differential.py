@@ -29,8 +29,8 @@ STEPS = 100_000
 # A run that has not used up its steps by then is stuck.
 STUCK_SECONDS = 30
 Z3_MILLISECONDS = 200
-# The options before this one are those of preprocessing, which are changed more often.
-FIRST_SEARCH_OPTION = "decide"
+# How often an option is set: one of preprocessing, and one of the search.
+CHANCES = (0.3, 0.1)
 # The prover's own check has kept a wrong `sat` back.
 FALSE_MODEL = "a model that is false"
 
@@ -52,8 +52,14 @@ class Case(NamedTuple):
 
 
 @cache
-def options(binary: str) -> list[tuple[str, str]]:
-    return re.findall(r"(?m)^  ([a-z-]+)=(\S+) \(default", output([binary, "strategies"], STUCK_SECONDS))
+def options(binary: str) -> list[tuple[str, str, float]]:
+    """Each one's name, values and chance."""
+    groups = output([binary, "strategies"], STUCK_SECONDS).split("\nOptions of ")[1:]
+    return [
+        (name, values, chance)
+        for group, chance in zip(groups, CHANCES, strict=True)
+        for name, values in re.findall(r"(?m)^  ([a-z-]+)=(\S+) \(default", group)
+    ]
 
 
 @cache
@@ -65,9 +71,8 @@ def strategy(binary: str, random: Random, is_shipped: bool = False) -> str:
     if is_shipped:
         return random.choice(scheduled(binary))
     first, *others = random.sample("ceumgs", random.randint(1, 4))
-    words, chance = [first + "".join(random.choice(";+") + letter for letter in others)], 0.3
-    for name, values in options(binary):
-        chance = 0.1 if name == FIRST_SEARCH_OPTION else chance
+    words = [first + "".join(random.choice(";+") + letter for letter in others)]
+    for name, values, chance in options(binary):
         if random.random() < chance:
             low, is_range, high = values.partition("..")
             if is_range:

@@ -31,9 +31,12 @@ pub(super) fn listing() -> Result<String, Box<dyn std::error::Error>> {
         writeln!(text, "  {}  {}", technique.letter(), technique.help())?;
     }
 
-    text += "\nOptions (key=value, after the techniques)\n";
-    for option in Options::table() {
-        writeln!(text, "  {}={} (default {})\n      {}", option.name, option.values, option.default, option.help)?;
+    for group in Options::table().chunk_by(|one, other| one.preprocesses == other.preprocesses) {
+        let part = if group[0].preprocesses { "preprocessing" } else { "the search" };
+        writeln!(text, "\nOptions of {part} (key=value, after the techniques)")?;
+        for option in group {
+            writeln!(text, "  {}={} (default {})\n      {}", option.name, option.values, option.default, option.help)?;
+        }
     }
     Ok(text)
 }

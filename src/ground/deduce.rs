@@ -2,10 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::egraph::NodeId;
 use super::sat::{EntryId, Lit, Log, Origin, Var};
-use super::{Generations, Lifetime, Solver, explain};
-use crate::logic::{Args, IdVec, Op, TermId};
+use super::{Solver, explain};
+use crate::logic::{Args, IdVec, TermId};
 
 /// Why a formula that a theory asserted is valid.
 #[derive(Clone, Copy, Debug)]
@@ -74,19 +73,6 @@ impl Solver {
         if self.sat.log.is_some() {
             self.ledger.lemmas.entry(lemma).or_insert(validity);
         }
-    }
-
-    /// Asserts that two applications of one symbol are equal if their arguments are.
-    pub(crate) fn assert_congruence(&mut self, pair: [NodeId; 2], generation: u16) {
-        let sides = pair.map(|node| self.egraph.info(node).term);
-        let mut clause = Args::from_slice(&[self.terms.simplified(Op::Eq, &sides)]);
-        for at in 0..self.terms.args(sides[0]).len() {
-            let equal = self.terms.simplified(Op::Eq, &sides.map(|side| self.terms.args(side)[at]));
-            clause.push(self.terms.not(equal));
-        }
-        let lemma = self.terms.or(&clause);
-        self.note_lemma(lemma, Validity::Congruence);
-        self.assert(lemma, Generations { atoms: generation, terms: generation }, Lifetime::Lasting);
     }
 
     pub(crate) fn has_log(&self) -> bool {

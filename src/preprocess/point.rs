@@ -12,6 +12,9 @@ const LARGEST: u32 = 2000;
 /// A quantified formula without one of its variables, if an equation defines that. Closed formulas stay,
 /// as a Skolem constant is equated with its term at once.
 pub(super) fn eliminated(terms: &mut Terms, links: &mut Links, formula: TermId) -> Option<TermId> {
+    if let Some(&[_, _, shorter]) = links.points.get(&formula) {
+        return Some(shorter);
+    }
     let binder = terms.binder(formula).filter(|_| !terms.is_closed(formula) && terms.size(formula) <= LARGEST)?;
     let (mut args, body) = (Args::from(binder.vars), binder.body);
     let universal = matches!(terms.op(formula), Op::Forall(_));
@@ -20,7 +23,10 @@ pub(super) fn eliminated(terms: &mut Terms, links: &mut Links, formula: TermId) 
     let (left, body) = (args.len() as u32, terms.instantiate(body, &[var], &[value]));
     args.push(body);
     let shorter = terms.simplified(if universal { Op::Forall(left) } else { Op::Exists(left) }, &args);
-    (terms.size(shorter) <= LARGEST).then(|| links.points.entry(formula).or_insert([var, value, shorter])[2])
+    (terms.size(shorter) <= LARGEST).then(|| {
+        links.points.insert(formula, [var, value, shorter]);
+        shorter
+    })
 }
 
 /// One of the variables, with a term that it equals wherever the formula has this truth value.

@@ -5,9 +5,6 @@ use fastrand::Rng;
 use super::options::Finite;
 use super::{OptionInfo, Options, Strategy, Technique};
 
-/// The options before this one are those of preprocessing, and no others act on the flat encoding.
-const FIRST_SEARCH_OPTION: &str = "decide";
-
 impl Strategy {
     /// Changes a few things, some of them to what `partner` has.
     pub(crate) fn mutated(&self, partner: &Self, random: &mut Rng) -> Self {
@@ -32,14 +29,12 @@ impl Strategy {
             child.options.set(&table[at].name, &value).expect("the value is one of the option's");
         }
         // So that strategies which cannot differ are spelled alike.
-        let is_flat = child.options.finite == Finite::Flat;
-        let searching = table.iter().position(|option| option.name == FIRST_SEARCH_OPTION).expect("it is an option");
-        for (at, option) in table.iter().enumerate() {
-            if !child.has_use_for(option) || is_flat && at >= searching && option.name != "finite" {
+        for option in &table {
+            if !child.has_use_for(option) {
                 child.options.set(&option.name, &option.default).expect("a default is legal");
             }
         }
-        if is_flat {
+        if child.options.finite == Finite::Flat {
             child.composition = vec![vec![Technique::Enumerate]];
         }
         child
@@ -47,6 +42,9 @@ impl Strategy {
 
     /// The help of a technique's option starts with its letter, as in `e: ` or `e, u: `.
     fn has_use_for(&self, option: &OptionInfo) -> bool {
+        if self.options.finite == Finite::Flat {
+            return option.preprocesses || option.name == "finite";
+        }
         let letters = option.help.split(": ").next().unwrap_or_default().split(", ");
         let technique = |letter: &str| Technique::ALL.into_iter().find(|it| it.letter() == letter);
         let owners: Option<Vec<_>> = letters.map(technique).collect();

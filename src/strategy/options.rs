@@ -32,84 +32,88 @@ choice!(Cases { Off = "off", Ground = "ground", Literal = "literal", Rest = "res
 choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age" });
 
 options! {
-    select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
-    tolerance: u32 [100..=10_000] = 200, "A step goes through a symbol at most this common, in percent of a formula's rarest";
-    premises: u32 [0..=1_000_000] = 0, "Keep only so many premises, the best by the fitted ranking; 0 keeps all";
-    ranked: bool = false, "Take the distance from the goal from the fitted ranking, not from steps through symbols";
-    sub: Sub = Sub::Off, "Simplify quantified formulas by unification with asserted ones";
-    prune: bool = false, "Drop unused definitions and pure predicates";
-    unfold: u32 [0..=10_000] = 0, "Unfold the definitions of at most this size";
-    orient: bool = false, "Make the left side of a definition its pattern";
-    miniscope: bool = false, "Move quantifiers inwards before Skolemizing";
-    skolemize: Skolemize = Skolemize::UpFront, "Skolemize nested quantifiers at once, or only in instances that need it";
-    split: bool = true, "Split a quantifier over a conjunction";
-    prenex: bool = true, "Move nested quantifiers to the front instead of naming them";
-    clausify: u32 [1..=1000] = 16, "Multiply a body out into at most this many clauses";
-    naming: bool = false, "Name what `clausify` does not multiply out, instead of keeping its structure";
-    eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
-    sorts: bool = false, "Infer finer sorts";
+    preprocesses: true {
+        select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
+        tolerance: u32 [100..=10_000] = 200, "A step goes through a symbol at most this common, in percent of a formula's rarest";
+        premises: u32 [0..=1_000_000] = 0, "Keep only so many premises, the best by the fitted ranking; 0 keeps all";
+        ranked: bool = false, "Take the distance from the goal from the fitted ranking, not from steps through symbols";
+        sub: Sub = Sub::Off, "Simplify quantified formulas by unification with asserted ones";
+        prune: bool = false, "Drop unused definitions and pure predicates";
+        unfold: u32 [0..=10_000] = 0, "Unfold the definitions of at most this size";
+        orient: bool = false, "Make the left side of a definition its pattern";
+        miniscope: bool = false, "Move quantifiers inwards before Skolemizing";
+        skolemize: Skolemize = Skolemize::UpFront, "Skolemize nested quantifiers at once, or only in instances that need it";
+        split: bool = true, "Split a quantifier over a conjunction";
+        prenex: bool = true, "Move nested quantifiers to the front instead of naming them";
+        clausify: u32 [1..=1000] = 16, "Multiply a body out into at most this many clauses";
+        naming: bool = false, "Name what `clausify` does not multiply out, instead of keeping its structure";
+        eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
+        sorts: bool = false, "Infer finer sorts";
+    }
 
-    decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
-    phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
-    relevancy: bool = true, "Match only the terms of literals that the assignment needs";
+    preprocesses: false {
+        decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
+        phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
+        relevancy: bool = true, "Match only the terms of literals that the assignment needs";
 
-    finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
-    priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
-    guards: bool = true, "c, e, u: detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
-    applications: bool = true, "e, u: detect application symbols, and choose triggers by what they apply";
-    axiom_generation: u32 [0..=20] = 2, "c, e, u, m: the generation of ground terms outside the goal";
-    growth: u32 [0..=1000] = 50, "e, u, m: how many instances a round may add, in percent of those so far";
-    contrasts: u32 [0..=1000] = 0, "c, e: for how many disequalities such as f(a) != f(b) a round concludes a != b";
-    shuffle: bool = false, "Order the quantifiers at random, by the seed";
+        finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
+        priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
+        guards: bool = true, "c, e, u: detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
+        applications: bool = true, "e, u: detect application symbols, and choose triggers by what they apply";
+        axiom_generation: u32 [0..=20] = 2, "c, e, u, m: the generation of ground terms outside the goal";
+        growth: u32 [0..=1000] = 50, "e, u, m: how many instances a round may add, in percent of those so far";
+        contrasts: u32 [0..=1000] = 0, "For how many disequalities such as f(a) != f(b) a round concludes a != b";
+        shuffle: bool = false, "Order the quantifiers at random, by the seed";
 
-    gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
-    propagate: Propagate = Propagate::Equalities, "c: without conflicts, take instances that imply equalities or literals over known terms, or any literal";
-    propagate_depth: u32 [0..=1000] = 1000, "c: the latest generation to propagate from";
-    effort: u32 [1..=10_000] = 100, "c: the steps it may take, in percent of all other steps";
-    conflict_limit: u32 [1..=100_000_000] = 2000, "c: steps for one search, at first";
-    trial_merges: bool = false, "c: two classes also differ if merging them gives a contradiction";
+        gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
+        propagate: Propagate = Propagate::Equalities, "c: without conflicts, take instances that imply equalities or literals over known terms, or any literal";
+        propagate_depth: u32 [0..=1000] = 1000, "c: the latest generation to propagate from";
+        effort: u32 [1..=10_000] = 100, "c: the steps it may take, in percent of all other steps";
+        conflict_limit: u32 [1..=100_000_000] = 2000, "c: steps for one search, at first";
+        trial_merges: bool = false, "c: two classes also differ if merging them gives a contradiction";
 
-    triggers: Size = Size::Smallest, "e: which of nested terms to take as triggers";
-    multi: Multi = Multi::LastResort, "e: when to add multi-patterns";
-    multi_patterns: u32 [0..=64] = 3, "e: the most multi-patterns inferred for a quantifier";
-    relational: bool = true, "e: equalities and comparisons are triggers too";
-    avoid_loops: bool = true, "e: avoid a trigger if the body holds a larger instance of it";
-    patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
-    eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
-    round_limit: u32 [1..=1_000_000] = 200, "e: the instances of a round, at first";
-    share: u32 [1..=100] = 20, "e, u: the part of a round or pool that one quantifier may take, in percent";
-    match_limit: u32 [1..=100_000_000] = 20_000, "e: steps for matching one trigger, at first";
-    cost_generation: u32 [1..=100] = 4, "e, u: the cost of each generation";
-    cost_open: u32 [0..=100] = 2, "e, u: the cost of each literal not yet false";
-    cost_new: u32 [0..=100] = 1, "e, u: the cost of each new term";
-    cost_size: u32 [0..=100] = 0, "e, u: the cost of each symbol in the largest term substituted";
-    cost_distance: u32 [0..=100] = 3, "e, u: the cost of each step from the goal to the axiom";
-    cost_fitted: u32 [0..=1000] = 0, "e: the cost of each halving of the fitted chance of being in the proof";
+        triggers: Size = Size::Smallest, "e: which of nested terms to take as triggers";
+        multi: Multi = Multi::LastResort, "e: when to add multi-patterns";
+        multi_patterns: u32 [0..=64] = 3, "e: the most multi-patterns inferred for a quantifier";
+        relational: bool = true, "e: equalities and comparisons are triggers too";
+        avoid_loops: bool = true, "e: avoid a trigger if the body holds a larger instance of it";
+        patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
+        eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
+        round_limit: u32 [1..=1_000_000] = 200, "e: the instances of a round, at first";
+        share: u32 [1..=100] = 20, "e, u: the part of a round or pool that one quantifier may take, in percent";
+        match_limit: u32 [1..=100_000_000] = 20_000, "e: steps for matching one trigger, at first";
+        cost_generation: u32 [1..=100] = 4, "e, u: the cost of each generation";
+        cost_open: u32 [0..=100] = 2, "e, u: the cost of each literal not yet false";
+        cost_new: u32 [0..=100] = 1, "e, u: the cost of each new term";
+        cost_size: u32 [0..=100] = 0, "e, u: the cost of each symbol in the largest term substituted";
+        cost_distance: u32 [0..=100] = 3, "e, u: the cost of each step from the goal to the axiom";
+        cost_fitted: u32 [0..=1000] = 0, "e: the cost of each halving of the fitted chance of being in the proof";
 
-    domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";
-    term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
-    tuple_order: TupleOrder = TupleOrder::Maximum, "u: the order of tuples";
-    tuples: u32 [1..=1000] = 1, "u: the instances of a quantifier in a round, at first";
-    pool: u32 [0..=100_000] = 0, "u: unless 0, the instances of a round, at first, for which all quantifiers' tuples compete by fitted cost";
-    goal_bias: u32 [0..=28] = 0, "u: how much less often axioms far from the goal take their turn";
+        domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";
+        term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
+        tuple_order: TupleOrder = TupleOrder::Maximum, "u: the order of tuples";
+        tuples: u32 [1..=1000] = 1, "u: the instances of a quantifier in a round, at first";
+        pool: u32 [0..=100_000] = 0, "u: unless 0, the instances of a round, at first, for which all quantifiers' tuples compete by fitted cost";
+        goal_bias: u32 [0..=28] = 0, "u: how much less often axioms far from the goal take their turn";
 
-    defaults: Defaults = Defaults::Commonest, "m: a predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";
-    counterexamples: u32 [1..=1000] = 4, "m: the instances of a quantifier in a round, at first";
+        defaults: Defaults = Defaults::Commonest, "m: a predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";
+        counterexamples: u32 [1..=1000] = 4, "m: the instances of a quantifier in a round, at first";
 
-    selection: Selection = Selection::Bound, "g: for a real variable, take its tightest bound, or the middle between the tightest two";
-    whole_instances: bool = false, "g: in pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
+        selection: Selection = Selection::Bound, "g: for a real variable, take its tightest bound, or the middle between the tightest two";
+        whole_instances: bool = false, "g: in pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
 
-    eligible: Eligible = Eligible::Largest, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
-    support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
-    cases: Cases = Cases::Off, "s: split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause";
-    extensional: bool = false, "s: resolve the goal's disequations with equations of variables, and pass them on to the arguments";
-    precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
-    cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
-    variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";
-    goal_cost: u32 [1..=100] = 5, "s: the cost of a symbol of the goal";
-    goal_terms: bool = false, "s: a ground term of the goal costs as much as one symbol";
-    literal_cost: u32 [0..=1000] = 5, "s: the cost of each literal";
-    axiom_cost: u32 [10..=10_000] = 150, "s: the cost of a clause that does not descend from the goal, in percent";
-    fitted_cost: u32 [0..=10_000] = 0, "s: the cost of each halving of the fitted chance of being in the proof";
-    distance_age: u32 [0..=100] = 1, "s: the age of an axiom for each step from the goal";
+        eligible: Eligible = Eligible::Largest, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
+        support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
+        cases: Cases = Cases::Off, "s: split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause";
+        extensional: bool = false, "s: resolve the goal's disequations with equations of variables, and pass them on to the arguments";
+        precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
+        cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
+        variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";
+        goal_cost: u32 [1..=100] = 5, "s: the cost of a symbol of the goal";
+        goal_terms: bool = false, "s: a ground term of the goal costs as much as one symbol";
+        literal_cost: u32 [0..=1000] = 5, "s: the cost of each literal";
+        axiom_cost: u32 [10..=10_000] = 150, "s: the cost of a clause that does not descend from the goal, in percent";
+        fitted_cost: u32 [0..=10_000] = 0, "s: the cost of each halving of the fitted chance of being in the proof";
+        distance_age: u32 [0..=100] = 1, "s: the age of an axiom for each step from the goal";
+    }
 }

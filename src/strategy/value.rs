@@ -46,6 +46,8 @@ pub(crate) struct OptionInfo {
     pub(crate) values: String,
     pub(crate) default: String,
     pub(crate) help: &'static str,
+    /// Whether it acts before the search.
+    pub(crate) preprocesses: bool,
 }
 
 /// Declares an enum whose variants are written as the given words.
@@ -72,42 +74,45 @@ macro_rules! choice {
 }
 pub(super) use choice;
 
-/// Declares `Options` from rows `field: type [range] = default, "help";`. A key is its field's
-/// name with hyphens.
+/// Declares `Options` from rows `field: type [range] = default, "help";`, in groups that say whether
+/// they are of preprocessing. A key is its field's name with hyphens.
 macro_rules! options {
-    ($($field:ident: $type:ty $([$low:literal..=$high:literal])? = $default:expr, $help:literal;)+) => {
+    ($(preprocesses: $early:literal {
+        $($field:ident: $type:ty $([$low:literal..=$high:literal])? = $default:expr, $help:literal;)+
+    })+) => {
         #[derive(Clone, Debug, PartialEq, Eq)]
-        pub(crate) struct Options { $(#[doc = $help] pub(crate) $field: $type),+ }
+        pub(crate) struct Options { $($(#[doc = $help] pub(crate) $field: $type,)+)+ }
 
         impl Default for Options {
             fn default() -> Self {
-                Self { $($field: $default),+ }
+                Self { $($($field: $default,)+)+ }
             }
         }
 
         impl Options {
             /// Every option, in the table's order.
             pub(crate) fn table() -> Vec<super::OptionInfo> {
-                vec![$(super::OptionInfo {
+                vec![$($(super::OptionInfo {
                     name: stringify!($field).replace('_', "-"),
                     values: [$(format!("{}..{}", $low, $high),)? <$type>::values()][0].clone(),
                     default: Self::default().$field.show(),
                     help: $help,
-                }),+]
+                    preprocesses: $early,
+                },)+)+]
             }
 
             /// The current values, in the table's order.
             pub(super) fn shown(&self) -> Vec<String> {
-                vec![$(self.$field.show()),+]
+                vec![$($(self.$field.show(),)+)+]
             }
 
             /// `None` if there is no such key, or the value is not one of its own.
             pub(super) fn set(&mut self, key: &str, text: &str) -> Option<()> {
                 let field = Some(key).filter(|key| !key.contains('_'))?.replace('-', "_");
                 match field.as_str() {
-                    $(stringify!($field) => {
+                    $($(stringify!($field) => {
                         self.$field = <$type as Setting>::parse(text)$(.filter(|n| ($low..=$high).contains(n)))??;
-                    })+
+                    })+)+
                     _ => return None,
                 }
                 Some(())

@@ -19,11 +19,14 @@ use crate::schedule::simulate::Simulator;
 use crate::schedule::table::{Hints, Run, Table, scramble};
 use crate::strategy::Strategy;
 
-/// The least and the most slow problems that a candidate meets first. It meets twice as many unsolved ones.
+/// The least and the most unsolved problems that a candidate meets first. It meets twice as many slow ones.
 const PROBE: [usize; 2] = [8, 20];
 
 /// The part of the time limit that a probe gets. Most of what a strategy solves, it solves at once.
 const PROBE_SHARE: f64 = 1.0 / 3.0;
+
+/// A problem is slow if the schedule needs more than this part of its budget.
+const SLOW_SHARE: f64 = 0.1;
 
 /// Below so many seconds, a difference in time may be noise.
 const QUICK: f64 = 0.025;
@@ -110,7 +113,8 @@ impl Search<'_> {
         interrupt::pending_or_past(Some(self.deadline)).is_none()
     }
 
-    /// The next candidate that the user gave or that meets a target. `None` if no time or no target is left.
+    /// The next candidate that the user gave, that meets a target, or that solves more of its probe than any
+    /// of the schedule's strategies. `None` if no time or no target is left.
     fn promising(&mut self, members: &[&str], mut targets: [Vec<Target>; 2]) -> Result<Option<String>, String> {
         let Tuning { setup, seeds, given, .. } = self.tuning;
         let short =
@@ -119,13 +123,17 @@ impl Search<'_> {
         while self.has_time() {
             let candidate = self.candidate(members);
             targets.iter_mut().for_each(|kind| self.random.shuffle(kind));
-            let probe = Vec::from_iter(targets[0].iter().take(2 * size).chain(targets[1].iter().take(size)));
+            let probe = Vec::from_iter(targets[0].iter().take(size).chain(targets[1].iter().take(2 * size)));
             if probe.is_empty() {
                 break;
             }
             self.evaluate_under(&short, &candidate, &Vec::from_iter(probe.iter().map(|(name, _)| name.clone())))?;
             let is_given = seeds[..*given].iter().any(|seed| seed.to_string() == candidate);
-            if is_given || probe.iter().any(|(name, seconds)| self.solves(&candidate, name, *seconds)) {
+            let count = |spec: &str| probe.iter().filter(|(name, _)| self.solves(spec, name, short.seconds)).count();
+            if is_given
+                || probe.iter().any(|(name, seconds)| self.solves(&candidate, name, *seconds))
+                || members.iter().all(|member| count(member) < count(&candidate))
+            {
                 return Ok(Some(candidate));
             }
         }
@@ -166,12 +174,16 @@ impl Search<'_> {
         specs.find(|spec| !tried.contains(spec.as_str())).expect("mutations do not end")
     }
 
-    /// The problems that the schedule does not solve, and those that no strategy is quick on.
+    /// The problems that no strategy solves, and those that all strategies or the schedule are slow on.
     fn targets(&self, table: &Table, problems: &[usize], schedule: &Schedule<String>) -> [Vec<Target>; 2] {
         let (simulator, limit) = (Simulator::new(schedule, table), self.tuning.setup.seconds);
+        let machine = self.tuning.machine();
         let (open, mut slow): (Vec<usize>, Vec<usize>) =
-            problems.iter().partition(|&&problem| simulator.solve(problem, self.tuning.machine()).is_none());
-        slow.retain(|&problem| table.best_seconds(problem).is_some_and(|best| best > 2.0 * QUICK));
+            problems.iter().partition(|&&problem| table.best_seconds(problem).is_none());
+        slow.retain(|&problem| {
+            table.best_seconds(problem).is_some_and(|best| best > 2.0 * QUICK)
+                || simulator.solve(problem, machine).is_none_or(|it| it.seconds > SLOW_SHARE * machine.seconds)
+        });
         let to_beat = |problem: usize| table.best_seconds(problem).map_or(limit, |best| QUICK.max(best / 2.0));
         [open, slow].map(|kind| kind.into_iter().map(|it| (table.problems[it].name.clone(), to_beat(it))).collect())
     }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::activate::Activation;
 use super::egraph::{EGraph, NodeId};
-use super::{AssertionId, Generations, Lifetime, Solver};
-use crate::logic::{Builtin, Cardinalities, IdVec, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
+use super::{AssertionId, Generations, Lifetime, Solver, Validity};
+use crate::logic::{Args, Builtin, Cardinalities, IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
 pub(super) use axioms::{Lemma, array_sorts};
 
 /// How many lemmas the final checks may add before instantiation has its turn, at first.
@@ -151,6 +151,19 @@ impl<'a> Survey<'a> {
 }
 
 impl Solver {
+    /// Asserts that two applications of one symbol are equal if their arguments are.
+    pub(crate) fn assert_congruence(&mut self, pair: [NodeId; 2], generation: u16) {
+        let sides = pair.map(|node| self.egraph.info(node).term);
+        let mut clause = Args::from_slice(&[self.terms.simplified(Op::Eq, &sides)]);
+        for at in 0..self.terms.args(sides[0]).len() {
+            let equal = self.terms.simplified(Op::Eq, &sides.map(|side| self.terms.args(side)[at]));
+            clause.push(self.terms.not(equal));
+        }
+        let lemma = self.terms.or(&clause);
+        self.note_lemma(lemma, Validity::Congruence);
+        self.assert(lemma, Generations { atoms: generation, terms: generation }, Lifetime::Lasting);
+    }
+
     pub(super) fn survey(&mut self) -> Survey<'_> {
         let Self { terms, egraph, steps, activation, lemmas: Lemmas { known, cardinalities, asserted, .. }, .. } = self;
         Survey { terms, egraph, cardinalities, steps, known, asserted, activation, found: Vec::new() }

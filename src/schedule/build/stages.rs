@@ -19,12 +19,15 @@ impl Builder<'_> {
         let mut reached = vec![0.0; table.strategies.len()];
         for (stage, &budget) in (1..).zip(recipe.budgets.iter().filter(|&&budget| budget <= self.budget)) {
             for wanted in 1..=MOST_SOLUTIONS {
+                let room = milliseconds(budget).saturating_sub(milliseconds(list.length(recipe.jobs.get())));
+                if room == 0 {
+                    break;
+                }
                 let solutions = |problem| {
                     let solves = |&(it, &seconds): &(usize, &f64)| table.run(it, problem).solves_within(seconds);
                     reached.iter().enumerate().filter(|it| *it.1 > 0.0).filter(solves).count()
                 };
                 let open = Vec::from_iter(problems.iter().copied().filter(|&problem| solutions(problem) < wanted));
-                let room = milliseconds(budget).saturating_sub(milliseconds(list.length(recipe.jobs.get())));
                 let rest = Builder { table: &table.after(&reached), recipe, budget: room as f64 / 1000.0 };
                 let (slices, is_proved) = rest.slices(&open, if wanted == 1 { method } else { Method::Greedy });
                 is_optimal &= is_proved || wanted > 1;
