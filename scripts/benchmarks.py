@@ -5,7 +5,6 @@ The page's text is in scripts/benchmarks.md. A prover that docs/runs/race.csv.gz
 """
 
 import argparse
-import hashlib
 import statistics
 import sys
 from collections.abc import Iterable
@@ -16,7 +15,7 @@ import cactus
 import experiments
 import rebuild
 from experiments import BASE, COMPOSITIONS, HAMMERS, ROOT, VARIANTS
-from results import Corpus, Runs, read_runs
+from results import Corpus, Runs, is_held_out, problem_key, read_runs
 
 DOCS = ROOT / "docs"
 LIMIT = 5
@@ -78,11 +77,9 @@ class Race:
         return table(["suite", "what", "problems", *self.runs, "time against cvc5"], rows)
 
     def fitted(self) -> str:
-        """The split is that of fit.py."""
         sides: dict[str, list[str]] = {"trained on": [], "held out": []}
         for problem in self.corpus.problems(HAMMERS):
-            digest = hashlib.sha256(Path(problem).name.encode()).hexdigest()[:8]
-            sides["trained on" if int(digest, 16) % 5 else "held out"].append(problem)
+            sides["held out" if is_held_out(problem_key(problem)) else "trained on"].append(problem)
         rows = [
             [side, len(problems), *(len(self.corpus.solved(runs, problems)) for runs in (self.ours, self.cvc5))]
             for side, problems in sides.items()

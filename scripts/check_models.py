@@ -7,7 +7,6 @@ Z3. The exit code is 1 if a model is wrong or missing, or if none was confirmed.
 """
 
 import argparse
-import csv
 import os
 import re
 import sys
@@ -15,6 +14,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from results import Corpus
 from texts import TPTP_TOKEN, TPTP_WORD, commands, output, output_on, with_includes
 
 FAILURES = ("WRONG", "MISSING")
@@ -133,9 +133,9 @@ def main() -> int:
     arguments.options = sys.argv[split + 1 :]
     os.environ.setdefault("TPTP", str(arguments.corpus / "tptp"))
 
-    with (arguments.corpus / "index.tsv").open() as index:
-        rows = [row for row in csv.DictReader(index, delimiter="\t") if row["expected"] == "sat"]
-    names = [row["problem"] for row in rows if not arguments.suites or row["suite"] in arguments.suites.split(",")]
+    corpus = Corpus(arguments.corpus)
+    suites = arguments.suites.split(",") if arguments.suites else corpus.suites
+    names = [name for name in corpus.problems(suites) if corpus.declared[name] == "sat"]
     count = min(arguments.count, len(names))
     names = [names[place * len(names) // count] for place in range(count)]
 

@@ -7,7 +7,6 @@ The binary must have been built with HERBRAND_FITTING=1.
 """
 
 import argparse
-import hashlib
 import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -16,24 +15,19 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from results import digest, is_held_out, problem_key
 
 Array = NDArray[np.float32]
 HIDDEN = 32
 BATCH = 8
 RATE = 0.01
 DECAYS = {"premise": 0.4, "match": 0.2, "tuple": 0.2, "clause": 0.1}
-# One problem in so many is held out, to show how well the fit carries over.
-HELD_OUT = 5
-
-
-def digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def collect(arguments: argparse.Namespace) -> None:
     def run(job: tuple[str, str]) -> None:
         strategy, problem = job
-        prefix = arguments.examples / f"{digest(Path(problem).name)}-{digest(problem + strategy + arguments.round)}"
+        prefix = arguments.examples / f"{problem_key(problem)}-{digest(problem + strategy + arguments.round)}"
         environment = {**os.environ, "HERBRAND_EXAMPLES": str(prefix), "HERBRAND_WEIGHTS": str(arguments.weights)}
         choice = strategy.replace("schedule ", "--schedule=") if "schedule " in strategy else f"--strategy={strategy}"
         command = [arguments.binary, "--core", f"--steps={arguments.steps}", "-t10", choice, problem]
@@ -101,8 +95,8 @@ def fit(arguments: argparse.Namespace) -> None:
     centre, spread = sample.mean(axis=0), sample.std(axis=0) + 0.05
     for search in searches:
         search.features = (search.features - centre) / spread
-    held_out = [search for search in searches if int(search.problem, 16) % HELD_OUT == 0]
-    training = [search for search in searches if int(search.problem, 16) % HELD_OUT != 0]
+    held_out = [search for search in searches if is_held_out(search.problem)]
+    training = [search for search in searches if not is_held_out(search.problem)]
     inner, bias, outer = layers = train(training, arguments.steps, DECAYS[arguments.name])
     for name, part in [("fitted", training), ("held out", held_out)]:
         before, after = (np.mean([loss(own, it)[0] for it in part]) for own in ([inner, bias, 0 * outer], layers))

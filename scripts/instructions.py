@@ -5,13 +5,14 @@ The counts do not depend on the machine's load. With two binaries, the exit code
 """
 
 import argparse
-import csv
 import os
 import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from results import Corpus
 
 SUITES = ["isabelle", "mizar", "hol4", "coq"]
 # The first does no search, so it shows the cost of preprocessing and compiling.
@@ -51,9 +52,8 @@ def main() -> int:
     arguments = parser.parse_args()
 
     os.environ.setdefault("TPTP", str(arguments.corpus / "tptp"))
-    with (arguments.corpus / "index.tsv").open() as index:
-        rows = list(csv.DictReader(index, delimiter="\t"))
-    suites = ([arguments.corpus / row["problem"] for row in rows if row["suite"] == suite] for suite in SUITES)
+    corpus = Corpus(arguments.corpus)
+    suites = ([arguments.corpus / problem for problem in corpus.suites[suite]] for suite in SUITES)
     problems = [suite[at * len(suite) // arguments.count] for suite in suites for at in range(arguments.count)]
     totals: dict[str, list[int]] = {}
     for strategy, steps in WORKLOADS:

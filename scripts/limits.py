@@ -6,7 +6,6 @@
 """
 
 import argparse
-import csv
 import json
 import os
 import re
@@ -20,6 +19,8 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
+from results import Corpus
+
 # 99 runs in 100 are to end within the first after the limit, and all within the second.
 ALLOWED_SECONDS = (0.05, 0.25)
 ALLOWED_GROWTH = 12
@@ -32,8 +33,8 @@ def overshoot(binary: str, corpus: Path, limit: float) -> bool:
         return time.monotonic() - start - limit, bool(re.search(rb"crashed workers: [1-9]", printed)), problem
 
     os.environ.setdefault("TPTP", str(corpus / "tptp"))
-    with (corpus / "index.tsv").open() as index, ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        runs = sorted(pool.map(run, [row["problem"] for row in csv.DictReader(index, delimiter="\t")]), reverse=True)
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        runs = sorted(pool.map(run, Corpus(corpus).declared), reverse=True)
     late, very_late = (sum(seconds > allowed for seconds, _, _ in runs) for allowed in ALLOWED_SECONDS)
     crashes = [problem for _, has_crashed, problem in runs if has_crashed]
     print(f"of {len(runs)} runs, {late} are over 50 ms late and {very_late} over 250 ms; crashes: {crashes}")

@@ -6,7 +6,6 @@ reject it, contradict a known answer or decide less than half. `time` reports ho
 """
 
 import argparse
-import csv
 import json
 import os
 import random
@@ -18,6 +17,8 @@ import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+
+from results import ANSWERS, Corpus
 
 COMPLETE_PASSES = "u select=0 sub=normal prune=on unfold=30 miniscope=on sorts=on"
 SZS = {"Theorem": "unsat", "Unsatisfiable": "unsat", "Satisfiable": "sat", "CounterSatisfiable": "sat"}
@@ -33,18 +34,17 @@ class Problem:
     seconds: float
 
 
-def read_corpus(corpus: Path) -> list[Problem]:
-    seconds: dict[str, float] = {}
-    with (corpus / "peers.csv").open() as file:
-        for row in csv.DictReader(file):
-            peer = "z3" if row["problem"].endswith(".smt2") else "cvc5"
-            if row["prover"] == peer and row["answer"] in ("sat", "unsat"):
-                seconds[row["problem"]] = float(row["seconds"])
-    with (corpus / "index.tsv").open() as file:
-        return [
-            Problem(row["suite"], corpus / row["problem"], row["expected"], seconds.get(row["problem"], float("inf")))
-            for row in csv.DictReader(file, delimiter="\t")
-        ]
+def read_corpus(folder: Path) -> list[Problem]:
+    def seconds(problem: str) -> float:
+        run = corpus.recorded["z3" if problem.endswith(".smt2") else "cvc5"].get(problem)
+        return run.seconds if run and run.answer in ANSWERS else float("inf")
+
+    corpus = Corpus(folder)
+    return [
+        Problem(suite, folder / problem, corpus.declared[problem], seconds(problem))
+        for suite, problems in corpus.suites.items()
+        for problem in problems
+    ]
 
 
 def sample(problems: list[Problem], expected: str, count: int) -> list[Problem]:

@@ -2,12 +2,15 @@
 
 import csv
 import gzip
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 ANSWERS = ("sat", "unsat")
+# One problem in so many is held out of fitting, to show how well the fit carries over.
+HELD_OUT = 5
 
 
 @dataclass(frozen=True)
@@ -31,15 +34,30 @@ def read_runs(file: Path) -> Runs:
     return dict(runs)
 
 
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def problem_key(problem: str) -> str:
+    return digest(Path(problem).name)
+
+
+def is_held_out(key: str) -> bool:
+    return int(key, 16) % HELD_OUT == 0
+
+
 class Corpus:
     def __init__(self, folder: Path) -> None:
         self.recorded = read_runs(folder / "peers.csv")
         self.suites: dict[str, list[str]] = defaultdict(list)
+        # What the problem declares, and what the recorded provers add to that.
+        self.declared: dict[str, str] = {}
         self.status: dict[str, str] = {}
         with (folder / "index.tsv").open() as index:
             for row in csv.DictReader(index, delimiter="\t"):
                 problem = row["problem"]
                 self.suites[row["suite"]].append(problem)
+                self.declared[problem] = row["expected"]
                 said = {runs[problem].answer for runs in self.recorded.values() if problem in runs} & set(ANSWERS)
                 if row["expected"] in ANSWERS or len(said) == 1:
                     self.status[problem] = row["expected"] if row["expected"] in ANSWERS else said.pop()
