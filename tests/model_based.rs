@@ -178,3 +178,13 @@ fn almost_uninterpreted_problems_are_all_decided() {
     }
     assert!((30..120).contains(&satisfiable), "{satisfiable}");
 }
+
+#[test]
+fn clauses_that_never_run_out_of_instances_do_not_starve_those_that_compute() {
+    let script = format!(
+        "{SIGNATURE} (assert (forall ((x Int) (y Int)) (and (= (v (w x y)) x) (distinct (w x y) y))))
+        (assert (forall ((x Int)) (=> (<= 10 x 12) (= (u x) (+ (* 3 x) 1)))))
+        (assert (forall ((x Int)) (distinct (u x) 34))) (check-sat)"
+    );
+    assert_eq!(run(herbrand().args(["--strategy", "m", "--steps", "3000000"]).write_stdin(script)).stdout, "unsat\n");
+}

@@ -26,16 +26,22 @@ const FIRST_LIMIT: u64 = 20_000;
 const FIRST_WIDTH: Rank = 12;
 /// The rounds in the first turn of a candidate.
 const FIRST_TURN: u64 = 8;
+/// The plain clauses may have false instances for ever, so the other quantifiers wait only so many rounds.
+const PATIENCE: u64 = 8;
 
 pub(super) struct Models {
     /// Of the quantifiers without arithmetic.
     clauses: Vec<(QuantifierId, Clause)>,
     /// The quantifiers that compute with numbers or range over them.
     numeric: Vec<QuantifierId>,
+    /// Those of them that are not among the `clauses`.
+    computing: Vec<QuantifierId>,
     symbols: Vec<(SymbolId, Fallback)>,
     /// Only if some quantifier is numeric.
     relevant: Option<Relevant>,
     turn: Turn,
+    /// Those of the candidate without projections.
+    rounds: u64,
     /// Reading the model has just asserted lemmas, so the assignment is out of date.
     pub(super) has_refined: bool,
 }
@@ -80,12 +86,16 @@ impl Models {
         let relevant = (!numeric.is_empty()).then(|| Relevant::new(terms, quantifiers));
         let projects =
             relevant.as_ref().is_some_and(|relevant| relevant.is_stratified && relevant.is_almost_uninterpreted);
+        let clauses = Vec::from_iter(quantifiers.ids().filter_map(clause));
+        let computes = |id: &QuantifierId| clauses.binary_search_by_key(id, |&(plain, _)| plain).is_err();
         Self {
+            computing: numeric.iter().copied().filter(computes).collect(),
             numeric,
             relevant,
             turn: Turn { projects, left: (!projects).then_some(FIRST_TURN), length: FIRST_TURN },
+            rounds: 0,
             has_refined: false,
-            clauses: quantifiers.ids().filter_map(clause).collect(),
+            clauses,
             symbols: fallbacks(terms, quantifiers, options),
         }
     }
@@ -125,11 +135,19 @@ impl Models {
                 Projected::Unsuited => self.turn.end(),
             }
         }
-        if context.instances.waiting() == before {
-            self.falsify_clauses(context, tables, None);
+        if context.instances.waiting() > before {
+            return Ok(());
         }
-        if context.instances.waiting() == before && !self.numeric.is_empty() && is_lifted {
-            numbers::falsify(context, &self.numeric)?;
+        self.rounds += 1;
+        let is_overdue = !self.computing.is_empty() && self.rounds >= PATIENCE;
+        // A round without instances has the filters lifted, and only then is there a model to compute in.
+        if is_overdue && !is_lifted && self.rounds.is_power_of_two() {
+            return Ok(());
+        }
+        self.falsify_clauses(context, tables, None);
+        let is_idle = context.instances.waiting() == before;
+        if is_lifted && !self.numeric.is_empty() && (is_idle || is_overdue) {
+            numbers::falsify(context, if is_idle { &self.numeric } else { &self.computing })?;
         }
         Ok(())
     }
