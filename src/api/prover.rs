@@ -189,11 +189,12 @@ impl Search<'_> {
     }
 
     fn timed(&mut self, slices: &[Slice]) -> Result<Outcome, Reason> {
-        let (mut rounds, mut longest) = (Rounds::new(slices), vec![0.0; slices.len()]);
+        let (mut rounds, mut longest) = (Rounds::restarting(slices), vec![0.0; slices.len()]);
+        let first_round = rounds.round().len();
         for number in 0.. {
             let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).as_secs_f64());
             // Scaled down, a later round would only repeat an earlier one.
-            let Some(turn) = rounds.next_within(left.filter(|_| number < slices.len()).unwrap_or(f64::INFINITY)) else {
+            let Some(turn) = rounds.next_within(left.filter(|_| number < first_round).unwrap_or(f64::INFINITY)) else {
                 break;
             };
             if turn.seconds <= longest[turn.runner] {

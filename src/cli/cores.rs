@@ -10,6 +10,7 @@ use super::solved::{LOG_LIMIT, Searcher, Win};
 use crate::logic::{Problem, Role};
 use crate::portfolio::{Budget, Ending, interrupt};
 use crate::schedule::Slice;
+use crate::strategy::Strategy;
 use crate::syntax::Subject;
 
 /// An attempt to do without a name may take this many times the work of the first refutation.
@@ -17,8 +18,8 @@ const EFFORT: u32 = 4;
 /// And at least this much.
 const LEAST_TIME: Duration = Duration::from_millis(250);
 const LEAST_STEPS: u64 = 5_000_000;
-/// How many of the schedule's slices share half of an attempt. The winning strategy has the other.
-const OTHER_SLICES: usize = 4;
+/// How many of the schedule's strategies, those with most time, share half of an attempt. The winner has the other.
+const OTHERS: usize = 4;
 
 /// For each input, the first of those that enter and leave a core together with it. An input without
 /// a name has none: it is always there.
@@ -124,8 +125,15 @@ fn slices(scheduled: &[Slice], win: &Win, budget: Budget) -> Vec<Slice> {
         (None, Some(deadline)) => deadline.saturating_duration_since(Instant::now()).as_secs_f64().max(0.01),
         _ => 1e6,
     };
-    let others = scheduled.iter().map(|slice| &slice.strategy).filter(|&strategy| *strategy != win.strategy);
-    let others = others.take(OTHER_SLICES).map(|strategy| (strategy, 0.5 / OTHER_SLICES as f64));
+    let mut others: Vec<(&Strategy, f64)> = Vec::new();
+    for slice in scheduled.iter().filter(|slice| slice.strategy != win.strategy) {
+        match others.iter_mut().find(|(strategy, _)| **strategy == slice.strategy) {
+            Some((_, seconds)) => *seconds += slice.seconds,
+            None => others.push((&slice.strategy, slice.seconds)),
+        }
+    }
+    others.sort_by(|one, other| other.1.total_cmp(&one.1));
+    let others = others.into_iter().take(OTHERS).map(|(strategy, _)| (strategy, 0.5 / OTHERS as f64));
     let shares = [(&win.strategy, 0.5)].into_iter().chain(others);
     shares.map(|(strategy, share)| Slice::new(whole * share, strategy.clone())).collect()
 }

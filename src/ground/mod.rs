@@ -17,7 +17,7 @@ pub(crate) mod sat;
 use crate::evidence::Projections;
 use crate::logic::{SymbolId, Terms};
 use crate::strategy::Options;
-use crate::strategy::options::{Decide, Phase};
+use crate::strategy::options::Decide;
 use activate::Activation;
 pub(crate) use activate::{AssertionId, Lifetime};
 use arith::Arithmetic;
@@ -71,7 +71,6 @@ pub(crate) struct Solver {
     /// `None` where every active variable is decided and nothing is hidden.
     relevancy: Option<Relevancy>,
     shows_all: bool,
-    phase: Phase,
     by_activity: bool,
     /// How much of the assignment the theories have heard.
     told: usize,
@@ -102,7 +101,6 @@ impl Solver {
             shows_all: if quantified { !options.relevancy } else { lemmas.needed },
             lemmas,
             ledger: Ledger::default(),
-            phase: options.phase,
             by_activity: decide != Decide::Justify,
             told: 0,
             steps: 0,
@@ -223,7 +221,7 @@ impl Solver {
         active
             .flatten()
             .map(|lit| self.arith.phase(lit.var()).unwrap_or(lit))
-            .or_else(|| self.relevancy.as_mut()?.decision(&self.sat, &self.circuit, &self.egraph, self.phase))
+            .or_else(|| self.relevancy.as_mut()?.decision(&self.sat, &self.circuit))
     }
 
     fn propagate(&mut self) -> Result<(), Conflict> {

@@ -9,7 +9,6 @@ use super::egraph::{EGraph, Label, NodeId};
 use super::encode::{Choice, Circuit, ClauseId, Gate};
 use super::sat::{Lit, Sat, Var};
 use crate::logic::IdVec;
-use crate::strategy::options::Phase;
 
 #[derive(Clone, Copy)]
 enum Need {
@@ -176,25 +175,17 @@ impl Relevancy {
         self.watches.push(Watch { lit, action, next });
     }
 
-    /// A literal that works towards the oldest need not met, in its saved phase if possible.
-    pub(super) fn decision(&mut self, sat: &Sat, circuit: &Circuit, egraph: &EGraph, phase: Phase) -> Option<Lit> {
+    /// A literal that works towards the oldest need not met, in its saved phase if possible, or else a negative one.
+    pub(super) fn decision(&mut self, sat: &Sat, circuit: &Circuit) -> Option<Lit> {
         while let Some(&(need, met)) = self.open.get(self.cursor) {
             self.steps += 1;
             match need {
                 Need::Value(var) if sat.value(var.lit(true)).is_none() => {
-                    return Some(var.lit(sat.saved_phase(var.lit(true)).unwrap_or(phase == Phase::Positive)));
+                    return Some(var.lit(sat.saved_phase(var.lit(true)).unwrap_or(false)));
                 }
                 Need::Clause(clause) if !met => {
                     let rank = |&lit: &Lit| {
-                        let taste = match phase {
-                            Phase::First => 0,
-                            Phase::Negative => u16::from(lit.is_positive()),
-                            Phase::Positive => u16::from(!lit.is_positive()),
-                            Phase::Oldest => {
-                                circuit.node(lit.var()).map_or(u16::MAX, |node| egraph.info(node).generation)
-                            }
-                        };
-                        (sat.saved_phase(lit).map_or(1, |saved| if saved { 0 } else { 2 }), taste)
+                        (sat.saved_phase(lit).map_or(1, |saved| if saved { 0 } else { 2 }), lit.is_positive())
                     };
                     let unassigned = circuit.clause(clause).iter().copied().filter(|&lit| sat.value(lit).is_none());
                     return Some(unassigned.min_by_key(rank).expect("a false clause is a conflict"));

@@ -11,6 +11,8 @@ use crate::strategy::Options;
 
 const FEATURES: usize = 36;
 const STEPS_FOR_FITTED: u64 = 5;
+/// A new term costs 1.
+const GENERATION_COST: u32 = 4;
 
 /// An instance that is not entailed.
 pub(super) struct Candidate<'a> {
@@ -59,9 +61,9 @@ impl Costs {
         let (quantifier, egraph) = (&quantifiers[candidate.quantifier], &solver.egraph);
         let size = candidate.bindings.iter().map(|&node| u32::from(egraph.info(node).size)).max().unwrap_or(0);
         let generation = u32::from(egraph.info(candidate.source).generation) + u32::from(quantifier.weight);
-        let sum = options.cost_generation * generation
+        let sum = GENERATION_COST * generation
             + options.cost_open * candidate.open
-            + options.cost_new * evaluator.new_terms
+            + evaluator.new_terms
             + options.cost_size * size
             + options.cost_distance * u32::from(quantifier.distance);
         let Some(fitted) = &mut self.fitted else { return sum };

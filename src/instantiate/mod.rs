@@ -43,6 +43,9 @@ use triggers::Triggers;
 /// The distance of whatever the goal does not reach sooner.
 const FARTHEST: u16 = 6;
 
+/// The generation of ground terms outside the goal.
+const AXIOM_GENERATION: u16 = 2;
+
 /// What a technique works with during one call.
 struct Context<'a> {
     solver: &'a mut Solver,
@@ -93,10 +96,10 @@ impl Instantiator {
     pub(crate) fn new(solver: &mut Solver, facts: &Facts, strategy: &Strategy, seed: u64) -> Self {
         let options = &strategy.options;
         let formulas = || facts.list.iter().map(|&fact| (fact, facts.formula(fact)));
-        let generation = |fact: Fact| match options.axiom_generation as u16 {
+        let generation = |fact: Fact| match options.ranked {
             _ if fact.goal => 0,
-            outside if options.ranked => outside.min(distance_of(fact.rank).saturating_sub(1)),
-            outside => outside,
+            true => AXIOM_GENERATION.min(distance_of(fact.rank).saturating_sub(1)),
+            false => AXIOM_GENERATION,
         };
         let mut bodies = Vec::new();
         for (fact, formula) in formulas() {

@@ -32,7 +32,7 @@ pub(crate) struct StepPlan {
 
 impl StepPlan {
     pub(crate) fn new(slices: &[Slice], budget: u64) -> Self {
-        Self { rounds: Rounds::new(slices), left: budget, largest: vec![0; slices.len()] }
+        Self { rounds: Rounds::restarting(slices), left: budget, largest: vec![0; slices.len()] }
     }
 
     /// Takes back a runner's latest grant for the others, and gives it no more.

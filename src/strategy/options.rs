@@ -13,7 +13,6 @@ choice!(Sub {
 });
 choice!(Skolemize { UpFront = "up-front", Lazy = "lazy" });
 choice!(Decide { Justify = "justify", Activity = "activity", Mixed = "mixed" });
-choice!(Phase { First = "first", Negative = "negative", Positive = "positive", Oldest = "oldest" });
 choice!(Finite { Off = "off", On = "on", Flat = "flat" });
 choice!(Priority { Round = "round", Quantifier = "quantifier" });
 choice!(Gather { First = "first", Quantifier = "quantifier", All = "all" });
@@ -53,14 +52,12 @@ options! {
 
     preprocesses: false {
         decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
-        phase: Phase = Phase::Negative, "Which new literal of a clause to make true";
         relevancy: bool = true, "Match only the terms of literals that the assignment needs";
 
         finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
         priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
         guards: bool = true, "c, e, u: detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
         applications: bool = true, "e, u: detect application symbols, and choose triggers by what they apply";
-        axiom_generation: u32 [0..=20] = 2, "c, e, u, m: the generation of ground terms outside the goal";
         growth: u32 [0..=1000] = 50, "e, u, m: how many instances a round may add, in percent of those so far";
         contrasts: u32 [0..=1000] = 0, "For how many disequalities such as f(a) != f(b) a round concludes a != b";
         shuffle: bool = false, "Order the quantifiers at random, by the seed";
@@ -74,17 +71,13 @@ options! {
 
         triggers: Size = Size::Smallest, "e: which of nested terms to take as triggers";
         multi: Multi = Multi::LastResort, "e: when to add multi-patterns";
-        multi_patterns: u32 [0..=64] = 3, "e: the most multi-patterns inferred for a quantifier";
         relational: bool = true, "e: equalities and comparisons are triggers too";
         avoid_loops: bool = true, "e: avoid a trigger if the body holds a larger instance of it";
         patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
         eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
         round_limit: u32 [1..=1_000_000] = 200, "e: the instances of a round, at first";
         share: u32 [1..=100] = 20, "e, u: the part of a round or pool that one quantifier may take, in percent";
-        match_limit: u32 [1..=100_000_000] = 20_000, "e: steps for matching one trigger, at first";
-        cost_generation: u32 [1..=100] = 4, "e, u: the cost of each generation";
-        cost_open: u32 [0..=100] = 2, "e, u: the cost of each literal not yet false";
-        cost_new: u32 [0..=100] = 1, "e, u: the cost of each new term";
+        cost_open: u32 [0..=100] = 2, "e, u: the cost of each literal not yet false, where a generation costs 4 and a new term 1";
         cost_size: u32 [0..=100] = 0, "e, u: the cost of each symbol in the largest term substituted";
         cost_distance: u32 [0..=100] = 3, "e, u: the cost of each step from the goal to the axiom";
         cost_fitted: u32 [0..=1000] = 0, "e: the cost of each halving of the fitted chance of being in the proof";
@@ -109,10 +102,7 @@ options! {
         precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
         cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
         variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";
-        goal_cost: u32 [1..=100] = 5, "s: the cost of a symbol of the goal";
         goal_terms: bool = false, "s: a ground term of the goal costs as much as one symbol";
-        literal_cost: u32 [0..=1000] = 5, "s: the cost of each literal";
-        axiom_cost: u32 [10..=10_000] = 150, "s: the cost of a clause that does not descend from the goal, in percent";
         fitted_cost: u32 [0..=10_000] = 0, "s: the cost of each halving of the fitted chance of being in the proof";
         distance_age: u32 [0..=100] = 1, "s: the age of an axiom for each step from the goal";
     }

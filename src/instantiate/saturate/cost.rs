@@ -10,6 +10,9 @@ use crate::strategy::Options;
 
 const FEATURES: usize = 48;
 const VISITS_FOR_FITTED: usize = 40;
+const LITERAL_COST: u32 = 5;
+/// Of the cost of a clause that does not descend from the goal.
+const AXIOM_PERCENT: u32 = 150;
 
 pub(super) struct Costs {
     fitted: Option<Fitted<ClauseId, FEATURES>>,
@@ -133,8 +136,8 @@ impl Costs {
     pub(super) fn of(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId, options: &Options) -> u32 {
         let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
         let symbols: u32 = literals.iter().flat_map(Literal::sides).map(|side| bank.nodes[side].cost).sum();
-        let cost = symbols + options.literal_cost * literals.len() as u32;
-        let cost = cost.saturating_mul(if descent.is_from_goal() { 100 } else { options.axiom_cost });
+        let cost = symbols + LITERAL_COST * literals.len() as u32;
+        let cost = cost.saturating_mul(if descent.is_from_goal() { 100 } else { AXIOM_PERCENT });
         let features = self.fitted.is_some().then(|| self.features(bank, clauses, id));
         let fitted = self.fitted.as_mut().zip(features).map_or(0.0, |(fitted, features)| fitted.cost(features, || id));
         cost.saturating_add((100.0 * options.fitted_cost as f32 * fitted) as u32)

@@ -13,6 +13,7 @@ use crate::logic::{Args, Op, SortId, SymbolId, TermId, Terms};
 use crate::strategy::Options;
 
 const SYMBOL_COST: u32 = 10;
+const GOAL_SYMBOL_COST: u32 = 5;
 const MOST_CLAUSES: usize = 16;
 const DEEPEST_MULTIPLIED: u32 = 4;
 
@@ -184,7 +185,7 @@ impl Reader<'_> {
         let args: TermList = Args::from(self.terms.args(term)).iter().map(|&arg| self.term(arg)).collect();
         let meaning = Meaning::Op(op, args.len(), args.last().map_or(sort, |&last| self.bank.nodes[last].sort));
         let is_of_goal = matches!(op, Op::App(symbol) if self.goal_symbols.contains(&symbol));
-        let cost = if is_of_goal { self.options.goal_cost } else { SYMBOL_COST };
+        let cost = if is_of_goal { GOAL_SYMBOL_COST } else { SYMBOL_COST };
         let head = self.bank.head(HeadInfo { meaning, sort, is_value: self.terms.is_value(term), cost, rank: 0 });
         let made = self.bank.make(head, &args);
         if self.terms.is_closed(term) {

@@ -10,13 +10,13 @@ mod offsets;
 mod select;
 mod snapshot;
 
-use super::Context;
 use super::ccfv::{Goal, Limits, Mode, Pattern, Shape, SlotId};
 use super::cost::{Candidate, Costs};
 use super::encoding::Encoding;
 use super::instances::latest;
 use super::quantifier::{Quantifier, QuantifierId};
 use super::queue::Queue;
+use super::{AXIOM_GENERATION, Context};
 use crate::fitted;
 use crate::ground::Solver;
 use crate::ground::egraph::{Label, NodeId, Nodes};
@@ -24,6 +24,9 @@ use crate::logic::{Args, IdVec, define_id};
 use crate::strategy::Options;
 use offsets::Offsets;
 use snapshot::Snapshot;
+
+/// For matching one trigger.
+const FIRST_STEP_LIMIT: u64 = 20_000;
 
 define_id!(TriggerId);
 
@@ -73,7 +76,7 @@ impl Triggers {
         let mut unseeded = Vec::new();
         for id in quantifiers.ids() {
             for terms in select::select(&solver.terms, &quantifiers[id], encoding, options) {
-                let trigger = triggers.push(Trigger::compile(solver, id, &quantifiers[id], terms, options));
+                let trigger = triggers.push(Trigger::compile(solver, id, &quantifiers[id], terms));
                 let pattern = &triggers[trigger].pattern;
                 let is_seeded =
                     |slot: SlotId| matches!(pattern.shape(slot), Shape::Var | Shape::Ground(_) | Shape::App(_));
@@ -102,7 +105,6 @@ impl Triggers {
             triggers.iter().flat_map(|trigger: &Trigger| &trigger.pattern.grounds).map(|&(_, node)| node).collect();
         snapshot.grounds.sort_unstable();
         snapshot.grounds.dedup();
-        let step_limit = options.match_limit.into();
         Self {
             triggers,
             by_label,
@@ -111,7 +113,7 @@ impl Triggers {
             costs: Costs::new(fitted::MATCH, options.cost_fitted),
             snapshot,
             changed: Vec::new(),
-            step_limit,
+            step_limit: FIRST_STEP_LIMIT,
             was_cut: false,
             next_refresh: 0,
         }
@@ -253,18 +255,12 @@ impl Triggers {
 }
 
 impl Trigger {
-    fn compile(
-        solver: &mut Solver,
-        id: QuantifierId,
-        quantifier: &Quantifier,
-        mut terms: Args,
-        options: &Options,
-    ) -> Self {
+    fn compile(solver: &mut Solver, id: QuantifierId, quantifier: &Quantifier, mut terms: Args) -> Self {
         let term_of = |slot: SlotId| quantifier.pattern.slots[slot].term;
         let (parts, offsets) = (terms.len(), Offsets::cut(&mut solver.terms, &mut terms));
         let vars: Args = quantifier.vars.iter().copied().chain(offsets.vars()).collect();
         terms.extend(quantifier.condition.map(|condition| term_of(condition.atom)));
-        let mut pattern = Pattern::compile(solver, &vars, &terms, options.axiom_generation as u16);
+        let mut pattern = Pattern::compile(solver, &vars, &terms, AXIOM_GENERATION);
         let slots: Vec<SlotId> = terms.iter().filter_map(|&term| pattern.slot_of(term)).collect();
         let part = |&slot: &SlotId| {
             if pattern.shape(slot) == Shape::Equal { Goal::Holds(slot, false) } else { Goal::Exists(slot) }

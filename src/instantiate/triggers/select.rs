@@ -11,6 +11,7 @@ use crate::strategy::options::{Multi, Patterns, Size};
 /// Larger terms would hardly ever match, and are costly to compare.
 const LARGEST: u32 = 200;
 const MOST_CANDIDATES: usize = 64;
+const MOST_MULTI_PATTERNS: usize = 3;
 
 /// A subterm that could be part of a trigger.
 #[derive(Clone, Copy)]
@@ -210,8 +211,7 @@ impl Selector<'_> {
             }
             let mut trigger: Args = chosen.iter().map(|candidate| candidate.term).collect();
             trigger.sort_unstable();
-            if vars == self.all && !triggers.contains(&trigger) && triggers.len() < self.options.multi_patterns as usize
-            {
+            if vars == self.all && !triggers.contains(&trigger) && triggers.len() < MOST_MULTI_PATTERNS {
                 triggers.push(trigger);
             }
         }
