@@ -6,9 +6,10 @@ use super::Script;
 use super::interpretation::{CHOICE, ELEMENTS};
 use super::scope::Function;
 use super::sexp::{Names, Sexp};
+use super::spelling::{number, operator};
 use super::types::Theory;
 use crate::evidence::{Definition, Meanings, Model, uninterpreted_sorts};
-use crate::logic::{Builtin, Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
+use crate::logic::{Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
 
 const RESERVED: [&str; 13] = [
     "!",
@@ -279,32 +280,8 @@ impl<'a> Printer<'a> {
                 let constructor = terms.sorts.constructors(declared.args[0])[constructor as usize].symbol;
                 format!("(_ is {})", quoted(&terms.symbol(constructor).name))
             }
-            SymbolKind::Builtin(builtin) => match builtin {
-                Builtin::Add => "+",
-                Builtin::Mul => "*",
-                Builtin::Le => "<=",
-                Builtin::Lt => "<",
-                Builtin::Divide => "/",
-                Builtin::IntDiv => "div",
-                Builtin::Mod => "mod",
-                Builtin::Floor => "to_int",
-                Builtin::Widen => "to_real",
-                Builtin::Select => "select",
-                Builtin::Store => "store",
-                Builtin::ConstArray => return format!("(as const {})", self.sort(sort)),
-            }
-            .into(),
+            SymbolKind::Builtin(builtin) => operator(builtin, || self.sort(sort)),
             _ => quoted(&declared.name),
         }
     }
-}
-
-fn number(value: &Rational, sort: SortId) -> String {
-    let size = value.abs().to_string();
-    let size = match size.split_once('/') {
-        Some((numerator, denominator)) => format!("(/ {numerator}.0 {denominator}.0)"),
-        None if sort == SortId::INT => size,
-        None => size + ".0",
-    };
-    if value.is_negative() { format!("(- {size})") } else { size }
 }

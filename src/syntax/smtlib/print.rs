@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::spelling::{is_reserved, legal, quoted};
-use crate::logic::{Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use super::spelling::{is_reserved, legal, number, operator, quoted};
+use crate::logic::{Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::syntax::listing::{Unprintable, Vocabulary, repeated};
 use crate::syntax::namespace::{Namespace, Wish};
 
@@ -217,21 +217,7 @@ impl Writer<'_, '_> {
                 let constructor = &self.terms.sorts.constructors(symbol.args[0])[*constructor as usize];
                 format!("(_ is {})", self.printer.symbol(constructor.symbol))
             }
-            SymbolKind::Builtin(builtin) => match builtin {
-                Builtin::Add => "+",
-                Builtin::Mul => "*",
-                Builtin::Le => "<=",
-                Builtin::Lt => "<",
-                Builtin::Divide => "/",
-                Builtin::IntDiv => "div",
-                Builtin::Mod => "mod",
-                Builtin::Floor => "to_int",
-                Builtin::Widen => "to_real",
-                Builtin::Select => "select",
-                Builtin::Store => "store",
-                Builtin::ConstArray => return format!("(as const {})", self.printer.sort(symbol.result)),
-            }
-            .into(),
+            SymbolKind::Builtin(builtin) => operator(builtin, || self.printer.sort(symbol.result).into()),
             _ => self.printer.symbol(id).into(),
         }
     }
@@ -264,14 +250,4 @@ impl Writer<'_, '_> {
         self.out += if binder.hints.is_empty() { ")" } else { "))" };
         added.iter().for_each(|var| _ = self.in_scope.remove(var));
     }
-}
-
-fn number(value: &Rational, sort: SortId) -> String {
-    let size = value.abs().to_string();
-    let size = match size.split_once('/') {
-        Some((above, below)) => format!("(/ {above}.0 {below}.0)"),
-        None if sort == SortId::INT => size,
-        None => size + ".0",
-    };
-    if value.is_negative() { format!("(- {size})") } else { size }
 }

@@ -1,9 +1,10 @@
-//! Which names other solvers accept for a declared sort or function.
+//! How operators and numbers are written, and which names other solvers accept for a declared sort or function.
 //!
 //! Our reader lets a script declare a theory's symbol again, but theirs do not, and `|and|` is `and`.
 
 use super::abstracted::signature;
 use super::theory::Operator;
+use crate::logic::{Builtin, Rational, SortId};
 
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
     assert check-sat check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort \
@@ -34,4 +35,33 @@ pub(super) fn quoted(name: &str) -> String {
     let is_simple = name.chars().all(|c| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c))
         && !name.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
     if is_simple { name.into() } else { format!("|{name}|") }
+}
+
+/// `result` spells the sort of its applications.
+pub(super) fn operator(builtin: &Builtin, result: impl FnOnce() -> String) -> String {
+    match builtin {
+        Builtin::Add => "+",
+        Builtin::Mul => "*",
+        Builtin::Le => "<=",
+        Builtin::Lt => "<",
+        Builtin::Divide => "/",
+        Builtin::IntDiv => "div",
+        Builtin::Mod => "mod",
+        Builtin::Floor => "to_int",
+        Builtin::Widen => "to_real",
+        Builtin::Select => "select",
+        Builtin::Store => "store",
+        Builtin::ConstArray => return format!("(as const {})", result()),
+    }
+    .into()
+}
+
+pub(super) fn number(value: &Rational, sort: SortId) -> String {
+    let size = value.abs().to_string();
+    let size = match size.split_once('/') {
+        Some((above, below)) => format!("(/ {above}.0 {below}.0)"),
+        None if sort == SortId::INT => size,
+        None => size + ".0",
+    };
+    if value.is_negative() { format!("(- {size})") } else { size }
 }
