@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 FOLDER = Path(__file__).resolve().parent.parent / "schedules"
-BUDGETS = "1,2,5,10,24,180"
+BUDGETS = "0.1,0.3,1,2,5,10,24,180"
 SLICES = "0.03,0.05,0.07,0.1,0.15,0.2,0.3,0.5,0.7,1,1.5,2,3,5"
 # Times vary by about so many percent between runs, and allowing for that solves more held-out problems.
 MARGIN = 20
@@ -27,6 +27,8 @@ SOLVER_SECONDS = 3600
 MODEL_SECONDS = 0.1
 # No problem of the corpus needs these complete strategies, but small problems over numbers do.
 COMPLETE = {"any": ["m", "c;e+g+u"], "unsat": ["c;e+g+u"], "sat": ["m", "c;e+g+u"]}
+# What each of them gets, by stage.
+COMPLETE_SECONDS = {1: 0.01, 3: 0.02, 5: 0.05}
 # These kinds of problem get the same lists in every schedule.
 DECIDABLE = {"unquantified": {"quantified": False}, "pure-arithmetic": {"pure-arithmetic": True}}
 DESCRIPTIONS = {
@@ -87,10 +89,15 @@ def build(binary: str, rows: list[Row], folds: int) -> Part:
 
 
 def completed(part: Json, specs: list[str]) -> Json:
-    """Ends the first stage with those of the strategies that it lacks."""
-    first = [it for it in part["slices"] if "stage" not in it]
-    added = [{"seconds": 0.03, "strategy": spec} for spec in specs if all(it["strategy"] != spec for it in first)]
-    return {**part, "slices": first + added + part["slices"][len(first) :]}
+    """Ends some stages with those of the strategies that they lack."""
+    slices = part["slices"]
+    for stage, seconds in COMPLETE_SECONDS.items():
+        so_far = [it for it in slices if it.get("stage", 1) <= stage]
+        present = {it["strategy"] for it in so_far if it.get("stage", 1) == stage}
+        number = {"stage": stage} if stage > 1 else {}
+        added = [{**number, "seconds": seconds, "strategy": spec} for spec in specs if spec not in present]
+        slices = so_far + added + slices[len(so_far) :]
+    return {**part, "slices": slices}
 
 
 def text(description: str, lists: list[Json]) -> str:
