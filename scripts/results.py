@@ -48,7 +48,7 @@ def is_held_out(key: str) -> bool:
 
 class Corpus:
     def __init__(self, folder: Path) -> None:
-        self.recorded = read_runs(folder / "peers.csv")
+        self.recorded = read_runs(folder / "peers.csv") if (folder / "peers.csv").exists() else {}
         self.suites: dict[str, list[str]] = defaultdict(list)
         # What the problem declares, and what the recorded provers add to that.
         self.declared: dict[str, str] = {}
