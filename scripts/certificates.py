@@ -28,6 +28,8 @@ from texts import TPTP_WORD, answer, commands, output, output_on, statements, wi
 CHECK_SECONDS = 300
 STEP_SECONDS = 2
 E_PROVER = ["eprover", "--auto", "-s"]
+# Their rows may stand beside ours in the results.
+PEERS = ("cvc5", "z3", "eprover", "vampire")
 
 # Each with a cause, if that is worth printing. Having none means that the problem is not counted.
 Outcomes = list[tuple[str, str]]
@@ -159,7 +161,7 @@ def read_solved(arguments: argparse.Namespace) -> list[Solved]:
     """In an order that mixes the suites, and is the same on every call."""
     with arguments.results.open() as file:
         answers = ("sat", "unsat") if arguments.audit == "accept" else ("unsat",)
-        rows = [row for row in csv.DictReader(file) if row["answer"] in answers]
+        rows = [row for row in csv.DictReader(file) if row["answer"] in answers and row.get("prover") not in PEERS]
     solved = []
     for _, row in sorted(enumerate(rows), key=lambda pair: pair[0] * 0.6180339887 % 1):
         intent = "sat" if row["suite"] == "nontheorem" else "any"
