@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Writes docs/benchmarks.md and its plots, from the tables in docs/runs and schedules/runs.
 
-The page's text is in scripts/benchmarks.md. A prover that docs/runs/race.csv.gz lacks is quoted as the corpus records it.
+The page's text is in scripts/benchmarks.md.
 """
 
 import argparse
@@ -20,7 +20,9 @@ from results import Corpus, Runs, is_held_out, problem_key, read_runs
 DOCS = ROOT / "docs"
 LIMIT = 5
 FOLDS = 5
-PROVERS = {"herbrand": "Herbrand", "cvc5": "cvc5", "z3": "Z3", "eprover": "E", "vampire": "Vampire"}
+RACED = {"herbrand": "Herbrand", "cvc5": "cvc5", "z3": "Z3", "eprover": "E 2.6"}
+# Debian has only an older E, and no Vampire.
+RECORDED = {"eprover": "E 3.5 (recorded)", "vampire": "Vampire (recorded)"}
 SUITES = {
     "isabelle": "Sledgehammer goals",
     "isabelle-small": "Isabelle `smt` calls",
@@ -54,10 +56,9 @@ def table(header: list[str], rows: Iterable[Iterable[object]]) -> str:
 class Race:
     def __init__(self, corpus: Corpus) -> None:
         here = read_runs(DOCS / "runs" / "race.csv.gz")
-        self.corpus, self.ours = corpus, here["herbrand"]
-        self.runs: Runs = {name: here[key] for key, name in PROVERS.items() if key in here}
-        self.runs |= {f"{name} (recorded)": corpus.recorded[key] for key, name in PROVERS.items() if key not in here}
-        self.cvc5 = here.get("cvc5", corpus.recorded["cvc5"])
+        self.corpus, self.ours, self.cvc5 = corpus, here["herbrand"], here["cvc5"]
+        self.runs: Runs = {name: here[key] for key, name in RACED.items()}
+        self.runs |= {name: corpus.recorded[key] for key, name in RECORDED.items()}
 
     def times(self, problems: list[str]) -> dict[str, list[float]]:
         """Of the provers that were run on all these problems."""

@@ -20,7 +20,8 @@ def draw(panels: dict[str, dict[str, list[float]]], limit: float, file: Path) ->
         axes = figure.add_subplot(rows, COLUMNS, place, xscale="log", xlim=(SHORTEST, limit))
         for name, times in provers.items():
             counts = np.searchsorted(sorted(times), moments, side="right")
-            axes.plot(moments, counts, color=COLOURS[name.split()[0]], label=f"{name}: {len(times)}")
+            line = "--" if "recorded" in name else "-"
+            axes.plot(moments, counts, line, color=COLOURS[name.split()[0]], label=f"{name}: {len(times)}")
         axes.set(title=title, xlabel="seconds", ylabel="problems solved", ylim=(0, None))
         axes.set_xticks([0.01, 0.1, 1, limit], ["0.01", "0.1", "1", f"{limit:g}"])
         axes.grid(color="#e4e4e4")
