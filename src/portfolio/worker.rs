@@ -12,6 +12,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{mem, thread};
 
+use nix::errno::Errno;
 use nix::libc;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::prctl;
@@ -22,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 use super::channel::Channel;
 use super::interrupt::{self, Interrupt};
-use super::{Ending, SliceRecord, winner};
+use super::{Ending, SliceRecord, TICK, winner};
 use crate::engine::{self, Report, Run, Stats, Verdict};
 use crate::strategy::Strategy;
 use crate::syntax::Subject;
@@ -252,10 +253,8 @@ pub(super) fn fork(job: impl FnOnce(&UnixStream) -> io::Result<()>) -> io::Resul
     // SAFETY: no other thread lives, so the child finds no lock held and may do anything.
     match unsafe { unistd::fork() }? {
         ForkResult::Parent { child } => {
-            // A worker stopped before it is tied to the parent would outlive it, so wait for its first
-            // byte. If it dies instead, that shows when the pipe is next read.
             drop(writer);
-            _ = io::Read::read_exact(&mut &reader, &mut [0]);
+            await_settling(child, &reader);
             Ok((child, reader))
         }
         ForkResult::Child => {
@@ -266,6 +265,17 @@ pub(super) fn fork(job: impl FnOnce(&UnixStream) -> io::Result<()>) -> io::Resul
             unsafe { libc::_exit(i32::from(!matches!(done, Ok(Ok(()))))) }
         }
     }
+}
+
+/// A child that we stop before it is tied to us would outlive us, so this waits for its first byte.
+/// If it dies instead, that shows when the pipe is next read.
+fn await_settling(child: Pid, mut pipe: &UnixStream) {
+    let mut pipes = [PollFd::new(pipe.as_fd(), PollFlags::POLLIN)];
+    while matches!(ppoll(&mut pipes, Some(TICK.into()), None), Ok(0) | Err(Errno::EINTR)) {
+        // If someone else has stopped it, the byte would never come. Cannot fail: the child exists.
+        let _ = kill(child, Signal::SIGCONT);
+    }
+    _ = pipe.read_exact(&mut [0]);
 }
 
 /// Ties a new child to its parent, and its standard streams to the pipe.

@@ -145,6 +145,25 @@ fn a_stopped_worker_costs_only_its_slice() {
 }
 
 #[test]
+fn a_worker_stopped_at_birth_does_not_block_its_parent() {
+    // The stop must come before the worker's first word, which takes a busy wait and some luck.
+    for _ in 0..40 {
+        let mut prover = Prover::search_for_ever(&["--strategy", "e"]);
+        let children = format!("/proc/{0}/task/{0}/children", prover.pid());
+        let worker = loop {
+            assert_eq!(prover.0.try_wait().unwrap(), None, "the search ended");
+            if let Ok(pid) = fs::read_to_string(&children).unwrap().trim().parse() {
+                break Pid::from_raw(pid);
+            }
+        };
+        kill(worker, Signal::SIGSTOP).unwrap();
+        kill(prover.pid(), Signal::SIGALRM).unwrap();
+        assert_eq!(prover.finish(0), "% SZS status Timeout for stdin\n");
+        await_state(worker, None);
+    }
+}
+
+#[test]
 fn the_memory_limit_covers_reading() {
     let mut prover = Prover::start(&["-m", "20"], "");
     let padding = "% padding\n".repeat(1000);
