@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 FOLDER = Path(__file__).resolve().parent.parent / "schedules"
-BUDGETS = "0.1,0.3,1,2,5,10,24,180"
+BUDGETS = [0.1, 0.3, 1, 2, 5, 10, 24, 180]
 SLICES = "0.03,0.05,0.07,0.1,0.15,0.2,0.3,0.5,0.7,1,1.5,2,3,5"
 # Times vary by about so many percent between runs, and allowing for that solves more held-out problems.
 MARGIN = 20
@@ -27,8 +27,8 @@ SOLVER_SECONDS = 3600
 MODEL_SECONDS = 0.1
 # No problem of the corpus needs these complete strategies, but small problems over numbers do.
 COMPLETE = {"any": ["m", "c;e+g+u"], "unsat": ["c;e+g+u"], "sat": ["m", "c;e+g+u"]}
-# What each of them gets, by stage.
-COMPLETE_SECONDS = {1: 0.01, 3: 0.02, 5: 0.05}
+# What each of them gets, by the budget of the stage.
+COMPLETE_SECONDS = {0.1: 0.01, 1: 0.02, 5: 0.05}
 # These kinds of problem get the same lists in every schedule.
 DECIDABLE = {"unquantified": {"quantified": False}, "pure-arithmetic": {"pure-arithmetic": True}}
 DESCRIPTIONS = {
@@ -78,7 +78,8 @@ def build(binary: str, rows: list[Row], folds: int) -> Part:
             writer = csv.DictWriter(file, list(rows[0]))
             writer.writeheader()
             writer.writerows(rows)
-        options = f"--budget {BUDGETS} --staged --slices {SLICES} --margin {MARGIN} --solver-time {SOLVER_SECONDS}"
+        budgets = ",".join(map(str, BUDGETS))
+        options = f"--budget {budgets} --staged --slices {SLICES} --margin {MARGIN} --solver-time {SOLVER_SECONDS}"
         flags = [f"--folds={folds}", "--by-class", "--json", f"--output={output}"]
         command = [binary, "schedule", "build", str(runs), *options.split(), *flags]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
@@ -91,7 +92,8 @@ def build(binary: str, rows: list[Row], folds: int) -> Part:
 def completed(part: Json, specs: list[str]) -> Json:
     """Ends some stages with those of the strategies that they lack."""
     slices = part["slices"]
-    for stage, seconds in COMPLETE_SECONDS.items():
+    for budget, seconds in COMPLETE_SECONDS.items():
+        stage = BUDGETS.index(budget) + 1
         so_far = [it for it in slices if it.get("stage", 1) <= stage]
         present = {it["strategy"] for it in so_far if it.get("stage", 1) == stage}
         number = {"stage": stage} if stage > 1 else {}
