@@ -115,7 +115,9 @@ def is_complete(spec: str, problem: Problem) -> bool:
     """Whether a search that has run out of instances must have found a model."""
     enumerates = "u" in spec.split()[0] or "finite=flat" in spec
     is_plain = all(term.sort in ("U", "V", "Bool") for term in subterms(*problem))
-    return enumerates and is_plain and not re.search("(select|premises)=[1-9]|-delete", spec)
+    # No problem here has a hundred premises.
+    may_drop = re.search(r"select=[1-9]|premises=[1-9]\d?\b|-delete", spec)
+    return enumerates and is_plain and not may_drop
 
 
 def holds_with_one_element(problem: Problem) -> bool:

@@ -133,8 +133,7 @@ class Generator:
             turned = old._replace(op=QUANTIFIERS[old.op == "forall"])
             new = self.random.choice([instance, instance, turned])
             earlier = mapped(earlier, lambda term: new if term == old else term)
-        parts = [earlier if self.random.random() < 0.5 else formula_of("not", earlier), self.formula([], 1)]
-        return formula_of(self.random.choice(["or", "=>", "=", "and"]), *parts)
+        return formula_of(self.random.choice(["or", "=>", "=", "and"]), self.signed(earlier), self.formula([], 1))
 
     def slab(self) -> Term:
         """A thin range for a sum of integers. Several of these leave corners that only cuts remove."""
@@ -142,6 +141,30 @@ class Generator:
         total, low = reduce(lambda *pair: Term("+", "Int", pair), products), self.random.randint(-9, 9)
         ends = self.numeral("Int", [low]), self.numeral("Int", range(low + 2, low + 7))
         return formula_of("and", formula_of("<=", ends[0], total), formula_of("<=", total, ends[1]))
+
+    def signed(self, formula: Term) -> Term:
+        return formula if self.random.random() < 0.5 else formula_of("not", formula)
+
+    def boxes(self) -> list[Term]:
+        """An asserted literal, a like one under a nested quantifier, and a fact that makes that one matter."""
+        sort, first = self.sorts[0], len(self.signature)
+        outer, inner, free = self.fresh([sort] * 3)
+
+        def literal(*scope: Term) -> Term:
+            return self.signed(formula_of(f"p{first}", *(self.term(sort, list(scope), 1) for _ in range(2))))
+
+        nested = self.signed(formula_of(self.random.choice(QUANTIFIERS), inner, literal(outer, inner)))
+        body = formula_of(self.random.choice(["or", "or", "=>", "="]), nested, formula_of(f"p{first + 1}", outer))
+        denial = formula_of("not", formula_of(f"p{first + 1}", self.term(sort, [], 0)))
+        return [formula_of("forall", free, literal(free)), formula_of("forall", outer, body), denial]
+
+    def crowd(self) -> list[Term]:
+        """A bound on the size of U, and ground literals that share no symbol with it and may need more."""
+        (variable,) = self.fresh(["U"])
+        one, other = (formula_of("=", variable, Term(f"f{len(self.signature) + at}", "U")) for at in range(2))
+        bounds = [one, formula_of("or", one, other), formula_of("xor", one, other)]
+        bound = formula_of("forall", variable, self.random.choice(bounds))
+        return [bound, *(self.signed(self.atom([])) for _ in range(self.random.randint(2, 5)))]
 
     def assertion(self, earlier: list[Term]) -> Term:
         roll = 1.0 if self.is_ground else self.random.random()
@@ -166,7 +189,9 @@ def generate(random: Random) -> Problem:
     generator, size = Generator(random), random.randint(1, 5)
     if generator.sorts == ["Int"] and random.random() < 0.2:
         return tuple(generator.slab() for _ in range(3))
-    formulas: list[Term] = []
+    # Chance alone too seldom gives a problem whose answer hangs on SUB or on sort inference.
+    roll = random.random() if generator.sorts[0] == "U" else 1.0
+    formulas = generator.boxes() if roll < 0.2 else generator.crowd() if roll < 0.35 else []
     while len(formulas) < size * (1 + generator.is_ground):
         formula = generator.assertion(formulas)
         # Putting a term for a variable may have hit a quantifier that binds it again.
