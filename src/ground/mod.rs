@@ -75,6 +75,8 @@ pub(crate) struct Solver {
     /// How much of the assignment the theories have heard.
     told: usize,
     steps: u64,
+    /// In debug builds, the count of steps at which the invariants are checked again.
+    next_check: u64,
     pub(crate) step_limit: u64,
 }
 
@@ -104,6 +106,7 @@ impl Solver {
             by_activity: decide != Decide::Justify,
             told: 0,
             steps: 0,
+            next_check: 0,
             step_limit: u64::MAX,
         }
     }
@@ -176,6 +179,9 @@ impl Solver {
                 self.limit_log();
                 continue;
             }
+            if cfg!(debug_assertions) {
+                self.check_invariants();
+            }
             if self.steps() >= until.min(self.step_limit) || self.terms.halt.is_due() {
                 return Stop::Paused;
             }
@@ -208,6 +214,16 @@ impl Solver {
             self.activation.push();
             self.relevancy.iter_mut().for_each(Relevancy::push);
             self.sat.decide(lit);
+        }
+    }
+
+    /// A check costs as much as all that was built, so checks become rarer as the work grows.
+    fn check_invariants(&mut self) {
+        if self.steps() >= self.next_check {
+            self.sat.check_invariants();
+            self.egraph.check_invariants();
+            self.arith.check_invariants();
+            self.next_check = self.steps() + self.steps() / 4;
         }
     }
 

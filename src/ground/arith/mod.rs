@@ -123,6 +123,10 @@ impl Arithmetic {
         Self { takes_all_equalities: !quantified, ..Self::default() }
     }
 
+    pub(super) fn check_invariants(&self) {
+        self.simplex.check_invariants();
+    }
+
     pub(super) fn steps(&self) -> u64 {
         self.simplex.steps
     }

@@ -146,7 +146,7 @@ impl EGraph {
 
     /// An equality whose sides are in one class stays true, so it leaves the table.
     #[inline]
-    fn is_settled(&self, node: NodeId) -> bool {
+    pub(super) fn is_settled(&self, node: NodeId) -> bool {
         self.info(node).label == Label::EQ && self.root(self.args(node)[0]) == self.root(self.args(node)[1])
     }
 

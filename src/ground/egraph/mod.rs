@@ -8,6 +8,7 @@
 //! it only while it is *visible*. Backtracking undoes both.
 
 mod explain;
+mod invariants;
 mod merge;
 mod node;
 #[cfg(test)]

@@ -86,6 +86,8 @@ fn classes_clashes_and_explanations_agree_with_a_naive_closure() {
                 egraph.explain_clash(clash, &mut why);
                 assert!(why.iter().all(|lit| lits.contains(lit)) && closure(&egraph, &why).is_none(), "seed {seed}");
                 clashes += 1;
+            } else {
+                egraph.check_invariants();
             }
             for (&a, class) in egraph.attached().to_vec().iter().zip(expected.iter().cycle()) {
                 for &b in egraph.attached() {
@@ -102,6 +104,7 @@ fn classes_clashes_and_explanations_agree_with_a_naive_closure() {
             if expected.is_none() || rng.u8(..) < 30 {
                 lits.truncate(rng.usize(lits.len() / 2..lits.len()));
                 egraph.backtrack(lits.len() as u32);
+                egraph.check_invariants();
             }
         }
     }

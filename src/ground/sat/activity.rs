@@ -65,6 +65,14 @@ impl Activity {
         Some(top)
     }
 
+    pub(super) fn check_heap(&self) {
+        assert_eq!(self.position.iter().filter(|&&at| at != ABSENT).count(), self.heap.len());
+        for (at, &var) in self.heap.iter().enumerate() {
+            assert_eq!(self.position[var] as usize, at);
+            assert!(self.score[var] <= self.score[self.heap[at.saturating_sub(1) / 2]], "the heap is ordered");
+        }
+    }
+
     fn place(&mut self, at: usize, var: Var) {
         self.heap[at] = var;
         self.position[var] = at as u32;

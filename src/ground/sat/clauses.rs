@@ -42,6 +42,11 @@ impl Clauses {
         &mut self.arena[clause.index() + HEADER..][..len]
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = ClauseRef> {
+        let within = |at: usize| (at < self.arena.len()).then(|| ClauseRef::new(at));
+        std::iter::successors(within(0), move |&clause| within(clause.index() + HEADER + self.lits(clause).len()))
+    }
+
     fn marks(&self, clause: ClauseRef) -> usize {
         self.arena[clause.index() + 1].index()
     }

@@ -7,6 +7,7 @@
 mod activity;
 mod analyze;
 mod clauses;
+mod invariants;
 mod lit;
 mod log;
 #[cfg(test)]

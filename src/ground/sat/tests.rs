@@ -18,6 +18,7 @@ fn search(sat: &mut Sat, mut decisions: usize) -> bool {
             sat.decide(lit);
             decisions -= 1;
         } else {
+            sat.check_invariants();
             return true;
         }
     }

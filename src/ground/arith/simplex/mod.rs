@@ -5,6 +5,7 @@
 //! slack gets its row with its first bound, and loses it when it has been updated in vain for a while.
 
 mod delta;
+mod invariants;
 mod moves;
 mod pivot;
 mod sum;

@@ -37,6 +37,7 @@ fn columns(simplex: &mut Simplex<usize>, integer: bool, rng: &mut fastrand::Rng)
 }
 
 fn assert_solution(simplex: &Simplex<usize>) {
+    simplex.check_invariants();
     for bound in simplex.bounds() {
         let value = simplex.evaluate(&simplex.expanded(bound.col));
         assert_eq!(value, simplex.value(bound.col));
@@ -74,6 +75,7 @@ fn solutions_and_conflicts_agree_with_elimination() {
             if outcome.is_err() || system.len() > 10 {
                 let kept = rng.usize(..system.len());
                 simplex.backtrack(marks[kept]);
+                simplex.check_invariants();
                 system.truncate(kept);
                 marks.truncate(kept);
             }
