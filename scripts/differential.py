@@ -56,8 +56,8 @@ def options(binary: str) -> list[tuple[str, str, float]]:
     """Each one's name, values and chance."""
     groups = output([binary, "strategies"], STUCK_SECONDS).split("\nOptions of ")[1:]
     return [
-        (name, values, chance)
-        for group, chance in zip(groups, CHANCES, strict=True)
+        (name, values, CHANCES[not group.startswith("preprocessing")])
+        for group in groups
         for name, values in re.findall(r"(?m)^  ([a-z-]+)=(\S+) \(default", group)
     ]
 

@@ -25,9 +25,11 @@ mod logic;
 
 mod strategy;
 
-mod fitted;
+mod learned;
 
-mod evidence;
+mod proof;
+
+mod model;
 
 mod syntax;
 
@@ -35,21 +37,21 @@ mod check;
 
 mod preprocess;
 
-mod ground;
+mod sat;
 
-mod instantiate;
+mod smt;
+
+mod engines;
 
 mod certify;
 
-mod engine;
-
 mod schedule;
-
-mod api;
 
 mod portfolio;
 
-mod bench;
+mod tuning;
+
+mod api;
 
 mod cli;
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::{Answer, Error, Outcome, Problem, Reason};
-use crate::engine::{self, Evidence, Run, Verdict};
+use crate::engines::{self, Evidence, Run, Verdict};
 use crate::logic::{Halt, Terms};
 use crate::schedule::{Rounds, Schedule, Slice, StepPlan, allowance, catalogue};
 use crate::strategy::Strategy;
@@ -227,7 +227,7 @@ impl Search<'_> {
         problem.terms.halt =
             Halt { deadline: end.into_iter().chain(self.deadline).min(), flag: Some(self.prover.cancel.0.clone()) };
         let run = Run { steps, seed, logs: core || proof, log_limit: usize::MAX, progress: None };
-        let (report, evidence, _memory) = engine::run(problem, strategy, run);
+        let (report, evidence, _memory) = engines::run(problem, strategy, run);
         let was_halted = std::mem::take(&mut problem.terms.halt).is_due();
         match report.verdict {
             Verdict::Unsat => Ok(Slot::Answered(self.outcome(Answer::Unsat, evidence))),

@@ -7,9 +7,9 @@ use super::finish::Erasure;
 use crate::check::proof::compare::alike;
 use crate::check::proof::normal::Normalizer;
 use crate::check::proof::{axioms, open};
-use crate::evidence::{Inference, Line, LineId, StepId};
 use crate::logic::{Args, IdVec, Input, Op, Problem, SymbolId, TermId, Terms};
 use crate::preprocess::Facts;
+use crate::proof::{Inference, Line, LineId, StepId};
 
 pub(super) struct Builder<'a> {
     pub(super) terms: &'a mut Terms,

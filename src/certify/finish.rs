@@ -6,8 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
-use crate::evidence::{Inference, Line, LineId, Proof};
 use crate::logic::{Args, IdVec, Op, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::proof::{Inference, Line, LineId, Proof};
 
 /// What a symbol that only the search needed stands for.
 #[derive(Clone, Copy)]

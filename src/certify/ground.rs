@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::{Result, Used};
 use crate::check::proof::levels;
-use crate::evidence::{Inference, LineId};
-use crate::ground::{Assumed, Deduced, EntryId, Generations, Lifetime, Origin, Solver};
 use crate::logic::{Args, Op, TermId};
+use crate::proof::{Inference, LineId};
+use crate::sat::{EntryId, Origin};
+use crate::smt::{Assumed, Deduced, Generations, Lifetime, Solver};
 use crate::strategy::Options;
 
 /// A larger assertion is taken apart by tautologies, so that no clause cites all its abbreviations.

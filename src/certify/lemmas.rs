@@ -8,9 +8,10 @@ use super::Result;
 use super::builder::Builder;
 use crate::check::proof::axioms;
 use crate::check::proof::compare::alike;
-use crate::evidence::{Inference, LineId};
-use crate::ground::{Deduced, Origin, Validity};
 use crate::logic::{Args, Builtin, Op, Rational, SortKind, SymbolId, SymbolKind, TermId};
+use crate::proof::{Inference, LineId};
+use crate::sat::Origin;
+use crate::smt::{Deduced, Validity};
 
 impl Builder<'_> {
     pub(super) fn lemma(&mut self, lemma: TermId, validity: Validity) -> Result<LineId> {

@@ -3,10 +3,10 @@
 //! The search logs only which clauses it used, and preprocessing only what it did. All the small steps
 //! are worked out afterwards, for the few formulas that the refutation needs.
 
+mod arithmetic;
 mod builder;
 mod finish;
 mod ground;
-mod guided;
 mod lemmas;
 mod passes;
 mod quantifiers;
@@ -16,14 +16,16 @@ mod theory;
 
 use rustc_hash::FxHashMap;
 
-use crate::evidence::{Proof, Rule, StepId};
-use crate::fitted;
-use crate::ground::{Deduced, Origin, Solver};
-use crate::instantiate::{Instantiator, Trace};
+use crate::engines::arithmetic::Trace;
+use crate::engines::instantiation::Instantiator;
+use crate::learned;
 use crate::logic::{Problem, TermId};
-use crate::preprocess::{Facts, teach};
+use crate::preprocess::{Facts, write_examples};
+use crate::proof::{Proof, Rule, StepId};
+use crate::sat::Origin;
+use crate::smt::{Deduced, Solver};
+use arithmetic::Decided;
 use builder::Builder;
-use guided::Decided;
 
 /// Why a step could not be worked out.
 type Result<T> = std::result::Result<T, &'static str>;
@@ -40,7 +42,7 @@ enum Search {
     /// Not yet read out, since nobody may ask.
     Logged(Box<(Solver, Instantiator)>),
     Read(Used),
-    Guided(Decided),
+    Cegqi(Decided),
 }
 
 struct Used {
@@ -56,7 +58,7 @@ impl Refutation {
     }
 
     pub(crate) fn of_trace(facts: Facts, trace: Trace) -> Self {
-        Self { facts, search: Search::Guided(Decided::new(trace)), spent: None }
+        Self { facts, search: Search::Cegqi(Decided::new(trace)), spent: None }
     }
 
     fn read(&mut self, problem: &mut Problem) {
@@ -68,8 +70,8 @@ impl Refutation {
             (Origin::Assertion(formula), None) => Some(formula),
             _ => None,
         });
-        if fitted::is_collecting() {
-            instantiator.teach(solver, asserted.clone());
+        if learned::is_collecting() {
+            instantiator.write_examples(solver, asserted.clone());
         }
         let mut sources = instantiator.instances_among(solver, asserted.clone());
         let facts: FxHashMap<_, _> =
@@ -83,7 +85,7 @@ impl Refutation {
         self.read(problem);
         let steps: Vec<StepId> = match &mut self.search {
             Search::Read(used) => used.sources.values().map(|source| source.0).collect(),
-            Search::Guided(decided) => {
+            Search::Cegqi(decided) => {
                 decided.used_parts(&mut problem.terms).into_iter().map(|at| self.facts.list[at].step).collect()
             }
             Search::Logged(_) => unreachable!("the log was just read"),
@@ -93,8 +95,8 @@ impl Refutation {
             _ => None,
         };
         let core = Vec::from_iter(self.facts.derivation.ancestry(steps).into_iter().filter_map(place));
-        if fitted::is_collecting() {
-            teach(&mut problem.terms, &problem.inputs, &core);
+        if learned::is_collecting() {
+            write_examples(&mut problem.terms, &problem.inputs, &core);
         }
         core
     }
@@ -104,7 +106,7 @@ impl Refutation {
         let mut builder = Builder::new(problem, &self.facts);
         let last = match &mut self.search {
             Search::Read(used) => builder.refute(used),
-            Search::Guided(decided) => builder.refute_decided(decided),
+            Search::Cegqi(decided) => builder.refute_decided(decided),
             Search::Logged(_) => unreachable!("the log was just read"),
         };
         Ok(builder.finish(last.map_err(|cause| format!("a step could not be worked out: {cause}"))?))

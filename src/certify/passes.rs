@@ -9,8 +9,8 @@ use super::Result;
 use super::builder::Builder;
 use super::finish::Erasure;
 use crate::check::proof::{open, propagate};
-use crate::evidence::{Inference, LineId, Rule, Step, StepId};
 use crate::logic::{Args, Op, Role, TermId, deep};
+use crate::proof::{Inference, LineId, Rule, Step, StepId};
 
 /// What a replacement has done so far, and the equations that it used.
 #[derive(Default)]

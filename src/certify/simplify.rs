@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use super::Result;
 use super::builder::Builder;
 use crate::check::proof::open;
-use crate::evidence::{Inference, LineId};
 use crate::logic::{Args, Op, TermId, deep};
+use crate::proof::{Inference, LineId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Simplified {

@@ -2,9 +2,9 @@
 
 use super::Result;
 use super::builder::Builder;
-use crate::evidence::{Inference, LineId, Unification};
 use crate::logic::{Args, Op, TermId};
 use crate::preprocess::as_box;
+use crate::proof::{Inference, LineId, Unification};
 
 impl Builder<'_> {
     pub(super) fn sub(&mut self, parent: LineId, unit: LineId, how: &Unification, formula: TermId) -> Result<LineId> {

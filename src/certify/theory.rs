@@ -8,9 +8,9 @@ use super::builder::Builder;
 use super::finish::Erasure;
 use crate::check::proof::arithmetic::{Constraint, Relation};
 use crate::check::proof::congruence;
-use crate::evidence::{Inference, LineId};
-use crate::ground::{Row, farkas};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, TermId};
+use crate::proof::{Inference, LineId};
+use crate::smt::{Row, farkas};
 
 impl Builder<'_> {
     pub(super) fn theory_clause(&mut self, literals: &[TermId]) -> Result<LineId> {

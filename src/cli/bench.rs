@@ -11,15 +11,15 @@ use clap::{Args, Parser};
 use super::arguments::{Arguments, positive, seconds};
 use super::conclude;
 use super::schedule::Caution;
-use crate::bench::ledger::Ledger;
-use crate::bench::slurm::{self, Cluster};
-use crate::bench::summary::summary;
-use crate::bench::tune::Tuning;
-use crate::bench::{self, Contestant, Setup, problems};
 use crate::portfolio::interrupt;
-use crate::schedule::build::Recipe;
+use crate::schedule::Recipe;
 use crate::schedule::{self, Schedule, catalogue};
 use crate::strategy::Strategy;
+use crate::tuning::ledger::Ledger;
+use crate::tuning::slurm::{self, Cluster};
+use crate::tuning::summary::summary;
+use crate::tuning::tune::Tuning;
+use crate::tuning::{self, Contestant, Setup, problems};
 
 /// Longer limits would overflow a clock.
 const LONGEST: Duration = Duration::from_secs(1_000_000_000);
@@ -171,7 +171,7 @@ impl Machine {
 /// The exit code, or what is wrong with the arguments.
 pub(super) fn bench(arguments: &BenchArguments) -> Result<i32, String> {
     if let Some(shard) = &arguments.shard {
-        bench::take_signals();
+        tuning::take_signals();
         return Ok(conclude(slurm::run_shard(shard).map(|()| (String::new(), true))));
     }
     let (contestants, setup) = (arguments.contestants()?, arguments.machine.setup(arguments.time_limit)?);
@@ -214,21 +214,23 @@ impl BenchArguments {
     fn run(&self, contestants: &[Contestant], setup: &Setup) -> Result<(String, bool), String> {
         let problems = problems::collect(&self.problems, &self.list)?;
         let mut ledger = Ledger::open(self.output.as_ref().expect("it is required"), setup)?;
-        let jobs = bench::outstanding(&ledger, &problems, contestants, setup);
-        let bar = bench::progress(jobs.len());
-        bench::take_signals();
+        let jobs = tuning::outstanding(&ledger, &problems, contestants, setup);
+        let bar = tuning::progress(jobs.len());
+        tuning::take_signals();
         let result = if self.slurm {
             let parallel = self.machine.jobs.map_or(1, NonZeroUsize::get);
             let cluster = Cluster { shards: self.shards.get(), parallel, arguments: self.sbatch.clone() };
             slurm::run(&cluster, jobs, setup, &mut ledger, &bar)
         } else {
-            bench::execute(&jobs, setup, self.machine.parallel(), None, |found| bench::record(&mut ledger, &bar, found))
+            tuning::execute(&jobs, setup, self.machine.parallel(), None, |found| {
+                tuning::record(&mut ledger, &bar, found)
+            })
         };
         bar.finish_and_clear();
         result?;
         let mut text = summary(&ledger, &problems, contestants, setup.seconds);
         if interrupt::pending().is_some() {
-            let left = bench::outstanding(&ledger, &problems, contestants, setup).len();
+            let left = tuning::outstanding(&ledger, &problems, contestants, setup).len();
             text += &format!("Interrupted with {left} runs left. The same command does those.\n");
         }
         Ok((text, ledger.contradictions.is_empty() && interrupt::pending().is_none()))
@@ -250,9 +252,9 @@ pub(super) fn tune(arguments: &TuneArguments) -> Result<i32, String> {
     }
     let (duration, seed, parallel) = (arguments.duration, arguments.seed, machine.parallel());
     Ok(conclude(problems::collect(folder.as_slice(), &arguments.list).and_then(|problems| {
-        bench::take_signals();
+        tuning::take_signals();
         let folder = folder.as_deref().unwrap_or(Path::new(""));
-        bench::tune::tune(&Tuning {
+        tuning::tune::tune(&Tuning {
             folder,
             problems,
             recipe,

@@ -7,13 +7,13 @@ use std::path::Path;
 
 use super::input::Language;
 use super::{check, transcript};
-use crate::engine::{self, Run};
-use crate::schedule::table::{Hints, Table};
+use crate::engines::{self, Run};
 use crate::schedule::{Class, Rounds, Schedule, StepPlan};
 use crate::strategy::Strategy;
 use crate::strategy::file::{StrategyFile, parse_versioned};
 use crate::syntax::smtlib::{Command, Reader};
 use crate::syntax::{Subject, text, tptp};
+use crate::tuning::table::{Hints, Table};
 
 /// What parts a problem from its certificate or strategy.
 const DIVIDER: &str = "\n====\n";
@@ -93,7 +93,7 @@ fn search(text: &str) -> Option<()> {
     let (strategy, mut subject) =
         (spec.parse().ok()?, problem(text.as_bytes(), Language::by_content(text.as_bytes())?)?);
     let run = Run { steps: Some(20_000), seed: 0, logs: false, log_limit: 0, progress: None };
-    engine::run(subject.problem(), &strategy, run);
+    engines::run(subject.problem(), &strategy, run);
     Some(())
 }
 

@@ -10,7 +10,7 @@ use clap_mangen::Man;
 use super::arguments::{Arguments, EXAMPLES};
 use crate::schedule::{self, Schedule, catalogue};
 use crate::strategy::file::{self, StrategyFile, parse_versioned};
-use crate::strategy::{Options, Technique};
+use crate::strategy::{EngineKind, Options, Technique};
 
 /// The built-in strategies and schedules, the techniques and the options.
 pub(super) fn listing() -> Result<String, Box<dyn std::error::Error>> {
@@ -26,16 +26,24 @@ pub(super) fn listing() -> Result<String, Box<dyn std::error::Error>> {
         write!(text, "  {name:12} {}\n{schedule}", schedule.description)?;
     }
 
+    text += "\nEngines (the first word of a SPEC)\n";
+    for engine in EngineKind::ALL {
+        writeln!(text, "  {:14} {}", engine.name(), engine.help())?;
+    }
+
     text += "\nTechniques (`a;b` tries b when a finds nothing, `a+b` runs both)\n";
     for technique in Technique::ALL {
         writeln!(text, "  {}  {}", technique.letter(), technique.help())?;
     }
 
-    for group in Options::table().chunk_by(|one, other| one.preprocesses == other.preprocesses) {
-        let part = if group[0].preprocesses { "preprocessing" } else { "the search" };
-        writeln!(text, "\nOptions of {part} (key=value, after the techniques)")?;
+    for group in Options::table().chunk_by(|one, other| one.owner == other.owner) {
+        writeln!(text, "\nOptions of {} (key=value, after the engine or the techniques)", group[0].heading)?;
         for option in group {
-            writeln!(text, "  {}={} (default {})\n      {}", option.name, option.values, option.default, option.help)?;
+            let letters = Vec::from_iter(option.techniques.iter().map(|technique| technique.letter())).join(", ");
+            let readers = if letters.is_empty() { letters } else { letters + ": " };
+            let alias = option.alias.map(|alias| format!("; also written `{alias}`")).unwrap_or_default();
+            writeln!(text, "  {}={} (default {})", option.name, option.values, option.default)?;
+            writeln!(text, "      {readers}{}{alias}", option.help)?;
         }
     }
     Ok(text)

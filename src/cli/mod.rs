@@ -25,11 +25,11 @@ use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
-use crate::bench::printable;
 use crate::portfolio::{self, Portfolio, Settings, interrupt};
 use crate::schedule::{Schedule, catalogue};
 use crate::syntax::language::unpacked;
 use crate::syntax::{ErrorKind, tptp};
+use crate::tuning::printable;
 use answer::{Check, Prover};
 use arguments::{Arguments, Command};
 use input::{Input, Language};

@@ -9,7 +9,7 @@ use super::answer::Answer;
 use super::dialogue::error;
 use super::input::Language;
 use super::stand_in::Dialect;
-use crate::engine::Stats;
+use crate::engines::Stats;
 use crate::portfolio::interrupt::Interrupt;
 use crate::portfolio::{Ending, SliceRecord};
 use crate::schedule::Class;

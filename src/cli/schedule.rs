@@ -11,12 +11,13 @@ use serde_json::json;
 
 use super::arguments::seconds;
 use super::conclude;
-use crate::bench::report::Report;
-use crate::bench::{printable, save, warn};
-use crate::schedule::build::{self, Counts, Recipe, Validation, validate};
-use crate::schedule::simulate::{Machine, Simulator};
-use crate::schedule::table::{Columns, Hints, Table};
+use crate::schedule::Recipe;
 use crate::schedule::{Schedule, catalogue};
+use crate::tuning::build::{self, Counts, Validation, validate};
+use crate::tuning::report::Report;
+use crate::tuning::simulate::{Machine, Simulator};
+use crate::tuning::table::{Columns, Hints, Table};
+use crate::tuning::{printable, save, warn};
 
 #[derive(Subcommand)]
 pub(super) enum ScheduleCommand {

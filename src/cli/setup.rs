@@ -6,7 +6,7 @@ use std::{env, fs};
 
 use clap::{Args, ValueEnum};
 
-use crate::bench::save;
+use crate::tuning::save;
 
 #[derive(Args)]
 #[command(args_override_self = true)]

@@ -61,7 +61,7 @@ struct Term {
     len: u32,
     free: VarSetId,
     /// The first term that has this one as its newest argument, or else `TRUE`.
-    heir: TermId,
+    first_parent: TermId,
     size: u16,
     quantified: bool,
 }
@@ -89,7 +89,7 @@ pub(crate) struct Terms {
     numbers: FxHashMap<(Rational, SortId), TermId>,
     terms: IdVec<TermId, Term>,
     arena: Vec<TermId>,
-    /// The terms that are no heirs. Most are, which spares them a cache miss here. Each has its hash, so
+    /// The terms that are no first parents. Most are, which spares them a cache miss here. Each has its hash, so
     /// that growing the table does not visit the terms.
     table: HashTable<(TermId, u32)>,
     var_sets: IdVec<VarSetId, SmallVec<[TermId; 4]>>,
@@ -218,7 +218,16 @@ impl Terms {
     pub(crate) fn fresh_var(&mut self, sort: SortId) -> TermId {
         self.var_count += 1;
         let (op, free) = (Op::Var(self.var_count), self.var_sets.push([TermId::new(self.terms.len())][..].into()));
-        self.terms.push(Term { op, sort, start: 0, len: 0, free, heir: TermId::TRUE, size: 1, quantified: false })
+        self.terms.push(Term {
+            op,
+            sort,
+            start: 0,
+            len: 0,
+            free,
+            first_parent: TermId::TRUE,
+            size: 1,
+            quantified: false,
+        })
     }
 
     #[inline]
@@ -262,13 +271,15 @@ impl Terms {
     pub(crate) fn make(&mut self, op: Op, args: &[TermId]) -> TermId {
         debug_assert!(!matches!(op, Op::Var(_)));
         let newest = args.iter().copied().max();
-        match newest.map(|newest| (newest, self.terms[newest].heir)) {
+        match newest.map(|newest| (newest, self.terms[newest].first_parent)) {
             Some((newest, TermId::TRUE)) => {
                 let term = self.push(op, args);
-                self.terms[newest].heir = term;
+                self.terms[newest].first_parent = term;
                 return term;
             }
-            Some((_, heir)) if self.op(heir) == op && self.args(heir) == args => return heir,
+            Some((_, first_parent)) if self.op(first_parent) == op && self.args(first_parent) == args => {
+                return first_parent;
+            }
             _ => {}
         }
         let mut hasher = FxHasher::default();
@@ -303,7 +314,16 @@ impl Terms {
         let free = if open { self.free_vars_of(op, args) } else { NO_VARS };
         let start = u32::try_from(self.arena.len()).expect("the terms fit in 16 GB");
         self.arena.extend_from_slice(args);
-        self.terms.push(Term { op, sort, start, len: args.len() as u32, free, heir: TermId::TRUE, size, quantified })
+        self.terms.push(Term {
+            op,
+            sort,
+            start,
+            len: args.len() as u32,
+            free,
+            first_parent: TermId::TRUE,
+            size,
+            quantified,
+        })
     }
 
     fn free_vars_of(&mut self, op: Op, args: &[TermId]) -> VarSetId {
@@ -325,16 +345,16 @@ impl Terms {
     }
 
     fn var_set(&mut self, vars: &[TermId]) -> VarSetId {
-        let heir = match *vars {
+        let first_parent = match *vars {
             [] => return NO_VARS,
             [only] => return self.terms[only].free,
             [.., newest] => self.var_set_heirs.entry(self.terms[newest].free),
         };
-        if *heir == NO_VARS {
-            *heir = self.var_sets.push(vars.into());
+        if *first_parent == NO_VARS {
+            *first_parent = self.var_sets.push(vars.into());
         }
-        if self.var_sets[*heir][..] == *vars {
-            return *heir;
+        if self.var_sets[*first_parent][..] == *vars {
+            return *first_parent;
         }
         let hash = FxBuildHasher.hash_one(vars);
         if let Some(&set) = self.var_set_table.find(hash, |&set| self.var_sets[set][..] == *vars) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Winner;
 use super::interrupt::Interrupt;
-use crate::engine::{Stats, Verdict};
+use crate::engines::{Stats, Verdict};
 use crate::strategy::Strategy;
 
 /// Why a slice or a whole race ended.

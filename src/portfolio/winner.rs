@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::channel::{self, Channel, Reply};
-use crate::engine::Evidence;
+use crate::engines::Evidence;
 use crate::syntax::{Question, Subject};
 
 /// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.

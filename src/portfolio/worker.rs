@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 use super::channel::Channel;
 use super::interrupt::{self, Interrupt};
 use super::{Ending, SliceRecord, TICK, winner};
-use crate::engine::{self, Report, Run, Stats, Verdict};
+use crate::engines::{self, Report, Run, Stats, Verdict};
 use crate::strategy::Strategy;
 use crate::syntax::Subject;
 
@@ -302,7 +302,7 @@ fn work(task: Task<'_>, mut pipe: &UnixStream) -> io::Result<()> {
         logs: task.log_limit.is_some(),
         log_limit: task.log_limit.unwrap_or(0),
     };
-    let (report, evidence, memory) = engine::run(task.subject.problem(), task.strategy, run);
+    let (report, evidence, memory) = engines::run(task.subject.problem(), task.strategy, run);
     std::mem::forget(memory);
     send(Message::Done { report, has_evidence: evidence.is_some() })?;
     winner::serve(pipe, task.subject, evidence)

@@ -8,8 +8,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fact, Facts, name_for};
-use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Op, Polynomial, SortId, TermId, Terms, deep};
+use crate::proof::{Links, Rule};
 use crate::strategy::Options;
 
 /// Larger formulas keep their structure: multiplying out walks them as trees.
@@ -94,7 +94,7 @@ impl Clausifier<'_> {
             results.push(Clause { formula: self.quantify(body, &hints), condition, eliminations: Vec::new() });
             return results;
         }
-        let splits = self.options.split || condition.is_some() && self.options.naming;
+        let splits = self.options.preprocess.split || condition.is_some() && self.options.preprocess.naming;
         for part in if splits { self.terms.operands(Op::And, body) } else { [body][..].into() } {
             for clause in self.clauses(part) {
                 let clause = self.terms.or(&[&side[..], &clause].concat());
@@ -127,13 +127,14 @@ impl Clausifier<'_> {
     /// At most `clausify` clauses, whose literals may have structure but no quantifiers.
     fn clauses(&mut self, formula: TermId) -> Vec<Args> {
         deep(|| self.multiply_out(formula))
-            .filter(|clauses| clauses.len() <= self.options.clausify as usize)
+            .filter(|clauses| clauses.len() <= self.options.preprocess.clausify as usize)
             .unwrap_or_else(|| vec![self.literal(formula)])
     }
 
     /// A clause of one literal for a formula that is not multiplied out.
     fn literal(&mut self, formula: TermId) -> Args {
-        let is_named = self.options.naming && self.terms.op(formula) == Op::And && !self.terms.is_closed(formula);
+        let is_named =
+            self.options.preprocess.naming && self.terms.op(formula) == Op::And && !self.terms.is_closed(formula);
         [if is_named { self.name(formula) } else { self.name_quantifiers(formula) }][..].into()
     }
 
@@ -150,11 +151,11 @@ impl Clausifier<'_> {
         if self.terms.size(formula) > LARGEST_MULTIPLIED || self.terms.is_closed(formula) {
             return None;
         }
-        let limit = self.options.clausify as usize;
+        let limit = self.options.preprocess.clausify as usize;
         let (atom, positive) = self.terms.atom(formula);
         let args = Args::from(self.terms.args(atom));
         match self.terms.op(atom) {
-            Op::Forall(count) if self.options.prenex && args.len() == count as usize + 1 => {
+            Op::Forall(count) if self.options.preprocess.prenex && args.len() == count as usize + 1 => {
                 let (body, _) = self.open(formula)?;
                 Some(self.clauses(body))
             }
@@ -263,7 +264,7 @@ impl Clausifier<'_> {
         for literal in terms.operands(Op::Or, clause) {
             let (atom, positive) = terms.atom(literal);
             let (false, Op::Eq, &[left, right]) =
-                (positive || !self.options.eliminate, terms.op(atom), terms.args(atom))
+                (positive || !self.options.preprocess.eliminate, terms.op(atom), terms.args(atom))
             else {
                 continue;
             };

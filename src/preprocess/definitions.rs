@@ -6,8 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Facts, close};
-use crate::evidence::{Definition, Rule, StepId};
 use crate::logic::{Args, Memo, Op, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::model::Definition;
+use crate::proof::{Rule, StepId};
 
 /// What a formula defines, read from left to right and from right to left, if only recursively.
 pub(super) fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = Definition> {

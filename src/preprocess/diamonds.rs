@@ -7,8 +7,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fact, Facts};
-use crate::evidence::Rule;
 use crate::logic::{Op, SortId, TermId, Terms};
+use crate::proof::Rule;
 
 const LONGEST_CASE: usize = 16;
 

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Facts;
-use crate::evidence::Rule;
 use crate::logic::{Args, Memo, Op, TermId, Terms, deep};
+use crate::proof::Rule;
 
 /// Larger formulas stay as they are: pushing walks them as trees.
 const LARGEST: u32 = 2000;

@@ -22,12 +22,13 @@ mod uses;
 
 use std::time::{Duration, Instant};
 
-use crate::evidence::{Definition, Derivation, Links, Rule, Splitting, StepId};
 use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
+use crate::model::{Definition, Splitting};
+use crate::proof::{Derivation, Links, Rule, StepId};
 use crate::strategy::Options;
 use crate::strategy::options::Sub;
 pub(crate) use miniscope::push;
-pub(crate) use rank::teach;
+pub(crate) use rank::write_examples;
 pub(crate) use select::distances;
 pub(crate) use sub::as_box;
 
@@ -124,7 +125,7 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
     });
     facts.timed("clausify", |facts| clausify::run(terms, facts, options));
     facts.timed("diamonds", |facts| diamonds::run(terms, facts));
-    if options.sorts {
+    if options.preprocess.sorts {
         facts.timed("sorts", |facts| sorts::run(terms, facts));
     }
     facts
@@ -133,30 +134,35 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 /// Runs the first passes, which leave nested quantifiers in their formulas.
 pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
-    let needs_ranks = options.ranked || options.premises + options.pool + options.cost_fitted + options.fitted_cost > 0;
+    let needs_ranks = options.preprocess.ranked
+        || options.preprocess.premises
+            + options.enumerate.pool
+            + options.costs.learned_match_cost
+            + options.saturation.learned_clause_cost
+            > 0;
     if needs_ranks && inputs.iter().any(|input| terms.is_quantified(input.formula)) {
-        facts.timed("rank", |facts| rank::run(terms, facts, options.premises));
+        facts.timed("rank", |facts| rank::run(terms, facts, options.preprocess.premises));
     }
-    if options.select > 0 {
+    if options.preprocess.select > 0 {
         facts.timed("select", |facts| select::run(terms, facts, options));
     }
     facts.timed("simplify", |facts| simplify::run(terms, facts));
-    if options.sub != Sub::Off {
+    if options.preprocess.sub != Sub::Off {
         facts.timed("sub", |facts| {
             outermost::run(terms, facts);
-            sub::run(terms, facts, options.sub);
+            sub::run(terms, facts, options.preprocess.sub);
         });
     }
-    if options.prune {
+    if options.preprocess.prune {
         facts.timed("prune", |facts| prune::run(terms, facts));
     }
-    if options.unfold > 0 {
-        facts.timed("unfold", |facts| definitions::unfold(terms, facts, options.unfold));
+    if options.preprocess.unfold > 0 {
+        facts.timed("unfold", |facts| definitions::unfold(terms, facts, options.preprocess.unfold));
     }
-    if options.orient {
+    if options.preprocess.orient {
         facts.timed("orient", |facts| definitions::orient(terms, facts));
     }
-    if options.miniscope {
+    if options.preprocess.miniscope {
         facts.timed("miniscope", |facts| miniscope::run(terms, facts));
     }
     facts
@@ -167,7 +173,7 @@ pub(crate) fn simplified(terms: &mut Terms, inputs: &[Input], options: &Options)
     let mut facts = assert_inputs(terms, inputs);
     let mut memo = crate::logic::Memo::default();
     facts.map(Rule::Simplify, |formula| terms.simplify(formula, &mut memo));
-    if options.miniscope {
+    if options.preprocess.miniscope {
         miniscope::run(terms, &mut facts);
     }
     facts

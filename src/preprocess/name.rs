@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Facts, close, fresh_application};
-use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Op, SortId, SymbolKind, TermId, Terms, deep};
+use crate::proof::{Links, Rule};
 
 /// How many equivalences may lie above a quantifier.
 const DEEPEST: u8 = 2;

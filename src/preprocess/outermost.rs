@@ -4,8 +4,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Facts, skolemize};
-use crate::evidence::Rule;
 use crate::logic::{Args, Op, Terms};
+use crate::proof::Rule;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts) {
     let mut seen = FxHashSet::default();

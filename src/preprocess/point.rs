@@ -3,8 +3,8 @@
 //! Translations write `let` and set comprehensions this way. A Skolem function for `X` would take the
 //! place of `t` in `F`, and no trigger would match it.
 
-use crate::evidence::Links;
 use crate::logic::{Args, Op, TermId, Terms, deep};
+use crate::proof::Links;
 
 /// No larger formula is read or made, since nested definitions grow exponentially as trees.
 const LARGEST: u32 = 2000;

@@ -4,8 +4,9 @@
 use super::Facts;
 use super::definitions::readings;
 use super::polarity::Polarity;
-use crate::evidence::{Definition, Rule};
 use crate::logic::{Args, IdVec, Memo, Op, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::model::Definition;
+use crate::proof::Rule;
 
 /// Each round takes one more layer; the last few layers are not worth a walk over everything.
 const ROUNDS: usize = 8;

@@ -7,7 +7,7 @@
 use super::Facts;
 use super::select::distances_by;
 use super::uses::{Uses, shared};
-use crate::fitted::{self, Fitted, flag, log, log2};
+use crate::learned::{self, Learned, flag, log, log2};
 use crate::logic::{Input, Op, SortId, TermId, Terms};
 
 const FEATURES: usize = 48;
@@ -19,7 +19,7 @@ const NEIGHBOURHOODS: [usize; 2] = [3, 24];
 
 /// The goal keeps rank 0. Keeps only so many premises, unless that is 0.
 pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32) {
-    let costs = costs(terms, facts, &mut Fitted::new(fitted::PREMISE));
+    let costs = costs(terms, facts, &mut Learned::new(learned::PREMISE));
     let premises = Vec::from_iter((0..costs.len()).filter(|&at| !facts.list[at].goal));
     (1..).zip(sorted_by(premises, &costs)).for_each(|(rank, at)| facts.list[at].rank = rank);
     if kept > 0 {
@@ -28,8 +28,8 @@ pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32) {
 }
 
 /// Writes the examples from a refutation that needed the inputs at these places.
-pub(crate) fn teach(terms: &mut Terms, inputs: &[Input], core: &[usize]) {
-    let (facts, mut fitted) = (super::assert_inputs(terms, inputs), Fitted::new(fitted::PREMISE));
+pub(crate) fn write_examples(terms: &mut Terms, inputs: &[Input], core: &[usize]) {
+    let (facts, mut fitted) = (super::assert_inputs(terms, inputs), Learned::new(learned::PREMISE));
     costs(terms, &facts, &mut fitted);
     let fate = |&at: &usize, _| {
         let fact = facts.list[at];
@@ -43,7 +43,7 @@ fn sorted_by(mut places: Vec<usize>, values: &[f32]) -> Vec<usize> {
     places
 }
 
-fn costs(terms: &Terms, facts: &Facts, fitted: &mut Fitted<usize, FEATURES>) -> Vec<f32> {
+fn costs(terms: &Terms, facts: &Facts, fitted: &mut Learned<usize, FEATURES>) -> Vec<f32> {
     let count = facts.list.len();
     let symbols = Uses::of_symbols(terms, facts);
     let distances = TOLERANCES.map(|tolerance| distances_by(&symbols, facts, tolerance, FARTHEST));

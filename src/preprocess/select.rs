@@ -10,8 +10,8 @@ use crate::strategy::Options;
 
 pub(super) fn run(terms: &Terms, facts: &mut Facts, options: &Options) {
     if facts.list.iter().any(|fact| fact.goal) {
-        let depth = options.select as u16;
-        let mut distances = distances(terms, facts, options.tolerance, depth + 1).into_iter();
+        let depth = options.preprocess.select as u16;
+        let mut distances = distances(terms, facts, options.preprocess.tolerance, depth + 1).into_iter();
         facts.weaken(|_| distances.next() <= Some(depth));
     }
 }

@@ -1,8 +1,8 @@
 //! Simplification: constants, flattening, unused variables, and `distinct`.
 
 use super::Facts;
-use crate::evidence::Rule;
 use crate::logic::{Args, Memo, Op, SortKind, SymbolKind, TermId, Terms};
+use crate::proof::Rule;
 
 /// The longest asserted `distinct` that is spelled out pair by pair.
 const LONGEST_PAIRWISE: usize = 32;

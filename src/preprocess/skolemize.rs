@@ -5,8 +5,8 @@
 //! shape, since the ground solver encodes both polarities of a formula at once.
 
 use super::{Facts, fresh_application, name_for, point};
-use crate::evidence::{Links, Rule};
 use crate::logic::{Args, Memo, Op, SymbolKind, TermId, Terms, deep};
+use crate::proof::{Links, Rule};
 use crate::strategy::Options;
 use crate::strategy::options::Skolemize;
 
@@ -77,14 +77,14 @@ impl Skolemizer<'_> {
                     args[count as usize] = self.visit(args[count as usize], positive);
                     return self.terms.simplified(Op::Forall(count), &args);
                 }
-                if self.options.eliminate
+                if self.options.preprocess.eliminate
                     && let Some(shorter) = point::eliminated(self.terms, &mut self.links, formula)
                 {
                     return self.visit(shorter, positive);
                 }
                 let body = witnessed(self.terms, &mut self.links, formula);
                 let body = self.visit(body, positive);
-                if self.options.skolemize == Skolemize::UpFront || self.terms.is_closed(body) {
+                if self.options.preprocess.skolemize == Skolemize::UpFront || self.terms.is_closed(body) {
                     return body;
                 }
                 // Under a name, its terms appear only where that is true.

@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::polarity::{Polarity, polarities};
 use super::{Fact, Facts, close};
-use crate::evidence::{Rule, Splitting};
 use crate::logic::{Args, Id, IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, define_id};
+use crate::model::Splitting;
+use crate::proof::Rule;
 
 define_id!(
     /// A place that has a sort: an argument or result of a symbol, or a variable of one fact.

@@ -24,7 +24,7 @@ pub(crate) enum Feature {
 }
 
 impl Feature {
-    pub(super) const ALL: [Self; 6] =
+    pub(crate) const ALL: [Self; 6] =
         [Self::Large, Self::Quantified, Self::Arithmetic, Self::PureArithmetic, Self::ManySorted, Self::Patterns];
     const NAMES: [&str; 6] = ["large", "quantified", "arithmetic", "pure-arithmetic", "many-sorted", "patterns"];
 
@@ -32,7 +32,7 @@ impl Feature {
         Self::NAMES[self as usize]
     }
 
-    pub(super) fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|feature| feature.name() == name)
     }
 
@@ -129,11 +129,11 @@ impl Classified for Class {
 pub(crate) struct Conditions {
     /// A bound on the time limit times the number of jobs.
     #[serde(rename = "seconds-below", skip_serializing_if = "Option::is_none")]
-    pub(super) seconds_below: Option<f64>,
+    pub(crate) seconds_below: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) logic: Option<String>,
+    pub(crate) logic: Option<String>,
     #[serde(flatten)]
-    pub(super) features: BTreeMap<Feature, bool>,
+    pub(crate) features: BTreeMap<Feature, bool>,
 }
 
 impl Conditions {
@@ -141,7 +141,7 @@ impl Conditions {
         *self == Self::default()
     }
 
-    pub(super) fn hold_for(&self, problem: &impl Classified, seconds: f64) -> bool {
+    pub(crate) fn hold_for(&self, problem: &impl Classified, seconds: f64) -> bool {
         self.seconds_below.is_none_or(|bound| seconds < bound)
             && self.logic.as_deref().is_none_or(|logic| problem.logic() == Some(logic))
             && self.features.iter().all(|(&feature, &wanted)| problem.has(feature) == Some(wanted))

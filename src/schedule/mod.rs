@@ -1,23 +1,19 @@
 //! Schedules as data: which strategies to try on which problems, in what order, for how long.
-//! Also the result tables that they are built from, and the building.
 
-pub(crate) mod build;
 pub(crate) mod catalogue;
 mod features;
 mod file;
+mod recipe;
 mod rounds;
-pub(crate) mod simulate;
 mod steps;
-pub(crate) mod table;
 
 use serde::{Deserialize, Serialize};
 
 use crate::logic::Problem;
 use crate::strategy::Strategy;
-use build::Recipe;
-pub(crate) use features::Class;
-use features::{Classified, Conditions};
-pub(crate) use rounds::{Rounds, Turn};
+pub(crate) use features::{Class, Classified, Conditions, Feature};
+pub(crate) use recipe::{Recipe, milliseconds};
+pub(crate) use rounds::{ROUNDING, Rounds, Turn};
 pub(crate) use steps::{StepPlan, allowance};
 
 /// The name and text of each file in `schedules/`.
@@ -68,7 +64,7 @@ impl<S> Slice<S> {
     }
 
     /// The same slice, with its strategy in another form.
-    fn with<T>(&self, strategy: T) -> Slice<T> {
+    pub(crate) fn with<T>(&self, strategy: T) -> Slice<T> {
         Slice { seconds: self.seconds, strategy, stage: self.stage }
     }
 }
@@ -90,7 +86,7 @@ impl Schedule {
 }
 
 impl<S> Schedule<S> {
-    fn new(lists: Vec<List<S>>) -> Self {
+    pub(crate) fn new(lists: Vec<List<S>>) -> Self {
         Self { description: String::new(), recipe: None, lists, _version: 1 }
     }
 

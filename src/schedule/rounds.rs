@@ -12,7 +12,7 @@ const SHORTEST_SECONDS: f64 = 0.05;
 const RESTART_GROWTH: f64 = 1.5;
 
 /// What rounding may add to a sum of seconds.
-pub(super) const ROUNDING: f64 = 1e-7;
+pub(crate) const ROUNDING: f64 = 1e-7;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Turn {

@@ -2,13 +2,13 @@
 
 use fastrand::Rng;
 
-use super::options::Finite;
-use super::{OptionInfo, Options, Strategy, Technique};
+use super::options::Owner;
+use super::{EngineKind, OptionInfo, Options, Strategy, Technique};
 
 impl Strategy {
     /// Changes a few things, some of them to what `partner` has.
     pub(crate) fn mutated(&self, partner: &Self, random: &mut Rng) -> Self {
-        let (mut child, table) = (self.clone(), Options::table());
+        let (mut child, table) = (self.clone().canonical(), Options::table());
         // Small changes refine a strategy, and large ones solve other problems.
         let most = 3 << random.u32(..4);
         for _ in 0..random.usize(1..=most) {
@@ -34,21 +34,18 @@ impl Strategy {
                 child.options.set(&option.name, &option.default).expect("a default is legal");
             }
         }
-        if child.options.finite == Finite::Flat {
+        if child.engine() == EngineKind::FiniteModels {
             child.composition = vec![vec![Technique::Enumerate]];
         }
         child
     }
 
-    /// The help of a technique's option starts with its letter, as in `e: ` or `e, u: `.
     fn has_use_for(&self, option: &OptionInfo) -> bool {
-        if self.options.finite == Finite::Flat {
-            return option.preprocesses || option.name == "finite";
+        match (option.owner, self.engine()) {
+            (Owner::PreprocessOptions | Owner::EngineOptions, _) => true,
+            (_, EngineKind::FiniteModels) => false,
+            _ => option.techniques.is_empty() || option.techniques.iter().any(|&reader| self.has(reader)),
         }
-        let letters = option.help.split(": ").next().unwrap_or_default().split(", ");
-        let technique = |letter: &str| Technique::ALL.into_iter().find(|it| it.letter() == letter);
-        let owners: Option<Vec<_>> = letters.map(technique).collect();
-        owners.is_none_or(|owners| owners.into_iter().any(|owner| self.has(owner)))
     }
 
     /// Removes a technique, or puts it in another place.

@@ -1,4 +1,8 @@
-//! The one table of options. Parsing, printing, help and the manual all come from it.
+//! The one table of options. Parsing, printing, help, the manual and the tuner's search space all come from it.
+//!
+//! Options are grouped by their owner. `for` lists the techniques that read a group or a row, and is empty if
+//! that does not depend on the techniques. `was` gives a released key, which is still read. A SPEC prints its
+//! options in this order, so released rows keep theirs.
 
 use super::value::{Setting, choice, options};
 
@@ -25,17 +29,17 @@ choice!(Defaults { Commonest = "commonest", Polarity = "polarity", False = "fals
 choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
 choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 choice!(Selection { Bound = "bound", Midpoint = "midpoint" });
-choice!(Eligible { Maximal = "maximal", Negative = "negative", Largest = "largest", Fewest = "fewest" });
+choice!(LiteralSelection { Maximal = "maximal", Negative = "negative", Largest = "largest", Fewest = "fewest" });
 choice!(Support { Off = "off", On = "on", Unrestricted = "unrestricted" });
-choice!(Cases { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest" });
+choice!(Splitting { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest" });
 choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age" });
 
 options! {
-    preprocesses: true {
+    preprocess: PreprocessOptions, "preprocessing", for [] {
         select: u32 [0..=20] = 0, "Drop the premises more than this many steps from the goal; 0 keeps all";
         tolerance: u32 [100..=10_000] = 200, "A step goes through a symbol at most this common, in percent of a formula's rarest";
-        premises: u32 [0..=1_000_000] = 0, "Keep only so many premises, the best by the fitted ranking; 0 keeps all";
-        ranked: bool = false, "Take the distance from the goal from the fitted ranking, not from steps through symbols";
+        premises: u32 [0..=1_000_000] = 0, "Keep only so many premises, the best by the learned ranking; 0 keeps all";
+        ranked: bool = false, "Take the distance from the goal from the learned ranking, not from steps through symbols";
         sub: Sub = Sub::Off, "Simplify quantified formulas by unification with asserted ones";
         prune: bool = false, "Drop unused definitions and pure predicates";
         unfold: u32 [0..=10_000] = 0, "Unfold the definitions of at most this size";
@@ -50,60 +54,80 @@ options! {
         sorts: bool = false, "Infer finer sorts";
     }
 
-    preprocesses: false {
+    smt: SmtOptions, "the ground solver", for [] {
         decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
         relevancy: bool = true, "Match only the terms of literals that the assignment needs";
+    }
 
+    engine: EngineOptions, "the choice of the engine", for [] {
         finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
+    }
+
+    instantiation: InstantiationOptions, "instantiation", for [] {
         priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
-        guards: bool = true, "c, e, u: detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers";
-        applications: bool = true, "e, u: detect application symbols, and choose triggers by what they apply";
-        growth: u32 [0..=1000] = 50, "e, u, m: how many instances a round may add, in percent of those so far";
-        contrasts: u32 [0..=1000] = 0, "For how many disequalities such as f(a) != f(b) a round concludes a != b";
+        guards: bool = true, "Detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers", for [Conflicts, Triggers, Enumerate];
+        applications: bool = true, "Detect application symbols, and choose triggers by what they apply", for [Triggers, Enumerate];
+        growth: u32 [0..=1000] = 50, "How many instances a round may add, in percent of those so far", for [Triggers, Enumerate, Models];
+        ackermann: u32 [0..=1000] = 0, "For how many disequalities such as f(a) != f(b) a round concludes a != b", was "contrasts";
         shuffle: bool = false, "Order the quantifiers at random, by the seed";
+    }
 
-        gather: Gather = Gather::All, "c: take the first conflict, all of the first quantifier, or those of all quantifiers";
-        propagate: Propagate = Propagate::Equalities, "c: without conflicts, take instances that imply equalities or literals over known terms, or any literal";
-        propagate_depth: u32 [0..=1000] = 1000, "c: the latest generation to propagate from";
-        effort: u32 [1..=10_000] = 100, "c: the steps it may take, in percent of all other steps";
-        conflict_limit: u32 [1..=100_000_000] = 2000, "c: steps for one search, at first";
-        trial_merges: bool = false, "c: two classes also differ if merging them gives a contradiction";
+    conflicts: ConflictsOptions, "conflicting instances (c)", for [Conflicts] {
+        gather: Gather = Gather::All, "Take the first conflict, all of the first quantifier, or those of all quantifiers";
+        propagate: Propagate = Propagate::Equalities, "Without conflicts, take instances that imply equalities or literals over known terms, or any literal";
+        propagate_depth: u32 [0..=1000] = 1000, "The latest generation to propagate from";
+        effort: u32 [1..=10_000] = 100, "The steps it may take, in percent of all other steps";
+        conflict_limit: u32 [1..=100_000_000] = 2000, "Steps for one search, at first";
+        trial_merges: bool = false, "Two classes also differ if merging them gives a contradiction";
+    }
 
-        triggers: Size = Size::Smallest, "e: which of nested terms to take as triggers";
-        multi: Multi = Multi::LastResort, "e: when to add multi-patterns";
-        relational: bool = true, "e: equalities and comparisons are triggers too";
-        avoid_loops: bool = true, "e: avoid a trigger if the body holds a larger instance of it";
-        patterns: Patterns = Patterns::Prefer, "e: use only the input's patterns, add inferred ones, or use only inferred ones";
-        eager: u32 [0..=1000] = 0, "e: instantiate during search up to this generation, and drop those instances on backtracking";
-        round_limit: u32 [1..=1_000_000] = 200, "e: the instances of a round, at first";
-        share: u32 [1..=100] = 20, "e, u: the part of a round or pool that one quantifier may take, in percent";
-        cost_open: u32 [0..=100] = 2, "e, u: the cost of each literal not yet false, where a generation costs 4 and a new term 1";
-        cost_size: u32 [0..=100] = 0, "e, u: the cost of each symbol in the largest term substituted";
-        cost_distance: u32 [0..=100] = 3, "e, u: the cost of each step from the goal to the axiom";
-        cost_fitted: u32 [0..=1000] = 0, "e: the cost of each halving of the fitted chance of being in the proof";
+    triggers: TriggersOptions, "triggers (e)", for [Triggers] {
+        triggers: Size = Size::Smallest, "Which of nested terms to take as triggers";
+        multi: Multi = Multi::LastResort, "When to add multi-patterns";
+        relational: bool = true, "Equalities and comparisons are triggers too";
+        avoid_loops: bool = true, "Avoid a trigger if the body holds a larger instance of it";
+        patterns: Patterns = Patterns::Prefer, "Use only the input's patterns, add inferred ones, or use only inferred ones";
+        eager: u32 [0..=1000] = 0, "Instantiate during search up to this generation, and drop those instances on backtracking";
+        round_limit: u32 [1..=1_000_000] = 200, "The instances of a round, at first";
+    }
 
-        domain: Domain = Domain::Guarded, "u: range first over terms whose guard holds, over those at the variable's positions, or over all";
-        term_order: TermOrder = TermOrder::Generation, "u: the order of terms";
-        tuple_order: TupleOrder = TupleOrder::Maximum, "u: the order of tuples";
-        tuples: u32 [1..=1000] = 1, "u: the instances of a quantifier in a round, at first";
-        pool: u32 [0..=100_000] = 0, "u: unless 0, the instances of a round, at first, for which all quantifiers' tuples compete by fitted cost";
-        goal_bias: u32 [0..=28] = 0, "u: how much less often axioms far from the goal take their turn";
+    costs: CostsOptions, "the costs of instances", for [Triggers, Enumerate] {
+        share: u32 [1..=100] = 20, "The part of a round or pool that one quantifier may take, in percent";
+        cost_open: u32 [0..=100] = 2, "The cost of each literal not yet false, where a generation costs 4 and a new term 1";
+        cost_size: u32 [0..=100] = 0, "The cost of each symbol in the largest term substituted";
+        cost_distance: u32 [0..=100] = 3, "The cost of each step from the goal to the axiom";
+        learned_match_cost: u32 [0..=1000] = 0, "The cost of each halving of the learned chance of being in the proof", for [Triggers], was "cost-fitted";
+    }
 
-        defaults: Defaults = Defaults::Commonest, "m: a predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";
-        counterexamples: u32 [1..=1000] = 4, "m: the instances of a quantifier in a round, at first";
+    enumerate: EnumerateOptions, "enumeration (u)", for [Enumerate] {
+        domain: Domain = Domain::Guarded, "Range first over terms whose guard holds, over those at the variable's positions, or over all";
+        term_order: TermOrder = TermOrder::Generation, "The order of terms";
+        tuple_order: TupleOrder = TupleOrder::Maximum, "The order of tuples";
+        tuples: u32 [1..=1000] = 1, "The instances of a quantifier in a round, at first";
+        pool: u32 [0..=100_000] = 0, "Unless 0, the instances of a round, at first, for which all quantifiers' tuples compete by learned cost";
+        goal_bias: u32 [0..=28] = 0, "How much less often axioms far from the goal take their turn";
+    }
 
-        selection: Selection = Selection::Bound, "g: for a real variable, take its tightest bound, or the middle between the tightest two";
-        whole_instances: bool = false, "g: in pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
+    models: ModelsOptions, "model-based instantiation (m)", for [Models] {
+        defaults: Defaults = Defaults::Commonest, "A predicate's default is its commonest value, the one its clauses favour, false, or its value on the earliest terms";
+        counterexamples: u32 [1..=1000] = 4, "The instances of a quantifier in a round, at first";
+    }
 
-        eligible: Eligible = Eligible::Largest, "s: infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners";
-        support: Support = Support::Off, "s: draw no conclusions from axioms alone, and if unrestricted use all their literals";
-        cases: Cases = Cases::Off, "s: split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause";
-        extensional: bool = false, "s: resolve the goal's disequations with equations of variables, and pass them on to the arguments";
-        precedence: Precedence = Precedence::Rarity, "s: the greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
-        cost_turns: u32 [0..=1000] = 4, "s: how many clauses are taken by cost for each that is taken by age";
-        variable_cost: u32 [1..=100] = 7, "s: the cost of a variable, where a symbol costs 10";
-        goal_terms: bool = false, "s: a ground term of the goal costs as much as one symbol";
-        fitted_cost: u32 [0..=10_000] = 0, "s: the cost of each halving of the fitted chance of being in the proof";
-        distance_age: u32 [0..=100] = 1, "s: the age of an axiom for each step from the goal";
+    cegqi: CegqiOptions, "arithmetic (g)", for [Cegqi] {
+        selection: Selection = Selection::Bound, "For a real variable, take its tightest bound, or the middle between the tightest two";
+        whole_instances: bool = false, "In pure arithmetic, learn whole instances of innermost quantifiers, not only the literals that a counterexample needs";
+    }
+
+    saturation: SaturationOptions, "saturation (s)", for [Saturate] {
+        literal_selection: LiteralSelection = LiteralSelection::Largest, "Infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners", was "eligible";
+        support: Support = Support::Off, "Draw no conclusions from axioms alone, and if unrestricted use all their literals";
+        splitting: Splitting = Splitting::Off, "Split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause", was "cases";
+        extensional: bool = false, "Resolve the goal's disequations with equations of variables, and pass them on to the arguments";
+        precedence: Precedence = Precedence::Rarity, "The greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
+        cost_turns: u32 [0..=1000] = 4, "How many clauses are taken by cost for each that is taken by age";
+        variable_cost: u32 [1..=100] = 7, "The cost of a variable, where a symbol costs 10";
+        goal_terms: bool = false, "A ground term of the goal costs as much as one symbol";
+        learned_clause_cost: u32 [0..=10_000] = 0, "The cost of each halving of the learned chance of being in the proof", was "fitted-cost";
+        distance_age: u32 [0..=100] = 1, "The age of an axiom for each step from the goal";
     }
 }

@@ -9,8 +9,9 @@ pub(crate) mod tptp;
 
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::{Interpretation, Model, Proof};
 use crate::logic::Problem;
+use crate::model::{Interpretation, Model};
+use crate::proof::Proof;
 
 /// What can be asked about a refutation.
 #[derive(Clone, Copy, Debug)]

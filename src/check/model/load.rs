@@ -13,8 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::miniscope::{conjuncts, unsigned};
 use super::values::Values;
 use super::{Structure, Stuck};
-use crate::evidence::{Definition, Interpretation};
 use crate::logic::{Args, Input, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::model::{Definition, Interpretation};
 
 type Domain = (SortId, Vec<TermId>);
 

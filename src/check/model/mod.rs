@@ -12,8 +12,8 @@ mod values;
 use rustc_hash::FxHashMap;
 
 use super::Flaw;
-use crate::evidence::Interpretation;
 use crate::logic::{Args, IdVec, Input, Op, Problem, Role, SymbolId, SymbolKind, TermId, Terms};
+use crate::model::Interpretation;
 use miniscope::Scopes;
 use values::Values;
 

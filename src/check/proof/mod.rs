@@ -14,8 +14,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::evidence::{Inference, Line, LineId, Proof};
 use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Problem, Role, SymbolId, SymbolKind, TermId, Terms};
+use crate::proof::{Inference, Line, LineId, Proof};
 use compare::alike;
 use normal::Normalizer;
 

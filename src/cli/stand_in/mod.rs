@@ -6,8 +6,8 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
-use crate::schedule::table::scramble;
 use crate::syntax::tptp::escaped;
+use crate::tuning::table::scramble;
 use flags::{Effect, Flags};
 
 pub(super) const NAMES: [&str; 4] = ["cvc4", "cvc5", "eprover", "vampire"];

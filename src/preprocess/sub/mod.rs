@@ -13,8 +13,8 @@ use rustc_hash::FxHashSet;
 
 use super::polarity::{Polarity, polarities};
 use super::{Fact, Facts, close};
-use crate::evidence::{Rule, Unification};
 use crate::logic::{Args, Memo, Op, SortId, TermId, Terms};
+use crate::proof::{Rule, Unification};
 use crate::strategy::options::Sub;
 use index::Index;
 use unify::Unifier;

@@ -7,8 +7,8 @@ use super::scope::Function;
 use super::sexp::{Fault, Names, Result, Sexp, Tree};
 use super::source::{Ending, Source};
 use super::{Reader, Script};
-use crate::evidence::{Definition, Interpretation};
 use crate::logic::{SortId, SymbolKind, TermId};
+use crate::model::{Definition, Interpretation};
 use crate::syntax::{ErrorKind, ReadError};
 
 /// Then a sort, a colon and its elements.

@@ -39,8 +39,9 @@ use self::source::{Ending, Source};
 use self::types::Types;
 use super::tptp::proof::{self, Origin};
 use super::{ErrorKind, Question, ReadError, Subject};
-use crate::evidence::{Interpretation, Model, Proof};
 use crate::logic::{Input, Problem, TermId, Terms};
+use crate::model::{Interpretation, Model};
+use crate::proof::Proof;
 
 /// What is left to do about a command that was read. Keywords keep their colon.
 #[derive(Debug)]

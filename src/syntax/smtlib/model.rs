@@ -8,8 +8,8 @@ use super::scope::Function;
 use super::sexp::{Names, Sexp};
 use super::spelling::{number, operator};
 use super::types::Theory;
-use crate::evidence::{Definition, Meanings, Model, uninterpreted_sorts};
 use crate::logic::{Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
+use crate::model::{Definition, Meanings, Model, uninterpreted_sorts};
 
 const RESERVED: [&str; 13] = [
     "!",

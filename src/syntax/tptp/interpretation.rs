@@ -9,8 +9,8 @@ use super::fault::{Result, fault};
 use super::parse::{Body, Formula, with_statement};
 use super::scan::skip_blanks;
 use super::signature::Signature;
-use crate::evidence::Interpretation;
 use crate::logic::TermId;
+use crate::model::Interpretation;
 use crate::syntax::{ErrorKind, ReadError};
 
 impl Document {

@@ -34,8 +34,9 @@ pub(crate) use self::export::export;
 pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
 use super::{Question, ReadError, Subject};
-use crate::evidence::{Interpretation, Model, Proof};
 use crate::logic::{Input, Problem};
+use crate::model::{Interpretation, Model};
+use crate::proof::Proof;
 
 /// A problem with its includes.
 pub(crate) struct Document {

@@ -24,8 +24,8 @@ pub(super) use self::ledger::Ledger;
 use self::setting::Setting;
 use super::signature::Signature;
 use super::sources::Sources;
-use crate::evidence::Proof;
 use crate::logic::Problem;
+use crate::proof::Proof;
 use crate::syntax::ReadError;
 
 /// The stem of the symbols that only shorten the text.

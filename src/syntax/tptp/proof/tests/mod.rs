@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tptp::TPTPIterator;
 
 use super::sharing::shown;
-use crate::evidence::{Inference, Line, LineId, Proof};
 use crate::logic::{Args, Builtin, Op, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::proof::{Inference, Line, LineId, Proof};
 use crate::syntax::smtlib::{Command, Reader};
 use crate::syntax::{Subject, tptp as reader};
 

@@ -1,7 +1,7 @@
 //! Texts that were not printed here: what they mean, and what is wrong with them.
 
 use super::subject;
-use crate::evidence::Inference;
+use crate::proof::Inference;
 
 const PROBLEM: &str = "
     tff(t, type, p: $i > $o). tff(t, type, q: !>[A: $tType]: (A > $o)).

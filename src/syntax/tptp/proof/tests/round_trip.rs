@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{add, leaves, round_trip, subject};
-use crate::evidence::{Inference, Proof};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
+use crate::proof::{Inference, Proof};
 
 const UNTYPED: &str = r#"
     fof(1, axiom, ![X,X]: (p(X) => /* both */ p(p('it\'s')))).

@@ -1,0 +1,187 @@
+//! Quantifiers over numbers, whose counterexamples need not be among the classes.
+//!
+//! A second solver finds the values, and each is mapped back to a term: an instance over a term
+//! still applies when the term's value changes.
+
+use std::collections::BTreeMap;
+
+use super::relevant::{DomainId, Members, Relevant};
+use crate::engines::instantiation::Context;
+use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
+use crate::logic::{Args, IdVec, Op, SymbolId, SymbolKind, TermId, Terms};
+use crate::model::{Model, Projection, Projections, Unchecked};
+use crate::smt::egraph::{NodeId, Nodes};
+use crate::smt::{NoModel, Solver};
+
+/// Values, each with a term that has it.
+type Names = BTreeMap<TermId, TermId>;
+
+/// What became of a model with projections.
+pub(super) enum Projected {
+    /// Every quantifier holds. The projections are left with the solver.
+    Holds,
+    /// Instances over relevant terms were chosen.
+    Repaired,
+    /// Projections do not suit some quantifier: it is false only on other terms, or cannot be decided.
+    Unsuited,
+}
+
+/// Chooses an instance of each of these quantifiers that is false in the solver's model. A quantifier
+/// that cannot be decided is passed over: the check against the input will name the cause.
+pub(super) fn falsify(context: &mut Context<'_>, ids: &[QuantifierId]) -> Result<(), NoModel> {
+    let Context { solver, instances, quantifiers, served, .. } = context;
+    let mut model = solver.model()?;
+    let (names, applied) = (class_names(solver), applied_numbers(solver));
+    for &id in ids.iter().filter(|&&id| !served[id]) {
+        let (quantifier, terms) = (&quantifiers[id], &mut solver.terms);
+        let restricted = restrict(terms, quantifier, |terms, at| {
+            applied.iter().copied().filter(|&number| terms.sort(number) == terms.sort(quantifier.vars[at])).collect()
+        });
+        let mut outcome = counterexample(solver, &mut model, quantifier, restricted);
+        if restricted != quantifier.body && matches!(outcome, Ok(None)) {
+            outcome = counterexample(solver, &mut model, quantifier, quantifier.body);
+        }
+        if let Ok(Some(values)) = outcome {
+            let nodes = nodes(solver, &values, |_| &names);
+            instances.choose(solver, id, &nodes, NodeId::TRUE);
+        }
+    }
+    Ok(())
+}
+
+/// Chooses instances that are false in the solver's model, with arguments projected onto the relevant
+/// values. Those of the quantifiers that are not `numeric` come only after theirs, and those over
+/// other values last, as only the relevant ones are sure to run out.
+pub(super) fn falsify_projected(
+    context: &mut Context<'_>,
+    numeric: &[QuantifierId],
+    (relevant, members): (&Relevant, &Members),
+) -> Result<Projected, NoModel> {
+    let Context { solver, instances, quantifiers, served, .. } = context;
+    let mut model = solver.model()?;
+    let names = domain_names(solver, &mut model, relevant, members).map_err(NoModel::Unknown)?;
+    model.projections = projections(&solver.terms, relevant, &names);
+    let classes = class_names(solver);
+    let others: Vec<_> = quantifiers.ids().filter(|id| numeric.binary_search(id).is_err()).collect();
+    let (before, mut is_decided) = (instances.waiting(), true);
+    for (ids, is_restricted) in [(numeric, true), (&others, true), (&[numeric, &others].concat(), false)] {
+        for &id in ids.iter().filter(|&&id| !served[id]) {
+            let quantifier = &quantifiers[id];
+            let domain = |at: usize| relevant.vars[id][at].filter(|_| is_restricted).map(|domain| &names[domain]);
+            let values = |_: &Terms, at| domain(at).into_iter().flat_map(Names::keys).copied().collect();
+            let body = restrict(&mut solver.terms, quantifier, values);
+            match counterexample(solver, &mut model, quantifier, body) {
+                Ok(None) => {}
+                Ok(Some(values)) => {
+                    let nodes = nodes(solver, &values, |at| domain(at).unwrap_or(&classes));
+                    is_decided &= instances.choose(solver, id, &nodes, NodeId::TRUE);
+                }
+                Err(_) => is_decided = false,
+            }
+        }
+        if instances.waiting() > before {
+            return Ok(if is_restricted { Projected::Repaired } else { Projected::Unsuited });
+        }
+    }
+    if !is_decided {
+        return Ok(Projected::Unsuited);
+    }
+    solver.projections = model.projections;
+    Ok(Projected::Holds)
+}
+
+fn counterexample(
+    solver: &mut Solver,
+    model: &mut Model,
+    quantifier: &Quantifier,
+    body: TermId,
+) -> Result<Option<Args>, Unchecked> {
+    let allowed = solver.step_limit.saturating_sub(solver.steps());
+    let mut left = allowed;
+    let outcome = model.counterexample(&mut solver.terms, (&quantifier.vars, body), &mut left);
+    solver.spend(allowed - left);
+    outcome
+}
+
+/// The body, made true unless each variable has one of the values for its place, if there are any.
+fn restrict(terms: &mut Terms, quantifier: &Quantifier, values: impl Fn(&Terms, usize) -> Args) -> TermId {
+    let mut excuses = Args::from_slice(&[quantifier.body]);
+    for (at, &var) in quantifier.vars.iter().enumerate() {
+        let cases: Args = values(terms, at).into_iter().map(|value| terms.make(Op::Eq, &[var, value])).collect();
+        if !cases.is_empty() {
+            let is_among = terms.or(&cases);
+            excuses.push(terms.not(is_among));
+        }
+    }
+    terms.or(&excuses)
+}
+
+/// For each value, the term that the names for its place give it, or else the value itself.
+fn nodes<'a>(solver: &mut Solver, values: &[TermId], names: impl Fn(usize) -> &'a Names) -> Nodes {
+    let node = |(at, value): (usize, &TermId)| solver.node_of(*names(at).get(value).unwrap_or(value), 1);
+    values.iter().enumerate().map(node).collect()
+}
+
+/// What the solver's model makes of a number or an element of an uninterpreted sort.
+fn value(solver: &mut Solver, node: NodeId) -> TermId {
+    let class = *solver.egraph.info(solver.egraph.root(node));
+    solver.number(node).map_or(class.term, |number| solver.terms.number(number, class.sort))
+}
+
+/// The best term of each numeric class.
+fn class_names(solver: &mut Solver) -> Names {
+    let mut names = Names::new();
+    for node in solver.egraph.attached().to_vec() {
+        if solver.egraph.info(node).sort.is_numeric() && solver.egraph.root(node) == node {
+            names.entry(value(solver, node)).or_insert(solver.egraph.info(solver.egraph.summary(node).best).term);
+        }
+    }
+    names
+}
+
+/// The members and bounds of each domain.
+fn domain_names(
+    solver: &mut Solver,
+    model: &mut Model,
+    relevant: &Relevant,
+    members: &Members,
+) -> Result<IdVec<DomainId, Names>, String> {
+    let names = |id: DomainId| {
+        let mut names = Names::new();
+        for &node in &members[id] {
+            names.entry(value(solver, node)).or_insert(solver.egraph.info(node).term);
+        }
+        for &bound in &relevant.domains[id].bounds {
+            names.insert(model.value_of(&mut solver.terms, bound)?, bound);
+        }
+        solver.spend(8 * names.len() as u64);
+        Ok(names)
+    };
+    members.ids().map(names).collect()
+}
+
+/// A symbol with an empty domain has an empty table, and needs none.
+fn projections(terms: &Terms, relevant: &Relevant, names: &IdVec<DomainId, Names>) -> Projections {
+    let onto: IdVec<DomainId, _> =
+        names.iter().map(|names| Projection::onto(terms, names.keys().copied().collect())).collect();
+    let identity = Projection::onto(terms, vec![TermId::FALSE, TermId::TRUE]);
+    let of_symbol = |(&symbol, domains): (&SymbolId, &Vec<Option<DomainId>>)| {
+        let each = domains.iter().map(|domain| domain.map_or(&identity, |domain| &onto[domain]).clone());
+        Some((symbol, each.collect::<Option<_>>()?))
+    };
+    relevant.positions.iter().filter_map(of_symbol).collect()
+}
+
+/// The numbers that free functions are applied to. Counterexamples among them come first, or new
+/// numbers could put off for ever the one instance that contradicts a table.
+fn applied_numbers(solver: &mut Solver) -> Vec<TermId> {
+    let is_free = |&&node: &&NodeId| {
+        matches!(solver.terms.kind(solver.egraph.info(node).term), Some(SymbolKind::Uninterpreted | SymbolKind::Skolem))
+    };
+    let args = solver.egraph.attached().iter().filter(is_free).flat_map(|&node| solver.egraph.args(node));
+    let values: Vec<_> = args.filter_map(|&arg| Some((solver.number(arg)?, solver.egraph.info(arg).sort))).collect();
+    let mut numbers: Vec<TermId> = values.into_iter().map(|(number, sort)| solver.terms.number(number, sort)).collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers
+}

@@ -1,0 +1,199 @@
+//! From the facts to clauses.
+//!
+//! A subformula that is not multiplied out is an atom with clauses that define it. To the ground solver,
+//! which knows the subformula itself, those are tautologies, and so they have no premise.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bank::{Bank, HeadInfo, LARGEST, MOST_VARS, Meaning, Term, TermList};
+use super::clause::{Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
+use crate::engines::instantiation::quantifier::QuantifierId;
+use crate::learned::log;
+use crate::logic::{Args, Op, SortId, SymbolId, TermId, Terms};
+use crate::strategy::Options;
+
+const SYMBOL_COST: u32 = 10;
+const GOAL_SYMBOL_COST: u32 = 5;
+const MOST_CLAUSES: usize = 16;
+const DEEPEST_MULTIPLIED: u32 = 4;
+
+/// A ground fact, or the body of a quantifier.
+pub(crate) struct Source {
+    pub(crate) formula: TermId,
+    /// With its variables.
+    pub(crate) quantifier: Option<(QuantifierId, Args)>,
+    pub(crate) is_goal: bool,
+    pub(crate) rank: u32,
+    pub(crate) distance: u16,
+}
+
+type Signed = (TermId, bool);
+
+struct Reader<'a> {
+    terms: &'a mut Terms,
+    bank: &'a mut Bank,
+    options: &'a Options,
+    goal_symbols: FxHashSet<SymbolId>,
+    in_goal: bool,
+    closed: FxHashMap<TermId, Term>,
+    /// The variables of the clause at hand, by their numbers.
+    vars: Args,
+    /// The formulas that stand as atoms, and the conditional terms.
+    defined: FxHashSet<Signed>,
+    undefined: Vec<Signed>,
+}
+
+/// What is too large for a clause is left out.
+pub(super) fn read(terms: &mut Terms, sources: &[Source], bank: &mut Bank, options: &Options) -> Clauses {
+    let goals = || sources.iter().filter(|source| source.is_goal);
+    let goal_symbols = goals().flat_map(|source| terms.symbols_of(source.formula)).collect();
+    let (closed, vars, defined, undefined) = Default::default();
+    let mut reader = Reader { terms, bank, options, goal_symbols, in_goal: true, closed, vars, defined, undefined };
+    let mut clauses = Clauses::default();
+    for source in goals().chain(sources.iter().filter(|source| !source.is_goal)) {
+        reader.in_goal = source.is_goal;
+        let age = u32::from(source.distance) * options.saturation.distance_age;
+        let (goals, axioms, ranks) = (source.is_goal.into(), (!source.is_goal).into(), log(source.rank));
+        let descent = Descent { age, parents: None, goals, axioms, ranks, worst_rank: ranks };
+        for clause in reader.clauses((source.formula, true)) {
+            reader.add(&mut clauses, &clause, source.quantifier.as_ref(), descent);
+        }
+        while let Some(signed) = reader.undefined.pop() {
+            reader.definition(signed).iter().for_each(|clause| reader.add(&mut clauses, clause, None, descent));
+        }
+    }
+    clauses
+}
+
+impl Reader<'_> {
+    fn is_compound(&self, formula: TermId) -> bool {
+        match self.terms.op(formula) {
+            Op::Eq => self.terms.sort(self.terms.args(formula)[0]) == SortId::BOOL,
+            op => matches!(op, Op::Not | Op::And | Op::Or | Op::Ite),
+        }
+    }
+
+    /// Also asks for the definitions of the formulas that they have as atoms.
+    fn clauses(&mut self, signed: Signed) -> Vec<Vec<Signed>> {
+        let clauses = self.multiplied(signed, DEEPEST_MULTIPLIED);
+        for &signed in clauses.iter().flatten() {
+            if self.is_compound(signed.0) {
+                self.define(signed);
+            }
+        }
+        clauses
+    }
+
+    fn multiplied(&mut self, (formula, positive): Signed, depth: u32) -> Vec<Vec<Signed>> {
+        let (op, args) = (self.terms.op(formula), Args::from(self.terms.args(formula)));
+        // A shared formula would be walked as a tree.
+        let depth = if self.terms.size(formula) > LARGEST.into() && depth < DEEPEST_MULTIPLIED { 0 } else { depth };
+        let parts = || args.iter().map(|&arg| (arg, positive));
+        match op {
+            Op::Not => self.multiplied((args[0], !positive), depth),
+            _ if depth == 0 || !self.is_compound(formula) => vec![vec![(formula, positive)]],
+            Op::And | Op::Or if (op == Op::And) == positive => {
+                parts().flat_map(|part| self.multiplied(part, depth - 1)).collect()
+            }
+            Op::And | Op::Or => self.product(parts(), depth - 1),
+            _ => {
+                let otherwise = if op == Op::Eq { (args[1], !positive) } else { (args[2], positive) };
+                let cases = [[(args[0], false), (args[1], positive)], [(args[0], true), otherwise]];
+                cases.into_iter().flat_map(|case| self.product(case.into_iter(), depth - 1)).collect()
+            }
+        }
+    }
+
+    fn product(&mut self, parts: impl Iterator<Item = Signed>, depth: u32) -> Vec<Vec<Signed>> {
+        let mut product = vec![Vec::new()];
+        for part in parts {
+            let mut factor = self.multiplied(part, depth);
+            if product.len() * factor.len() > MOST_CLAUSES {
+                factor = self.multiplied(part, 0);
+            }
+            if let [only] = &factor[..] {
+                product.iter_mut().for_each(|clause| clause.extend(only));
+            } else {
+                product = product.iter().flat_map(|own| factor.iter().map(|it| [&own[..], it].concat())).collect();
+            }
+        }
+        product
+    }
+
+    fn definition(&mut self, (term, positive): Signed) -> Vec<Vec<Signed>> {
+        if self.terms.sort(term) != SortId::BOOL {
+            let args = Args::from(self.terms.args(term));
+            let [then, otherwise] = [1, 2].map(|at| self.terms.make(Op::Eq, &[term, args[at]]));
+            let cases = self.terms.make(Op::Ite, &[args[0], then, otherwise]);
+            return self.clauses((cases, true));
+        }
+        let mut clauses = self.clauses((term, positive));
+        clauses.iter_mut().for_each(|clause| clause.push((term, !positive)));
+        clauses
+    }
+
+    fn add(&mut self, clauses: &mut Clauses, clause: &[Signed], from: Option<&(QuantifierId, Args)>, descent: Descent) {
+        self.vars = clause.iter().flat_map(|&(atom, _)| self.terms.free_vars(atom)).copied().collect();
+        self.vars.sort_unstable();
+        self.vars.dedup();
+        let is_large = |&(atom, _): &Signed| !self.is_compound(atom) && self.terms.size(atom) > LARGEST.into();
+        if self.vars.len() > MOST_VARS || clause.iter().any(is_large) {
+            return;
+        }
+        let mut literals: Literals = clause.iter().map(|&signed| self.literal(signed)).collect();
+        clauses.begin();
+        if let Some((id, vars)) = from {
+            let value = |&var: &TermId| if self.vars.contains(&var) { self.term(var) } else { Term::TRUE };
+            clauses.cite(|start| Premise::Quantifier(*id, start), vars.iter().map(value));
+        }
+        if tidy(self.bank, &mut literals) && are_small(self.bank, &literals) {
+            clauses.finish(self.bank, &literals, descent);
+        }
+    }
+
+    fn literal(&mut self, (atom, positive): Signed) -> Literal {
+        let (left, right) = match (self.terms.op(atom), self.terms.args(atom)) {
+            _ if self.is_compound(atom) => {
+                let args: TermList = Args::from(self.terms.free_vars(atom)).iter().map(|&it| self.term(it)).collect();
+                let (meaning, sort) = (Meaning::Formula(atom), SortId::BOOL);
+                let head = self.bank.head(HeadInfo { meaning, sort, is_value: false, cost: SYMBOL_COST, rank: 0 });
+                (self.bank.make(head, &args), Term::TRUE)
+            }
+            (Op::Eq, &[left, right]) => (self.term(left), self.term(right)),
+            _ => (self.term(atom), Term::TRUE),
+        };
+        Literal { left, right, positive }
+    }
+
+    fn define(&mut self, signed: Signed) {
+        if self.defined.insert(signed) {
+            self.undefined.push(signed);
+        }
+    }
+
+    fn term(&mut self, term: TermId) -> Term {
+        let (op, sort) = (self.terms.op(term), self.terms.sort(term));
+        if let Some(&known) = self.closed.get(&term) {
+            return known;
+        }
+        if let Ok(number) = self.vars.binary_search(&term) {
+            return self.bank.var(number, sort);
+        }
+        if op == Op::Ite && sort != SortId::BOOL {
+            self.define((term, true));
+        }
+        let args: TermList = Args::from(self.terms.args(term)).iter().map(|&arg| self.term(arg)).collect();
+        let meaning = Meaning::Op(op, args.len(), args.last().map_or(sort, |&last| self.bank.nodes[last].sort));
+        let is_of_goal = matches!(op, Op::App(symbol) if self.goal_symbols.contains(&symbol));
+        let cost = if is_of_goal { GOAL_SYMBOL_COST } else { SYMBOL_COST };
+        let head = self.bank.head(HeadInfo { meaning, sort, is_value: self.terms.is_value(term), cost, rank: 0 });
+        let made = self.bank.make(head, &args);
+        if self.terms.is_closed(term) {
+            self.closed.insert(term, made);
+            if self.in_goal && self.options.saturation.goal_terms {
+                self.bank.nodes[made].cost = cost;
+            }
+        }
+        made
+    }
+}

@@ -1,0 +1,16 @@
+//! Models as data, and the evaluation of formulas in them.
+
+mod evaluate;
+mod interpretation;
+mod meaning;
+mod plan;
+mod projection;
+mod restore;
+mod universe;
+
+pub(crate) use evaluate::{Model, Unchecked};
+pub(crate) use interpretation::Interpretation;
+pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
+pub(crate) use projection::{Projection, Projections};
+pub(crate) use restore::{Definition, Splitting};
+pub(crate) use universe::{Array, Universe};
