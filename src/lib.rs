@@ -21,6 +21,8 @@
 
 #![warn(missing_docs)]
 
+mod budget;
+
 mod logic;
 
 mod strategy;

@@ -10,8 +10,10 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::{Answer, Error, Outcome, Problem, Reason};
-use crate::engines::{self, Evidence, Run, Verdict};
-use crate::logic::{Halt, Terms};
+use crate::budget::{Budget, Limit};
+use crate::certify::Refutation;
+use crate::engines::{Engine, Setup, Verdict};
+use crate::logic::Terms;
 use crate::schedule::{Rounds, Schedule, Slice, StepPlan, allowance, catalogue};
 use crate::strategy::Strategy;
 use crate::syntax::{Question, Subject};
@@ -224,15 +226,13 @@ impl Search<'_> {
         self.interruption()?;
         let (&Prover { seed, core, proof, .. }, problem) = (self.prover, self.subject.problem());
         problem.terms.clone_from(&self.pristine);
-        problem.terms.halt =
-            Halt { deadline: end.into_iter().chain(self.deadline).min(), flag: Some(self.prover.cancel.0.clone()) };
-        let run = Run { steps, seed, logs: core || proof, log_limit: usize::MAX, progress: None };
-        let (report, evidence, _memory) = engines::run(problem, strategy, run);
-        let was_halted = std::mem::take(&mut problem.terms.halt).is_due();
-        match report.verdict {
-            Verdict::Unsat => Ok(Slot::Answered(self.outcome(Answer::Unsat, evidence))),
-            Verdict::Sat => Ok(Slot::Answered(self.outcome(Answer::Sat, evidence))),
-            Verdict::GaveUp(cause) if !was_halted => {
+        let end = Limit { steps: steps.unwrap_or(u64::MAX), time: end.into_iter().chain(self.deadline).min() };
+        let mut budget = Budget::new(end).with_cancel(self.prover.cancel.0.clone());
+        let mut engine = Engine::new(strategy, Setup { seed, log_limit: (core || proof).then_some(usize::MAX) });
+        match engine.run(problem, &mut budget, None) {
+            Verdict::Unsat => Ok(Slot::Answered(self.outcome(Answer::Unsat, engine))),
+            Verdict::Sat => Ok(Slot::Answered(self.outcome(Answer::Sat, engine))),
+            Verdict::GaveUp(cause) => {
                 self.cause.get_or_insert(cause);
                 Ok(Slot::GaveUp)
             }
@@ -240,13 +240,13 @@ impl Search<'_> {
         }
     }
 
-    fn outcome(&mut self, answer: Answer, evidence: Option<Evidence>) -> Outcome {
+    fn outcome(&mut self, answer: Answer, mut engine: Engine) -> Outcome {
         let (mut outcome, Self { prover, subject, .. }) = (Outcome::bare(answer), self);
-        match evidence {
-            Some(Evidence::Model(mut model)) if prover.model => {
-                outcome.model = subject.describe(&mut model, &Question::Model).map_err(Error);
+        match (engine.trace(subject.problem()).map(Refutation::new), engine.model()) {
+            (_, Some(model)) if prover.model => {
+                outcome.model = subject.describe(model, &Question::Model).map_err(Error);
             }
-            Some(Evidence::Refutation(mut refutation)) => {
+            (Some(mut refutation), _) => {
                 if prover.core {
                     let (places, mut seen) = (refutation.core(subject.problem()), FxHashSet::default());
                     let inputs = &subject.problem().inputs;

@@ -52,6 +52,10 @@ struct Used {
 }
 
 impl Refutation {
+    pub(crate) fn new(trace: crate::engines::Trace) -> Self {
+        *trace.0
+    }
+
     /// The solver must have a conclusion.
     pub(crate) fn of_search(facts: Facts, solver: Solver, instantiator: Instantiator) -> Self {
         Self { facts, search: Search::Logged((solver, instantiator).into()), spent: None }

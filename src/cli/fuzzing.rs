@@ -7,7 +7,8 @@ use std::path::Path;
 
 use super::input::Language;
 use super::{check, transcript};
-use crate::engines::{self, Run};
+use crate::budget::{Budget, Limit};
+use crate::engines::{Engine, Setup};
 use crate::schedule::{Class, Rounds, Schedule, StepPlan};
 use crate::strategy::Strategy;
 use crate::strategy::file::{StrategyFile, parse_versioned};
@@ -92,8 +93,7 @@ fn search(text: &str) -> Option<()> {
     let (text, spec) = text.split_once(DIVIDER)?;
     let (strategy, mut subject) =
         (spec.parse().ok()?, problem(text.as_bytes(), Language::by_content(text.as_bytes())?)?);
-    let run = Run { steps: Some(20_000), seed: 0, logs: false, log_limit: 0, progress: None };
-    engines::run(subject.problem(), &strategy, run);
+    Engine::new(&strategy, Setup::default()).run(subject.problem(), &mut Budget::new(Limit::steps(20_000)), None);
     Some(())
 }
 

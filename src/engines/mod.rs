@@ -8,6 +8,7 @@ mod stats;
 
 use serde::{Deserialize, Serialize};
 
+use crate::budget::Budget;
 use crate::certify::Refutation;
 use crate::engines::instantiation::{Instantiator, witnesses};
 use crate::logic::{Op, Problem, Role, TermId, Terms};
@@ -35,8 +36,80 @@ pub(crate) struct Report {
     pub(crate) stats: Stats,
 }
 
+/// What a run needs beside its strategy.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Setup {
+    pub(crate) seed: u64,
+    /// If a core or a proof may be asked for, the bytes that their log may take. A log does not change the search.
+    pub(crate) log_limit: Option<usize>,
+}
+
+/// Told the statistics now and then, since a run that is killed returns none.
+pub(crate) type Progress<'a> = Option<&'a mut dyn FnMut(&Stats)>;
+
+/// How a refutation was found, for `certify`.
+pub(crate) struct Trace(pub(crate) Box<Refutation>);
+
+/// One strategy at work on one problem. Every call takes the same problem, whose term store grows.
+pub(crate) struct Engine {
+    strategy: Strategy,
+    setup: Setup,
+    stats: Stats,
+    evidence: Option<Evidence>,
+}
+
+impl Engine {
+    pub(crate) fn new(strategy: &Strategy, setup: Setup) -> Self {
+        Self { strategy: strategy.clone(), setup, stats: Stats::default(), evidence: None }
+    }
+
+    /// Searches until there is a verdict, or the budget says to stop.
+    pub(crate) fn run(&mut self, problem: &mut Problem, budget: &mut Budget, progress: Progress<'_>) -> Verdict {
+        let (Setup { seed, log_limit }, steps) = (self.setup, Some(budget.left_to_pause()));
+        problem.terms.halt.0 = Some(budget.clone());
+        let progress = progress.map(|it| it as &mut dyn FnMut(&Stats));
+        let own = Run { steps, seed, logs: log_limit.is_some(), log_limit: log_limit.unwrap_or(0), progress };
+        let (report, evidence, _memory) = run(problem, &self.strategy, own);
+        let was_halted = std::mem::take(&mut problem.terms.halt).is_due();
+        budget.spend(report.stats.steps);
+        (self.stats, self.evidence) = (report.stats, evidence);
+        if was_halted && matches!(report.verdict, Verdict::GaveUp(_)) { Verdict::OutOfSteps } else { report.verdict }
+    }
+
+    /// After `OutOfSteps`, whether another call goes on as if there had been no stop. If not, the budget's end
+    /// cut some work short, and only a new engine on the terms as they were read gives that result.
+    pub(crate) fn can_resume(&self) -> bool {
+        false
+    }
+
+    pub(crate) fn stats(&self, _problem: &Problem) -> Stats {
+        self.stats.clone()
+    }
+
+    /// Whether [`Self::model`] or [`Self::trace`] has anything.
+    pub(crate) fn has_evidence(&self) -> bool {
+        self.evidence.is_some()
+    }
+
+    /// The checked model behind `Sat`.
+    pub(crate) fn model(&mut self) -> Option<&mut Model> {
+        match &mut self.evidence {
+            Some(Evidence::Model(model)) => Some(model),
+            _ => None,
+        }
+    }
+
+    /// Reads out the log behind `Unsat`, once. That takes time, so it waits until somebody asks.
+    pub(crate) fn trace(&mut self, _problem: &mut Problem) -> Option<Trace> {
+        match self.evidence.take_if(|evidence| matches!(evidence, Evidence::Refutation(_))) {
+            Some(Evidence::Refutation(refutation)) => Some(Trace(refutation)),
+            _ => None,
+        }
+    }
+}
+
 /// What a run may spend, and who watches it.
-pub(crate) struct Run<'a> {
+struct Run<'a> {
     pub(crate) steps: Option<u64>,
     pub(crate) seed: u64,
     /// Whether to keep the log that a core or a proof comes from. It does not change the search.
@@ -48,18 +121,14 @@ pub(crate) struct Run<'a> {
 }
 
 /// What stands behind an answer.
-pub(crate) enum Evidence {
+enum Evidence {
     Model(Box<Model>),
     Refutation(Box<Refutation>),
 }
 
 /// Runs until there is a verdict. The problem's term store grows; its inputs stay. Also returns the
 /// evidence, and the search's memory, which is slow to free, so that a caller can report first.
-pub(crate) fn run(
-    problem: &mut Problem,
-    strategy: &Strategy,
-    mut run: Run<'_>,
-) -> (Report, Option<Evidence>, impl Sized + use<>) {
+fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) -> (Report, Option<Evidence>, impl Sized + use<>) {
     if let Some((report, evidence)) = arithmetic::decide(problem, strategy, &run) {
         return (report, evidence, None);
     }

@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::channel::{self, Channel, Reply};
-use crate::engines::Evidence;
+use crate::certify::Refutation;
+use crate::engines::Engine;
 use crate::syntax::{Question, Subject};
 
 /// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.
@@ -77,18 +78,19 @@ impl Winner {
 }
 
 /// The worker's side: replies until it is killed.
-pub(super) fn serve(socket: &UnixStream, subject: &mut dyn Subject, mut evidence: Option<Evidence>) -> io::Result<()> {
+pub(super) fn serve(socket: &UnixStream, subject: &mut dyn Subject, engine: &mut Engine) -> io::Result<()> {
+    let mut refutation = None;
     for line in BufReader::new(socket).lines() {
-        let reply = match (serde_json::from_str(&line?)?, &mut evidence) {
-            (Request::Model(question), Some(Evidence::Model(model))) => subject.describe(model, &question),
-            (Request::Model(_), _) => Err("satisfiability was shown without a model".into()),
-            (Request::Core, Some(Evidence::Refutation(refutation))) => {
-                Ok(serde_json::to_string(&refutation.core(subject.problem()))?)
-            }
-            (Request::Proof, Some(Evidence::Refutation(refutation))) => {
+        let request = serde_json::from_str(&line?)?;
+        refutation = refutation.or_else(|| engine.trace(subject.problem()).map(Refutation::new));
+        let reply = match (request, engine.model(), &mut refutation) {
+            (Request::Model(question), Some(model), _) => subject.describe(model, &question),
+            (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
+            (Request::Core, _, Some(refutation)) => Ok(serde_json::to_string(&refutation.core(subject.problem()))?),
+            (Request::Proof, _, Some(refutation)) => {
                 refutation.proof(subject.problem()).and_then(|proof| subject.print_proof(&proof))
             }
-            (Request::Core | Request::Proof, _) => Err("no refutation was logged".into()),
+            (Request::Core | Request::Proof, ..) => Err("no refutation was logged".into()),
         };
         channel::send(socket, &reply)?;
     }

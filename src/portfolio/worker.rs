@@ -24,7 +24,8 @@ use serde::{Deserialize, Serialize};
 use super::channel::Channel;
 use super::interrupt::{self, Interrupt};
 use super::{Ending, SliceRecord, TICK, winner};
-use crate::engines::{self, Report, Run, Stats, Verdict};
+use crate::budget::{Budget, Limit};
+use crate::engines::{Engine, Report, Setup, Stats, Verdict};
 use crate::strategy::Strategy;
 use crate::syntax::Subject;
 
@@ -295,15 +296,10 @@ fn work(task: Task<'_>, mut pipe: &UnixStream) -> io::Result<()> {
     let mut send = |message: Message| pipe.write_all(format!("\n{}\n", serde_json::to_string(&message)?).as_bytes());
     // If progress cannot be sent, neither can the report, which is where that shows.
     let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
-    let run = Run {
-        steps: task.steps,
-        seed: task.seed,
-        progress: if task.progress { Some(&mut progress) } else { None },
-        logs: task.log_limit.is_some(),
-        log_limit: task.log_limit.unwrap_or(0),
-    };
-    let (report, evidence, memory) = engines::run(task.subject.problem(), task.strategy, run);
-    std::mem::forget(memory);
-    send(Message::Done { report, has_evidence: evidence.is_some() })?;
-    winner::serve(pipe, task.subject, evidence)
+    let mut engine = Engine::new(task.strategy, Setup { seed: task.seed, log_limit: task.log_limit });
+    let (problem, mut budget) = (task.subject.problem(), Budget::new(task.steps.map_or(Limit::NONE, Limit::steps)));
+    let verdict = engine.run(problem, &mut budget, if task.progress { Some(&mut progress) } else { None });
+    let report = Report { verdict, stats: engine.stats(problem) };
+    send(Message::Done { report, has_evidence: engine.has_evidence() })?;
+    winner::serve(pipe, task.subject, &mut engine)
 }

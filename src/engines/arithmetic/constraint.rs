@@ -13,7 +13,7 @@ pub(super) enum Relation {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Constraint {
+pub(crate) struct Constraint {
     pub(super) sum: Polynomial,
     pub(super) relation: Relation,
 }

@@ -11,7 +11,11 @@ use crate::preprocess::simplified;
 use crate::strategy::{Strategy, Technique};
 
 /// `None` if the strategy has no `g`, or the problem is of another kind.
-pub(crate) fn decide(problem: &mut Problem, strategy: &Strategy, run: &Run<'_>) -> Option<(Report, Option<Evidence>)> {
+pub(in crate::engines) fn decide(
+    problem: &mut Problem,
+    strategy: &Strategy,
+    run: &Run<'_>,
+) -> Option<(Report, Option<Evidence>)> {
     let limit = run.steps.unwrap_or(u64::MAX);
     let (terms, inputs) = (&mut problem.terms, &problem.inputs);
     let formulas = || inputs.iter().map(|input| input.formula);

@@ -44,7 +44,7 @@ pub(crate) struct Quantifier {
 }
 
 impl Quantifier {
-    pub(crate) fn compile(
+    pub(super) fn compile(
         solver: &mut Solver,
         fact: Fact,
         formula: TermId,
