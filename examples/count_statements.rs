@@ -1,6 +1,6 @@
 //! Prints how many statements the `tptp` crate, unaided, reads in each file, or where it stops.
 //!
-//! `scripts/certificates.py` uses this to show that other programs can read the proofs.
+//! `scripts/soundness/certificates.py` uses this to show that other programs can read the proofs.
 
 use std::{env, fs, io};
 

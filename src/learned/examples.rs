@@ -1,4 +1,4 @@
-//! What `scripts/fit.py` learns from: the candidates of a search that succeeded, and which of them it needed.
+//! What `scripts/train/fit.py` learns from: the candidates of a search that succeeded, and which of them it needed.
 
 use std::fs;
 

@@ -11,7 +11,7 @@ pub(crate) use examples::is_collecting;
 
 const HIDDEN: usize = 32;
 
-/// A build for `scripts/fit.py` reads its weights at run time, and writes examples.
+/// A build for `scripts/train/fit.py` reads its weights at run time, and writes examples.
 const IS_FOR_FITTING: bool = option_env!("HERBRAND_FITTING").is_some();
 
 /// The name and the text of a file in `weights/`.

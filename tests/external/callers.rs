@@ -77,7 +77,9 @@ fn the_starexec_archive_gives_checkable_answers_under_its_limits() {
         ("fnt.p", "include('Axioms/men.ax'). fof(goal, conjecture, mortal(plato) => man(plato))."),
     ]);
     printed(
-        Command::new(project("scripts/starexec.sh")).arg(folder.path("a.tgz")).arg(env!("CARGO_BIN_EXE_herbrand")),
+        Command::new(project("scripts/package/starexec.sh"))
+            .arg(folder.path("a.tgz"))
+            .arg(env!("CARGO_BIN_EXE_herbrand")),
         true,
     );
     printed(Command::new("tar").args(["-xzf", "a.tgz"]).current_dir(folder.path("")), true);

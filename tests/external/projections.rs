@@ -17,7 +17,7 @@ fn answers(script: &str) -> Vec<String> {
     run.answers().into_iter().map(String::from).collect()
 }
 
-/// Has `scripts/check_models.py` confirm a model of each problem.
+/// Has `scripts/soundness/check_models.py` confirm a model of each problem.
 fn confirm(extension: &str, problems: &[String]) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("projections-{extension}"));
     fs::create_dir_all(&folder).unwrap();
@@ -28,7 +28,7 @@ fn confirm(extension: &str, problems: &[String]) {
     }
     fs::write(folder.join("index.tsv"), index).unwrap();
     let mut command = Command::new("python3");
-    command.args(["scripts/check_models.py", env!("CARGO_BIN_EXE_herbrand")]).arg(folder);
+    command.args(["scripts/soundness/check_models.py", env!("CARGO_BIN_EXE_herbrand")]).arg(folder);
     let output = command.args(["--time", "60", "--judge-time", "60", "--", "--strategy", "m"]).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), format!("{} confirmed\n", problems.len()), "{output:?}");
 }

@@ -1,4 +1,4 @@
-//! One program for all targets, so that the library is built once. `scripts/fuzz.py` runs it.
+//! One program for all targets, so that the library is built once. `scripts/soundness/fuzz.py` runs it.
 
 #![no_main]
 

@@ -23,7 +23,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from texts import TPTP_WORD, answer, commands, output, output_on, statements, with_includes
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import TPTP_WORD, answer, commands, output, output_on, statements, with_includes
 
 CHECK_SECONDS = 300
 STEP_SECONDS = 2

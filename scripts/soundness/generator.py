@@ -3,7 +3,7 @@
 from functools import reduce
 from random import Random
 
-from formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, is_symbol, is_variable, mapped, subterms
+from soundness.formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, is_symbol, is_variable, mapped, subterms
 
 # The sorts of a problem, and whether it has uninterpreted functions and predicates.
 THEORIES = [

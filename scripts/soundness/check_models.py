@@ -14,8 +14,9 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from results import Corpus
-from texts import TPTP_TOKEN, TPTP_WORD, commands, output, output_on, with_includes
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import TPTP_TOKEN, TPTP_WORD, Corpus, commands, output, output_on, with_includes
 
 FAILURES = ("WRONG", "MISSING")
 

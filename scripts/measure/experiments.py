@@ -9,11 +9,13 @@ import gzip
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
-from results import Corpus
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-ROOT = Path(__file__).resolve().parent.parent
+from common import ROOT, Corpus
+
 HAMMERS = ["isabelle", "isabelle-small", "mizar", "mizar-large", "hol4", "coq"]
 COMPOSITIONS = ["e", "u", "m", "e;u", "e+u", "e;m", "e+m"]
 BASE = "c;e+u"

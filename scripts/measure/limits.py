@@ -19,7 +19,9 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
-from results import Corpus
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import Corpus
 
 # 99 runs in 100 are to end within the first after the limit, and all within the second.
 ALLOWED_SECONDS = (0.05, 0.25)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the archive that StarExec and CASC take.
 #
-#   scripts/starexec.sh ARCHIVE.tgz [BINARY]
+#   scripts/package/starexec.sh ARCHIVE.tgz [BINARY]
 #
 # Without BINARY it builds a static one, which runs whatever C library the nodes have.
 set -euo pipefail
@@ -10,7 +10,7 @@ if [ $# -lt 1 ] || [ $# -gt 2 ]; then
     echo "usage: $0 ARCHIVE.tgz [BINARY]" >&2
     exit 2
 fi
-root=$(cd "$(dirname "$0")/.." && pwd)
+root=$(cd "$(dirname "$0")/../.." && pwd)
 binary=${2:-}
 if [ -z "$binary" ]; then
     target=$(rustc -vV | sed -n 's/^host: //p')
@@ -23,8 +23,8 @@ stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 mkdir "$stage/bin"
 install -m 755 "$binary" "$stage/bin/herbrand"
-install -m 755 "$root/scripts/starexec_run.sh" "$stage/bin/starexec_run_theorem"
-install -m 755 "$root/scripts/starexec_run.sh" "$stage/bin/starexec_run_nontheorem"
+install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_theorem"
+install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_nontheorem"
 cp "$root"/LICENSE-* "$stage"
 echo "$("$binary" --version), a first-order theorem prover by quantifier instantiation" >"$stage/starexec_description.txt"
 tar -czf "$stage/archive" -C "$stage" --owner=0 --group=0 bin starexec_description.txt LICENSE-APACHE LICENSE-MIT

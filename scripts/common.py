@@ -1,16 +1,24 @@
-"""Reads a corpus and tables of runs on it, and judges the answers."""
+"""What the scripts share: reading a corpus and tables of runs, running programs, and taking problems apart."""
 
 import csv
 import gzip
 import hashlib
+import os
+import re
+import subprocess
+import tempfile
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parent.parent
 ANSWERS = ("sat", "unsat")
 # One problem in so many is held out of fitting, to show how well the fit carries over.
 HELD_OUT = 5
+SMT_TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"[^"]*"|[()]|[^\s()|";]+')
+TPTP_WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\$*\w+"""
+TPTP_TOKEN = re.compile(rf"%[^\n]*|/\*.*?\*/|{TPTP_WORD}|\S", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -76,3 +84,63 @@ class Corpus:
 
     def unconfirmed(self, runs: dict[str, Run]) -> list[str]:
         return [it for it, run in runs.items() if run.answer == "sat" and it not in self.status]
+
+
+def output(command: list[str], seconds: float) -> str:
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=seconds, check=False)
+    except subprocess.TimeoutExpired:
+        return "timeout"
+    return done.stdout + done.stderr
+
+
+def output_on(command: list[str], suffix: str, text: str, seconds: float) -> str:
+    with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
+        file.write(text)
+        file.flush()
+        return output([*command, file.name], seconds)
+
+
+def answer(printed: str) -> str:
+    """`sat`, `unsat` or `unknown`, from the output of any prover."""
+    if re.search(r"(?m)^unsat$|SZS status (Unsatisfiable|Theorem|ContradictoryAxioms)", printed):
+        return "unsat"
+    return "sat" if re.search(r"(?m)^sat$|SZS status (Counter)?Satisfiable", printed) else "unknown"
+
+
+def commands(script: str) -> Iterator[list[str]]:
+    """The tokens of each outermost list."""
+    tokens: list[str] = []
+    depth = 0
+    for token in SMT_TOKEN.findall(script):
+        if not token.startswith(";"):
+            tokens.append(token)
+            depth += (token == "(") - (token == ")")
+            if depth == 0:
+                yield tokens
+                tokens = []
+
+
+def statements(text: str) -> Iterator[list[str]]:
+    """The language, name, role and formula of each TPTP statement, and then its annotations."""
+    fields: list[str] = []
+    depth = start = 0
+    for match in TPTP_TOKEN.finditer(text):
+        token = match[0]
+        if depth == 0 and token[0].islower():
+            fields = [token]
+        if depth == 1 and token in ",)":
+            fields.append(text[start : match.start()].lstrip())
+        depth += (token in "([") - (token in ")]")
+        if depth == 1 and token in "(,":
+            start = match.end()
+        if depth == 0 and token == ".":
+            yield fields
+
+
+def with_includes(problem: Path) -> str:
+    def included(match: re.Match[str]) -> str:
+        beside = problem.parent / match[1]
+        return with_includes(beside if beside.exists() else Path(os.environ["TPTP"]) / match[1])
+
+    return re.sub(r"^include\('([^']*)'\)\.", included, problem.read_text(errors="replace"), flags=re.MULTILINE)

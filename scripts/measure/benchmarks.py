@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Writes docs/benchmarks.md and its plots, from the tables in docs/runs and schedules/runs.
 
-The page's text is in scripts/benchmarks.md.
+The page's text is in scripts/measure/benchmarks.md.
 """
 
 import argparse
@@ -11,11 +11,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from string import Template
 
-import cactus
-import experiments
-import rebuild
-from experiments import BASE, COMPOSITIONS, HAMMERS, ROOT, VARIANTS
-from results import Corpus, Runs, is_held_out, problem_key, read_runs
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import ROOT, Corpus, Runs, is_held_out, problem_key, read_runs
+from measure import cactus, experiments
+from measure.experiments import BASE, COMPOSITIONS, HAMMERS, VARIANTS
+from train import rebuild
 
 DOCS = ROOT / "docs"
 LIMIT = 5
@@ -135,7 +136,7 @@ def main() -> None:
     if wrong := corpus.wrong(race.ours) + corpus.wrong(brief):
         sys.exit(f"wrong answers on {', '.join(wrong)}")
     hammers = corpus.problems(HAMMERS)
-    page = Template((ROOT / "scripts" / "benchmarks.md").read_text()).substitute(
+    page = Template(Path(__file__).with_suffix(".md").read_text()).substitute(
         papers(corpus),
         race=race.table(),
         fitted=race.fitted(),

@@ -16,13 +16,16 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
+from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from brute_force import has_small_model
-from formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, mapped, smtlib, subterms, tptp
-from generator import disguised, generate
-from texts import output, output_on
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import output, output_on
+from soundness.brute_force import has_small_model
+from soundness.formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, mapped, smtlib, subterms, tptp
+from soundness.generator import disguised, generate
 
 BATCH = 50
 STEPS = 100_000

@@ -9,13 +9,17 @@ The binary must have been built with HERBRAND_FITTING=1.
 import argparse
 import os
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from results import digest, is_held_out, problem_key
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import digest, is_held_out, problem_key
 
 Array = NDArray[np.float32]
 HIDDEN = 32
@@ -108,7 +112,7 @@ def fit(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--weights", type=Path, default=Path(__file__).resolve().parent.parent / "weights")
+    parser.add_argument("--weights", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
     parser.add_argument("--examples", type=Path, default=Path("target/examples"), help="default target/examples")
     commands = parser.add_subparsers(required=True)
     collecting = commands.add_parser("collect")

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from formulas import QUANTIFIERS, Problem, Term, is_symbol, is_variable, subterms
+from soundness.formulas import QUANTIFIERS, Problem, Term, is_symbol, is_variable, subterms
 
 MOST_ELEMENTS = 3
 # The partial tables that are tried for one size.

@@ -14,11 +14,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
-from differential import strategy
-from formulas import smtlib, tptp
-from generator import generate
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-ROOT = Path(__file__).resolve().parent.parent
+from common import ROOT
+from soundness.differential import strategy
+from soundness.formulas import smtlib, tptp
+from soundness.generator import generate
+
 WORK = ROOT / "target/fuzz"
 # The sources whose string literals are a target's keywords.
 SOURCES = {
@@ -26,8 +28,8 @@ SOURCES = {
     "tptp": ["syntax/tptp"],
     "strategy": ["strategy"],
     "schedule": ["schedule", "strategy"],
-    "table": ["schedule/table"],
-    "certificate": ["syntax", "check", "evidence", "cli"],
+    "table": ["tuning/table"],
+    "certificate": ["syntax", "check", "proof", "model", "cli"],
     "search": ["syntax", "strategy"],
 }
 LONGEST_INPUT = 8192

@@ -18,7 +18,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from results import ANSWERS, Corpus
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import ANSWERS, Corpus
 
 COMPLETE_PASSES = "u select=0 sub=normal prune=on unfold=30 miniscope=on sorts=on"
 SZS = {"Theorem": "unsat", "Unsatisfiable": "unsat", "Satisfiable": "sat", "CounterSatisfiable": "sat"}

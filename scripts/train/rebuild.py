@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-FOLDER = Path(__file__).resolve().parent.parent / "schedules"
+FOLDER = Path(__file__).resolve().parents[2] / "schedules"
 BUDGETS = [0.1, 0.3, 1, 2, 5, 10, 24, 180]
 SLICES = "0.03,0.05,0.07,0.1,0.15,0.2,0.3,0.5,0.7,1,1.5,2,3,5"
 # Times vary by about so many percent between runs, and allowing for that solves more held-out problems.

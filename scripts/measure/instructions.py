@@ -12,7 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from results import Corpus
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import Corpus
 
 SUITES = ["isabelle", "mizar", "hol4", "coq"]
 # The first does no search, so it shows the cost of preprocessing and compiling.
