@@ -25,9 +25,9 @@ mod budget;
 
 mod logic;
 
-mod strategy;
-
 mod learned;
+
+mod strategy;
 
 mod proof;
 

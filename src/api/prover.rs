@@ -96,12 +96,23 @@ impl Prover {
     /// # Ok::<(), herbrand::Error>(())
     /// ```
     pub fn strategy(self, strategy: &str) -> Result<Self, Error> {
-        Ok(Self { schedule: Schedule::of_one(catalogue::strategy(strategy).map_err(Error)?).into(), ..self })
+        Ok(self.with_schedule(Schedule::of_one(catalogue::strategy(strategy).map_err(Error)?)))
     }
 
     /// Runs a schedule: `any`, `unsat`, `sat` or a file, as for `--schedule`.
     pub fn schedule(self, schedule: &str) -> Result<Self, Error> {
-        Ok(Self { schedule: Arc::new(catalogue::schedule(schedule).map_err(Error)?), ..self })
+        Ok(self.with_schedule(catalogue::schedule(schedule).map_err(Error)?))
+    }
+
+    fn with_schedule(self, mut schedule: Schedule) -> Self {
+        schedule.learning = self.schedule.learning.clone();
+        Self { schedule: schedule.into(), ..self }
+    }
+
+    /// Ranks premises, instances and clauses by the weights in this file, as for `--weights`.
+    pub fn weights(mut self, file: impl AsRef<std::path::Path>) -> Result<Self, Error> {
+        Arc::make_mut(&mut self.schedule).learning = catalogue::learning(Some(file.as_ref()), None).map_err(Error)?;
+        Ok(self)
     }
 
     /// Limits the wall-clock time of each call of [`Self::prove`].

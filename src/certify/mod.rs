@@ -18,7 +18,6 @@ use rustc_hash::FxHashMap;
 
 use crate::engines::arithmetic::Trace;
 use crate::engines::instantiation::Instantiator;
-use crate::learned;
 use crate::logic::{Problem, TermId};
 use crate::preprocess::{Facts, write_examples};
 use crate::proof::{Proof, Rule, StepId};
@@ -74,7 +73,7 @@ impl Refutation {
             (Origin::Assertion(formula), None) => Some(formula),
             _ => None,
         });
-        if learned::is_collecting() {
+        if self.facts.examples.is_some() {
             instantiator.write_examples(solver, asserted.clone());
         }
         let mut sources = instantiator.instances_among(solver, asserted.clone());
@@ -99,8 +98,8 @@ impl Refutation {
             _ => None,
         };
         let core = Vec::from_iter(self.facts.derivation.ancestry(steps).into_iter().filter_map(place));
-        if learned::is_collecting() {
-            write_examples(&mut problem.terms, &problem.inputs, &core);
+        if let Some(folder) = self.facts.examples.take() {
+            write_examples(folder, &mut problem.terms, &problem.inputs, &core);
         }
         core
     }

@@ -61,12 +61,20 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value = "0")]
     pub(super) seed: u64,
 
+    /// Rank premises, instances and clauses by these weights, not the built-in ones
+    #[arg(long, value_name = "FILE")]
+    pub(super) weights: Option<PathBuf>,
+
+    /// Add to this folder what a refutation teaches, to train weights on; implies --core
+    #[arg(long, value_name = "FOLDER")]
+    pub(super) training_examples: Option<PathBuf>,
+
     /// Print the model, if the problem has one
     #[arg(long)]
     pub(super) model: bool,
 
     /// Print the names of the inputs that a refutation uses
-    #[arg(long)]
+    #[arg(long, default_value_if("training_examples", clap::builder::ArgPredicate::IsPresent, "true"))]
     pub(super) core: bool,
 
     /// Make each core smaller by proving again, as far as time allows; for TPTP, implies --core
@@ -150,6 +158,10 @@ pub(super) struct Preprocess {
     /// Run the passes of this strategy
     #[arg(long, value_name = "NAME|FILE|SPEC", default_value = "default")]
     pub(super) strategy: String,
+
+    /// Rank premises by these weights, not the built-in ones
+    #[arg(long, value_name = "FILE")]
+    pub(super) weights: Option<PathBuf>,
 
     /// Stop before Skolemization, clausification and sort inference
     #[arg(long)]

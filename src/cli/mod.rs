@@ -85,6 +85,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         (None, schedule) => catalogue::schedule(schedule.as_deref().unwrap_or(arguments.intent.schedule()))?,
     };
     disguise.settings.iter().for_each(|settings| schedule.set(settings));
+    schedule.learning = catalogue::learning(arguments.weights.as_deref(), arguments.training_examples.as_deref())?;
     let settings = Settings {
         jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
         memory: arguments.memory_limit.map(portfolio::bytes_in),

@@ -18,7 +18,8 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// The exit code, or what is wrong with the arguments. Standard output gets a whole problem or nothing.
 pub(super) fn run(arguments: &Preprocess) -> Result<i32, String> {
-    let strategy = catalogue::strategy(&arguments.strategy)?;
+    let mut strategy = catalogue::strategy(&arguments.strategy)?;
+    strategy.options.learning = catalogue::learning(arguments.weights.as_deref(), None)?;
     Ok(match translate(arguments, &strategy.options) {
         Ok(text) => exit_code(io::stdout().write_all(text.as_bytes()).map(|()| true)),
         Err(cause) => {

@@ -48,6 +48,8 @@ pub(crate) struct Fact {
 /// A problem between two passes.
 #[derive(Debug, Default)]
 pub(crate) struct Facts {
+    /// Where a refutation of them is to leave examples for training.
+    pub(crate) examples: Option<crate::learned::ExampleFolder>,
     pub(crate) list: Vec<Fact>,
     pub(crate) derivation: Derivation,
     /// With these two, a model of the facts becomes a model of the input.
@@ -134,6 +136,7 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 /// Runs the first passes, which leave nested quantifiers in their formulas.
 pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
+    facts.examples = options.learning.examples.clone();
     let needs_ranks = options.preprocess.ranked
         || options.preprocess.premises
             + options.enumerate.pool
@@ -141,7 +144,7 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
             + options.saturation.learned_clause_cost
             > 0;
     if needs_ranks && inputs.iter().any(|input| terms.is_quantified(input.formula)) {
-        facts.timed("rank", |facts| rank::run(terms, facts, options.preprocess.premises));
+        facts.timed("rank", |facts| rank::run(terms, facts, options.preprocess.premises, &options.learning));
     }
     if options.preprocess.select > 0 {
         facts.timed("select", |facts| select::run(terms, facts, options));

@@ -1,4 +1,4 @@
-//! Ranks the premises by their fitted chance of being in a proof.
+//! Ranks the premises by their learned chance of being in a proof.
 //!
 //! The features are a formula's shape, what it shares with the goal, and its place among the others.
 //! Hammers list their best guesses first and libraries their latest facts last, which shows in
@@ -7,7 +7,7 @@
 use super::Facts;
 use super::select::distances_by;
 use super::uses::{Uses, shared};
-use crate::learned::{self, Learned, flag, log, log2};
+use crate::learned::{Candidates, ExampleFolder, Features, Learning, Network, features, flag, log, log2};
 use crate::logic::{Input, Op, SortId, TermId, Terms};
 
 const FEATURES: usize = 48;
@@ -18,8 +18,8 @@ const FLOWS: usize = 3;
 const NEIGHBOURHOODS: [usize; 2] = [3, 24];
 
 /// The goal keeps rank 0. Keeps only so many premises, unless that is 0.
-pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32) {
-    let costs = costs(terms, facts, &mut Learned::new(learned::PREMISE));
+pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32, learning: &Learning) {
+    let costs = costs(terms, facts, &mut Network::new(Candidates::Premises, learning));
     let premises = Vec::from_iter((0..costs.len()).filter(|&at| !facts.list[at].goal));
     (1..).zip(sorted_by(premises, &costs)).for_each(|(rank, at)| facts.list[at].rank = rank);
     if kept > 0 {
@@ -28,14 +28,15 @@ pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32) {
 }
 
 /// Writes the examples from a refutation that needed the inputs at these places.
-pub(crate) fn write_examples(terms: &mut Terms, inputs: &[Input], core: &[usize]) {
-    let (facts, mut fitted) = (super::assert_inputs(terms, inputs), Learned::new(learned::PREMISE));
-    costs(terms, &facts, &mut fitted);
+pub(crate) fn write_examples(folder: ExampleFolder, terms: &mut Terms, inputs: &[Input], core: &[usize]) {
+    let learning = Learning { weights: None, examples: Some(folder) };
+    let (facts, mut network) = (super::assert_inputs(terms, inputs), Network::new(Candidates::Premises, &learning));
+    costs(terms, &facts, &mut network);
     let fate = |&at: &usize, _| {
         let fact = facts.list[at];
         (!fact.goal).then(|| (core.contains(&facts.derivation.origin(fact.step)), 0))
     };
-    fitted.examples.iter().for_each(|examples| examples.write(fate));
+    network.examples.iter().for_each(|examples| examples.write(fate));
 }
 
 fn sorted_by(mut places: Vec<usize>, values: &[f32]) -> Vec<usize> {
@@ -43,7 +44,7 @@ fn sorted_by(mut places: Vec<usize>, values: &[f32]) -> Vec<usize> {
     places
 }
 
-fn costs(terms: &Terms, facts: &Facts, fitted: &mut Learned<usize, FEATURES>) -> Vec<f32> {
+fn costs(terms: &Terms, facts: &Facts, network: &mut Network<usize, FEATURES>) -> Vec<f32> {
     let count = facts.list.len();
     let symbols = Uses::of_symbols(terms, facts);
     let distances = TOLERANCES.map(|tolerance| distances_by(&symbols, facts, tolerance, FARTHEST));
@@ -63,53 +64,63 @@ fn costs(terms: &Terms, facts: &Facts, fitted: &mut Learned<usize, FEATURES>) ->
     let cost = |(at, uses): (usize, &[_])| {
         let [near, far] = NEIGHBOURHOODS.map(|reach| mean(at.saturating_sub(reach), at + reach + 1));
         let place = facts.derivation.origin(facts.list[at].step);
-        let among_others = [
-            log(count),
-            log(at),
-            log(count - at),
-            at as f32 / count as f32,
-            log(place.abs_diff(goal)),
-            goal as f32 / count as f32,
-            flag(place < goal),
-            slope,
-            slope * (at as f32 / count as f32 - 0.5),
-            near,
-            far,
-            mean(0, count),
-            log(standings[at]),
-            distances[0][at].into(),
-            distances[1][at].into(),
-            log(uses.len() - shared(uses).count()),
-        ];
+        let among_others = features! {
+            facts: log(count),
+            facts_before: log(at),
+            facts_after: log(count - at),
+            place: at as f32 / count as f32,
+            gap_to_goal: log(place.abs_diff(goal)),
+            goal_place: goal as f32 / count as f32,
+            is_before_goal: flag(place < goal),
+            slope: slope,
+            slope_here: slope * (at as f32 / count as f32 - 0.5),
+            near_likeness: near,
+            far_likeness: far,
+            mean_likeness: mean(0, count),
+            standing: log(standings[at]),
+            strict_distance: distances[0][at].into(),
+            tolerant_distance: distances[1][at].into(),
+            own_symbols: log(uses.len() - shared(uses).count()),
+        };
         let shape = shape(terms, facts.formula(facts.list[at]));
-        let parts = [&among_others[..], &shape, &by_symbols[at].features, &by_pairs[at].features];
-        let mut features = parts.into_iter().flatten();
-        fitted.cost(std::array::from_fn(|_| *features.next().expect("the parts add up")), || at)
+        let (symbols, pairs) = (&by_symbols[at].features, &by_pairs[at].features);
+        let mut values =
+            [&among_others.values[..], &shape.values, &symbols.values, &pairs.values].into_iter().flatten();
+        let names = || {
+            let parts = [
+                ("", &among_others.names[..]),
+                ("", shape.names),
+                ("symbols_", symbols.names),
+                ("pairs_", pairs.names),
+            ];
+            parts.iter().flat_map(|(prefix, names)| names.iter().map(move |name| [*prefix, name].concat())).collect()
+        };
+        network.cost_of(&std::array::from_fn(|_| *values.next().expect("the parts add up")), names, || at)
     };
     symbols.by_fact().enumerate().map(cost).collect()
 }
 
-fn shape(terms: &Terms, formula: TermId) -> [f32; 8] {
+fn shape(terms: &Terms, formula: TermId) -> Features<8> {
     let (vars, body) = terms.binder(formula).map_or((0, formula), |binder| (binder.vars.len(), binder.body));
     let sides = if terms.op(body) == Op::Eq { terms.args(body) } else { &[] };
     let is_formula = |&side: &TermId| terms.sort(side) == SortId::BOOL;
-    [
-        log(terms.size(formula)),
-        log(vars),
-        flag(terms.is_quantified(body)),
-        flag(terms.op(body) == Op::Or),
-        flag(matches!(terms.op(terms.atom(body).0), Op::App(_))),
-        flag(sides.first().is_some_and(is_formula)),
-        flag(sides.first().is_some_and(|side| !is_formula(side))),
-        sides.iter().map(|&side| log(terms.size(side))).reduce(|one, other| (one - other).abs()).unwrap_or(0.0),
-    ]
+    features! {
+        size: log(terms.size(formula)),
+        variables: log(vars),
+        has_inner_quantifier: flag(terms.is_quantified(body)),
+        is_disjunction: flag(terms.op(body) == Op::Or),
+        is_literal: flag(matches!(terms.op(terms.atom(body).0), Op::App(_))),
+        is_equivalence: flag(sides.first().is_some_and(is_formula)),
+        is_equation: flag(sides.first().is_some_and(|side| !is_formula(side))),
+        imbalance: sides.iter().map(|&side| log(terms.size(side))).reduce(|one, other| (one - other).abs()).unwrap_or(0.0),
+    }
 }
 
 /// How like the goal a fact is.
 struct Likeness {
     /// Of the information in both, the share that they have in common.
     overlap: f32,
-    features: [f32; 12],
+    features: Features<12>,
 }
 
 impl Likeness {
@@ -134,20 +145,20 @@ impl Likeness {
                 (sum, logs, least) = (sum + own, logs + log2(own + 1e-7), least.min(log2(own + 1e-7)));
             }
             let [outside, inside] = tallies;
-            let features = [
-                log(outside.0),
-                log(inside.0),
-                log2(1.0 + outside.1),
-                log2(1.0 + inside.1),
-                outside.2,
-                inside.2,
-                inside.1 / (inside.1 + outside.1 + 0.1),
-                inside.1 / of_goal,
-                log2(of_goal),
-                log2(sum + 1e-7),
-                logs / (outside.0 + inside.0).max(1) as f32,
-                least,
-            ];
+            let features = features! {
+                outside_goal: log(outside.0),
+                inside_goal: log(inside.0),
+                information_outside: log2(1.0 + outside.1),
+                information_inside: log2(1.0 + inside.1),
+                rarest_outside: outside.2,
+                rarest_inside: inside.2,
+                share_inside: inside.1 / (inside.1 + outside.1 + 0.1),
+                share_of_goal: inside.1 / of_goal,
+                goal_information: log2(of_goal),
+                attention: log2(sum + 1e-7),
+                mean_attention: logs / (outside.0 + inside.0).max(1) as f32,
+                least_attention: least,
+            };
             Self { overlap: inside.1 / (of_goal + outside.1), features }
         };
         uses.by_fact().map(likeness).collect()

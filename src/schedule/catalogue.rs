@@ -1,10 +1,12 @@
-//! Finds the strategy or schedule that the user names.
+//! Finds the strategy, schedule or weights that the user names.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
 use super::Schedule;
+use crate::learned::{ExampleFolder, Learning, Weights};
 use crate::strategy::Strategy;
 use crate::strategy::file::{self, StrategyFile, parse_versioned};
 use crate::syntax::text;
@@ -29,6 +31,17 @@ pub(crate) fn schedule<S: DeserializeOwned>(argument: &str) -> Result<Schedule<S
     load(super::BUILT_IN, argument).unwrap_or_else(|| {
         Err(format!("`{argument}` is not a built-in schedule ({}) or a file", names(super::BUILT_IN)))
     })
+}
+
+pub(crate) fn weights(file: &Path) -> Result<Weights, String> {
+    let bytes = text::read(file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
+    Weights::parse(&String::from_utf8_lossy(&bytes)).map_err(|fault| format!("{}:{fault}", file.display()))
+}
+
+/// Reads the file of weights and makes the folder for examples, if there are any.
+pub(crate) fn learning(file: Option<&Path>, folder: Option<&Path>) -> Result<Learning, String> {
+    let weights = file.map(weights).transpose()?.map(Arc::new);
+    Ok(Learning { weights, examples: folder.map(ExampleFolder::create).transpose()? })
 }
 
 /// `None` if the argument is no built-in name and does not look like a file.

@@ -9,6 +9,7 @@ mod steps;
 
 use serde::{Deserialize, Serialize};
 
+use crate::learned::Learning;
 use crate::logic::Problem;
 use crate::strategy::Strategy;
 pub(crate) use features::{Class, Classified, Conditions, Feature};
@@ -23,7 +24,7 @@ pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "
 const MOST_UNSTRETCHED: f64 = 10_000.0;
 
 /// `S` is `String` where a schedule is not run, since a table may name another prover's strategies.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a schedule file", bound = "S: Deserialize<'de>")]
 pub(crate) struct Schedule<S = Strategy> {
     #[serde(default)]
@@ -34,11 +35,14 @@ pub(crate) struct Schedule<S = Strategy> {
     /// The last, and only the last, has no condition.
     #[serde(deserialize_with = "file::lists")]
     lists: Vec<List<S>>,
+    /// Given to every strategy that is run.
+    #[serde(skip)]
+    pub(crate) learning: Learning,
     #[serde(rename = "version")]
     _version: u64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with slices", bound = "S: Deserialize<'de>")]
 pub(crate) struct List<S = Strategy> {
     #[serde(default)]
@@ -53,7 +57,7 @@ pub(crate) struct Slice<S = Strategy> {
     #[serde(deserialize_with = "file::seconds")]
     pub(crate) seconds: f64,
     pub(crate) strategy: S,
-    /// Neighbours with the same number are fitted to a time limit together.
+    /// Neighbours with the same number are scaled to a time limit together.
     #[serde(default = "file::first_stage")]
     pub(crate) stage: u32,
 }
@@ -73,7 +77,11 @@ impl Schedule {
     /// The slices to run, given so many seconds of all jobs together.
     pub(crate) fn slices_for(&self, problem: &Problem, seconds: f64) -> Vec<Slice> {
         let stretch = (problem.inputs.len() as f64 / MOST_UNSTRETCHED).max(1.0);
-        let stretched = |slice: &Slice| Slice { seconds: stretch * slice.seconds, ..slice.clone() };
+        let stretched = |slice: &Slice| {
+            let mut slice = Slice { seconds: stretch * slice.seconds, ..slice.clone() };
+            slice.strategy.options.learning = self.learning.clone();
+            slice
+        };
         self.list_for(problem, seconds).slices.iter().map(stretched).collect()
     }
 
@@ -87,7 +95,7 @@ impl Schedule {
 
 impl<S> Schedule<S> {
     pub(crate) fn new(lists: Vec<List<S>>) -> Self {
-        Self { description: String::new(), recipe: None, lists, _version: 1 }
+        Self { description: String::new(), recipe: None, lists, learning: Learning::default(), _version: 1 }
     }
 
     /// Runs one strategy to the limit.

@@ -110,7 +110,11 @@ macro_rules! options {
         pub(crate) enum Owner { $($owner),+ }
 
         #[derive(Clone, Debug, Default, PartialEq, Eq)]
-        pub(crate) struct Options { $(pub(crate) $group: $owner,)+ }
+        pub(crate) struct Options {
+            $(pub(crate) $group: $owner,)+
+            /// No SPEC sets or shows this.
+            pub(crate) learning: crate::learned::Learning,
+        }
 
         impl Options {
             /// Every option, in the table's order.

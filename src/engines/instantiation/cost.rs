@@ -1,16 +1,16 @@
-//! What an instance costs: a sum of a few measures, and a cost that was fitted to proofs.
+//! What an instance costs: a sum of a few measures, and a cost that was learned from proofs.
 
 use crate::engines::instantiation::ccfv::Evaluator;
 use crate::engines::instantiation::instances::Instances;
 use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
-use crate::learned::{Learned, Weights, flag, log, log2};
+use crate::learned::{Candidates, Features, Learning, Network, features, flag, log, log2};
 use crate::logic::{Id, IdVec, Op};
 use crate::smt::Solver;
 use crate::smt::egraph::{NodeId, Nodes};
 use crate::strategy::Options;
 
 const FEATURES: usize = 36;
-const STEPS_FOR_FITTED: u64 = 5;
+const STEPS_FOR_NETWORK: u64 = 5;
 /// A new term costs 1.
 const GENERATION_COST: u32 = 4;
 
@@ -22,30 +22,31 @@ pub(super) struct Candidate<'a> {
     pub(super) source: NodeId,
     /// Its literals that are not yet false.
     pub(super) open: u32,
+    /// The features `width`, `breadth` and `found`.
     /// For a match: the terms of its trigger, their symbols, and how many were found with it.
     /// For a tuple: how wide its domains are, the size of the largest, and how many were found before it.
     pub(super) shape: [usize; 3],
 }
 
 pub(super) struct Costs {
-    fitted: Option<Learned<(QuantifierId, Nodes), FEATURES>>,
-    /// What the fitted cost is multiplied by.
+    network: Option<Network<(QuantifierId, Nodes), FEATURES>>,
+    /// What the learned cost is multiplied by.
     factor: f32,
 }
 
 impl Costs {
-    pub(super) fn new(weights: Weights, factor: u32) -> Self {
-        Self { fitted: (factor > 0).then(|| Learned::new(weights)), factor: factor as f32 }
+    pub(super) fn new(candidates: Candidates, factor: u32, learning: &Learning) -> Self {
+        Self { network: (factor > 0).then(|| Network::new(candidates, learning)), factor: factor as f32 }
     }
 
     /// The candidates so far compete with no later ones.
     pub(super) fn note_fresh_start(&mut self) {
-        self.fitted.iter_mut().flat_map(|it| &mut it.examples).for_each(|examples| examples.now += 1);
+        self.network.iter_mut().flat_map(|it| &mut it.examples).for_each(|examples| examples.now += 1);
     }
 
     /// Writes the examples from a refutation.
     pub(super) fn write_examples(&self, is_needed: impl Fn(QuantifierId, &[NodeId]) -> bool) {
-        for examples in self.fitted.iter().flat_map(|it| &it.examples) {
+        for examples in self.network.iter().flat_map(|it| &it.examples) {
             examples.write(|(id, nodes), start| Some((is_needed(*id, nodes), start)));
         }
     }
@@ -66,10 +67,10 @@ impl Costs {
             + evaluator.new_terms
             + options.costs.cost_size * size
             + options.costs.cost_distance * u32::from(quantifier.distance);
-        let Some(fitted) = &mut self.fitted else { return sum };
-        solver.spend(STEPS_FOR_FITTED);
+        let Some(network) = &mut self.network else { return sum };
+        solver.spend(STEPS_FOR_NETWORK);
         let key = || (candidate.quantifier, candidate.bindings.into());
-        sum + (self.factor * fitted.cost(candidate.features(solver, evaluator, quantifiers, instances), key)) as u32
+        sum + (self.factor * network.cost(&candidate.features(solver, evaluator, quantifiers, instances), key)) as u32
     }
 }
 
@@ -80,7 +81,7 @@ impl Candidate<'_> {
         evaluator: &mut Evaluator,
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         instances: &Instances,
-    ) -> [f32; FEATURES] {
+    ) -> Features<FEATURES> {
         let quantifier = &quantifiers[self.quantifier];
         // Of the open literals: the known atoms, and the known and unknown arguments.
         let (pattern, mut known_atoms, mut arguments, mut open_negatives) = (&quantifier.pattern, 0, [0; 2], 0);
@@ -108,43 +109,43 @@ impl Candidate<'_> {
         let is_equation = |atom| solver.terms.op(quantifier.pattern.slots[atom].term) == Op::Eq;
         let positives = quantifier.literals.iter().filter(|literal| literal.positive);
         let vars = self.bindings.len().max(1) as f32;
-        [
-            log(quantifier.rank),
-            quantifier.distance.into(),
-            log(quantifiers.len()),
-            log(quantifier.literals.len()),
-            log(positives.clone().count()),
-            flag(positives.clone().any(|literal| is_equation(literal.atom))),
-            log(quantifier.pattern.slots.len()),
-            log(self.bindings.len()),
-            flag(quantifier.is_typing),
-            flag(quantifier.condition.is_some()),
-            log(instances.per_quantifier.get(self.quantifier).copied().unwrap_or(0)),
-            log(instances.len()),
-            log(self.open),
-            log(quantifier.literals.len() as u32 - self.open),
-            log(evaluator.new_terms),
-            log(self.shape[0]),
-            log(self.shape[1]),
-            log(self.shape[2]),
-            log(source.generation),
-            log(source.size),
-            self.source.index() as f32 / egraph.len() as f32,
-            maker.map_or(-1.0, |(maker, _)| log(quantifiers[maker].rank)),
-            flag(maker.is_some_and(|(maker, _)| maker == self.quantifier)),
-            maker.map_or(-1.0, |(_, ranks)| log2(1.0 + ranks)),
-            maker.map_or(-1.0, |(maker, _)| log(instances.per_quantifier[maker])),
-            log(known_atoms),
-            log(open_negatives),
-            log(arguments[0]),
-            log(arguments[1]),
-            log(size),
-            log(largest),
-            log(generations),
-            log(latest),
-            of_goal as f32 / vars,
-            log(equals),
-            flag(has_repeats),
-        ]
+        features! {
+            rank: log(quantifier.rank),
+            distance: quantifier.distance.into(),
+            quantifiers: log(quantifiers.len()),
+            literals: log(quantifier.literals.len()),
+            positive_literals: log(positives.clone().count()),
+            has_positive_equation: flag(positives.clone().any(|literal| is_equation(literal.atom))),
+            subterms: log(quantifier.pattern.slots.len()),
+            variables: log(self.bindings.len()),
+            is_typing: flag(quantifier.is_typing),
+            is_conditional: flag(quantifier.condition.is_some()),
+            quantifier_instances: log(instances.per_quantifier.get(self.quantifier).copied().unwrap_or(0)),
+            all_instances: log(instances.len()),
+            open_literals: log(self.open),
+            false_literals: log(quantifier.literals.len() as u32 - self.open),
+            new_terms: log(evaluator.new_terms),
+            width: log(self.shape[0]),
+            breadth: log(self.shape[1]),
+            found: log(self.shape[2]),
+            source_generation: log(source.generation),
+            source_size: log(source.size),
+            source_place: self.source.index() as f32 / egraph.len() as f32,
+            maker_rank: maker.map_or(-1.0, |(maker, _)| log(quantifiers[maker].rank)),
+            maker_is_same: flag(maker.is_some_and(|(maker, _)| maker == self.quantifier)),
+            ancestor_ranks: maker.map_or(-1.0, |(_, ranks)| log2(1.0 + ranks)),
+            maker_instances: maker.map_or(-1.0, |(maker, _)| log(instances.per_quantifier[maker])),
+            known_atoms: log(known_atoms),
+            open_negatives: log(open_negatives),
+            known_arguments: log(arguments[0]),
+            unknown_arguments: log(arguments[1]),
+            total_size: log(size),
+            largest_size: log(largest),
+            total_generation: log(generations),
+            latest_generation: log(latest),
+            share_of_generation_0: of_goal as f32 / vars,
+            class_sizes: log(equals),
+            has_repeats: flag(has_repeats),
+        }
     }
 }

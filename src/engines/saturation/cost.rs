@@ -1,21 +1,21 @@
-//! What a clause costs: its weighted symbols, and a cost that was fitted to proofs.
+//! What a clause costs: its weighted symbols, and a cost that was learned from proofs.
 
 use rustc_hash::FxHashSet;
 
 use super::bank::{Bank, Head, Term};
 use super::clause::{ClauseId, Clauses, Literal, Premise};
-use crate::learned::{self, Learned, flag, log};
+use crate::learned::{Candidates, Features, Network, features, flag, log};
 use crate::logic::{Id, IdVec};
 use crate::strategy::Options;
 
 const FEATURES: usize = 48;
-const VISITS_FOR_FITTED: usize = 40;
+const VISITS_FOR_NETWORK: usize = 40;
 const LITERAL_COST: u32 = 5;
 /// Of the cost of a clause that does not descend from the goal.
 const AXIOM_PERCENT: u32 = 150;
 
 pub(super) struct Costs {
-    fitted: Option<Learned<ClauseId, FEATURES>>,
+    network: Option<Network<ClauseId, FEATURES>>,
     symbols: IdVec<Head, Symbol>,
     /// Where each term has occurred.
     terms: IdVec<Term, Seen>,
@@ -64,10 +64,11 @@ struct Tally {
 impl Costs {
     /// All clauses so far are the input.
     pub(super) fn new(bank: &Bank, clauses: &Clauses, options: &Options) -> Self {
-        let fitted = (options.saturation.learned_clause_cost > 0).then(|| Learned::new(learned::CLAUSE));
+        let network =
+            (options.saturation.learned_clause_cost > 0).then(|| Network::new(Candidates::Clauses, &options.learning));
         let (symbols, terms, children, turns) = Default::default();
-        let mut costs = Self { fitted, symbols, terms, children, inputs: clauses.all.len(), turns };
-        if costs.fitted.is_some() {
+        let mut costs = Self { network, symbols, terms, children, inputs: clauses.all.len(), turns };
+        if costs.network.is_some() {
             costs.survey(bank, clauses);
         }
         costs
@@ -108,14 +109,14 @@ impl Costs {
     }
 
     pub(super) fn note_active(&mut self, bank: &Bank, literals: &[Literal]) {
-        if self.fitted.is_some() {
+        if self.network.is_some() {
             self.see(bank, literals, Seen::Active);
             literals.iter().flat_map(Literal::sides).for_each(|side| self.symbols[bank.nodes[side].head].uses += 1);
         }
     }
 
     pub(super) fn note_turn(&mut self, id: ClauseId) {
-        if let Some(examples) = self.fitted.as_mut().and_then(|fitted| fitted.examples.as_mut()) {
+        if let Some(examples) = self.network.as_mut().and_then(|network| network.examples.as_mut()) {
             *self.turns.entry(id) = Some(examples.now);
             examples.now += 1;
         }
@@ -123,7 +124,7 @@ impl Costs {
 
     /// Writes the examples from a refutation that needed these clauses.
     pub(super) fn write_examples(&self, clauses: &Clauses, needed: impl Iterator<Item = ClauseId>) {
-        let Some(examples) = self.fitted.as_ref().and_then(|fitted| fitted.examples.as_ref()) else { return };
+        let Some(examples) = self.network.as_ref().and_then(|network| network.examples.as_ref()) else { return };
         let needed = FxHashSet::from_iter(needed);
         let texts = FxHashSet::from_iter(needed.iter().map(|&id| clauses.literals(id)));
         examples.write(|&id, _| {
@@ -138,9 +139,12 @@ impl Costs {
         let symbols: u32 = literals.iter().flat_map(Literal::sides).map(|side| bank.nodes[side].cost).sum();
         let cost = symbols + LITERAL_COST * literals.len() as u32;
         let cost = cost.saturating_mul(if descent.is_from_goal() { 100 } else { AXIOM_PERCENT });
-        let features = self.fitted.is_some().then(|| self.features(bank, clauses, id));
-        let fitted = self.fitted.as_mut().zip(features).map_or(0.0, |(fitted, features)| fitted.cost(features, || id));
-        cost.saturating_add((100.0 * options.saturation.learned_clause_cost as f32 * fitted) as u32)
+        if self.network.is_none() {
+            return cost;
+        }
+        let features = self.features(bank, clauses, id);
+        let learned = self.network.as_mut().map_or(0.0, |network| network.cost(&features, || id));
+        cost.saturating_add((100.0 * options.saturation.learned_clause_cost as f32 * learned) as u32)
     }
 
     fn count(&self, bank: &Bank, term: Term, depth: u32, tally: &mut Tally) {
@@ -163,13 +167,13 @@ impl Costs {
         }
     }
 
-    fn features(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId) -> [f32; FEATURES] {
+    fn features(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId) -> Features<FEATURES> {
         let (literals, clause) = (clauses.literals(id), &clauses.all[id]);
         let mut tally = Tally { rarest: 20.0, ..Tally::default() };
         literals.iter().flat_map(Literal::sides).for_each(|side| self.count(bank, side, 0, &mut tally));
         let size_of = |literals: &[Literal]| literals.iter().map(|literal| literal.size(bank)).sum::<u32>();
         let size = size_of(literals);
-        bank.visit(VISITS_FOR_FITTED + size as usize);
+        bank.visit(VISITS_FOR_NETWORK + size as usize);
         let how_many = |test: &dyn Fn(&Literal) -> bool| log(literals.iter().filter(|it| test(it)).count());
         let symbols = (size - tally.vars).max(1) as f32;
 
@@ -186,60 +190,57 @@ impl Costs {
         let parents = descent.parents.unwrap_or([id; 2]);
         let [older, newer] = [parents[0].min(parents[1]), parents[0].max(parents[1])];
         parents.iter().for_each(|&parent| *self.children.entry(parent) += 1);
+        let is_balanced = |it: &Literal| it.is_equation() && bank.nodes[it.left].size == bank.nodes[it.right].size;
         let is_rewritten = clauses.premises(id).iter().any(|premise| matches!(premise, Premise::Rewrite(..)));
-        [
-            log(size),
-            log(tally.depth),
-            log(tally.vars),
-            log(clause.vars.count_ones()),
-            log(tally.constants),
-            tally.ground as f32 / symbols,
-            tally.of_goal as f32 / symbols,
-            log(tally.seen[0]),
-            log(tally.seen[1]),
-            log(tally.seen[2]),
-            log(tally.seen[3]),
-            tally.ranks / symbols,
-            tally.worst_rank,
-            tally.frequencies / symbols,
-            tally.rarest,
-            log(literals.len()),
-            how_many(&|it| it.positive && it.is_equation()),
-            how_many(&|it| it.positive && !it.is_equation()),
-            how_many(&|it| !it.positive && it.is_equation()),
-            how_many(&|it| it.sides().all(|side| bank.nodes[side].vars == 0)),
-            how_many(&|it| it.sides().any(|side| bank.as_var(side).is_some())),
-            literals.first().map_or(0.0, |it| log(it.size(bank))),
-            flag(descent.is_from_goal()),
-            log(descent.age),
-            log(descent.goals),
-            log(descent.axioms),
-            descent.ranks / descent.axioms.max(1) as f32,
-            descent.worst_rank,
-            flag(id.index() < self.inputs),
-            flag(older == newer),
-            flag(is_rewritten),
-            flag(clauses.literals(parents[0]).iter().any(|it| it.positive && it.is_equation())),
-            flag(older.index() < self.inputs),
-            log(size_of(clauses.literals(older))),
-            log(size_of(clauses.literals(newer))),
-            log(clauses.literals(older).len()),
-            log(clauses.literals(newer).len()),
-            log(self.children[older]),
-            log(self.children[newer]),
-            log(self.inputs),
-            fewest_opposites,
-            most_opposites,
-            opposing_goal,
-            fewest_uses,
-            most_uses,
-            log(clauses.assumptions(id).len()),
-            flag(clauses.premises(id).is_empty()),
-            flag(
-                literals
-                    .first()
-                    .is_some_and(|it| it.is_equation() && bank.nodes[it.left].size == bank.nodes[it.right].size),
-            ),
-        ]
+        features! {
+            size: log(size),
+            depth: log(tally.depth),
+            variable_occurrences: log(tally.vars),
+            variables: log(clause.vars.count_ones()),
+            constants: log(tally.constants),
+            ground_share: tally.ground as f32 / symbols,
+            goal_symbol_share: tally.of_goal as f32 / symbols,
+            new_terms: log(tally.seen[0]),
+            active_terms: log(tally.seen[1]),
+            axiom_terms: log(tally.seen[2]),
+            goal_terms: log(tally.seen[3]),
+            mean_symbol_rank: tally.ranks / symbols,
+            worst_symbol_rank: tally.worst_rank,
+            mean_frequency: tally.frequencies / symbols,
+            least_frequency: tally.rarest,
+            literals: log(literals.len()),
+            positive_equations: how_many(&|it| it.positive && it.is_equation()),
+            positive_atoms: how_many(&|it| it.positive && !it.is_equation()),
+            negative_equations: how_many(&|it| !it.positive && it.is_equation()),
+            ground_literals: how_many(&|it| it.sides().all(|side| bank.nodes[side].vars == 0)),
+            variable_sides: how_many(&|it| it.sides().any(|side| bank.as_var(side).is_some())),
+            first_literal_size: literals.first().map_or(0.0, |it| log(it.size(bank))),
+            is_from_goal: flag(descent.is_from_goal()),
+            age: log(descent.age),
+            goal_ancestors: log(descent.goals),
+            axiom_ancestors: log(descent.axioms),
+            mean_ancestor_rank: descent.ranks / descent.axioms.max(1) as f32,
+            worst_ancestor_rank: descent.worst_rank,
+            is_input: flag(id.index() < self.inputs),
+            has_one_parent: flag(older == newer),
+            is_rewritten: flag(is_rewritten),
+            parent_has_equation: flag(clauses.literals(parents[0]).iter().any(|it| it.positive && it.is_equation())),
+            older_parent_is_input: flag(older.index() < self.inputs),
+            older_parent_size: log(size_of(clauses.literals(older))),
+            newer_parent_size: log(size_of(clauses.literals(newer))),
+            older_parent_literals: log(clauses.literals(older).len()),
+            newer_parent_literals: log(clauses.literals(newer).len()),
+            older_parent_children: log(self.children[older]),
+            newer_parent_children: log(self.children[newer]),
+            input_clauses: log(self.inputs),
+            fewest_opposites: fewest_opposites,
+            most_opposites: most_opposites,
+            opposing_goal: opposing_goal,
+            fewest_uses: fewest_uses,
+            most_uses: most_uses,
+            assumptions: log(clauses.assumptions(id).len()),
+            has_no_premises: flag(clauses.premises(id).is_empty()),
+            is_balanced_equation: flag(literals.first().is_some_and(is_balanced)),
+        }
     }
 }

@@ -5,7 +5,7 @@
 //! quantifier takes more tuples at once as it grows. Narrow domains are tried first, and every few
 //! rounds all terms are, which keeps it fair. When nothing is left, the e-graph is a model.
 //!
-//! With a pool, the tuples of all quantifiers compete by their fitted cost, and only the best are taken.
+//! With a pool, the tuples of all quantifiers compete by their learned cost, and only the best are taken.
 
 mod domain;
 mod tuples;
@@ -17,7 +17,7 @@ use super::encoding::Encoding;
 use super::instances::latest;
 use super::quantifier::{Literal, Quantifier, QuantifierId};
 use super::queue::Queue;
-use crate::learned;
+use crate::learned::Candidates;
 use crate::logic::{IdVec, SymbolKind, Terms};
 use crate::smt::egraph::{NodeId, Nodes};
 use crate::strategy::Options;
@@ -28,8 +28,8 @@ use tuples::Next;
 /// One round in this many ranges over all terms.
 const WIDE_PERIOD: u64 = 4;
 
-/// In a pool the fitted cost outweighs the others.
-const FITTED_FACTOR: u32 = 100;
+/// In a pool the learned cost outweighs the others.
+const LEARNED_FACTOR: u32 = 100;
 
 /// How to enumerate for one quantifier.
 struct Plan {
@@ -80,7 +80,11 @@ impl Enumerate {
         seed: u64,
     ) -> Self {
         let plans = quantifiers.iter().map(|quantifier| Plan::new(terms, quantifier, encoding)).collect();
-        let costs = Costs::new(learned::TUPLE, if options.enumerate.pool > 0 { FITTED_FACTOR } else { 0 });
+        let costs = Costs::new(
+            Candidates::Tuples,
+            if options.enumerate.pool > 0 { LEARNED_FACTOR } else { 0 },
+            &options.learning,
+        );
         let pool = Pool { costs, queue: Queue::default() };
         Self { plans, round: 0, patience: 300, rng: fastrand::Rng::with_seed(seed), pool }
     }

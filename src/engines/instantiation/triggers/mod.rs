@@ -17,7 +17,7 @@ use super::instances::latest;
 use super::quantifier::{Quantifier, QuantifierId};
 use super::queue::Queue;
 use super::{AXIOM_GENERATION, Context};
-use crate::learned;
+use crate::learned::Candidates;
 use crate::logic::{Args, IdVec, define_id};
 use crate::smt::Solver;
 use crate::smt::egraph::{Label, NodeId, Nodes};
@@ -110,7 +110,7 @@ impl Triggers {
             by_label,
             unseeded,
             queue: Queue::default(),
-            costs: Costs::new(learned::MATCH, options.costs.learned_match_cost),
+            costs: Costs::new(Candidates::Matches, options.costs.learned_match_cost, &options.learning),
             snapshot,
             changed: Vec::new(),
             step_limit: FIRST_STEP_LIMIT,
