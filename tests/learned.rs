@@ -11,8 +11,12 @@ const BUILT_IN: &str = include_str!("../weights/default.txt");
 const NETWORKS: [&str; 4] = ["match", "tuple", "clause", "premise"];
 
 /// One for each of the networks.
-const SPECS: [&str; 4] =
-    ["e ranked=on learned-match-cost=30", "u pool=10", "saturation learned-clause-cost=50", "c;e+u premises=40"];
+const SPECS: [&str; 4] = [
+    "e ranked=on learned-match-cost=30 round-limit=2",
+    "u pool=10",
+    "saturation learned-clause-cost=50",
+    "c;e+u premises=40",
+];
 
 /// A chain of three steps among many axioms that have nothing to do with it.
 fn haystack(name: impl Fn(&str) -> String) -> String {
@@ -95,10 +99,15 @@ fn saved(weights: &str) -> tempfile::NamedTempFile {
     file
 }
 
+/// Many instances and clauses compete here.
+const PRODUCT: &str = "fof(associative, axiom, ![X,Y,Z]: m(m(X,Y),Z) = m(X,m(Y,Z))).
+    fof(commutative, axiom, ![X,Y]: m(X,Y) = m(Y,X)). fof(goal, conjecture, m(a,m(b,m(c,d))) = m(d,m(c,m(b,a)))).";
+
 /// The answer and the count of steps.
 fn course(spec: &str, options: &[&Path]) -> String {
     let arguments = ["--strategy", spec, "--steps", "200000", "--stats"];
-    let output = run(herbrand().args(arguments).args(options).write_stdin(haystack(str::to_owned)));
+    let problem = if spec.contains("premises=") { haystack(str::to_owned) } else { PRODUCT.into() };
+    let output = run(herbrand().args(arguments).args(options).write_stdin(problem));
     format!("{:?} {}", output.answers(), output.stdout.lines().find(|line| line.contains("steps:")).unwrap())
 }
 
@@ -175,8 +184,10 @@ fn a_refutation_leaves_examples_with_a_column_for_each_row_of_the_weights() {
         assert!(text.starts_with(&format!("needed,stands_for,waited_from,waited_until,{}\n", names.join(","))));
         assert!(text.lines().all(|line| line.split(',').count() == 4 + names.len()));
         let needed = text.lines().filter(|line| line.starts_with("1,")).count();
-        assert!(needed == 3 || needed > 0 && network != "premise", "{spec}: {needed}");
+        assert!(needed > 0, "{spec}");
     }
+    let chain = fs::read_to_string(folder.path().join("premise-4.csv")).unwrap();
+    assert_eq!(["1,", "0,"].map(|label| chain.lines().filter(|line| line.starts_with(label)).count()), [3, 597]);
     let output = run(herbrand().args(["--training-examples", "Cargo.toml/below", "examples/ancestors.p"]));
     assert!(output.stderr.contains("cannot write examples to Cargo.toml/below"), "{}", output.stderr);
 }

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Fits the costs in weights/ to proofs.
+"""Trains weights for Herbrand's learned costs, on its own proofs.
 
 `collect` proves a list of problems, and keeps the candidates of each search that succeeds.
 `fit` trains one network to put the needed candidates ahead of those that waited beside them.
-The binary must have been built with HERBRAND_FITTING=1.
+Both use the file of `--weights`, and the built-in weights until that exists.
 """
 
 import argparse
@@ -22,6 +22,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from common import digest, is_held_out, problem_key
 
 Array = NDArray[np.float32]
+BUILT_IN = Path(__file__).resolve().parents[2] / "weights" / "default.txt"
+# The columns of a file of examples that come before the features.
+FACTS = ["needed", "stands_for", "waited_from", "waited_until"]
 HIDDEN = 32
 BATCH = 8
 RATE = 0.01
@@ -29,18 +32,26 @@ DECAYS = {"premise": 0.4, "match": 0.2, "tuple": 0.2, "clause": 0.1}
 
 
 def collect(arguments: argparse.Namespace) -> None:
-    def run(job: tuple[str, str]) -> None:
+    def run(job: tuple[str, str]) -> bool:
+        """Whether the search left examples."""
         strategy, problem = job
-        prefix = arguments.examples / f"{problem_key(problem)}-{digest(problem + strategy + arguments.round)}"
-        environment = {**os.environ, "HERBRAND_EXAMPLES": str(prefix), "HERBRAND_WEIGHTS": str(arguments.weights)}
+        folder = arguments.examples / f"{problem_key(problem)}-{digest(problem + strategy + arguments.round)}"
+        for earlier in folder.glob("*.csv"):
+            earlier.unlink()
         choice = strategy.replace("schedule ", "--schedule=") if "schedule " in strategy else f"--strategy={strategy}"
-        command = [arguments.binary, "--core", f"--steps={arguments.steps}", "-t10", choice, problem]
-        subprocess.run(command, env=environment, capture_output=True, check=False)
+        options = [f"--training-examples={folder}", f"--steps={arguments.steps}", "-t10", choice]
+        options += [f"--weights={arguments.weights}"] if arguments.weights.exists() else []
+        done = subprocess.run([arguments.binary, *options, "--", problem], capture_output=True, text=True, check=False)
+        if done.returncode == 2:
+            sys.exit(done.stderr.strip())
+        if done.returncode or done.stderr:
+            print(f"{problem}: {(done.stderr or done.stdout).strip()}", file=sys.stderr)
+        return any(folder.glob("*.csv"))
 
-    arguments.examples.mkdir(parents=True, exist_ok=True)
-    problems = arguments.list.read_text().splitlines()
+    lines = [line.strip() for line in arguments.list.read_text(encoding="utf-8-sig").splitlines()]
+    jobs = [(strategy, line) for strategy in arguments.strategies for line in lines if line and line[0] != "#"]
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        list(pool.map(run, [(strategy, problem) for strategy in arguments.strategies for problem in problems]))
+        print(f"{sum(pool.map(run, jobs))} of {len(jobs)} searches left examples in {arguments.examples}")
 
 
 @dataclass
@@ -52,14 +63,23 @@ class Search:
     rivals: Array
 
 
-def read(file: Path) -> Search | None:
-    if not file.stat().st_size:
-        return None
-    rows = np.loadtxt(file, dtype=np.float32, ndmin=2)
+def columns(file: Path) -> list[str]:
+    with file.open() as lines:
+        return lines.readline().strip().split(",")
+
+
+def read(file: Path, names: list[str]) -> Search | None:
+    """With the features in the order of `names`."""
+    header = columns(file)
+    if sorted(header) != sorted(FACTS + names):
+        sys.exit(f"{file}:1: the columns differ from those of the latest examples; collect into an empty folder")
+    places = [header.index(name) for name in FACTS + names]
+    rows = np.loadtxt(file, dtype=np.float32, delimiter=",", skiprows=1, usecols=places, ndmin=2)
     needed, others = rows[rows[:, 0] == 1], rows[rows[:, 0] == 0]
     needed = needed[:: len(needed) // 200 + 1]
     rivals = others[:, 1] * (others[:, 2] <= needed[:, 3:4]) * (others[:, 3] >= needed[:, 2:3])
-    return Search(file.name.split("-")[0], np.vstack([needed, others])[:, 4:], rivals) if rivals.any() else None
+    problem = file.parent.name.split("-")[0]
+    return Search(problem, np.vstack([needed, others])[:, len(FACTS) :], rivals) if rivals.any() else None
 
 
 def loss(layers: list[Array], search: Search) -> tuple[float, list[Array]]:
@@ -93,8 +113,34 @@ def train(searches: list[Search], steps: int, decay: float) -> list[Array]:
     return layers
 
 
+def save(file: Path, version: str, network: str, rows: dict[str, Array]) -> None:
+    """Replaces one network of the file, and keeps the others."""
+    lines, current = [], None
+    for line in (file if file.exists() else BUILT_IN).read_text(encoding="utf-8-sig").splitlines():
+        words = line.split("#")[0].split()
+        if words[:1] == ["version"]:
+            lines.append(f"version {version}")
+        elif words[:1] == ["network"]:
+            current = words[-1]
+            lines.append(line)
+            if current == network:
+                lines += [" ".join([name, *(f"{weight:.4f}" for weight in row)]) for name, row in rows.items()]
+        elif current != network or not words:
+            lines.append(line)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    draft = file.with_name(f".{file.name}.{os.getpid()}")
+    draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    draft.replace(file)
+
+
 def fit(arguments: argparse.Namespace) -> None:
-    searches = [search for file in sorted(arguments.examples.glob(f"*.{arguments.name}")) if (search := read(file))]
+    files = sorted(arguments.examples.rglob(f"{arguments.name}-*.csv"))
+    names = columns(max(files, key=os.path.getmtime))[len(FACTS) :] if files else []
+    searches = [search for file in files if (search := read(file, names))]
+    if all(is_held_out(search.problem) for search in searches):
+        sys.exit(
+            f"{arguments.examples} has too few examples for `{arguments.name}`; collect with strategies that use it"
+        )
     sample = np.vstack([search.features[::10] for search in searches])
     centre, spread = sample.mean(axis=0), sample.std(axis=0) + 0.05
     for search in searches:
@@ -102,17 +148,19 @@ def fit(arguments: argparse.Namespace) -> None:
     held_out = [search for search in searches if is_held_out(search.problem)]
     training = [search for search in searches if not is_held_out(search.problem)]
     inner, bias, outer = layers = train(training, arguments.steps, DECAYS[arguments.name])
-    for name, part in [("fitted", training), ("held out", held_out)]:
-        before, after = (np.mean([loss(own, it)[0] for it in part]) for own in ([inner, bias, 0 * outer], layers))
-        print(f"{len(part)} searches {name}: the loss falls from {before:.3f} to {after:.3f}")
+    for name, part in [("trained on", training), ("held out", held_out)]:
+        if part:
+            before, after = (np.mean([loss(own, it)[0] for it in part]) for own in ([inner, bias, 0 * outer], layers))
+            print(f"{len(part)} searches {name}: the loss falls from {before:.3f} to {after:.3f}")
     inner = inner / spread[:, None]
-    arguments.weights.mkdir(parents=True, exist_ok=True)
-    np.savetxt(arguments.weights / f"{arguments.name}.txt", np.vstack([inner, bias - centre @ inner, outer]), "%.4f")
+    rows = {**dict(zip(names, inner)), "bias": bias - centre @ inner, "output": outer}
+    save(arguments.weights, arguments.version, arguments.name, rows)
+    print(f"Wrote {arguments.weights}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--weights", type=Path, default=Path(__file__).resolve().parents[2] / "weights")
+    parser.add_argument("--weights", type=Path, default=Path("target/weights.txt"), help="default target/weights.txt")
     parser.add_argument("--examples", type=Path, default=Path("target/examples"), help="default target/examples")
     commands = parser.add_subparsers(required=True)
     collecting = commands.add_parser("collect")
@@ -126,6 +174,7 @@ def main() -> None:
     fitting = commands.add_parser("fit")
     fitting.add_argument("name", choices=DECAYS)
     fitting.add_argument("--steps", type=int, default=2500, help="default 2500")
+    fitting.add_argument("--version", default="trained", help="what result tables call the weights; default trained")
     fitting.set_defaults(work=fit)
     arguments = parser.parse_args()
     arguments.work(arguments)
