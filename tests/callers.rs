@@ -99,6 +99,94 @@ tff(refutation, plain, $false, inference(herbrand,[status(thm)],[f1,negation])).
     }
 }
 
+/// As Sledgehammer writes for E, where the premise `h` is the conjecture `~h`.
+const WITH_PREMISES: &str = "tff(fact_0_pq, axiom, ![X]: (p(X) => q(X))). tff(fact_1_idle, axiom, r).
+    tff(conj_0, conjecture, ~ ![X]: p(f(X))). tff(conj_1, conjecture, ~s). tff(conj_2, conjecture, q(f(x))).";
+
+#[test]
+fn every_stand_in_negates_each_conjecture_by_itself() {
+    for (problem, ours, theirs) in [
+        (WITH_PREMISES, "CounterSatisfiable", "Theorem"),
+        ("fof(a, conjecture, p). fof(b, conjecture, ~p).", "CounterSatisfiable", "Theorem"),
+        ("fof(a, axiom, p). fof(b, question, p). fof(c, conjecture, q).", "CounterSatisfiable", "Theorem"),
+        (
+            "fof(a, negated_conjecture, p | q). fof(b, conjecture, p). fof(c, question, q).",
+            "CounterSatisfiable",
+            "Theorem",
+        ),
+        ("fof(a, axiom, r). fof(b, conjecture, p). fof(c, conjecture, q).", "CounterSatisfiable", "CounterSatisfiable"),
+        ("fof(a, axiom, p). fof(b, conjecture, p).", "Theorem", "Theorem"),
+        ("fof(a, axiom, p). fof(b, negated_conjecture, ~p).", "Unsatisfiable", "Unsatisfiable"),
+    ] {
+        let folder = Folder::with(&[("p", problem)]);
+        assert_eq!(folder.output("--verify p"), format!("% SZS status {ours} for p\n"), "{problem}");
+        for flags in ["--conjectures any --verify", "--as eprover", "--as vampire", "--as cvc4", "--as cvc5"] {
+            assert_eq!(folder.output(&format!("{flags} p"))[1..], format!(" SZS status {theirs} for p\n"), "{problem}");
+        }
+    }
+}
+
+#[test]
+fn only_the_premises_that_were_used_are_listed() {
+    let folder = Folder::with(&[("p", WITH_PREMISES)]);
+    let expected = "# SZS status Theorem for p
+% SZS output start Refutation for p
+tff(f1, axiom, ![X]: (p(X) => q(X)), file('p', 'fact_0_pq')).
+tff(f2, conjecture, ~ ![X]: p(f(X)), file('p', 'conj_0')).
+tff(f3, conjecture, q(f(x)), file('p', 'conj_2')).
+tff(negation, negated_conjecture, ~((~ ![X]: p(f(X)))), inference(negate,[status(cth)],[f2])).
+tff(negation2, negated_conjecture, ~((q(f(x)))), inference(negate,[status(cth)],[f3])).
+tff(refutation, plain, $false, inference(herbrand,[status(thm)],[f1,negation,negation2])).
+% SZS output end Refutation for p\n";
+    assert_eq!(folder.output("--as eprover --tstp-in --tstp-out --silent --proof-object=1 p"), expected);
+    let core = folder.output("--conjectures any --minimize-core --steps 1000000 p");
+    assert!(core.ends_with("p\n% core: fact_0_pq\n% core: conj_0\n% core: conj_2\n"), "{core}");
+}
+
+#[test]
+fn a_proof_of_some_conjecture_is_no_proof_of_all() {
+    let polymorphic = "tff(t, type, p: !>[A: $tType]: (A > $o)).
+        tff(h, conjecture, ~ ![A: $tType, X: A]: p(A, X)). tff(g, conjecture, ![B: $tType, Y: B]: p(B, Y)).";
+    let first_alone = "fof(a, axiom, p). fof(b, conjecture, p). fof(c, conjecture, q).";
+    let one_name = "fof(g, conjecture, p). fof(g, conjecture, ~p).";
+    for problem in [WITH_PREMISES, polymorphic, first_alone, one_name] {
+        let folder = Folder::with(&[("p", problem)]);
+        folder.write("proof", folder.output("--conjectures any --proof p"));
+        assert_eq!(folder.output("check --conjectures any p proof"), "verified: Theorem\n");
+        let refusal = folder.run("check p proof");
+        assert!(refusal.code == Some(1) && refusal.stdout.contains("a conjecture is left out"), "{refusal:?}");
+    }
+}
+
+#[test]
+fn a_conjecture_that_is_negated_by_itself_is_neither_asserted_nor_changed() {
+    let folder = Folder::with(&[("p", "fof(a, axiom, p). fof(b, conjecture, p). fof(c, conjecture, q).")]);
+    let proof = |leaf: &str, step: &str| {
+        let text = format!(
+            "fof(a, axiom, p, file('p',a)). fof(b, conjecture, {leaf}, file('p',b)).
+            fof(n, {step},[b])). fof(f, plain, $false, inference(resolution,[status(thm)],[a,n]))."
+        );
+        folder.write("proof", text);
+        folder.run("check --conjectures any p proof").stdout
+    };
+    let negate = |formula: &str| format!("negated_conjecture, {formula}, inference(negate,[status(cth)]");
+    assert_eq!(proof("p", &negate("~p")), "verified: Theorem\n");
+    assert!(proof("q", &negate("~p")).starts_with("rejected: step b"));
+    assert!(proof("p", &negate("$false")).starts_with("rejected: step n"));
+    assert!(proof("p", "conjecture, ~p, inference(simplify,[status(thm)]").starts_with("rejected"));
+}
+
+#[test]
+fn a_countermodel_of_the_disjunction_falsifies_every_conjecture() {
+    let goals = "fof(b, conjecture, p). fof(c, conjecture, q).";
+    let folder = Folder::with(&[("neither", goals), ("one", &format!("fof(a, axiom, p). {goals}"))]);
+    folder.write("model", folder.output("--conjectures any --model neither"));
+    assert_eq!(folder.output("check --conjectures any neither model"), "verified: CounterSatisfiable\n");
+    folder.write("model", folder.output("--model one"));
+    assert_eq!(folder.output("check one model"), "verified: CounterSatisfiable\n");
+    assert!(folder.run("check --conjectures any one model").stdout.starts_with("rejected"));
+}
+
 #[test]
 fn lean_auto_hears_the_answer_first_and_may_then_ask() {
     let mut command = Folder::with(&[]).command("--as cvc5 --tlimit=60000 --produce-models");

@@ -9,6 +9,7 @@ use super::bench::{BenchArguments, TuneArguments};
 use super::input::Language;
 use super::schedule::ScheduleCommand;
 use super::setup::SetupArguments;
+use crate::syntax::tptp::Conjectures;
 
 pub(super) const EXAMPLES: &str = "Examples:
   herbrand -t 10 problem.p                           prove or disprove within 10 seconds
@@ -101,6 +102,10 @@ pub(super) struct Arguments {
     #[arg(long, value_enum)]
     pub(super) lang: Option<Language>,
 
+    /// What to prove of a TPTP problem's conjectures, if it has several
+    #[arg(long, value_enum, default_value = "all")]
+    pub(super) conjectures: Conjectures,
+
     /// Take that prover's options instead of these, and print as it does
     #[arg(long = "as", value_name = "PROVER", value_parser = super::stand_in::NAMES)]
     pub(super) stand_in: Option<String>,
@@ -148,6 +153,10 @@ pub(super) struct CheckArguments {
     /// The problem's language [default: told by its content]
     #[arg(long, value_enum)]
     pub(super) lang: Option<Language>,
+
+    /// What the certificate is to show of a TPTP problem's conjectures, if it has several
+    #[arg(long, value_enum, default_value = "all")]
+    pub(super) conjectures: Conjectures,
 }
 
 #[derive(Args)]

@@ -77,7 +77,8 @@ fn check_files(problem: Option<&Path>, output: Option<&Path>, arguments: &CheckA
     if language == Language::Smtlib {
         return check_script(&text, &name(problem), &claims, &file, arguments);
     }
-    let mut document = tptp::read(&text, problem).map_err(|error| format!("error: {error}"))?;
+    let mut document =
+        tptp::read(&text, problem).map_err(|error| format!("error: {error}"))?.proving(arguments.conjectures);
     let [claim] = &claims[..] else {
         return Err(format!("rejected: {file} has {} answers, for one problem", claims.len()));
     };

@@ -120,7 +120,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
 
     let mut out = BufWriter::new(io::stdout().lock());
     let file = path.map_or("stdin".into(), Path::to_string_lossy);
-    let result = match answer_input(path, &file, arguments.lang, &mut session, &mut out) {
+    let result = match answer_input(path, &file, arguments, &mut session, &mut out) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             session.refuse(ErrorKind::Input, format!("cannot read {file}: {error}"), &mut out).map(|()| false)
         }
@@ -133,12 +133,12 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
 fn answer_input(
     path: Option<&Path>,
     file: &str,
-    language: Option<Language>,
+    arguments: &Arguments,
     session: &mut Session,
     out: &mut impl Write,
 ) -> io::Result<bool> {
     let input = Input::open(path)?;
-    let language = language.or(input.language).unwrap_or(Language::by_extension(path));
+    let language = arguments.lang.or(input.language).unwrap_or(Language::by_extension(path));
     session.speak(language);
     // A caller may open a dialogue and have nothing to say.
     if let Some(fault) = input.fault().filter(|_| path.is_some() || language == Language::Tptp) {
@@ -149,7 +149,7 @@ fn answer_input(
         Language::Tptp => match tptp::read(&input.into_text()?, path) {
             Ok(problem) => {
                 // The process is about to exit, which frees it faster.
-                let problem = Box::leak(Box::new(problem));
+                let problem = Box::leak(Box::new(problem.proving(arguments.conjectures)));
                 let answer = session.solve(problem, Check::default());
                 session.reply(problem, &answer, out).map(|()| true)
             }

@@ -51,7 +51,8 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
     };
     let mut translation = Translation {
         disguise: Disguise { dialect, settings, check_limit: None },
-        ours: vec!["herbrand".into()],
+        // Each of them negates every conjecture by itself.
+        ours: vec!["herbrand".into(), "--conjectures=any".into()],
         // CoqHammer passes seconds where CVC4 takes milliseconds, and only it asks for this output.
         is_coqhammer: words.iter().any(|word| word == "--dump-unsat-cores-full"),
         seed: 0,
@@ -171,17 +172,16 @@ impl Dialect {
         for (number, [language, name, role, formula]) in (1..).zip(statements) {
             text += &format!("{language}(f{number}, {role}, {formula}, file('{problem}',{gap}'{}')).\n", escaped(name));
             match role.as_str() {
-                "conjecture" | "question" => goals.push((format!("f{number}"), format!("({formula})"))),
+                "conjecture" | "question" => goals.push((format!("f{number}"), formula)),
                 _ => parents.push(format!("f{number}")),
             }
         }
-        if !goals.is_empty() {
-            let (names, formulas): (Vec<String>, Vec<String>) = goals.into_iter().unzip();
-            let (names, all) = (names.join(","), formulas.join(" & "));
+        for (number, (goal, formula)) in (1..).zip(goals) {
+            let name = if number == 1 { "negation".into() } else { format!("negation{number}") };
             text += &format!(
-                "{language}(negation, negated_conjecture, ~({all}), inference(negate,[status(cth)],[{names}])).\n"
+                "{language}({name}, negated_conjecture, ~(({formula})), inference(negate,[status(cth)],[{goal}])).\n"
             );
-            parents.push("negation".into());
+            parents.push(name);
         }
         text + &format!(
             "{language}(refutation, plain, $false, inference(herbrand,[status(thm)],[{}])).",

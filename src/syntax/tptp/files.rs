@@ -49,7 +49,7 @@ impl Reader {
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
         let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, logic: None };
-        Document { problem, vocabulary, signature: self.signature, sources: self.sources }
+        Document { problem, vocabulary, signature: self.signature, sources: self.sources, negated: Default::default() }
     }
 
     pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod builder;
+mod conjectures;
 mod declare;
 mod export;
 mod fault;
@@ -30,6 +31,8 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::conjectures::Conjectures;
+use self::conjectures::Negated;
 pub(crate) use self::export::export;
 pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
@@ -45,6 +48,17 @@ pub(crate) struct Document {
     /// Without its terms, which the problem has.
     signature: signature::Signature,
     sources: sources::Sources,
+    negated: Negated,
+}
+
+impl Document {
+    /// Gives a problem that has just been read this reading of its conjectures.
+    pub(crate) fn proving(mut self, conjectures: Conjectures) -> Self {
+        if let Conjectures::Any = conjectures {
+            self.negated = Negated::all_but_last(&mut self.problem);
+        }
+        self
+    }
 }
 
 impl Subject for Document {
@@ -62,7 +76,9 @@ impl Subject for Document {
     }
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
-        proof::print(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), proof)
+        let derived = (!self.negated.is_empty()).then(|| self.negated.derive(proof));
+        let (origin, proof) = (Origin::Tptp(&self.signature, &self.sources), derived.as_ref().unwrap_or(proof));
+        self.negated.as_written(&mut self.problem, |problem| proof::print(problem, origin, proof))
     }
 
     fn statements(&self, names: &[String]) -> Vec<[String; 4]> {
@@ -76,7 +92,11 @@ impl Subject for Document {
     }
 
     fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
-        proof::read(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), text, file)
+        let origin = Origin::Tptp(&self.signature, &self.sources);
+        let mut proof =
+            self.negated.as_written(&mut self.problem, |problem| proof::read(problem, origin, text, file))?;
+        self.negated.assume(&mut self.problem, &mut proof);
+        Ok(proof)
     }
 }
 
