@@ -51,6 +51,8 @@ mod schedule;
 
 mod portfolio;
 
+mod session;
+
 mod tuning;
 
 mod api;

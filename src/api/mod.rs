@@ -54,6 +54,7 @@ pub struct Outcome {
     core: Result<Vec<String>, Error>,
     proof: Result<String, Error>,
     model: Result<String, Error>,
+    uses_conjecture: Option<bool>,
 }
 
 impl Outcome {
@@ -63,12 +64,19 @@ impl Outcome {
             false => Error(format!("the answer {answer:?} has no {what}")),
         };
         let (core, proof) = (Err(absent("core", Answer::Unsat)), Err(absent("proof", Answer::Unsat)));
-        Self { model: Err(absent("model", Answer::Sat)), core, proof, answer }
+        Self { model: Err(absent("model", Answer::Sat)), core, proof, answer, uses_conjecture: None }
     }
 
     /// What the search found out.
     pub fn answer(&self) -> &Answer {
         &self.answer
+    }
+
+    /// Whether the refutation uses a conjecture or a negated one. If not, the axioms contradict each other.
+    ///
+    /// `None` if there is no refutation or no conjecture, or if the search outgrew its log.
+    pub fn uses_conjecture(&self) -> Option<bool> {
+        self.uses_conjecture
     }
 
     /// The names of the formulas that the refutation uses, in the problem's order. It may use unnamed ones too.

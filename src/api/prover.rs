@@ -15,6 +15,7 @@ use crate::certify::Refutation;
 use crate::engines::{Engine, Setup, Verdict};
 use crate::logic::Terms;
 use crate::schedule::{Rounds, Schedule, Slice, StepPlan, allowance, catalogue};
+use crate::session::conjecture;
 use crate::strategy::Strategy;
 use crate::syntax::{Question, Subject};
 
@@ -239,7 +240,9 @@ impl Search<'_> {
         problem.terms.clone_from(&self.pristine);
         let end = Limit { steps: steps.unwrap_or(u64::MAX), time: end.into_iter().chain(self.deadline).min() };
         let mut budget = Budget::new(end).with_cancel(self.prover.cancel.0.clone());
-        let mut engine = Engine::new(strategy, Setup { seed, log_limit: (core || proof).then_some(usize::MAX) });
+        let for_conjecture = conjecture::is_stated(problem).then_some(conjecture::LOG_LIMIT);
+        let log_limit = (core || proof).then_some(usize::MAX).or(for_conjecture);
+        let mut engine = Engine::new(strategy, Setup { seed, log_limit });
         match engine.run(problem, &mut budget, None) {
             Verdict::Unsat => Ok(Slot::Answered(self.outcome(Answer::Unsat, engine))),
             Verdict::Sat => Ok(Slot::Answered(self.outcome(Answer::Sat, engine))),
@@ -258,8 +261,11 @@ impl Search<'_> {
                 outcome.model = subject.describe(model, &Question::Model).map_err(Error);
             }
             (Some(mut refutation), _) => {
+                let (places, mut seen) = (refutation.core(subject.problem()), FxHashSet::default());
+                if conjecture::is_stated(subject.problem()) {
+                    outcome.uses_conjecture = Some(conjecture::is_among(subject.problem(), places.iter().copied()));
+                }
                 if prover.core {
-                    let (places, mut seen) = (refutation.core(subject.problem()), FxHashSet::default());
                     let inputs = &subject.problem().inputs;
                     let names = places.into_iter().filter_map(|place| inputs[place].name.as_deref());
                     outcome.core = Ok(names.filter(|&name| seen.insert(name)).map(String::from).collect());

@@ -44,6 +44,7 @@ pub(super) enum Enclosure {
     /// The names, without quotes.
     Core(Vec<String>),
     NoCore(String),
+    ConjectureUnused,
 }
 
 fn as_fields<S: Serializer>(enclosures: &[Enclosure], serializer: S) -> Result<S::Ok, S::Error> {
@@ -56,6 +57,7 @@ fn as_fields<S: Serializer>(enclosures: &[Enclosure], serializer: S) -> Result<S
             Enclosure::NoProof(cause) => fields.serialize_entry("no_proof", cause),
             Enclosure::Core(names) => fields.serialize_entry("core", names),
             Enclosure::NoCore(cause) => fields.serialize_entry("no_core", cause),
+            Enclosure::ConjectureUnused => fields.serialize_entry("conjecture_used", &false),
         }?;
     }
     fields.end()
@@ -228,6 +230,9 @@ impl Style {
             (Enclosure::NoModel(cause), _) => absent("model", &cause),
             (Enclosure::NoProof(cause), _) => absent("proof", &cause),
             (Enclosure::NoCore(cause), _) => absent("core", &cause),
+            (Enclosure::ConjectureUnused, _) => {
+                format!("{} The conjecture was not used: the axioms contradict each other.", self.dialect.comment())
+            }
         }
     }
 

@@ -13,6 +13,7 @@ use crate::check::Flaw;
 use crate::portfolio::interrupt::{self, Interrupt};
 use crate::portfolio::{Budget, Ending, Outcome};
 use crate::schedule::Class;
+use crate::session::conjecture;
 use crate::syntax::{ErrorKind, Grounds, Question, Subject};
 
 const STALE: &str = "the script has changed since the latest check";
@@ -101,6 +102,14 @@ impl Session {
             let model = self.ask(Question::Model);
             take(&self.style, model.map_or_else(Enclosure::NoModel, Enclosure::Model))?;
         }
+        let is_needed = self.style.proof || self.shows_core();
+        if *answer == Answer::Unsat
+            && conjecture::is_stated(subject.problem())
+            && let Some(solved) = &mut self.solved
+            && solved.uses_conjecture(&mut self.searcher, subject, is_needed) == Some(false)
+        {
+            take(&self.style, Enclosure::ConjectureUnused)?;
+        }
         if *answer == Answer::Unsat && self.style.proof {
             let proof = self.proof(subject);
             take(&self.style, proof.map_or_else(Enclosure::NoProof, Enclosure::Proof))?;
@@ -126,7 +135,9 @@ impl Prover for Session {
         let began = self.since.elapsed();
         self.forget();
         let logs = check.logs || self.style.core || self.style.proof || self.searcher.minimizes || self.verifies;
-        let budget = Budget { deadline, steps: self.searcher.steps, log: logs.then_some(LOG_LIMIT) };
+        let log =
+            logs.then_some(LOG_LIMIT).or(conjecture::is_stated(subject.problem()).then_some(conjecture::LOG_LIMIT));
+        let budget = Budget { deadline, steps: self.searcher.steps, log };
         let slices = self.searcher.slices_for(subject.problem(), check.limit);
         let class = self.style.json.then(|| Class::of(subject.problem()));
         let mut outcome = self.searcher.portfolio.solve(subject, &slices, budget);

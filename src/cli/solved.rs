@@ -8,6 +8,7 @@ use super::transcript::Certificate;
 use crate::logic::Problem;
 use crate::portfolio::{Budget, Ending, Outcome, Portfolio, Winner};
 use crate::schedule::{Schedule, Slice, allowance};
+use crate::session::conjecture;
 use crate::strategy::Strategy;
 use crate::syntax::{Question, Subject};
 
@@ -56,6 +57,7 @@ pub(super) struct Solved {
     /// `None` if it refuted the problem and kept no log.
     winner: Option<Winner>,
     core: Option<Core>,
+    uses_conjecture: Option<bool>,
     /// The model or proof, once it is known. So what was verified is what is printed.
     certificate: Option<String>,
 }
@@ -70,7 +72,7 @@ impl Solved {
             time: turns.map(|slice| slice.time).sum(),
             steps: last.stats.as_ref().map_or(0, |stats| stats.steps),
         };
-        Some(Self { check, win, winner: outcome.winner.take(), core: None, certificate: None })
+        Some(Self { check, win, winner: outcome.winner.take(), core: None, uses_conjecture: None, certificate: None })
     }
 
     pub(super) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Result<String, String> {
@@ -119,6 +121,21 @@ impl Solved {
         Ok(self.core.insert(core).words(subject.problem(), &self.check.assumptions))
     }
 
+    /// `None` if the log does not tell in good time, unless the core `is_needed` anyway.
+    pub(super) fn uses_conjecture(
+        &mut self,
+        searcher: &mut Searcher,
+        subject: &mut dyn Subject,
+        is_needed: bool,
+    ) -> Option<bool> {
+        if is_needed || self.core.is_some() {
+            return self.first_core(searcher, subject, searcher.deadline).ok().and(self.uses_conjecture);
+        }
+        let patience = searcher.steps.is_none().then(|| conjecture::deadline(self.win.time));
+        let used = self.winner.as_mut()?.prompt_core(patience.into_iter().chain(searcher.deadline).min())?;
+        Some(conjecture::is_among(subject.problem(), used))
+    }
+
     /// The core that is known, or else that of the refutation.
     fn first_core(
         &mut self,
@@ -132,6 +149,7 @@ impl Solved {
         let groups = Groups::of(subject.problem(), self.check.assumptions.len());
         let used =
             if groups.is_empty() { Vec::new() } else { self.refuter(searcher, subject, deadline)?.core(deadline)? };
+        self.uses_conjecture = Some(conjecture::is_among(subject.problem(), used.iter().copied()));
         Ok(self.core.insert(Core::new(groups, &used)).clone())
     }
 

@@ -52,6 +52,11 @@ impl Winner {
         serde_json::from_str(&self.ask(&Request::Core, deadline, GRACE)?).map_err(|error| error.to_string())
     }
 
+    /// The same, with no grace after the deadline.
+    pub(crate) fn prompt_core(&mut self, deadline: Option<Instant>) -> Option<Vec<usize>> {
+        serde_json::from_str(&self.ask(&Request::Core, deadline, Duration::ZERO).ok()?).ok()
+    }
+
     /// In TSTP.
     pub(crate) fn proof(&mut self, deadline: Option<Instant>) -> Reply {
         self.ask(&Request::Proof, deadline, Duration::ZERO)
