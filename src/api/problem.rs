@@ -7,10 +7,10 @@ use std::path::Path;
 use super::Error;
 use crate::syntax::language::Language;
 use crate::syntax::smtlib::{Command, Reader};
-use crate::syntax::{Subject, text, tptp};
+use crate::syntax::{Document, text, tptp};
 
 /// Axioms and conjectures, read and type checked. A problem may be proved any number of times.
-pub struct Problem(pub(super) Box<dyn Subject + Send>);
+pub struct Problem(pub(super) Box<dyn Document + Send>);
 
 impl fmt::Debug for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -17,7 +17,7 @@ use crate::logic::Terms;
 use crate::schedule::{Rounds, Schedule, Slice, StepPlan, allowance, catalogue};
 use crate::session::conjecture;
 use crate::strategy::Strategy;
-use crate::syntax::{Question, Subject};
+use crate::syntax::{Document, Question};
 
 /// Ends searches from another thread. Its clones are one flag, which cannot be taken back.
 ///
@@ -153,11 +153,11 @@ impl Prover {
 
     /// Searches until there is an answer or a limit strikes. The problem is as it was afterwards.
     pub fn prove(&self, problem: &mut Problem) -> Outcome {
-        let subject = &mut *problem.0;
+        let document = &mut *problem.0;
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let slices = &self.schedule.slices_for(subject.problem(), allowance(self.steps, self.time_limit, 1));
-        let pristine = std::mem::take(&mut subject.problem().terms);
-        let mut search = Search { prover: self, subject, pristine, deadline, cause: None };
+        let slices = &self.schedule.slices_for(document.problem(), allowance(self.steps, self.time_limit, 1));
+        let pristine = std::mem::take(&mut document.problem().terms);
+        let mut search = Search { prover: self, document, pristine, deadline, cause: None };
         let ended = match self.steps {
             Some(steps) => search.counted(slices, steps),
             None => search.timed(slices),
@@ -168,7 +168,7 @@ impl Prover {
 
 struct Search<'a> {
     prover: &'a Prover,
-    subject: &'a mut dyn Subject,
+    document: &'a mut dyn Document,
     /// The terms as they were read.
     pristine: Terms,
     deadline: Option<Instant>,
@@ -179,7 +179,7 @@ struct Search<'a> {
 /// Also after a panic, which the caller may catch.
 impl Drop for Search<'_> {
     fn drop(&mut self) {
-        std::mem::swap(&mut self.subject.problem().terms, &mut self.pristine);
+        std::mem::swap(&mut self.document.problem().terms, &mut self.pristine);
     }
 }
 
@@ -236,7 +236,7 @@ impl Search<'_> {
 
     fn run(&mut self, strategy: &Strategy, steps: Option<u64>, end: Option<Instant>) -> Result<Slot, Reason> {
         self.interruption()?;
-        let (&Prover { seed, core, proof, .. }, problem) = (self.prover, self.subject.problem());
+        let (&Prover { seed, core, proof, .. }, problem) = (self.prover, self.document.problem());
         problem.terms.clone_from(&self.pristine);
         let end = Limit { steps: steps.unwrap_or(u64::MAX), time: end.into_iter().chain(self.deadline).min() };
         let mut budget = Budget::new(end).with_cancel(self.prover.cancel.0.clone());
@@ -255,24 +255,24 @@ impl Search<'_> {
     }
 
     fn outcome(&mut self, answer: Answer, mut engine: Engine) -> Outcome {
-        let (mut outcome, Self { prover, subject, .. }) = (Outcome::bare(answer), self);
-        match (engine.trace(subject.problem()).map(Refutation::new), engine.model()) {
+        let (mut outcome, Self { prover, document, .. }) = (Outcome::bare(answer), self);
+        match (engine.trace(document.problem()).map(Refutation::new), engine.model()) {
             (_, Some(model)) if prover.model => {
-                outcome.model = subject.describe(model, &Question::Model).map_err(Error);
+                outcome.model = document.describe(model, &Question::Model).map_err(Error);
             }
             (Some(mut refutation), _) => {
-                let (places, mut seen) = (refutation.core(subject.problem()), FxHashSet::default());
-                if conjecture::is_stated(subject.problem()) {
-                    outcome.uses_conjecture = Some(conjecture::is_among(subject.problem(), places.iter().copied()));
+                let (places, mut seen) = (refutation.core(document.problem()), FxHashSet::default());
+                if conjecture::is_stated(document.problem()) {
+                    outcome.uses_conjecture = Some(conjecture::is_among(document.problem(), places.iter().copied()));
                 }
                 if prover.core {
-                    let inputs = &subject.problem().inputs;
+                    let inputs = &document.problem().inputs;
                     let names = places.into_iter().filter_map(|place| inputs[place].name.as_deref());
                     outcome.core = Ok(names.filter(|&name| seen.insert(name)).map(String::from).collect());
                 }
                 if prover.proof {
-                    let proof = refutation.proof(subject.problem());
-                    outcome.proof = proof.and_then(|proof| subject.print_proof(&proof)).map_err(Error);
+                    let proof = refutation.proof(document.problem());
+                    outcome.proof = proof.and_then(|proof| document.print_proof(&proof)).map_err(Error);
                 }
             }
             _ => {}

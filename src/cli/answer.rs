@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use crate::syntax::{Grounds, Question, Subject};
+use crate::syntax::{Document, Question, UnsatQuery};
 
 /// What became of the axioms together with the negated conjectures.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,13 +30,13 @@ pub(crate) struct Check {
 
 pub(crate) trait Prover {
     /// Solves the problem as it stands.
-    fn solve(&mut self, subject: &mut dyn Subject, check: Check) -> Answer;
+    fn solve(&mut self, document: &mut dyn Document, check: Check) -> Answer;
     /// Prints the reply to `check-sat` for the answer just given (plain, with statistics, or JSON).
-    fn reply(&mut self, subject: &mut dyn Subject, answer: &Answer, out: &mut dyn Write) -> io::Result<()>;
+    fn reply(&mut self, document: &mut dyn Document, answer: &Answer, out: &mut dyn Write) -> io::Result<()>;
     /// Replies to a question about the model of the latest answer, or says why it cannot.
     fn ask(&mut self, question: Question) -> Result<String, String>;
     /// The same for the refutation of the latest answer.
-    fn justify(&mut self, subject: &mut dyn Subject, grounds: Grounds) -> Result<String, String>;
+    fn justify(&mut self, document: &mut dyn Document, query: UnsatQuery) -> Result<String, String>;
     /// Lets go of that model or refutation.
     fn forget(&mut self);
 }

@@ -13,35 +13,35 @@ use super::transcript::{self, Certificate, Claim};
 use crate::check::{self, Flaw};
 use crate::portfolio;
 use crate::syntax::smtlib::{Command, Reader};
-use crate::syntax::{ReadError, Subject, tptp};
+use crate::syntax::{Document, ReadError, tptp};
 
 /// Examines in a child process, which can be held to the limits and leaves our terms as they are.
 pub(super) fn verify(
-    subject: &mut dyn Subject,
+    document: &mut dyn Document,
     certificate: &Certificate,
     place: (&str, usize),
     deadline: Option<Instant>,
     memory: Option<u64>,
 ) -> Result<(), Flaw> {
-    let result = portfolio::isolate(|| examine(subject, certificate, place), deadline, memory);
+    let result = portfolio::isolate(|| examine(document, certificate, place), deadline, memory);
     result.unwrap_or_else(|cause| Err(Flaw::Unchecked(format!("the check was not finished: {cause}"))))
 }
 
 /// Reads and checks a certificate that comes after so many `lines` of `file`.
 pub(super) fn examine(
-    subject: &mut dyn Subject,
+    document: &mut dyn Document,
     certificate: &Certificate,
     (file, lines): (&str, usize),
 ) -> Result<(), Flaw> {
     let unreadable = |error: ReadError| Flaw::Wrong(ReadError { line: error.line + lines, ..error }.to_string());
     match certificate {
         Certificate::Proof(text) => {
-            let proof = subject.read_proof(text.as_bytes(), file).map_err(unreadable)?;
-            check::proof(subject.problem(), &proof).map_err(Flaw::Wrong)
+            let proof = document.read_proof(text.as_bytes(), file).map_err(unreadable)?;
+            check::proof(document.problem(), &proof).map_err(Flaw::Wrong)
         }
         Certificate::Model(text) => {
-            let model = subject.read_model(text, file).map_err(unreadable)?;
-            check::model(subject.problem(), &model)
+            let model = document.read_model(text, file).map_err(unreadable)?;
+            check::model(document.problem(), &model)
         }
     }
 }
@@ -126,20 +126,25 @@ fn check_script(
 }
 
 /// The answer that the claim's certificates establish.
-fn check_claim(subject: &mut dyn Subject, claim: &Claim, file: &str, limits: &CheckArguments) -> Result<Answer, Flaw> {
+fn check_claim(
+    document: &mut dyn Document,
+    claim: &Claim,
+    file: &str,
+    limits: &CheckArguments,
+) -> Result<Answer, Flaw> {
     let mut established = None;
     for (certificate, lines) in &claim.certificates {
         let (answer, kind) = match certificate {
             Certificate::Proof(_) => (Answer::Unsat, "proof"),
             Certificate::Model(_) => (Answer::Sat, "model"),
         };
-        let words = Status::of_answer(&answer, subject.problem().has_conjecture()).words();
+        let words = Status::of_answer(&answer, document.problem().has_conjecture()).words();
         if let Some(status) = claim.statuses.iter().find(|status| !words.contains(&status.as_str())) {
             return Err(Flaw::Wrong(format!("the status is {status}, which a {kind} of this problem does not show")));
         }
         let deadline = limits.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let memory = limits.memory_limit.map(portfolio::bytes_in);
-        verify(subject, certificate, (file, *lines), deadline, memory)?;
+        verify(document, certificate, (file, *lines), deadline, memory)?;
         established = Some(answer);
     }
     established.ok_or_else(|| {

@@ -11,7 +11,7 @@ use crate::logic::{Problem, Role};
 use crate::portfolio::{Budget, Ending, interrupt};
 use crate::schedule::Slice;
 use crate::strategy::Strategy;
-use crate::syntax::Subject;
+use crate::syntax::Document;
 
 /// An attempt to do without a name may take this many times the work of the first refutation.
 const EFFORT: u32 = 4;
@@ -80,20 +80,20 @@ impl Core {
     pub(super) fn minimize(
         &mut self,
         searcher: &mut Searcher,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
         win: &Win,
         deadline: Option<Instant>,
     ) {
-        let inputs = mem::take(&mut subject.problem().inputs);
+        let inputs = mem::take(&mut document.problem().inputs);
         while let Some(&member) = self.members.range(self.untried..).next()
             && interrupt::pending_or_past(deadline).is_none()
         {
             self.untried = member + 1;
             let places = self.places_without(Some(member));
-            subject.problem().inputs = places.iter().map(|&place| inputs[place].clone()).collect();
+            document.problem().inputs = places.iter().map(|&place| inputs[place].clone()).collect();
             let budget = budget(searcher, win, deadline, self.members.range(member..).count());
-            let slices = slices(&searcher.slices_for(subject.problem(), None), win, budget);
-            let outcome = searcher.portfolio.solve(subject, &slices, budget);
+            let slices = slices(&searcher.slices_for(document.problem(), None), win, budget);
+            let outcome = searcher.portfolio.solve(document, &slices, budget);
             if outcome.ending == Ending::Unsat {
                 self.members = match outcome.winner.and_then(|mut winner| winner.core(deadline).ok()) {
                     Some(used) => self.groups.holding(used.into_iter().map(|place| places[place])),
@@ -101,7 +101,7 @@ impl Core {
                 };
             }
         }
-        subject.problem().inputs = inputs;
+        document.problem().inputs = inputs;
     }
 }
 

@@ -13,7 +13,7 @@ use crate::schedule::{Class, Rounds, Schedule, StepPlan};
 use crate::strategy::Strategy;
 use crate::strategy::file::{StrategyFile, parse_versioned};
 use crate::syntax::smtlib::{Command, Reader};
-use crate::syntax::{Subject, text, tptp};
+use crate::syntax::{Document, text, tptp};
 use crate::tuning::table::{Hints, Table};
 
 /// What parts a problem from its certificate or strategy.
@@ -35,7 +35,7 @@ pub fn feed(target: &str, bytes: &[u8]) -> bool {
     accepted.is_some()
 }
 
-fn problem(text: &[u8], language: Language) -> Option<Box<dyn Subject + '_>> {
+fn problem(text: &[u8], language: Language) -> Option<Box<dyn Document + '_>> {
     if language == Language::Tptp {
         // An include must not leave the fuzzer's own folder.
         let leaves = text.windows(2).any(|pair| pair == b"'/" || pair == b"..");
@@ -83,17 +83,17 @@ fn table(bytes: &[u8]) -> Option<()> {
 fn certificate(text: &str) -> Option<()> {
     let (text, output) = text.split_once(DIVIDER)?;
     let language = Language::by_content(text.as_bytes())?;
-    let mut subject = problem(text.as_bytes(), language)?;
+    let mut document = problem(text.as_bytes(), language)?;
     let claim = transcript::claims(output, language).ok()?.pop()?;
     let (certificate, lines) = claim.certificates.first()?;
-    check::examine(&mut *subject, certificate, ("input", *lines)).ok()
+    check::examine(&mut *document, certificate, ("input", *lines)).ok()
 }
 
 fn search(text: &str) -> Option<()> {
     let (text, spec) = text.split_once(DIVIDER)?;
-    let (strategy, mut subject) =
+    let (strategy, mut document) =
         (spec.parse().ok()?, problem(text.as_bytes(), Language::by_content(text.as_bytes())?)?);
-    Engine::new(&strategy, Setup::default()).run(subject.problem(), &mut Budget::new(Limit::steps(20_000)), None);
+    Engine::new(&strategy, Setup::default()).run(document.problem(), &mut Budget::new(Limit::steps(20_000)), None);
     Some(())
 }
 

@@ -14,7 +14,7 @@ use crate::portfolio::interrupt::{self, Interrupt};
 use crate::portfolio::{Budget, Ending, Outcome};
 use crate::schedule::Class;
 use crate::session::conjecture;
-use crate::syntax::{ErrorKind, Grounds, Question, Subject};
+use crate::syntax::{Document, ErrorKind, Question, UnsatQuery};
 
 const STALE: &str = "the script has changed since the latest check";
 
@@ -70,31 +70,31 @@ impl Session {
     }
 
     /// Checks the certificate of the latest answer, as it would be printed.
-    fn verify(&mut self, subject: &mut dyn Subject, is_sat: bool, deadline: Option<Instant>) -> Result<(), Flaw> {
+    fn verify(&mut self, document: &mut dyn Document, is_sat: bool, deadline: Option<Instant>) -> Result<(), Flaw> {
         let solved = self.solved.as_mut().expect("there is an answer");
         let certificate = if is_sat {
             solved.model(deadline)
         } else {
-            solved.proof(&mut self.searcher, subject, deadline).map(|proof| Certificate::Proof(proof.into()))
+            solved.proof(&mut self.searcher, document, deadline).map(|proof| Certificate::Proof(proof.into()))
         };
         let memory = self.searcher.portfolio.settings.memory;
-        check::verify(subject, &certificate.map_err(Flaw::Unchecked)?, ("certificate", 0), deadline, memory)
+        check::verify(document, &certificate.map_err(Flaw::Unchecked)?, ("certificate", 0), deadline, memory)
     }
 
-    fn proof(&mut self, subject: &mut dyn Subject) -> Result<String, String> {
+    fn proof(&mut self, document: &mut dyn Document) -> Result<String, String> {
         let deadline = self.searcher.deadline;
-        self.solved.as_mut().ok_or(STALE)?.proof(&mut self.searcher, subject, deadline).map(String::from)
+        self.solved.as_mut().ok_or(STALE)?.proof(&mut self.searcher, document, deadline).map(String::from)
     }
 
-    fn core(&mut self, subject: &mut dyn Subject) -> Result<(Vec<String>, Vec<String>), String> {
-        self.solved.as_mut().ok_or(STALE)?.core(&mut self.searcher, subject)
+    fn core(&mut self, document: &mut dyn Document) -> Result<(Vec<String>, Vec<String>), String> {
+        self.solved.as_mut().ok_or(STALE)?.core(&mut self.searcher, document)
     }
 
     /// Hands over what the options want with this answer, each part as soon as it is known. The core
     /// comes last, as its minimisation may use all the time that is left.
     fn enclose(
         &mut self,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
         answer: &Answer,
         mut take: impl FnMut(&Style, Enclosure) -> io::Result<()>,
     ) -> io::Result<()> {
@@ -104,20 +104,20 @@ impl Session {
         }
         let is_needed = self.style.proof || self.shows_core();
         if *answer == Answer::Unsat
-            && conjecture::is_stated(subject.problem())
+            && conjecture::is_stated(document.problem())
             && let Some(solved) = &mut self.solved
-            && solved.uses_conjecture(&mut self.searcher, subject, is_needed) == Some(false)
+            && solved.uses_conjecture(&mut self.searcher, document, is_needed) == Some(false)
         {
             take(&self.style, Enclosure::ConjectureUnused)?;
         }
         if *answer == Answer::Unsat && self.style.proof {
-            let proof = self.proof(subject);
+            let proof = self.proof(document);
             take(&self.style, proof.map_or_else(Enclosure::NoProof, Enclosure::Proof))?;
         }
         if *answer == Answer::Unsat && self.shows_core() {
-            let enclosure = match (self.core(subject), self.style.dialect) {
+            let enclosure = match (self.core(document), self.style.dialect) {
                 (Ok((names, _)), dialect) if dialect.outlines() => {
-                    Enclosure::Proof(dialect.outline(&self.style.problem, &subject.statements(&names)))
+                    Enclosure::Proof(dialect.outline(&self.style.problem, &document.statements(&names)))
                 }
                 (core, _) => core.map_or_else(Enclosure::NoCore, |(names, _)| Enclosure::Core(names)),
             };
@@ -128,7 +128,7 @@ impl Session {
 }
 
 impl Prover for Session {
-    fn solve(&mut self, subject: &mut dyn Subject, mut check: Check) -> Answer {
+    fn solve(&mut self, document: &mut dyn Document, mut check: Check) -> Answer {
         check.limit = check.limit.or(self.searcher.check_limit);
         let deadline = self.searcher.deadline_within(check.limit);
         interrupt::hold();
@@ -136,16 +136,16 @@ impl Prover for Session {
         self.forget();
         let logs = check.logs || self.style.core || self.style.proof || self.searcher.minimizes || self.verifies;
         let log =
-            logs.then_some(LOG_LIMIT).or(conjecture::is_stated(subject.problem()).then_some(conjecture::LOG_LIMIT));
+            logs.then_some(LOG_LIMIT).or(conjecture::is_stated(document.problem()).then_some(conjecture::LOG_LIMIT));
         let budget = Budget { deadline, steps: self.searcher.steps, log };
-        let slices = self.searcher.slices_for(subject.problem(), check.limit);
-        let class = self.style.json.then(|| Class::of(subject.problem()));
-        let mut outcome = self.searcher.portfolio.solve(subject, &slices, budget);
+        let slices = self.searcher.slices_for(document.problem(), check.limit);
+        let class = self.style.json.then(|| Class::of(document.problem()));
+        let mut outcome = self.searcher.portfolio.solve(document, &slices, budget);
         self.solved = Solved::new(&mut outcome, check);
         let mut rejection = None;
         if self.verifies
             && outcome.ending.is_answer()
-            && let Err(flaw) = self.verify(subject, outcome.ending == Ending::Sat, deadline)
+            && let Err(flaw) = self.verify(document, outcome.ending == Ending::Sat, deadline)
         {
             self.forget();
             match (flaw, interrupt::pending_or_past(deadline)) {
@@ -168,11 +168,11 @@ impl Prover for Session {
             Ending::Interrupted(_) | Ending::CutOff => Answer::GaveUp("interrupted".into()),
             Ending::Crashed(cause) => Answer::Error(format!("every worker crashed: {cause}")),
         };
-        self.search = Some(Search { outcome, has_conjecture: subject.problem().has_conjecture(), began, class });
+        self.search = Some(Search { outcome, has_conjecture: document.problem().has_conjecture(), began, class });
         rejection.map_or(answer, Answer::Error)
     }
 
-    fn reply(&mut self, subject: &mut dyn Subject, answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
+    fn reply(&mut self, document: &mut dyn Document, answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
         interrupt::hold();
         self.failed |= matches!(answer, Answer::Error(_));
         let search = self.search.take();
@@ -181,7 +181,7 @@ impl Prover for Session {
             _ => Status::of_answer(answer, search.as_ref().is_some_and(|search| search.has_conjecture)),
         };
         if self.style.json {
-            self.enclose(subject, answer, |_, enclosure| {
+            self.enclose(document, answer, |_, enclosure| {
                 status.enclosures.push(enclosure);
                 Ok(())
             })?;
@@ -194,7 +194,7 @@ impl Prover for Session {
         let mut print = |text: String| out.write_all(text.as_bytes()).and_then(|()| out.flush());
         print(self.style.render(&status, work.unwrap_or_default()))?;
         if !self.style.json {
-            self.enclose(subject, answer, |style, enclosure| print(style.render_enclosure(enclosure) + "\n"))?;
+            self.enclose(document, answer, |style, enclosure| print(style.render_enclosure(enclosure) + "\n"))?;
         }
         self.since = Instant::now();
         if !std::mem::replace(&mut self.replied, true) {
@@ -213,11 +213,15 @@ impl Prover for Session {
         self.solved.as_mut().ok_or(STALE)?.describe(question, self.searcher.deadline)
     }
 
-    fn justify(&mut self, subject: &mut dyn Subject, grounds: Grounds) -> Result<String, String> {
-        match grounds {
-            Grounds::Core => self.core(subject).map(|(names, _)| self.style.render_enclosure(Enclosure::Core(names))),
-            Grounds::Assumptions => self.core(subject).map(|(_, assumptions)| format!("({})", assumptions.join(" "))),
-            Grounds::Proof => self.proof(subject).map(|proof| self.style.render_enclosure(Enclosure::Proof(proof))),
+    fn justify(&mut self, document: &mut dyn Document, query: UnsatQuery) -> Result<String, String> {
+        match query {
+            UnsatQuery::Core => {
+                self.core(document).map(|(names, _)| self.style.render_enclosure(Enclosure::Core(names)))
+            }
+            UnsatQuery::Assumptions => {
+                self.core(document).map(|(_, assumptions)| format!("({})", assumptions.join(" ")))
+            }
+            UnsatQuery::Proof => self.proof(document).map(|proof| self.style.render_enclosure(Enclosure::Proof(proof))),
         }
     }
 

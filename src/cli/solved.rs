@@ -10,7 +10,7 @@ use crate::portfolio::{Budget, Ending, Outcome, Portfolio, Winner};
 use crate::schedule::{Schedule, Slice, allowance};
 use crate::session::conjecture;
 use crate::strategy::Strategy;
-use crate::syntax::{Question, Subject};
+use crate::syntax::{Document, Question};
 
 /// The bytes that a worker may log on the chance that it wins.
 pub(super) const LOG_LIMIT: usize = 256 << 20;
@@ -90,15 +90,15 @@ impl Solved {
     pub(super) fn proof(
         &mut self,
         searcher: &mut Searcher,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
         deadline: Option<Instant>,
     ) -> Result<&str, String> {
         let proof = match self.certificate.take() {
             Some(proof) => proof,
             None => {
                 // A worker that is late with the proof is killed, and the core would go with it.
-                self.first_core(searcher, subject, deadline)?;
-                self.refuter(searcher, subject, deadline)?.proof(deadline)?
+                self.first_core(searcher, document, deadline)?;
+                self.refuter(searcher, document, deadline)?.proof(deadline)?
             }
         };
         Ok(self.certificate.insert(proof))
@@ -108,48 +108,48 @@ impl Solved {
     pub(super) fn core(
         &mut self,
         searcher: &mut Searcher,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
     ) -> Result<(Vec<String>, Vec<String>), String> {
-        let mut core = self.first_core(searcher, subject, searcher.deadline)?;
+        let mut core = self.first_core(searcher, document, searcher.deadline)?;
         if searcher.minimizes {
             // A long proof may be waiting to be printed too.
             let reserve = RESERVE + Duration::from_nanos(10 * self.certificate.as_ref().map_or(0, String::len) as u64);
             let deadline =
                 searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(reserve).unwrap_or(end));
-            core.minimize(searcher, subject, &self.win, deadline);
+            core.minimize(searcher, document, &self.win, deadline);
         }
-        Ok(self.core.insert(core).words(subject.problem(), &self.check.assumptions))
+        Ok(self.core.insert(core).words(document.problem(), &self.check.assumptions))
     }
 
     /// `None` if the log does not tell in good time, unless the core `is_needed` anyway.
     pub(super) fn uses_conjecture(
         &mut self,
         searcher: &mut Searcher,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
         is_needed: bool,
     ) -> Option<bool> {
         if is_needed || self.core.is_some() {
-            return self.first_core(searcher, subject, searcher.deadline).ok().and(self.uses_conjecture);
+            return self.first_core(searcher, document, searcher.deadline).ok().and(self.uses_conjecture);
         }
         let patience = searcher.steps.is_none().then(|| conjecture::deadline(self.win.time));
         let used = self.winner.as_mut()?.prompt_core(patience.into_iter().chain(searcher.deadline).min())?;
-        Some(conjecture::is_among(subject.problem(), used))
+        Some(conjecture::is_among(document.problem(), used))
     }
 
     /// The core that is known, or else that of the refutation.
     fn first_core(
         &mut self,
         searcher: &mut Searcher,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
         deadline: Option<Instant>,
     ) -> Result<Core, String> {
         if let Some(core) = &self.core {
             return Ok(core.clone());
         }
-        let groups = Groups::of(subject.problem(), self.check.assumptions.len());
+        let groups = Groups::of(document.problem(), self.check.assumptions.len());
         let used =
-            if groups.is_empty() { Vec::new() } else { self.refuter(searcher, subject, deadline)?.core(deadline)? };
-        self.uses_conjecture = Some(conjecture::is_among(subject.problem(), used.iter().copied()));
+            if groups.is_empty() { Vec::new() } else { self.refuter(searcher, document, deadline)?.core(deadline)? };
+        self.uses_conjecture = Some(conjecture::is_among(document.problem(), used.iter().copied()));
         Ok(self.core.insert(Core::new(groups, &used)).clone())
     }
 
@@ -157,13 +157,13 @@ impl Solved {
     fn refuter(
         &mut self,
         searcher: &mut Searcher,
-        subject: &mut dyn Subject,
+        document: &mut dyn Document,
         deadline: Option<Instant>,
     ) -> Result<&mut Winner, String> {
         if self.winner.is_none() {
             let slice = Slice::new(1.0, self.win.strategy.clone());
             let budget = Budget { deadline, steps: searcher.steps, log: Some(usize::MAX) };
-            let outcome = searcher.portfolio.solve(subject, &[slice], budget);
+            let outcome = searcher.portfolio.solve(document, &[slice], budget);
             match outcome.ending {
                 Ending::Unsat => self.winner = outcome.winner,
                 Ending::Interrupted(_) => return Err("no time was left to repeat the search with a log".into()),

@@ -20,7 +20,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::schedule::Slice;
-use crate::syntax::Subject;
+use crate::syntax::Document;
 use channel::Channel;
 pub(crate) use outcome::{Ending, Outcome, SliceRecord};
 use resources::Monitor;
@@ -69,13 +69,13 @@ impl Portfolio {
     }
 
     /// Runs the slices until one answers or a limit strikes. Call [`interrupt::hold`] first.
-    pub(crate) fn solve(&mut self, subject: &mut dyn Subject, slices: &[Slice], budget: Budget) -> Outcome {
+    pub(crate) fn solve(&mut self, document: &mut dyn Document, slices: &[Slice], budget: Budget) -> Outcome {
         if let Some(interrupt) = interrupt::pending_or_past(budget.deadline) {
             return Outcome::from(Ending::Interrupted(interrupt));
         }
         self.monitor.restart();
         let mut race = Race {
-            subject,
+            document,
             slices,
             deadline: budget.deadline,
             log_limit: budget.log,
@@ -106,7 +106,7 @@ pub(crate) fn isolate<T: Serialize + DeserializeOwned>(
 
 /// What the race against the clock and the race for steps have in common.
 struct Race<'a> {
-    subject: &'a mut dyn Subject,
+    document: &'a mut dyn Document,
     slices: &'a [Slice],
     deadline: Option<Instant>,
     log_limit: Option<usize>,
@@ -121,7 +121,7 @@ impl Race<'_> {
     fn spawn(&mut self, runner: usize, steps: Option<u64>) -> Worker {
         let Settings { seed, progress, .. } = self.settings;
         let (strategy, log_limit) = (&self.slices[runner].strategy, self.log_limit);
-        Worker::spawn(runner, Task { subject: self.subject, strategy, steps, seed, progress, log_limit })
+        Worker::spawn(runner, Task { document: self.document, strategy, steps, seed, progress, log_limit })
     }
 
     /// Sleeps until a worker has news, a signal arrives or the time is up, and enforces the limits.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::channel::{self, Channel, Reply};
 use crate::certify::Refutation;
 use crate::engines::Engine;
-use crate::syntax::{Question, Subject};
+use crate::syntax::{Document, Question};
 
 /// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.
 const GRACE: Duration = Duration::from_millis(200);
@@ -83,17 +83,17 @@ impl Winner {
 }
 
 /// The worker's side: replies until it is killed.
-pub(super) fn serve(socket: &UnixStream, subject: &mut dyn Subject, engine: &mut Engine) -> io::Result<()> {
+pub(super) fn serve(socket: &UnixStream, document: &mut dyn Document, engine: &mut Engine) -> io::Result<()> {
     let mut refutation = None;
     for line in BufReader::new(socket).lines() {
         let request = serde_json::from_str(&line?)?;
-        refutation = refutation.or_else(|| engine.trace(subject.problem()).map(Refutation::new));
+        refutation = refutation.or_else(|| engine.trace(document.problem()).map(Refutation::new));
         let reply = match (request, engine.model(), &mut refutation) {
-            (Request::Model(question), Some(model), _) => subject.describe(model, &question),
+            (Request::Model(question), Some(model), _) => document.describe(model, &question),
             (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
-            (Request::Core, _, Some(refutation)) => Ok(serde_json::to_string(&refutation.core(subject.problem()))?),
+            (Request::Core, _, Some(refutation)) => Ok(serde_json::to_string(&refutation.core(document.problem()))?),
             (Request::Proof, _, Some(refutation)) => {
-                refutation.proof(subject.problem()).and_then(|proof| subject.print_proof(&proof))
+                refutation.proof(document.problem()).and_then(|proof| document.print_proof(&proof))
             }
             (Request::Core | Request::Proof, ..) => Err("no refutation was logged".into()),
         };

@@ -27,7 +27,7 @@ use super::{Ending, SliceRecord, TICK, winner};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Engine, Report, Setup, Stats, Verdict};
 use crate::strategy::Strategy;
-use crate::syntax::Subject;
+use crate::syntax::Document;
 
 /// How much is kept of what a worker prints.
 const PRINTED_BYTES: usize = 1000;
@@ -39,7 +39,7 @@ const LAST_WAIT: Duration = Duration::from_millis(1);
 static DYING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
 
 pub(super) struct Task<'a> {
-    pub(super) subject: &'a mut dyn Subject,
+    pub(super) document: &'a mut dyn Document,
     pub(super) strategy: &'a Strategy,
     pub(super) steps: Option<u64>,
     pub(super) seed: u64,
@@ -297,9 +297,9 @@ fn work(task: Task<'_>, mut pipe: &UnixStream) -> io::Result<()> {
     // If progress cannot be sent, neither can the report, which is where that shows.
     let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
     let mut engine = Engine::new(task.strategy, Setup { seed: task.seed, log_limit: task.log_limit });
-    let (problem, mut budget) = (task.subject.problem(), Budget::new(task.steps.map_or(Limit::NONE, Limit::steps)));
+    let (problem, mut budget) = (task.document.problem(), Budget::new(task.steps.map_or(Limit::NONE, Limit::steps)));
     let verdict = engine.run(problem, &mut budget, if task.progress { Some(&mut progress) } else { None });
     let report = Report { verdict, stats: engine.stats(problem) };
     send(Message::Done { report, has_evidence: engine.has_evidence() })?;
-    winner::serve(pipe, task.subject, &mut engine)
+    winner::serve(pipe, task.document, &mut engine)
 }

@@ -14,7 +14,7 @@ pub(crate) struct Listing {
 }
 
 pub(crate) struct Statement {
-    /// A wish: the printer makes it unique.
+    /// The preferred one: the printer makes it unique.
     pub(crate) name: Option<Box<str>>,
     /// Belongs to the negated goal.
     pub(crate) goal: bool,

@@ -15,7 +15,7 @@ use crate::proof::Proof;
 
 /// What can be asked about a refutation.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Grounds {
+pub(crate) enum UnsatQuery {
     Core,
     Assumptions,
     Proof,
@@ -32,7 +32,7 @@ pub(crate) enum Question {
 }
 
 /// A problem, together with what it takes to speak of its models and proofs in the input's own words.
-pub(crate) trait Subject {
+pub(crate) trait Document {
     fn problem(&mut self) -> &mut Problem;
     /// Reads a model as [`Self::describe`] prints it, which errors call `file`. Its elements stay declared.
     fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError>;

@@ -8,14 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::logic::{Symbol, SymbolKind};
 
 /// The name that something would like.
-pub(super) enum Wish {
+pub(super) enum Preference {
     /// This one if it is free, as for a symbol of the input.
     Exactly(String),
     /// This one with a number.
     Numbered(String),
 }
 
-impl Wish {
+impl Preference {
     /// `name` is the symbol's own, made legal.
     pub(super) fn of(symbol: &Symbol, name: String) -> Self {
         let is_fresh = matches!(symbol.kind, SymbolKind::Skolem | SymbolKind::Name);
@@ -65,14 +65,17 @@ impl Namespace {
         if self.take(name) { name.into() } else { self.numbered(&format!("{name}_")) }
     }
 
-    /// Grants the exact wishes first, so that no made-up name displaces one.
-    pub(super) fn grant<K: Eq + Hash>(&mut self, wishes: impl IntoIterator<Item = (K, Wish)>) -> FxHashMap<K, String> {
+    /// Grants the exact preferences first, so that no made-up name displaces one.
+    pub(super) fn grant<K: Eq + Hash>(
+        &mut self,
+        preferences: impl IntoIterator<Item = (K, Preference)>,
+    ) -> FxHashMap<K, String> {
         let (mut names, mut stems) = (FxHashMap::default(), Vec::new());
-        for (key, wish) in wishes {
-            match wish {
-                Wish::Exactly(name) if self.take(&name) => drop(names.insert(key, name)),
-                Wish::Exactly(name) => stems.push((key, name + "_")),
-                Wish::Numbered(stem) => stems.push((key, stem)),
+        for (key, preference) in preferences {
+            match preference {
+                Preference::Exactly(name) if self.take(&name) => drop(names.insert(key, name)),
+                Preference::Exactly(name) => stems.push((key, name + "_")),
+                Preference::Numbered(stem) => stems.push((key, stem)),
             }
         }
         names.extend(stems.into_iter().map(|(key, stem)| (key, self.numbered(&stem))));

@@ -8,7 +8,7 @@ use super::scope::Level;
 use super::sexp::{Items, Kind, Names, Result, Sexp};
 use super::{Command, Script};
 use crate::logic::{Input, Role};
-use crate::syntax::{ErrorKind, Grounds, Question};
+use crate::syntax::{ErrorKind, Question, UnsatQuery};
 
 /// Whether this is a standard option whose value is `true` or `false`.
 pub(crate) fn is_switch(keyword: &str) -> bool {
@@ -118,10 +118,10 @@ impl Script {
             "exit" => items.exactly("(exit)").map(|[]| Command::Exit)?,
             "get-model" => items.exactly("(get-model)").map(|[]| Command::Ask(Question::Model))?,
             "get-assignment" => items.exactly("(get-assignment)").map(|[]| Command::Ask(Question::Assignment))?,
-            "get-proof" => items.exactly("(get-proof)").map(|[]| Command::Justify(Grounds::Proof))?,
-            "get-unsat-core" => items.exactly("(get-unsat-core)").map(|[]| Command::Justify(Grounds::Core))?,
+            "get-proof" => items.exactly("(get-proof)").map(|[]| Command::Justify(UnsatQuery::Proof))?,
+            "get-unsat-core" => items.exactly("(get-unsat-core)").map(|[]| Command::Justify(UnsatQuery::Core))?,
             "get-unsat-assumptions" => {
-                items.exactly("(get-unsat-assumptions)").map(|[]| Command::Justify(Grounds::Assumptions))?
+                items.exactly("(get-unsat-assumptions)").map(|[]| Command::Justify(UnsatQuery::Assumptions))?
             }
             "get-value" => {
                 let [terms] = items.exactly("(get-value (TERM ...))")?;

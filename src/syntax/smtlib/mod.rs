@@ -38,7 +38,7 @@ use self::sort::SortMeaning;
 use self::source::{Ending, Source};
 use self::types::Types;
 use super::tptp::proof::{self, Origin};
-use super::{ErrorKind, Question, ReadError, Subject};
+use super::{Document, ErrorKind, Question, ReadError};
 use crate::logic::{Input, Problem, TermId, Terms};
 use crate::model::{Interpretation, Model};
 use crate::proof::Proof;
@@ -61,7 +61,7 @@ pub(crate) enum Command {
     /// Ask about the model of the latest check.
     Ask(Question),
     /// Ask about its refutation.
-    Justify(super::Grounds),
+    Justify(super::UnsatQuery),
     /// Any other request for output, such as `get-assertions`, by its name.
     Query(String),
     /// The reader has forgotten everything, and the caller should too.
@@ -171,7 +171,7 @@ impl<R: BufRead> Reader<R> {
     }
 }
 
-impl<R> Subject for Reader<R> {
+impl<R> Document for Reader<R> {
     /// As the latest [`Reader::problem`] left it.
     fn problem(&mut self) -> &mut Problem {
         &mut self.script.problem

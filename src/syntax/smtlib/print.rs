@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::spelling::{is_reserved, legal, number, operator, quoted};
 use crate::logic::{Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::syntax::listing::{Unprintable, Vocabulary, repeated};
-use crate::syntax::namespace::{Namespace, Wish};
+use crate::syntax::namespace::{Namespace, Preference};
 
 /// A subterm of at most this size reads better repeated than named.
 const LARGEST_REPEATED: u32 = 16;
@@ -38,8 +38,8 @@ fn is_declared(terms: &Terms, sort: SortId) -> bool {
 fn spell_sorts(terms: &Terms, vocabulary: &Vocabulary) -> Result<FxHashMap<SortId, String>, Unprintable> {
     let (declared, others): (Vec<SortId>, Vec<SortId>) =
         vocabulary.sorts.iter().partition(|&&sort| is_declared(terms, sort));
-    let wishes = declared.into_iter().map(|sort| (sort, Wish::Exactly(legal(terms.sorts.name(sort)))));
-    let mut sorts = Namespace::new(is_reserved).grant(wishes);
+    let preferences = declared.into_iter().map(|sort| (sort, Preference::Exactly(legal(terms.sorts.name(sort)))));
+    let mut sorts = Namespace::new(is_reserved).grant(preferences);
     sorts.values_mut().for_each(|name| *name = quoted(name));
     for sort in others {
         let name = terms.sorts.name(sort);
@@ -72,9 +72,9 @@ impl<'a> Printer<'a> {
     pub(crate) fn new(terms: &'a Terms, vocabulary: &Vocabulary) -> Result<Self, Unprintable> {
         let (predefined, declared): (Vec<SymbolId>, Vec<SymbolId>) =
             vocabulary.symbols.iter().partition(|&&symbol| is_predefined(terms, symbol));
-        let wish = |id: SymbolId| (id, Wish::of(terms.symbol(id), legal(&terms.symbol(id).name)));
+        let preference = |id: SymbolId| (id, Preference::of(terms.symbol(id), legal(&terms.symbol(id).name)));
         let mut functions = Namespace::new(is_reserved);
-        let mut symbols = functions.grant(declared.into_iter().map(wish));
+        let mut symbols = functions.grant(declared.into_iter().map(preference));
         symbols.values_mut().for_each(|name| *name = quoted(name));
         let sorts = spell_sorts(terms, vocabulary)?;
         symbols.extend(predefined.into_iter().map(|id| match &*terms.symbol(id).name {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::print::{Printer, individuals, quoted};
 use crate::logic::{Args, Op, SortId, SymbolKind, TermId, Terms};
 use crate::syntax::listing::{Listing, Statement, Unprintable, Vocabulary, repeated};
-use crate::syntax::namespace::{Namespace, Wish};
+use crate::syntax::namespace::{Namespace, Preference};
 
 /// A subterm of at most this size is printed wherever it occurs.
 const LARGEST_REPEATED: u32 = 200;
@@ -22,12 +22,12 @@ pub(crate) fn export(terms: &mut Terms, mut listing: Listing) -> Result<String, 
     let printer = Printer::new(terms, &vocabulary, typed)?;
     let mut annotated = if typed { declarations(terms, &vocabulary, &printer) } else { Vec::new() };
     for Statement { name, goal, formula } in listing.statements {
-        let name = name.map_or(Wish::Numbered("f".into()), |name| Wish::Exactly(name.into()));
+        let name = name.map_or(Preference::Numbered("f".into()), |name| Preference::Exactly(name.into()));
         annotated.push((name, if goal { "negated_conjecture" } else { "axiom" }, printer.term(formula)));
     }
-    let (wishes, rests): (Vec<_>, Vec<_>) =
-        annotated.into_iter().map(|(wish, role, text)| (wish, (role, text))).unzip();
-    let names = Namespace::new(|_| false).grant(wishes.into_iter().enumerate());
+    let (preferences, rests): (Vec<_>, Vec<_>) =
+        annotated.into_iter().map(|(preference, role, text)| (preference, (role, text))).unzip();
+    let names = Namespace::new(|_| false).grant(preferences.into_iter().enumerate());
     let language = if typed { "tff" } else { "fof" };
     let lines = rests
         .iter()
@@ -37,7 +37,7 @@ pub(crate) fn export(terms: &mut Terms, mut listing: Listing) -> Result<String, 
 }
 
 /// The name, role and text of each type declaration, and of what keeps values of a declared type apart.
-fn declarations(terms: &Terms, vocabulary: &Vocabulary, printer: &Printer) -> Vec<(Wish, &'static str, String)> {
+fn declarations(terms: &Terms, vocabulary: &Vocabulary, printer: &Printer) -> Vec<(Preference, &'static str, String)> {
     let types = vocabulary.sorts.iter().map(|&sort| printer.sort(sort)).filter(|name| !name.starts_with('$'));
     let mut typings: Vec<String> = types.map(|name| format!("{name}: $tType")).collect();
     let mut values: BTreeMap<SortId, Vec<&str>> = BTreeMap::new();
@@ -53,7 +53,7 @@ fn declarations(terms: &Terms, vocabulary: &Vocabulary, printer: &Printer) -> Ve
     let several = values.values().filter(|names| names.len() > 1);
     let distinct = several.map(|names| ("distinct", "axiom", format!("$distinct({})", names.join(","))));
     let all = typings.into_iter().map(|typing| ("type", "type", typing)).chain(distinct);
-    all.map(|(stem, role, text)| (Wish::Numbered(stem.into()), role, text)).collect()
+    all.map(|(stem, role, text)| (Preference::Numbered(stem.into()), role, text)).collect()
 }
 
 /// Whether there are several sorts, numbers, values that are no distinct objects, or formulas as terms.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io, mem};
 
-use super::Document;
+use super::File;
 use super::builder::Builder;
 use super::fault::{Fault, Result, fault};
 use super::monomorphise::monomorphise;
@@ -37,7 +37,7 @@ impl Reader {
         Self { signature, inputs: Vec::new(), incomplete: None, sources, includes: Vec::new() }
     }
 
-    pub(super) fn finish(mut self) -> Document {
+    pub(super) fn finish(mut self) -> File {
         if self.signature.types.binder_count() > 0 {
             let (instances, descents) = monomorphise(&mut self.signature, &self.inputs);
             self.sources.note_instances(mem::replace(&mut self.inputs, instances), descents);
@@ -49,7 +49,7 @@ impl Reader {
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
         let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, logic: None };
-        Document { problem, vocabulary, signature: self.signature, sources: self.sources, negated: Default::default() }
+        File { problem, vocabulary, signature: self.signature, sources: self.sources, negated: Default::default() }
     }
 
     pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {

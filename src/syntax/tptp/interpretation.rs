@@ -3,7 +3,7 @@
 use std::mem;
 use std::path::Path;
 
-use super::Document;
+use super::File;
 use super::builder::Builder;
 use super::fault::{Result, fault};
 use super::parse::{Body, Formula, with_statement};
@@ -13,7 +13,7 @@ use crate::logic::TermId;
 use crate::model::Interpretation;
 use crate::syntax::{ErrorKind, ReadError};
 
-impl Document {
+impl File {
     pub(super) fn interpretation(&mut self, text: &str, file: &str) -> std::result::Result<Interpretation, ReadError> {
         mem::swap(&mut self.signature.terms, &mut self.problem.terms);
         let facts = facts(&mut self.signature, text.as_bytes());

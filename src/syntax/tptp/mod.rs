@@ -36,13 +36,13 @@ use self::conjectures::Negated;
 pub(crate) use self::export::export;
 pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
-use super::{Question, ReadError, Subject};
+use super::{Document, Question, ReadError};
 use crate::logic::{Input, Problem};
 use crate::model::{Interpretation, Model};
 use crate::proof::Proof;
 
 /// A problem with its includes.
-pub(crate) struct Document {
+pub(crate) struct File {
     pub(crate) problem: Problem,
     vocabulary: model::Vocabulary,
     /// Without its terms, which the problem has.
@@ -51,7 +51,7 @@ pub(crate) struct Document {
     negated: Negated,
 }
 
-impl Document {
+impl File {
     /// Gives a problem that has just been read this reading of its conjectures.
     pub(crate) fn proving(mut self, conjectures: Conjectures) -> Self {
         if let Conjectures::Any = conjectures {
@@ -61,7 +61,7 @@ impl Document {
     }
 }
 
-impl Subject for Document {
+impl Document for File {
     fn problem(&mut self) -> &mut Problem {
         &mut self.problem
     }
@@ -101,7 +101,7 @@ impl Subject for Document {
 }
 
 /// Reads a problem and its includes. `path` is where `text` came from; `None` is standard input.
-pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<Document, ReadError> {
+pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<File, ReadError> {
     let mut reader = files::Reader::new(path);
     reader.file(text, path)?;
     Ok(reader.finish())

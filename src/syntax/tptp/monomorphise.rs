@@ -49,7 +49,7 @@ struct Template {
     taken: FxHashSet<Choice>,
 }
 
-struct Search<'s> {
+struct Monomorphiser<'s> {
     signature: &'s mut Signature,
     /// For each input, what stands for it so far.
     instances: Vec<Vec<TermId>>,
@@ -62,26 +62,27 @@ struct Search<'s> {
 /// Replaces the inputs that quantify over types. A refutation of the result is one of `inputs`.
 pub(super) fn monomorphise(signature: &mut Signature, inputs: &[Input]) -> (Vec<Input>, Vec<Descent>) {
     let instances = vec![Vec::new(); inputs.len()];
-    let mut search = Search { signature, instances, rounds: FxHashMap::default(), by_head: FxHashMap::default() };
+    let mut monomorphiser =
+        Monomorphiser { signature, instances, rounds: FxHashMap::default(), by_head: FxHashMap::default() };
     let (mut templates, mut axioms, mut skolemized) = (Vec::new(), Vec::new(), Vec::new());
     for (place, input) in inputs.iter().enumerate() {
-        let formers = search.signature.types.former_count();
-        let formula = unquantify(search.signature, input.formula, input.role != Role::Conjecture);
-        skolemized.push(search.signature.types.former_count() > formers);
-        let uses = uses(search.signature, formula);
-        match Template::new(search.signature, place, formula, &uses) {
+        let formers = monomorphiser.signature.types.former_count();
+        let formula = unquantify(monomorphiser.signature, input.formula, input.role != Role::Conjecture);
+        skolemized.push(monomorphiser.signature.types.former_count() > formers);
+        let uses = uses(monomorphiser.signature, formula);
+        match Template::new(monomorphiser.signature, place, formula, &uses) {
             Some(template) => templates.push(template),
-            None => search.instances[place].push(formula),
+            None => monomorphiser.instances[place].push(formula),
         }
-        if input.role == Role::Axiom { axioms.extend(uses) } else { search.note(uses, 0) }
+        if input.role == Role::Axiom { axioms.extend(uses) } else { monomorphiser.note(uses, 0) }
     }
-    search.note(axioms, 1);
+    monomorphiser.note(axioms, 1);
     let (mut classes, mut others): (Vec<_>, Vec<_>) = templates.into_iter().partition(|it| it.about_classes);
-    search.spread(&mut others);
-    search.close_classes(&mut classes);
+    monomorphiser.spread(&mut others);
+    monomorphiser.close_classes(&mut classes);
 
     let (mut result, mut descents) = (Vec::new(), Vec::new());
-    for (place, (input, mut instances)) in inputs.iter().zip(search.instances).enumerate() {
+    for (place, (input, mut instances)) in inputs.iter().zip(monomorphiser.instances).enumerate() {
         if input.role == Role::Conjecture && instances.len() != 1 {
             // Proving any one instance is enough.
             instances = vec![signature.terms.or(&instances)];
@@ -155,7 +156,7 @@ fn merge(left: &Choice, right: &Choice) -> Option<Choice> {
     agree.then(|| left.iter().zip(right).map(|(left, right)| left.or(*right)).collect())
 }
 
-impl Search<'_> {
+impl Monomorphiser<'_> {
     fn note(&mut self, uses: Vec<Use>, round: u32) {
         for (head, args) in uses {
             if args.iter().all(|&arg| self.signature.types.is_ground(arg)) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::syntax::listing::{Unprintable, Vocabulary};
-use crate::syntax::namespace::{Namespace, Wish};
+use crate::syntax::namespace::{Namespace, Preference};
 
 /// Prints the terms over one vocabulary, always with the same names.
 pub(crate) struct Printer<'a> {
@@ -57,9 +57,9 @@ impl<'a> Printer<'a> {
                 // Few provers read the numbers of `fof`, so they become distinct objects too.
                 SymbolKind::Value if Some(symbol.result) == individuals => {
                     let object = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
-                    objects.push((key, Wish::Exactly(object.unwrap_or(name).into())));
+                    objects.push((key, Preference::Exactly(object.unwrap_or(name).into())));
                 }
-                _ => words.push((key, Wish::of(symbol, name.into()))),
+                _ => words.push((key, Preference::of(symbol, name.into()))),
             }
         }
         for &sort in &vocabulary.sorts {
@@ -68,11 +68,11 @@ impl<'a> Printer<'a> {
                 _ if Some(sort) == individuals => _ = names.insert(key, name.into()),
                 SortKind::Bool => _ = names.insert(key, "$o".into()),
                 SortKind::Number => _ = names.insert(key, format!("${}", name.to_lowercase())),
-                SortKind::Uninterpreted => words.push((key, Wish::Exactly(name.into()))),
+                SortKind::Uninterpreted => words.push((key, Preference::Exactly(name.into()))),
                 _ => return Err(Unprintable(format!("the sort {name} in TPTP"))),
             }
         }
-        let grant = |wishes: Vec<(Named, Wish)>| Namespace::new(|_| false).grant(wishes).into_iter();
+        let grant = |preferences: Vec<(Named, Preference)>| Namespace::new(|_| false).grant(preferences).into_iter();
         names.extend(grant(words).map(|(key, name)| (key, quoted(&name))));
         names.extend(grant(objects).map(|(key, name)| (key, format!("\"{name}\""))));
         Ok(Self { terms, typed, names })

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Origin;
 use crate::logic::{Builtin, Input, Problem, Role, SortId, SortKind, SymbolId, SymbolKind};
 use crate::syntax::listing::Vocabulary;
-use crate::syntax::namespace::{Namespace, Wish};
+use crate::syntax::namespace::{Namespace, Preference};
 use crate::syntax::tptp::parse::unescape;
 use crate::syntax::tptp::print::{escaped, quoted};
 use crate::syntax::tptp::signature::Signature;
@@ -152,7 +152,7 @@ impl Setting<'_> {
 
     /// Names all that the inputs of a problem in another language use.
     fn translate(&mut self) {
-        let label = |(place, input): (usize, &Input)| Some((place, Wish::Exactly(legal(input.name.as_ref()?))));
+        let label = |(place, input): (usize, &Input)| Some((place, Preference::Exactly(legal(input.name.as_ref()?))));
         let mut labels = Namespace::new(|_| false);
         self.labels = labels.grant(self.inputs.iter().enumerate().filter_map(label));
         for place in 0..self.inputs.len() {
@@ -164,11 +164,11 @@ impl Setting<'_> {
         let Vocabulary { mut sorts, mut symbols } = Vocabulary::of(terms, &formulas);
         sorts.retain(|&sort| sort != SortId::BOOL && !sort.is_numeric());
         symbols.extend(sorts.iter().flat_map(|&sort| terms.sorts.constructors(sort)).map(|made| made.tester));
-        let wish = |name: &str| Wish::Exactly(format!("{:.LONGEST_NAME$}", legal(name)));
-        let names = self.words.grant(symbols.iter().map(|&symbol| (symbol, wish(&terms.symbol(symbol).name))));
+        let preference = |name: &str| Preference::Exactly(format!("{:.LONGEST_NAME$}", legal(name)));
+        let names = self.words.grant(symbols.iter().map(|&symbol| (symbol, preference(&terms.symbol(symbol).name))));
         let sort_names = self.words.grant(sorts.iter().map(|&sort| match terms.sorts.kind(sort) {
-            SortKind::Array { .. } => (sort, Wish::Numbered("array".into())),
-            _ => (sort, wish(terms.sorts.name(sort))),
+            SortKind::Array { .. } => (sort, Preference::Numbered("array".into())),
+            _ => (sort, preference(terms.sorts.name(sort))),
         }));
         symbols.into_iter().for_each(|symbol| self.alias(symbol, &names[&symbol]));
         sorts.into_iter().for_each(|sort| self.adopt(sort, &sort_names[&sort]));

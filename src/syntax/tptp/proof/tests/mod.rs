@@ -10,9 +10,9 @@ use super::sharing::shown;
 use crate::logic::{Args, Builtin, Op, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::proof::{Inference, Line, LineId, Proof};
 use crate::syntax::smtlib::{Command, Reader};
-use crate::syntax::{Subject, tptp as reader};
+use crate::syntax::{Document, tptp as reader};
 
-fn subject(text: &str) -> Box<dyn Subject + '_> {
+fn document(text: &str) -> Box<dyn Document + '_> {
     if !text.trim_start().starts_with('(') {
         return Box::new(reader::read(text.as_bytes(), None).unwrap());
     }
@@ -29,9 +29,9 @@ fn add(proof: &mut Proof, formula: TermId, inference: Inference, parents: &[Line
 }
 
 /// Each input, and then its renaming.
-fn leaves(subject: &mut dyn Subject) -> Proof {
+fn leaves(document: &mut dyn Document) -> Proof {
     let mut proof = Proof::default();
-    for (place, input) in (0..).zip(&subject.problem().inputs) {
+    for (place, input) in (0..).zip(&document.problem().inputs) {
         let leaf = add(&mut proof, input.formula, Inference::Input(place), &[]);
         add(&mut proof, input.formula, Inference::Instantiate(Vec::new()), &[leaf]);
     }
@@ -115,7 +115,7 @@ impl Comparison<'_> {
 }
 
 /// Asserts that the crate parses the text of a proof and that `checker` reads the same proof. Returns the text.
-fn round_trip(prover: &mut dyn Subject, checker: &mut dyn Subject, proof: &Proof) -> String {
+fn round_trip(prover: &mut dyn Document, checker: &mut dyn Document, proof: &Proof) -> String {
     let text = prover.print_proof(proof).unwrap() + "\n";
     let mut statements = TPTPIterator::<()>::new(text.as_bytes());
     let parsed = stacker::grow(1 << 26, || statements.by_ref().map_while(Result::ok).count());

@@ -1,6 +1,6 @@
 //! Texts that were not printed here: what they mean, and what is wrong with them.
 
-use super::subject;
+use super::document;
 use crate::proof::Inference;
 
 const PROBLEM: &str = "
@@ -10,7 +10,7 @@ const PROBLEM: &str = "
 const START: &str = "% SZS output start\nfof(f1, axiom, ?[X]: p(X), file('x',a)).\n";
 
 fn refusal(rest: &str) -> String {
-    subject(PROBLEM).read_proof(format!("{START}{rest}").as_bytes(), "proof").unwrap_err().to_string()
+    document(PROBLEM).read_proof(format!("{START}{rest}").as_bytes(), "proof").unwrap_err().to_string()
 }
 
 fn definition(name: &str, formula: &str, symbol: &str) -> String {
@@ -68,10 +68,10 @@ fn bad_steps_are_refused() {
 fn an_abbreviation_is_expanded_without_capture_and_leaves_no_line() {
     let text = definition("d", "![X]: (sD1(X) <=> ?[Y]: X != Y)", "sD1")
         + "fof(f, plain, ![Y,Y]: sD1(Y), inference(simplify,[status(thm)],[d])).";
-    let mut subject = subject(PROBLEM);
-    let proof = subject.read_proof(text.as_bytes(), "proof").unwrap();
+    let mut document = document(PROBLEM);
+    let proof = document.read_proof(text.as_bytes(), "proof").unwrap();
     let [line] = proof.lines.iter().as_slice() else { panic!("{proof:?}") };
     assert_eq!((line.name.as_deref(), &line.inference, line.parents.len()), (Some("f"), &Inference::Simplify, 0));
-    let printed = subject.print_proof(&proof).unwrap();
+    let printed = document.print_proof(&proof).unwrap();
     assert!(printed.contains("![X1:$i,X2:$i]: (?[X3:$i]: (X2 != X3))"), "{printed}");
 }

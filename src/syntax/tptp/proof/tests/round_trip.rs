@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{add, leaves, round_trip, subject};
+use super::{add, document, leaves, round_trip};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms};
 use crate::proof::{Inference, Proof};
 
@@ -164,7 +164,7 @@ impl<'a> Generator<'a> {
 /// The text of each of some random proofs, after its round trip.
 fn random_proofs(problem: &str, typed: bool) -> Vec<String> {
     let proof = |seed: u64| {
-        let (mut prover, mut checker) = (subject(problem), subject(problem));
+        let (mut prover, mut checker) = (document(problem), document(problem));
         let mut proof = leaves(&mut *prover);
         let formulas: Vec<TermId> = proof.lines.iter().map(|line| line.formula).collect();
         Generator::new(&mut prover.problem().terms, &formulas, typed, seed).steps(&mut proof);
@@ -221,7 +221,7 @@ fn a_term_that_is_exponential_as_a_tree_is_abbreviated() {
          (assert (forall ((x0 Int) (y Int)) {lets} (p x200) {}))",
         ")".repeat(200)
     );
-    let (mut prover, mut checker) = (subject(&script), subject(&script));
+    let (mut prover, mut checker) = (document(&script), document(&script));
     let proof = leaves(&mut *prover);
     let text = round_trip(&mut *prover, &mut *checker, &proof);
     let definitions = text.matches(", definition, ").count();
@@ -234,7 +234,7 @@ fn a_large_formula_is_abbreviated_only_if_it_is_repeated_often() {
     let atoms: Vec<String> = (0..100).map(|at| format!("p(X,c{at})")).collect();
     let problem = format!("fof(a, axiom, ![X]: ({})).", atoms.join(" | "));
     for (copies, is_abbreviated) in [(8, false), (80, true)] {
-        let (mut prover, mut checker) = (subject(&problem), subject(&problem));
+        let (mut prover, mut checker) = (document(&problem), document(&problem));
         let (mut proof, formula) = (leaves(&mut *prover), prover.problem().inputs[0].formula);
         (0..copies).for_each(|_| _ = add(&mut proof, formula, Inference::Axiom, &[]));
         let text = round_trip(&mut *prover, &mut *checker, &proof);
