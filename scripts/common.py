@@ -10,6 +10,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -99,6 +100,23 @@ def output_on(command: list[str], suffix: str, text: str, seconds: float) -> str
         file.write(text)
         file.flush()
         return output([*command, file.name], seconds)
+
+
+@cache
+def listing(binary: str) -> str:
+    """What `herbrand strategies` prints."""
+    return subprocess.run([binary, "strategies"], stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def built_in_strategies(binary: str) -> list[str]:
+    """The SPECs of the strategies that have names."""
+    return re.findall(r"(?m)^ {3,}(\S.*)$", listing(binary).partition("\n\n")[0])
+
+
+@cache
+def scheduled_strategies(binary: str) -> list[str]:
+    """The SPECs in the built-in schedules."""
+    return sorted(set(re.findall(r"(?m)^ +[0-9.]+ s  (.+)$", listing(binary))))
 
 
 def answer(printed: str) -> str:

@@ -10,6 +10,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -25,25 +26,33 @@ WORKLOADS = [
     ("s ranked=on fitted-cost=50", 500_000),
 ]
 ALLOWED_RATIO = 1.02
-# A worker is killed once it has reported, so its count is taken when this returns.
-SEARCH = "herbrand::engine::run"
+# A worker is killed once it has reported, so its count is taken when the search returns. Version 0.1.0 has the second.
+SEARCHES = ["herbrand::engines::Engine::run", "herbrand::engine::run"]
+
+
+@cache
+def search_symbol(binary: str) -> str:
+    symbols = subprocess.run(["nm", "--demangle", binary], stdout=subprocess.PIPE, text=True, check=True).stdout
+    found = (name for name in SEARCHES if f" {name}\n" in symbols)
+    return next(found, None) or sys.exit(f"{binary} has no symbol {SEARCHES[0]}: it was inlined or stripped")
 
 
 def count(binary: str, problem: Path, strategy: str, steps: int) -> tuple[int, int]:
     """The instructions of the parent, which reads, and of the worker."""
     with tempfile.TemporaryDirectory() as folder:
-        tool = ["--tool=callgrind", f"--zero-before={SEARCH}", f"--dump-after={SEARCH}"]
+        search = search_symbol(binary)
+        tool = ["--tool=callgrind", f"--zero-before={search}", f"--dump-after={search}"]
         prover = [binary, f"--strategy={strategy}", f"--steps={steps}", str(problem)]
         command = ["valgrind", *tool, f"--callgrind-out-file={folder}/%p", *prover]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as parent:
             parent.wait()
-        files = [Path(folder, str(parent.pid)), *Path(folder).glob("*.1")]
+        files = [Path(folder, str(parent.pid)), *Path(folder).glob("*.*")]
         totals = [
             int(total) for file in files for total in re.findall(r"^totals: (\d+)", file.read_text(), re.MULTILINE)
         ]
-    if len(totals) != 2:
-        sys.exit(f"{binary} ran no search on {problem}, or has no symbol {SEARCH}")
-    return totals[0], totals[1]
+    if len(totals) < 2:
+        sys.exit(f"{binary} ran no search on {problem}")
+    return totals[0], sum(totals[1:])
 
 
 def main() -> int:

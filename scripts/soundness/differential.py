@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from common import output, output_on
+from common import listing, output_on, scheduled_strategies
 from soundness.brute_force import has_small_model
 from soundness.formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, mapped, smtlib, subterms, tptp
 from soundness.generator import disguised, generate
@@ -57,22 +57,20 @@ class Case(NamedTuple):
 @cache
 def options(binary: str) -> list[tuple[str, str, float]]:
     """Each one's name, values and chance."""
-    groups = output([binary, "strategies"], STUCK_SECONDS).split("\nOptions of ")[1:]
-    return [
+    groups = listing(binary).split("\nOptions of ")[1:]
+    found = [
         (name, values, CHANCES[not group.startswith("preprocessing")])
         for group in groups
         for name, values in re.findall(r"(?m)^  ([a-z-]+)=(\S+) \(default", group)
     ]
-
-
-@cache
-def scheduled(binary: str) -> list[str]:
-    return sorted(set(re.findall(r"(?m)^ +[0-9.]+ s  (.+)$", output([binary, "strategies"], STUCK_SECONDS))))
+    if {chance for _, _, chance in found} != set(CHANCES):
+        sys.exit("`herbrand strategies` does not list the options of preprocessing and of the search as expected")
+    return found
 
 
 def strategy(binary: str, random: Random, is_shipped: bool = False) -> str:
     if is_shipped:
-        return random.choice(scheduled(binary))
+        return random.choice(scheduled_strategies(binary))
     first, *others = random.sample("ceumgs", random.randint(1, 4))
     words = [first + "".join(random.choice(";+") + letter for letter in others)]
     for name, values, chance in options(binary):
@@ -116,7 +114,7 @@ def answers(binary: str, case: Case) -> list[str]:
 
 def is_complete(spec: str, problem: Problem) -> bool:
     """Whether a search that has run out of instances must have found a model."""
-    enumerates = "u" in spec.split()[0] or "finite=flat" in spec
+    enumerates = bool({"u", "finite-models", "finite=flat"} & set(re.split("[ ;+]", spec)))
     is_plain = all(term.sort in ("U", "V", "Bool") for term in subterms(*problem))
     # No problem here has a hundred premises.
     may_drop = re.search(r"select=[1-9]|premises=[1-9]\d?\b|-delete", spec)
