@@ -223,6 +223,23 @@ fn each_prover_has_its_time_limit_and_its_complaint() {
 }
 
 #[test]
+fn what_is_no_request_for_a_status_gets_none() {
+    let folder = Folder::with(&[("axioms", "fof(a, axiom, p)."), ("goal", "fof(g, conjecture, p).")]);
+    for (command, cause) in [
+        ("vampire --mode clausify goal", "no mode `clausify`"),
+        ("eprover --cnf goal", "only solves"),
+        ("cvc5 --parse-only goal", "only solves"),
+        ("eprover --free-numbers goal", "always takes numbers"),
+        ("eprover -o axioms goal", "standard output"),
+        ("eprover axioms goal", "not both axioms and goal"),
+    ] {
+        let done = folder.run(&format!("--as {command}"));
+        assert!(done.code == Some(2) && done.stdout.is_empty() && done.stderr.contains(cause), "{command}: {done:?}");
+    }
+    assert!(folder.output("--as eprover -x Auto --print-saturated=ieIE goal").contains("CounterSatisfiable"));
+}
+
+#[test]
 fn different_flags_search_differently() {
     // Which of several sufficient facts is used shows the order of the search.
     let facts: String = (0..30)

@@ -9,7 +9,13 @@ pub(super) enum Effect {
     Means(&'static [&'static str]),
     /// It asks for a kind of search, to which these settings of every strategy come closest.
     Sets(&'static str),
+    /// It asks for an output that we do not print, beside a status that we do.
+    Unprinted,
+    /// It asks for something other than a status, or changes what the problem means. The text says why that fails.
+    Refused(&'static str),
     Seconds,
+    /// The value is optional, and this many seconds without it. Of several such limits the least holds.
+    SecondsOr(f64),
     /// Milliseconds, except from CoqHammer.
     CvcLimit,
     CheckMilliseconds,
@@ -18,11 +24,23 @@ pub(super) enum Effect {
     File,
     /// It is the options of ours that its value is paired with. Other values do nothing.
     Chooses(&'static [(&'static str, &'static [&'static str])]),
-    /// It asks for an output that cannot be given.
-    Refused(&'static str),
+    /// Vampire's, some of which transform the problem instead of solving it.
+    Mode,
 }
 
-use Effect::{CheckMilliseconds, Chooses, CvcLimit, File, Means, Megabytes, Nothing, Refused, Seconds, Seed, Sets};
+use Effect::{
+    CheckMilliseconds, Chooses, CvcLimit, File, Means, Megabytes, Mode, Nothing, Refused, Seconds, SecondsOr, Seed,
+    Sets, Unprinted,
+};
+
+pub(super) const ONLY_SOLVES: &str = "as a stand-in, Herbrand only solves problems";
+
+/// The modes in which Vampire solves the problem.
+pub(super) const SOLVING_MODES: [&str; 7] =
+    ["vampire", "portfolio", "casc", "casc_sat", "casc_hol", "smtcomp", "spider"];
+
+/// The seconds that Vampire takes if it is given no limit.
+pub(super) const VAMPIRE_SECONDS: f64 = 60.0;
 
 /// The spellings of a flag, with spaces between, and its effect.
 pub(super) type Flags = &'static [(&'static str, Effect)];
@@ -45,6 +63,8 @@ pub(super) const CVC: Flags = &[
     ("--dump-unsat-cores --dump-unsat-cores-full", Means(&["--core"])),
     ("--dump-models", Means(&["--model"])),
     ("--proof-format-mode", Refused("Herbrand prints proofs only in TSTP")),
+    ("--parse-only --preprocess-only", Refused(ONLY_SOLVES)),
+    ("--dump-proofs --dump-instantiations --dump-hints", Unprinted),
     ("--rlimit --rlimit-per --output-lang", Chooses(&[])),
     ("--no-stats --quiet -q --incremental -i --interactive --no-interactive", Nothing),
     ("--produce-models -m --produce-unsat-cores --produce-proofs --full-saturate-quant", Nothing),
@@ -60,7 +80,12 @@ pub(super) const CVC: Flags = &[
 pub(super) const E: Flags = &[
     ("--version -V", Means(&["--version"])),
     ("--help -h", Means(&["--help"])),
-    ("--cpu-limit --soft-cpu-limit", Seconds),
+    ("--cpu-limit", SecondsOr(300.0)),
+    ("--soft-cpu-limit", SecondsOr(290.0)),
+    ("--cnf --prune --app-encode --syntax-only", Refused(ONLY_SOLVES)),
+    ("--free-numbers --free-objects", Refused("Herbrand always takes numbers and distinct objects to differ")),
+    ("--output-file -o", Refused("Herbrand prints only to standard output")),
+    ("--print-saturated -S --print-sat-info --answers --pcl-out", Unprinted),
     ("--memory-limit -m", Megabytes),
     ("--proof-object -p", Means(&["--core"])),
     ("--proof-object=0 --silent -s -R --resources-info --print-statistics --auto --auto-schedule", Nothing),
@@ -77,7 +102,7 @@ pub(super) const VAMPIRE: Flags = &[
     ("--input_file", File),
     ("--input_syntax", LANGUAGES),
     ("--proof -p", Chooses(&[("tptp", &["--core"]), ("on", &["--core"])])),
-    ("--mode", Chooses(&[("casc_sat", &["--intent=sat"])])),
+    ("--mode", Mode),
     ("--intent", Chooses(&[("sat", &["--intent=sat"]), ("unsat", &["--intent=unsat"])])),
     ("--output_axiom_names --proof_extra --cores --statistics", Chooses(&[])),
 ];

@@ -55,11 +55,13 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
         ours: vec!["herbrand".into(), "--conjectures=any".into()],
         // CoqHammer passes seconds where CVC4 takes milliseconds, and only it asks for this output.
         is_coqhammer: words.iter().any(|word| word == "--dump-unsat-cores-full"),
+        seconds: (dialect == Dialect::Vampire).then_some(flags::VAMPIRE_SECONDS),
         seed: 0,
         file: None,
     };
-    translation.read(flags, words.into_iter().skip(1))?;
-    let Translation { disguise, mut ours, seed, file, .. } = translation;
+    translation.read(flags, words.get(1..).unwrap_or_default())?;
+    let Translation { disguise, mut ours, seconds, seed, file, .. } = translation;
+    ours.extend(seconds.map(|seconds| format!("--time-limit={seconds}").into()));
     ours.extend([format!("--seed={seed}").into(), "--".into()].into_iter().chain(file));
     Ok((ours, disguise))
 }
@@ -72,34 +74,37 @@ struct Translation {
     disguise: Disguise,
     ours: Vec<OsString>,
     is_coqhammer: bool,
+    seconds: Option<f64>,
     seed: u64,
     file: Option<OsString>,
 }
 
 impl Translation {
-    fn read(&mut self, flags: Flags, mut words: impl DoubleEndedIterator<Item = OsString>) -> Result<(), String> {
+    fn read(&mut self, flags: Flags, words: &[OsString]) -> Result<(), String> {
+        let mut words = words.iter().cloned().peekable();
         let find =
             |spelling: &str| flags.iter().find(|(all, _)| all.split(' ').any(|it| it == spelling)).map(|it| it.1);
         while let Some(word) = words.next() {
             let text = word.to_string_lossy().into_owned();
             if text == "--" {
-                self.file = words.next_back().or(self.file.take());
-                break;
+                return words.try_for_each(|word| self.take_file(word));
             }
             if !text.starts_with('-') || text == "-" {
-                // It may be the value of a flag that we do not know.
-                if self.file.is_none() || text == "-" || Path::new(&word).exists() {
-                    self.file = Some(word);
-                }
+                self.take_file(word)?;
                 continue;
             }
             let (flag, attached) = text.split_once('=').map_or((&*text, None), |(flag, value)| (flag, Some(value)));
             match find(&text).or(find(flag)) {
-                Some(Effect::Nothing) => {}
+                Some(Effect::Nothing | Effect::Unprinted) => {}
                 Some(Effect::Means(ours)) => self.ours.extend(ours.iter().map(OsString::from)),
                 Some(Effect::Sets(settings)) => self.disguise.settings.push(settings),
+                Some(Effect::Refused(cause)) => return Err(format!("{flag}: {cause}")),
                 Some(effect) => {
-                    let value = attached.map(OsString::from).or_else(|| words.next());
+                    let is_number = |word: &OsString| word.to_string_lossy().parse::<f64>().is_ok();
+                    let value = attached.map(OsString::from).or_else(|| match effect {
+                        Effect::SecondsOr(usual) => words.next_if(is_number).or(Some(usual.to_string().into())),
+                        _ => words.next(),
+                    });
                     self.apply(effect, value.ok_or(format!("{flag} needs a value"))?)
                         .map_err(|it| format!("{flag}: {it}"))?;
                 }
@@ -115,6 +120,20 @@ impl Translation {
         Ok(())
     }
 
+    /// A word that names no file may be the value of a flag that we do not know.
+    fn take_file(&mut self, word: OsString) -> Result<(), String> {
+        let is_input = |word: &OsString| word == "-" || Path::new(word).exists();
+        match &self.file {
+            Some(_) if !is_input(&word) => {}
+            // E reads them all as one problem, so an answer for the last alone could be wrong.
+            Some(first) if self.disguise.dialect == Dialect::E && is_input(first) => {
+                return Err(format!("Herbrand reads one file, not both {} and {}", first.display(), word.display()));
+            }
+            _ => self.file = Some(word),
+        }
+        Ok(())
+    }
+
     fn apply(&mut self, effect: Effect, value: OsString) -> Result<(), String> {
         let text = value.to_string_lossy();
         let number = |text: &str| {
@@ -122,30 +141,37 @@ impl Translation {
             number.ok_or(format!("expected a number, found `{}`", value.display()))
         };
         // Zero means no limit to all of them.
-        let mut limit =
-            |option: &str, amount: f64| self.ours.extend((amount > 0.0).then(|| format!("{option}={amount}").into()));
+        let limit = |amount: f64| (amount > 0.0).then_some(amount);
         match effect {
-            Effect::Seconds => {
+            Effect::Seconds | Effect::SecondsOr(_) => {
                 let units = [('d', 0.1), ('s', 1.0), ('m', 60.0), ('h', 3600.0), ('D', 86400.0)];
                 let unit = units.iter().find_map(|&(letter, factor)| Some((text.strip_suffix(letter)?, factor)));
                 let (digits, factor) = unit.unwrap_or((&text, 1.0));
-                limit("--time-limit", number(digits)? * factor);
+                let earlier = self.seconds.filter(|_| matches!(effect, Effect::SecondsOr(_)));
+                self.seconds = limit(number(digits)? * factor).into_iter().chain(earlier).reduce(f64::min);
             }
-            Effect::CvcLimit => limit("--time-limit", number(&text)? / if self.is_coqhammer { 1.0 } else { 1000.0 }),
+            Effect::CvcLimit => self.seconds = limit(number(&text)? / if self.is_coqhammer { 1.0 } else { 1000.0 }),
             Effect::CheckMilliseconds => {
                 self.disguise.check_limit =
                     Some(Duration::from_secs_f64(number(&text)? / 1000.0)).filter(|it| !it.is_zero());
             }
             Effect::Megabytes if text == "Auto" => {}
-            Effect::Megabytes => limit("--memory-limit", number(&text)?.ceil()),
+            Effect::Megabytes => {
+                self.ours.extend(limit(number(&text)?.ceil()).map(|it| format!("--memory-limit={it}").into()))
+            }
             // Sledgehammer always passes 1, which so gets the default search.
             Effect::Seed => self.seed ^= (number(&text)? as u64).saturating_sub(1),
             Effect::File => self.file = Some(value.clone()),
             Effect::Chooses(choices) => {
                 self.ours.extend(choices.iter().filter(|it| it.0 == text).flat_map(|it| it.1).map(OsString::from));
             }
-            Effect::Refused(cause) => return Err(cause.into()),
-            Effect::Nothing | Effect::Means(_) | Effect::Sets(_) => unreachable!("these take no value"),
+            Effect::Mode if !flags::SOLVING_MODES.contains(&&*text) => {
+                return Err(format!("{}, and has no mode `{text}`", flags::ONLY_SOLVES));
+            }
+            Effect::Mode => self.ours.extend((text == "casc_sat").then(|| "--intent=sat".into())),
+            Effect::Nothing | Effect::Means(_) | Effect::Sets(_) | Effect::Unprinted | Effect::Refused(_) => {
+                unreachable!("these take no value")
+            }
         }
         Ok(())
     }
@@ -187,5 +213,33 @@ impl Dialect {
             "{language}(refutation, plain, $false, inference(herbrand,[status(thm)],[{}])).",
             parents.join(",")
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::translate;
+
+    fn time_limit(line: &str) -> Option<String> {
+        let (ours, _) = translate(format!("herbrand --as {line}").split(' ').map(Into::into).collect()).unwrap();
+        assert_eq!(ours.last().unwrap(), "p");
+        ours.iter().find_map(|word| Some(word.to_str()?.strip_prefix("--time-limit=")?.into()))
+    }
+
+    #[test]
+    fn each_prover_has_its_own_units_and_defaults_for_time() {
+        for (line, seconds) in [
+            ("vampire p", Some("60")),
+            ("vampire -t 0 p", None),
+            ("vampire -t 2m p", Some("120")),
+            ("eprover p", None),
+            ("eprover --cpu-limit p", Some("300")),
+            ("eprover --cpu-limit 7 p", Some("7")),
+            ("eprover --soft-cpu-limit=5 --cpu-limit=9 p", Some("5")),
+            ("cvc5 --tlimit=1500 p", Some("1.5")),
+            ("cvc4 --tlimit 20 --dump-unsat-cores-full p", Some("20")),
+        ] {
+            assert_eq!(time_limit(line).as_deref(), seconds, "{line}");
+        }
     }
 }
