@@ -5,7 +5,7 @@ mod folder;
 
 use std::fs;
 use std::io::{Read, Write};
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
 use folder::Folder;
@@ -189,7 +189,7 @@ fn a_countermodel_of_the_disjunction_falsifies_every_conjecture() {
 
 #[test]
 fn lean_auto_hears_the_answer_first_and_may_then_ask() {
-    let mut command = Folder::with(&[]).command("--as cvc5 --tlimit=60000 --produce-models");
+    let mut command = Folder::with(&[]).command("--as cvc5 --tlimit=60000 --produce-models --enum-inst");
     let mut child = command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
     let options = "(set-option :produce-proofs true)(set-option :produce-unsat-cores true)";
@@ -249,13 +249,13 @@ fn different_flags_search_differently() {
     let core = |flags: &str| folder.output(&format!("--as cvc4 --dump-unsat-cores {flags} p"));
     let cores = std::collections::BTreeSet::from(["", "--one", "--two", "--three=3", "--four"].map(core));
     assert!(cores.len() > 2 && core("--one") == core("--one"), "{cores:?}");
+    assert_eq!(core("--produce-models --enum-inst"), core(""), "lean-auto's flags get the usual search");
 }
 
 #[test]
 fn a_link_is_a_stand_in_that_owns_up() {
     let folder = Folder::with(&[("p", FROM_COQ)]);
     assert!(folder.output("setup isabelle --dir 'my links'").contains("my links/cvc5'\n"));
-    symlink(folder.path("my links/eprover"), folder.path("my links/eprover-ho")).unwrap();
     for (name, comment) in [("cvc4", '%'), ("cvc5", '%'), ("eprover", '#'), ("eprover-ho", '#'), ("vampire", '%')] {
         let run = |argument: &str| {
             let output =
@@ -265,6 +265,72 @@ fn a_link_is_a_stand_in_that_owns_up() {
         assert!(run("--version").starts_with("herbrand "));
         assert_eq!(run("p"), format!("{comment} SZS status Theorem for p\n"));
     }
+}
+
+/// Mock provers in `real/`, which print their name, their arguments and their input, and exit with 7.
+fn with_mocks() -> Folder {
+    let folder = Folder::with(&[("p", FROM_COQ), ("s", FROM_ISABELLE)]);
+    // A shell writes them, since a file that this process has had open for writing may be busy in another test's child.
+    let script = r#"mkdir real; for name in eprover epclextract vampire cvc5; do
+        printf '#!/bin/sh\nread -r line; printf "%%s|" "real %s" "$@" "$line"; exit 7' $name >real/$name
+        chmod +x real/$name; done"#;
+    assert!(Command::new("sh").args(["-c", script]).current_dir(folder.path("")).status().unwrap().success());
+    folder
+}
+
+/// The exit code and all output of a script, with only `links/` and `real/` on `PATH`.
+fn shell(folder: &Folder, script: &str) -> (i32, String) {
+    let script = format!("exec 2>&1; PATH=$PWD/links:$PWD/real; {script}");
+    let output = Command::new("sh").args(["-c", &script]).current_dir(folder.path("")).output().unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+}
+
+#[test]
+fn the_settings_for_isabelle_leave_other_provers_their_helpers() {
+    let folder = with_mocks();
+    let advice = folder.output("setup isabelle --dir 'my links'");
+    let settings: String = advice.split_inclusive('\n').filter(|line| line.starts_with("  ")).collect();
+    // Isabelle reads its own settings and then the user's, and exports them all.
+    let before = "set -a; PATH=/nowhere; E_HOME=$PWD/real; VAMPIRE_HOME=$PWD/real; CVC5_SOLVER=$PWD/real/cvc5";
+    let run = |call: &str| shell(&folder, &format!("{before}\n{settings} echo input | {call}"));
+    for (call, reply) in [
+        (r#""$E_HOME/eprover" --pos-ext=all 'a b' --cpu-limit=2 -p"#, "eprover|--pos-ext=all|a b|--cpu-limit=2|-p"),
+        (r#""$E_HOME/eprover" --version"#, "eprover|--version"),
+        (r#""$E_HOME/epclextract" --tstp-out"#, "epclextract|--tstp-out"),
+        (r#""$E_HOME/eprover-ho" --print-saturated=ieIE p"#, "eprover|--print-saturated=ieIE|p"),
+        (r#""$VAMPIRE_HOME/vampire" --mode clausify -t 5"#, "vampire|--mode|clausify|-t|5"),
+        (r#""$CVC5_SOLVER" --lang=tptp p"#, "cvc5|--lang=tptp|p"),
+        (r#""$CVC5_SOLVER" --no-stats --proof-format-mode=alethe"#, "cvc5|--no-stats|--proof-format-mode=alethe"),
+    ] {
+        assert_eq!(run(call), (7, format!("real {reply}|input|")));
+    }
+    for (call, reply) in [
+        (r#""$E_HOME/eprover-ho" --tstp-in --tstp-out --silent --cpu-limit=60 p"#, "# SZS status Theorem"),
+        (r#""$VAMPIRE_HOME/vampire" --output_axiom_names on --mode portfolio --input_file p"#, "% SZS status Theorem"),
+        (r#""$CVC5_SOLVER" --no-stats --sat-random-seed=1 --lang=smt2 s"#, "unsat"),
+    ] {
+        let (code, output) = run(call);
+        assert!(code == 0 && output.starts_with(reply), "{call}: {output}");
+    }
+    for (call, cause) in [
+        (r#"HERBRAND_E_HOME=gone "$E_HOME/eprover" p"#, "cannot pass this call on to gone/eprover"),
+        (r#"HERBRAND_E_HOME= "$E_HOME/epclextract""#, "set HERBRAND_E_HOME"),
+        // The settings were read twice, so the real program is the link itself.
+        (r#"HERBRAND_VAMPIRE_HOME=$VAMPIRE_HOME "$VAMPIRE_HOME/vampire" --mode clausify"#, "no mode `clausify`"),
+    ] {
+        let (code, output) = run(call);
+        assert!(code == 2 && output.contains(cause), "{call}: {output}");
+    }
+}
+
+#[test]
+fn a_shadowed_prover_gets_the_calls_that_are_beyond_us() {
+    let folder = with_mocks();
+    let advice = folder.output("setup lean --shadow --dir links");
+    assert!(["smt true", "smt.trust true", "by an axiom"].iter().all(|it| advice.contains(it)), "{advice}");
+    assert!(shell(&folder, "cvc5 --enum-inst s").1.starts_with("unsat\n"));
+    assert_eq!(shell(&folder, "echo input | cvc5 --dump-hints"), (7, "real cvc5|--dump-hints|input|".into()));
+    assert_eq!(shell(&folder, "cvc5 --as cvc5 --parse-only s").0, 2);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! `herbrand setup`: the links and files through which another program calls us.
 
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use clap::{Args, ValueEnum};
 
+use super::stand_in::installed;
 use crate::tuning::save;
 
 #[derive(Args)]
@@ -41,6 +42,17 @@ enum Content {
 /// One of Why3's own, since a driver elsewhere cannot import the parts that those share. It keeps datatypes and arrays.
 const WHY3_DRIVER: &str = "cvc4_17";
 
+const LEAN_ADVICE: &str = "
+and these to a Lean file that uses lean-auto:
+
+  set_option auto.smt true
+  set_option auto.smt.solver.name \"cvc5\"
+  set_option auto.smt.trust true
+
+The last has `auto` close a goal by an axiom when Herbrand says unsat: Lean checks no proof.
+Without it, the answer closes nothing. LeanHammer and lean-smt cannot use Herbrand.
+";
+
 /// What to tell the user.
 pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Result<String, String> {
     let program =
@@ -57,7 +69,7 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
         }
         let mut links = Vec::new();
         for &name in names {
-            match installed(name, &program).filter(|_| !shadow) {
+            match installed(name).filter(|_| !shadow) {
                 Some(real) if fs::canonicalize(folder.join(name)).is_ok_and(|target| target == program) => {
                     remarks += &format!("{} is shadowed by {home}/{name}; remove that to use it.\n", real.display())
                 }
@@ -72,17 +84,23 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
     let on_path = format!("Add this line to your shell's profile:\n\n  export PATH={}:\"$PATH\"\n", quoted(&home));
     let (files, advice) = match caller {
         Caller::Coq => (links_on_path(&["cvc4", "eprover", "vampire"])?, on_path),
-        Caller::Lean => (
-            links_on_path(&["cvc5"])?,
-            on_path + "\nand this one to your Lean file:\n\n  set_option auto.smt.solver.name \"cvc5\"\n",
-        ),
+        Caller::Lean => (links_on_path(&["cvc5"])?, on_path + LEAN_ADVICE),
         Caller::Isabelle => {
+            // The first line keeps the real program within reach of the calls that are passed on.
+            let slot = |setting: &str, value: &str| {
+                format!("  HERBRAND_{setting}=\"${setting}\"\n  {setting}={}\n", quoted(value))
+            };
             let advice = format!(
-                "To have Herbrand run in the place of Isabelle's cvc5, add this line to $ISABELLE_HOME_USER/etc/settings:\n\n  \
-                CVC5_SOLVER={}\n",
-                quoted(&format!("{home}/cvc5"))
+                "To have Herbrand run in the place of Isabelle's cvc5, add these lines to $ISABELLE_HOME_USER/etc/settings:\n\n\
+                {}\nFor the place of E:\n\n{}\nFor that of Vampire:\n\n{}\n\
+                Other provers and the method smt use these settings too. The first line of each pair lets Herbrand\n\
+                pass their calls on to the real program.\n",
+                slot("CVC5_SOLVER", &format!("{home}/cvc5")),
+                slot("E_HOME", &home),
+                slot("VAMPIRE_HOME", &home)
             );
-            (super::stand_in::NAMES.map(|name| (name, Content::Link)).into(), advice)
+            let names = super::stand_in::NAMES.into_iter().chain(["eprover-ho", "epclextract"]);
+            (names.map(|name| (name, Content::Link)).collect(), advice)
         }
         Caller::Why3 => {
             let string = |text: String| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
@@ -109,15 +127,6 @@ fn default_folder(caller: Caller) -> Option<PathBuf> {
     let data =
         data.or(env::var_os("HOME").filter(|home| !home.is_empty()).map(|home| Path::new(&home).join(".local/share")))?;
     Some(data.join("herbrand").join(caller.to_possible_value()?.get_name()))
-}
-
-/// A program of this name on `PATH` that is not us.
-fn installed(name: &str, program: &Path) -> Option<PathBuf> {
-    let is_runnable =
-        |file: &PathBuf| fs::metadata(file).is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0);
-    let path = env::var_os("PATH")?;
-    let mut found = env::split_paths(&path).map(|folder| folder.join(name)).filter(is_runnable);
-    found.find(|file| fs::canonicalize(file).is_ok_and(|real| real != program))
 }
 
 /// Writes nothing if any name is taken by something else.

@@ -67,7 +67,9 @@ pub(super) const CVC: Flags = &[
     ("--dump-proofs --dump-instantiations --dump-hints", Unprinted),
     ("--rlimit --rlimit-per --output-lang", Chooses(&[])),
     ("--no-stats --quiet -q --incremental -i --interactive --no-interactive", Nothing),
-    ("--produce-models -m --produce-unsat-cores --produce-proofs --full-saturate-quant", Nothing),
+    ("--produce-models -m --produce-unsat-cores --produce-proofs", Nothing),
+    // Two names for enumeration, which the schedule has anyway.
+    ("--full-saturate-quant --enum-inst", Nothing),
     ("--finite-model-find", Means(&["--intent=sat"])),
     ("--e-matching", Means(&["--intent=any"])),
     ("--no-e-matching", Sets("tuples=4 round-limit=20")),

@@ -1,6 +1,7 @@
 //! Standing in for other provers: their command lines become ours, and a few outputs take their form.
 
 mod flags;
+mod real;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -9,6 +10,8 @@ use std::time::Duration;
 use crate::syntax::tptp::escaped;
 use crate::tuning::table::scramble;
 use flags::{Effect, Flags};
+use real::Call;
+pub(super) use real::installed;
 
 pub(super) const NAMES: [&str; 4] = ["cvc4", "cvc5", "eprover", "vampire"];
 
@@ -32,9 +35,12 @@ pub(super) struct Disguise {
 }
 
 /// Our own command line for this one, which it already is unless `--as` or the program's name says otherwise.
+///
+/// It does not return from a call that is passed on to the real prover.
 pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disguise), String> {
     let program = words.first().and_then(|first| Path::new(first).file_name()).unwrap_or_default();
-    let mut name = program.to_string_lossy().replace("eprover-ho", "eprover");
+    let program = program.to_string_lossy().into_owned();
+    let (mut name, is_link) = (program.replace("eprover-ho", "eprover"), !words.iter().any(is_as));
     while let Some(at) = words.iter().take_while(|&word| word != "--").position(is_as) {
         let flag = words.remove(at).to_string_lossy().into_owned();
         let separate = || (at < words.len()).then(|| words.remove(at).to_string_lossy().into());
@@ -43,10 +49,14 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
             return Err(format!("--as takes one of {}, not `{name}`", NAMES.join(", ")));
         }
     }
+    let arguments = words.get(1..).unwrap_or_default();
+    let pass_on =
+        |is_beyond_us| if is_link { Call { name: &program, arguments }.pass_on(is_beyond_us) } else { Ok(()) };
     let (dialect, flags, settings) = match &*name {
         "cvc4" | "cvc5" => (Dialect::Cvc, flags::CVC, Vec::new()),
         "eprover" => (Dialect::E, flags::E, vec!["shuffle=on term-order=size"]),
         "vampire" => (Dialect::Vampire, flags::VAMPIRE, vec!["shuffle=on miniscope=on"]),
+        "epclextract" => return pass_on(true).and(Err("E's epclextract is not found; set HERBRAND_E_HOME".into())),
         _ => return Ok((words, Disguise::default())),
     };
     let mut translation = Translation {
@@ -56,10 +66,13 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
         // CoqHammer passes seconds where CVC4 takes milliseconds, and only it asks for this output.
         is_coqhammer: words.iter().any(|word| word == "--dump-unsat-cores-full"),
         seconds: (dialect == Dialect::Vampire).then_some(flags::VAMPIRE_SECONDS),
+        lacks_output: false,
         seed: 0,
         file: None,
     };
-    translation.read(flags, words.get(1..).unwrap_or_default())?;
+    let refusal = translation.read(flags, arguments);
+    pass_on(refusal.is_err() || translation.lacks_output)?;
+    refusal?;
     let Translation { disguise, mut ours, seconds, seed, file, .. } = translation;
     ours.extend(seconds.map(|seconds| format!("--time-limit={seconds}").into()));
     ours.extend([format!("--seed={seed}").into(), "--".into()].into_iter().chain(file));
@@ -75,6 +88,8 @@ struct Translation {
     ours: Vec<OsString>,
     is_coqhammer: bool,
     seconds: Option<f64>,
+    /// Whether something was asked for that we do not print.
+    lacks_output: bool,
     seed: u64,
     file: Option<OsString>,
 }
@@ -95,7 +110,8 @@ impl Translation {
             }
             let (flag, attached) = text.split_once('=').map_or((&*text, None), |(flag, value)| (flag, Some(value)));
             match find(&text).or(find(flag)) {
-                Some(Effect::Nothing | Effect::Unprinted) => {}
+                Some(Effect::Nothing) => {}
+                Some(Effect::Unprinted) => self.lacks_output = true,
                 Some(Effect::Means(ours)) => self.ours.extend(ours.iter().map(OsString::from)),
                 Some(Effect::Sets(settings)) => self.disguise.settings.push(settings),
                 Some(Effect::Refused(cause)) => return Err(format!("{flag}: {cause}")),
