@@ -15,11 +15,11 @@ use crate::portfolio::interrupt;
 use crate::schedule::Recipe;
 use crate::schedule::{self, Schedule, catalogue};
 use crate::strategy::Strategy;
-use crate::tuning::ledger::Ledger;
-use crate::tuning::slurm::{self, Cluster};
-use crate::tuning::summary::summary;
-use crate::tuning::tune::Tuning;
-use crate::tuning::{self, Contestant, Setup, problems};
+use crate::tuning::bench::ledger::Ledger;
+use crate::tuning::bench::slurm::{self, Cluster};
+use crate::tuning::bench::summary::summary;
+use crate::tuning::bench::{self, Contestant, Setup, problems};
+use crate::tuning::tune::{self, Tuning};
 
 /// Longer limits would overflow a clock.
 const LONGEST: Duration = Duration::from_secs(1_000_000_000);
@@ -84,6 +84,10 @@ struct Machine {
     /// The number of runs at a time [default: one for each core; on Slurm, one for each task]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+
+    /// Run this program with these weights, not the built-in ones
+    #[arg(long, value_name = "FILE")]
+    weights: Option<String>,
 
     /// More options for each run of this program, such as --verify
     #[arg(last = true, value_name = "OPTION")]
@@ -156,11 +160,17 @@ impl Machine {
         if takes_over || parsed.strategy.or(parsed.schedule).is_some() {
             return Err("a problem, strategy, schedule or time limit belongs before --".into());
         }
-        Ok(Setup {
+        if parsed.weights.is_some() {
+            return Err("--weights belongs before --".into());
+        }
+        let setup = Setup {
             seconds: limit.min(LONGEST).as_secs_f64(),
             megabytes: self.memory_limit,
+            weights: self.weights.clone(),
             options: self.options.clone(),
-        })
+        };
+        // Bad weights are refused before any file is made.
+        setup.versions().map(|_| setup)
     }
 
     fn parallel(&self) -> usize {
@@ -171,7 +181,7 @@ impl Machine {
 /// The exit code, or what is wrong with the arguments.
 pub(super) fn bench(arguments: &BenchArguments) -> Result<i32, String> {
     if let Some(shard) = &arguments.shard {
-        tuning::take_signals();
+        bench::take_signals();
         return Ok(conclude(slurm::run_shard(shard).map(|()| (String::new(), true))));
     }
     let (contestants, setup) = (arguments.contestants()?, arguments.machine.setup(arguments.time_limit)?);
@@ -197,8 +207,8 @@ impl BenchArguments {
         let ours = self.strategy.iter().map(strategy).chain(self.schedule.iter().map(schedule));
         let mut all: Vec<Contestant> = Vec::new();
         for contestant in ours.chain(self.command.iter().map(command)).collect::<Result<Vec<_>, String>>()? {
-            match all.iter().find(|earlier| earlier.name == contestant.name) {
-                Some(earlier) if earlier.words == contestant.words => {}
+            match all.iter().find(|earlier| earlier.has_name_of(&contestant)) {
+                Some(earlier) if earlier.words == contestant.words || earlier.is_ours && contestant.is_ours => {}
                 Some(_) => return Err(format!("two things to run have the name `{}`", contestant.name)),
                 None => all.push(contestant),
             }
@@ -214,23 +224,22 @@ impl BenchArguments {
     fn run(&self, contestants: &[Contestant], setup: &Setup) -> Result<(String, bool), String> {
         let problems = problems::collect(&self.problems, &self.list)?;
         let mut ledger = Ledger::open(self.output.as_ref().expect("it is required"), setup)?;
-        let jobs = tuning::outstanding(&ledger, &problems, contestants, setup);
-        let bar = tuning::progress(jobs.len());
-        tuning::take_signals();
+        ledger.check_versions(contestants.iter().any(|it| it.is_ours).then(|| setup.versions()).transpose()?);
+        let jobs = bench::outstanding(&ledger, &problems, contestants, setup);
+        let bar = bench::progress(jobs.len());
+        bench::take_signals();
         let result = if self.slurm {
             let parallel = self.machine.jobs.map_or(1, NonZeroUsize::get);
             let cluster = Cluster { shards: self.shards.get(), parallel, arguments: self.sbatch.clone() };
             slurm::run(&cluster, jobs, setup, &mut ledger, &bar)
         } else {
-            tuning::execute(&jobs, setup, self.machine.parallel(), None, |found| {
-                tuning::record(&mut ledger, &bar, found)
-            })
+            bench::execute(&jobs, setup, self.machine.parallel(), None, |found| bench::record(&mut ledger, &bar, found))
         };
         bar.finish_and_clear();
         result?;
         let mut text = summary(&ledger, &problems, contestants, setup.seconds);
         if interrupt::pending().is_some() {
-            let left = tuning::outstanding(&ledger, &problems, contestants, setup).len();
+            let left = bench::outstanding(&ledger, &problems, contestants, setup).len();
             text += &format!("Interrupted with {left} runs left. The same command does those.\n");
         }
         Ok((text, ledger.contradictions.is_empty() && interrupt::pending().is_none()))
@@ -252,9 +261,9 @@ pub(super) fn tune(arguments: &TuneArguments) -> Result<i32, String> {
     }
     let (duration, seed, parallel) = (arguments.duration, arguments.seed, machine.parallel());
     Ok(conclude(problems::collect(folder.as_slice(), &arguments.list).and_then(|problems| {
-        tuning::take_signals();
+        bench::take_signals();
         let folder = folder.as_deref().unwrap_or(Path::new(""));
-        tuning::tune::tune(&Tuning {
+        tune::tune(&Tuning {
             folder,
             problems,
             recipe,

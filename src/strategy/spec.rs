@@ -81,6 +81,11 @@ impl Strategy {
         Self { spelling: Spelling::default(), ..self }
     }
 
+    /// The same strategy, in the words of release 0.1.0, which no later renaming changes.
+    pub(crate) fn in_first_words(self) -> Self {
+        Self { spelling: Spelling { by_techniques: true, aliases: Options::ALIASES.into() }, ..self }
+    }
+
     /// The engine whose name stands for this composition and value of `finite`.
     fn name(&self) -> Option<EngineKind> {
         let is_alone = |technique| matches!(&self.composition[..], [group] if group == &[technique]);
@@ -190,6 +195,7 @@ mod tests {
             let [old, new] = [released, present].map(|spec| spec.parse::<Strategy>().unwrap());
             assert_eq!(old, new);
             assert_eq!([old.to_string(), new.to_string(), old.canonical().to_string()], [released, present, present]);
+            assert_eq!(new.in_first_words().to_string(), released);
         }
         assert_eq!("instantiation".parse::<Strategy>(), "instantiation c;e+u".parse());
     }

@@ -117,6 +117,8 @@ macro_rules! options {
         }
 
         impl Options {
+            pub(super) const ALIASES: &[&str] = &[$($($($alias,)?)+)+];
+
             /// Every option, in the table's order.
             pub(crate) fn table() -> Vec<super::OptionInfo> {
                 vec![$($(super::OptionInfo {

@@ -1,6 +1,6 @@
 //! What a schedule would do on the problems of a table.
 
-use super::table::{Outcome, Run, Table, canonical};
+use super::table::{Outcome, Run, Table, identity};
 use crate::schedule::{List, ROUNDING, Rounds, Schedule, Slice};
 
 #[derive(Clone, Copy)]
@@ -27,9 +27,13 @@ pub(crate) struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     pub(crate) fn new(schedule: &'a Schedule<String>, table: &'a Table) -> Self {
+        let names = || schedule.lists().iter().flat_map(|list| &list.slices).map(|slice| slice.strategy.as_str());
+        let first_spelling = |name: &'a str| {
+            let wanted = identity(name);
+            names().find(|other| identity(other) == wanted).unwrap_or(name)
+        };
         let slice = |slice: &'a Slice<String>| {
-            let place = table.strategies.binary_search(&canonical(&slice.strategy));
-            slice.with(place.map_err(|_| slice.strategy.as_str()))
+            slice.with(table.place(&slice.strategy).ok_or_else(|| first_spelling(&slice.strategy)))
         };
         let list =
             |list: &'a List<String>| List { when: list.when.clone(), slices: list.slices.iter().map(slice).collect() };

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Builder, fold};
 use crate::schedule::{Classified, Conditions, Feature};
 
-/// A list is not fitted to fewer problems.
+/// A list is not built from fewer problems.
 const SMALLEST_CLASS: usize = 20;
 const FOLDS: usize = 5;
 

@@ -7,7 +7,7 @@ use std::fmt::Write;
 use crate::schedule::Schedule;
 use crate::tuning::build::{Counts, Validation};
 use crate::tuning::simulate::{Machine, Simulator, Solution};
-use crate::tuning::table::Table;
+use crate::tuning::table::{Table, identity};
 use plots::{Curve, colour};
 
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1c1c1c;background:#fff;max-width:62em;margin:2em auto;padding:0 1em}\
@@ -57,11 +57,11 @@ impl Report<'_> {
         page + &self.cross_validation() + "</html>\n"
     }
 
-    /// The schedule's strategies, in the order of their numbers.
+    /// The identities of the schedule's strategies, in the order of their numbers.
     fn members(&self) -> Vec<String> {
         let mut members = Vec::new();
         for slice in self.schedule.lists().iter().flat_map(|list| &list.slices) {
-            let name = crate::tuning::table::canonical(&slice.strategy);
+            let name = identity(&slice.strategy);
             if !members.contains(&name) {
                 members.push(name);
             }
@@ -118,7 +118,8 @@ impl Report<'_> {
         let solves = |strategy, problem| table.run(strategy, problem).solves_within(seconds);
         let solvers =
             Vec::from_iter(all.iter().map(|&it| (0..table.strategies.len()).filter(|&by| solves(by, it)).count()));
-        let number = |strategy: usize| members.iter().position(|member| *member == table.strategies[strategy]);
+        let places = Vec::from_iter(members.iter().map(|member| table.place(member)));
+        let number = |strategy: usize| places.iter().position(|&place| place == Some(strategy));
         let mut order = Vec::from_iter(0..table.strategies.len());
         order.sort_by_cached_key(|&it| {
             (number(it).unwrap_or(usize::MAX), std::cmp::Reverse(table.count(it, &all, seconds)))

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::escaped;
 use crate::schedule::{List, Slice};
 use crate::tuning::simulate::Machine;
-use crate::tuning::table::canonical;
+use crate::tuning::table::identity;
 
 const WIDTH: f64 = 900.0;
 /// The room beside and below a plot, for its labels.
@@ -88,7 +88,7 @@ pub(super) fn timeline(list: &List<String>, members: &[String], machine: Machine
     }
     svg.extend((0..jobs).map(|job| text(LEFT - 8.0, row * job as f64 + 22.0, "end", format!("job {}", job + 1))));
     for ((job, start), Slice { seconds, strategy, .. }) in places.into_iter().zip(&list.slices) {
-        let number = members.iter().position(|member| *member == canonical(strategy)).expect("it is a member");
+        let number = members.iter().position(|member| *member == identity(strategy)).expect("it is a member");
         let (left, top, width) = (x(start), row * job as f64 + 2.0, x(*seconds) - LEFT);
         let label = if width > 8.0 * f64::from((number + 1).ilog10() + 1) {
             text(left + width / 2.0, top + 20.0, "middle", number + 1)

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::sheet::{DELIMITERS, Row, Rows};
 use super::words::{self, plain};
+use crate::tuning::versions;
 
 /// How many rows of titles and remarks may come before a header.
 const MOST_TITLES: usize = 30;
@@ -68,6 +69,16 @@ pub(super) enum Shape {
     BenchExec,
 }
 
+/// How a table tells the versions of a run of this program.
+#[derive(Clone, Copy)]
+pub(super) enum VersionColumns {
+    None,
+    /// Those of the search and of the weights.
+    At([usize; 2]),
+    /// `bench` wrote it before it had such columns. The runs that have features are this program's.
+    Implied,
+}
+
 pub(super) struct Layout {
     pub(super) shape: Shape,
     pub(super) delimiter: u8,
@@ -79,6 +90,7 @@ pub(super) struct Layout {
     pub(super) expected: Option<usize>,
     pub(super) logic: Option<usize>,
     pub(super) features: Option<usize>,
+    pub(super) versions: VersionColumns,
     /// The columns of a wide table that have no name or no times.
     pub(super) remarks: Vec<usize>,
 }
@@ -182,6 +194,13 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         }
     };
     let features = position(header, "features");
+    let versions = match versions::COLUMNS.map(|name| position(header, name)) {
+        [Some(search), Some(weights)] => VersionColumns::At([search, weights]),
+        _ if ["limit", "features", "conditions"].iter().all(|name| position(header, name).is_some()) => {
+            VersionColumns::Implied
+        }
+        _ => VersionColumns::None,
+    };
     Some(Layout {
         shape: Shape::Long,
         delimiter,
@@ -191,6 +210,7 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         expected,
         logic,
         features,
+        versions,
         remarks: Vec::new(),
     })
 }
@@ -232,6 +252,7 @@ fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         expected,
         logic,
         features,
+        versions: VersionColumns::None,
         remarks,
     })
 }
@@ -277,6 +298,7 @@ fn benchexec(rows: &[Row], delimiter: u8, _: &Columns) -> Option<Layout> {
         expected,
         logic: None,
         features: None,
+        versions: VersionColumns::None,
         remarks: Vec::new(),
     })
 }

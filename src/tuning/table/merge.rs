@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::words::{Answer, Status};
-use super::{Entry, Outcome, Run, Table, canonical, scramble};
+use super::{Entry, Outcome, Run, Table, identity, scramble};
 use crate::schedule::Class;
+use crate::strategy::Strategy;
+use crate::tuning::versions::Mixture;
 
 #[derive(Clone, Copy)]
 struct Cell {
@@ -24,11 +26,12 @@ pub(super) struct Merger {
     /// Whether any row expects `sat`, and `unsat`.
     expected: Vec<[bool; 2]>,
     problem_places: FxHashMap<String, usize>,
-    /// By canonical name.
-    strategies: BTreeMap<String, usize>,
+    /// The place and the name of each, by its identity.
+    strategies: BTreeMap<String, (usize, String)>,
     /// By any spelling.
     strategy_places: FxHashMap<String, usize>,
     cells: Vec<Vec<Cell>>,
+    pub(super) mixture: Mixture,
     pub(super) warnings: Vec<String>,
 }
 
@@ -43,7 +46,15 @@ impl Merger {
 
     pub(super) fn strategy(&mut self, name: &str) -> usize {
         self.strategy_places.get(name).copied().unwrap_or_else(|| {
-            let place = *self.strategies.entry(canonical(name)).or_insert(self.cells.len());
+            // A name of one word is left alone, since it may be another tool's that happens to be an engine's too.
+            let spec = name.parse::<Strategy>().ok().filter(|_| name.contains(char::is_whitespace));
+            let written = spec.map_or_else(|| name.into(), |spec| spec.to_string());
+            let (place, shown) = self.strategies.entry(identity(name)).or_insert((self.cells.len(), written.clone()));
+            if let (true, Ok(spec)) = (*shown != written, name.parse::<Strategy>()) {
+                // The files disagree on its words, and their order must not decide.
+                *shown = spec.canonical().to_string();
+            }
+            let place = *place;
             self.cells.resize_with(self.strategies.len(), Vec::new);
             *self.strategy_places.entry(name.into()).or_insert(place)
         })
@@ -83,15 +94,16 @@ impl Merger {
         let mut order = Vec::from_iter((0..self.problems.len()).filter(was_run));
         order.sort_by_cached_key(|&problem| (scramble(&self.problems[problem].name), &self.problems[problem].name));
 
+        self.warnings.extend(self.mixture.warning_for_schedules());
         let mut by_letters = FxHashMap::default();
-        for name in self.strategies.keys() {
+        for (_, name) in self.strategies.values() {
             if let Some(other) = by_letters.insert(name.trim_end_matches('.').to_lowercase(), name) {
                 self.warnings.push(format!("`{other}` and `{name}` count as two strategies"));
             }
         }
 
-        let (mut strategies, mut kept) = (Vec::new(), Vec::new());
-        for (name, &place) in &self.strategies {
+        let (mut strategies, mut identities, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+        for (identity, &(place, ref name)) in &self.strategies {
             let is_wrong = |&&problem: &&usize| {
                 let (Cell { said, is_wrong, .. }, expected) = (self.cells[place][problem], self.expected[problem]);
                 is_wrong
@@ -103,6 +115,7 @@ impl Merger {
                 Some(wrong) => self.warnings.push(format!("`{name}` is disqualified: it is WRONG on {wrong}")),
                 None => {
                     strategies.push(name.clone());
+                    identities.push(identity.clone());
                     kept.push(&self.cells[place]);
                 }
             }
@@ -115,7 +128,7 @@ impl Merger {
         let run = |cells: &[Cell], problem: usize| if disputed[problem] { Run::MISSING } else { cells[problem].run };
         let runs = kept.iter().map(|cells| order.iter().map(|&problem| run(cells, problem)).collect()).collect();
         let problems = order.iter().map(|&problem| self.problems[problem].clone()).collect();
-        Table { problems, strategies, runs, warnings: self.warnings }
+        Table { problems, strategies, identities, runs, warnings: self.warnings }
     }
 
     /// Names the first, and counts the others.

@@ -51,8 +51,10 @@ pub(crate) struct Entry {
 pub(crate) struct Table {
     /// In the order of [`scramble`], so that every n-th makes a fair sample.
     pub(crate) problems: Vec<Entry>,
-    /// Sorted, and without those that gave a wrong answer.
+    /// In the words of the files, and without those that gave a wrong answer.
     pub(crate) strategies: Vec<String>,
+    /// The [`identity`] of each. These are sorted.
+    identities: Vec<String>,
     /// By strategy, then by problem.
     runs: Vec<Vec<Run>>,
     /// What the user should know of how the files were understood.
@@ -88,6 +90,11 @@ impl Table {
         Ok(files.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
+    /// The place of a strategy, in whichever words it is written.
+    pub(crate) fn place(&self, name: &str) -> Option<usize> {
+        self.identities.binary_search(&identity(name)).ok()
+    }
+
     pub(crate) fn run(&self, strategy: usize, problem: usize) -> Run {
         self.runs[strategy][problem]
     }
@@ -116,7 +123,7 @@ impl Table {
         };
         let runs = self.runs.iter().zip(seconds).map(|(runs, &past)| runs.iter().map(|&run| left(run, past)).collect());
         let (problems, strategies) = (self.problems.clone(), self.strategies.clone());
-        Self { problems, strategies, runs: runs.collect(), warnings: Vec::new() }
+        Self { problems, strategies, identities: self.identities.clone(), runs: runs.collect(), warnings: Vec::new() }
     }
 
     pub(crate) fn all_problems(&self) -> Vec<usize> {
@@ -139,9 +146,11 @@ fn tables_in(folder: &Path) -> Result<Vec<PathBuf>, String> {
     if files.is_empty() { Err(format!("{} has no .csv, .tsv or .arff file", folder.display())) } else { Ok(files) }
 }
 
-/// The one spelling of a SPEC. Any other name stays as it is.
-pub(crate) fn canonical(name: &str) -> String {
-    name.parse::<Strategy>().map_or_else(|_| name.into(), |strategy| strategy.canonical().to_string())
+/// What all spellings of a SPEC have in common. Any other name stays as it is.
+///
+/// Ties between strategies are broken in this order, so renaming an option changes no schedule that is built.
+pub(crate) fn identity(name: &str) -> String {
+    name.parse::<Strategy>().map_or_else(|_| name.into(), |strategy| strategy.in_first_words().to_string())
 }
 
 /// A hash that is the same in every release, since it decides which problems are held out.

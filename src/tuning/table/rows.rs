@@ -7,11 +7,12 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::Hints;
-use super::layout::{ADVICE, Group, Layout, Name, Shape};
+use super::layout::{ADVICE, Group, Layout, Name, Shape, VersionColumns};
 use super::merge::Merger;
 use super::sheet::{self, Row, Rows};
 use super::words::{self, Mark, Status, Time, plain};
 use crate::schedule::Feature;
+use crate::tuning::versions::Versions;
 
 /// What spreadsheets call a row that sums up the others.
 const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average", "mean"];
@@ -96,6 +97,7 @@ impl Reader<'_> {
             return Err(self.fault(place, format!("`{name}` has a second row; if each row is one run, {ADVICE}")));
         }
         self.facts(row, problem);
+        self.versions(row);
         groups.iter().try_for_each(|group| self.run(row, problem, group))
     }
 
@@ -115,6 +117,18 @@ impl Reader<'_> {
             // Another tool's column of this name says nothing of our features.
             let names = cell.split_whitespace().filter(|&name| name != "none");
             self.merger.class(problem).features = names.map(|name| Feature::named(&name.to_lowercase())).collect();
+        }
+    }
+
+    fn versions(&mut self, row: &Row) {
+        let has_features = self.layout.features.is_some_and(|column| !row.cell(column).is_empty());
+        let versions = match self.layout.versions {
+            VersionColumns::At(columns) => Versions::in_cells(columns.map(|column| row.cell(column))),
+            VersionColumns::Implied if has_features => Some(Versions::first()),
+            _ => None,
+        };
+        if let Some(versions) = versions {
+            self.merger.mixture.add(versions, || format!("{}:{}", self.file.display(), row.line));
         }
     }
 

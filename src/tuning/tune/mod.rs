@@ -2,7 +2,7 @@
 //!
 //! The table of runs is the whole state, so tuning can be resumed.
 
-mod search;
+mod evolution;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -11,14 +11,15 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use indicatif::ProgressBar;
 
-use super::ledger::Ledger;
-use super::{Contestant, Setup, execute, outstanding, progress, record, save, warn};
+use super::bench::ledger::Ledger;
+use super::bench::{Contestant, Setup, execute, outstanding, progress, record};
+use super::{save, warn};
 use crate::schedule::Recipe;
 use crate::strategy::Strategy;
 use crate::tuning::build::build;
 use crate::tuning::simulate::{Machine, Simulator};
 use crate::tuning::table::scramble;
-use search::Search;
+use evolution::Evolution;
 
 /// One problem in so many is held out.
 const HELD_OUT: u64 = 5;
@@ -50,8 +51,10 @@ pub(crate) fn tune(tuning: &Tuning<'_>) -> Result<(String, bool), String> {
     }
     let beside = |ending: &str| PathBuf::from(format!("{}.{ending}", tuning.output.trim_end_matches(".json")));
     let whole = Setup { seconds: budget, ..tuning.setup.clone() };
-    let (mut trials, runs) =
+    let (mut trials, mut runs) =
         (Ledger::open(&beside("held-out.csv"), &whole)?, Ledger::open(&beside("runs.csv"), &tuning.setup)?);
+    let versions = tuning.setup.versions()?;
+    [&mut trials, &mut runs].into_iter().for_each(|ledger| ledger.check_versions(Some(versions.clone())));
     let bar = progress(0);
 
     // The built-in schedule goes first, since its time tells how much to keep for the new one's turn.
@@ -65,9 +68,9 @@ pub(crate) fn tune(tuning: &Tuning<'_>) -> Result<(String, bool), String> {
     let deadline = start + tuning.duration.saturating_sub(reserve).max(tuning.duration / 2);
 
     let random = Rng::with_seed(tuning.seed.wrapping_add(runs.strategies().count() as u64));
-    let mut search = Search { tuning, runs, bar: &bar, training: &training, deadline, random };
-    search.run()?;
-    let (table, problems) = search.table()?;
+    let mut evolution = Evolution { tuning, runs, bar: &bar, training: &training, deadline, random };
+    evolution.run()?;
+    let (table, problems) = evolution.table()?;
     table.warnings.iter().for_each(|warning| bar.suspend(|| warn(warning)));
     if table.strategies.is_empty() || problems.is_empty() {
         return Err("no strategy has been run yet; give it more time".into());
@@ -84,10 +87,11 @@ pub(crate) fn tune(tuning: &Tuning<'_>) -> Result<(String, bool), String> {
     let solved = Simulator::new(&schedule, &table).count(problems.iter().copied(), tuning.machine());
     let mut report = format!("{schedule}Wrote {}, from {} strategies.\n", tuning.output, table.strategies.len());
     _ = writeln!(report, "It solves {solved} of the {} problems that it was built on.", problems.len());
+    report.extend(tuning.setup.weights.as_ref().map(|file| format!("Run it with --weights {file}.\n")));
     let pairs = compared.iter().filter_map(|it| Some([trials.get(it, &built_in.name)?, trials.get(it, &tuned.name)?]));
     let outcomes = Vec::from_iter(pairs.map(|pair| pair.map(|record| record.is_solved_within(budget))));
     report.extend(tuning.holds_out.then(|| comparison(&outcomes)));
-    let contradictions = [&trials.contradictions[..], &search.runs.contradictions].concat();
+    let contradictions = [&trials.contradictions[..], &evolution.runs.contradictions].concat();
     contradictions.iter().for_each(|line| _ = writeln!(report, "{line}"));
     Ok((report, contradictions.is_empty()))
 }

@@ -1,4 +1,4 @@
-//! The search for strategies.
+//! Breeds strategies from those of the best schedule so far.
 //!
 //! Nearly all time goes into runs that fail, so a candidate earns its runs in stages: a few problems that
 //! the schedule so far fails on or is slow on, then all that tell strategies apart, then the easy ones.
@@ -14,11 +14,11 @@ use crate::portfolio::interrupt;
 use crate::schedule::Recipe;
 use crate::schedule::Schedule;
 use crate::strategy::Strategy;
+use crate::tuning::bench::ledger::Ledger;
+use crate::tuning::bench::{Contestant, Setup};
 use crate::tuning::build::build;
-use crate::tuning::ledger::Ledger;
 use crate::tuning::simulate::Simulator;
-use crate::tuning::table::{Hints, Run, Table, scramble};
-use crate::tuning::{Contestant, Setup};
+use crate::tuning::table::{Hints, Run, Table, identity, scramble};
 
 /// The least and the most unsolved problems that a candidate meets first. It meets twice as many slow ones.
 const PROBE: [usize; 2] = [8, 20];
@@ -41,7 +41,7 @@ const HOPES: u64 = 5;
 /// A problem, and the time on it that makes a candidate promising.
 type Target = (String, f64);
 
-pub(super) struct Search<'a> {
+pub(super) struct Evolution<'a> {
     pub(super) tuning: &'a Tuning<'a>,
     pub(super) runs: Ledger,
     pub(super) bar: &'a ProgressBar,
@@ -77,13 +77,14 @@ impl Kinds {
     }
 
     fn worth_a_try(&self, spec: &str) -> Vec<String> {
+        let spec = identity(spec);
         let is_drawn =
             |(name, tries): &&(String, u64)| (scramble(&format!("{spec} {name}")) >> 16) % tries.max(&1) < HOPES;
         self.open.iter().filter(is_drawn).map(|(name, _)| name.clone()).collect()
     }
 }
 
-impl Search<'_> {
+impl Evolution<'_> {
     pub(super) fn run(&mut self) -> Result<(), String> {
         self.evaluate(&self.tuning.seeds[0].to_string(), self.training)?;
         while self.has_time() {
@@ -172,7 +173,7 @@ impl Search<'_> {
             parent.mutated(partner, &mut self.random)
         });
         let mut specs = seeds.iter().cloned().chain(mutations).map(|strategy| strategy.to_string());
-        specs.find(|spec| !tried.contains(spec.as_str())).expect("mutations do not end")
+        specs.find(|spec| !tried.contains(identity(spec).as_str())).expect("mutations do not end")
     }
 
     /// The problems that no strategy solves, and those that all strategies or the schedule are slow on.

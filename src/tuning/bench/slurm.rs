@@ -14,8 +14,9 @@ use indicatif::ProgressBar;
 use serde::{Deserialize, Serialize};
 
 use super::ledger::{self, Ledger};
-use super::{Job, Setup, attempt, execute, record, save, warn};
+use super::{Job, Setup, attempt, execute, record};
 use crate::portfolio::interrupt;
+use crate::tuning::{save, warn};
 
 /// The wait between two looks at the queue grows from the first to the second.
 const PAUSES: [Duration; 2] = [Duration::from_millis(250), Duration::from_secs(10)];

@@ -11,9 +11,9 @@ const EXTENSIONS: [&str; 5] = [".p", ".tptp", ".smt2", ".smt", ".smtlib"];
 
 /// Each file once, in the order given. A folder's are sorted.
 pub(crate) fn collect(paths: &[PathBuf], lists: &[PathBuf]) -> Result<Vec<String>, String> {
-    let mut search = Search::default();
+    let mut walk = Walk::default();
     for path in paths {
-        search.visit(path, true)?;
+        walk.visit(path, true)?;
     }
     for list in lists {
         let bytes = text::read(list).map_err(|error| format!("cannot read {}: {error}", list.display()))?;
@@ -22,24 +22,24 @@ pub(crate) fn collect(paths: &[PathBuf], lists: &[PathBuf]) -> Result<Vec<String
             if !line.is_empty() && !line.starts_with('#') {
                 let beside = list.parent().unwrap_or(list).join(line);
                 let path = if beside.exists() { &beside } else { Path::new(line) };
-                search.visit(path, true).map_err(|cause| format!("{}:{number}: {cause}", list.display()))?;
+                walk.visit(path, true).map_err(|cause| format!("{}:{number}: {cause}", list.display()))?;
             }
         }
     }
-    if search.found.is_empty() {
+    if walk.found.is_empty() {
         return Err(format!("there is no problem to run; in a folder, names must end in {}", EXTENSIONS.join(", ")));
     }
-    Ok(search.found)
+    Ok(walk.found)
 }
 
 #[derive(Default)]
-struct Search {
+struct Walk {
     found: Vec<String>,
     /// Links may lead in a circle, or to one file twice.
     seen: FxHashSet<PathBuf>,
 }
 
-impl Search {
+impl Walk {
     fn visit(&mut self, path: &Path, is_named: bool) -> Result<(), String> {
         let failed = |error: std::io::Error| format!("cannot read {}: {error}", path.display());
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();

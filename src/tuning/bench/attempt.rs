@@ -36,6 +36,8 @@ struct Reply {
 /// `None` if we were asked to stop.
 pub(super) fn attempt(job: &Job, setup: &Setup) -> Result<Option<Record>, String> {
     let (words, limit) = (command(job, setup)?, Duration::from_secs_f64(setup.seconds));
+    // The file of weights may be replaced while a benchmark goes on.
+    let versions = job.contestant.is_ours.then(|| setup.versions()).transpose()?;
     let (time, memory) = match job.contestant.is_ours {
         true => (limit + GRACE, None),
         false => (limit, setup.megabytes.map(bytes_in)),
@@ -81,6 +83,7 @@ pub(super) fn attempt(job: &Job, setup: &Setup) -> Result<Option<Record>, String
         thread::sleep(SIGNAL_DELAY);
     }
     let features = class.features.map(|all| Vec::from_iter(all.into_iter().map(|feature| feature.name())).join(" "));
+    let (search_version, weights_version) = versions.map(|it| (it.search, it.weights)).unwrap_or_default();
     Ok((interrupt::pending().is_none() || answer_in(answer).is_some()).then(|| Record {
         problem: job.problem.clone(),
         strategy: job.contestant.name.clone(),
@@ -92,6 +95,8 @@ pub(super) fn attempt(job: &Job, setup: &Setup) -> Result<Option<Record>, String
         features: features.map_or(String::new(), |names| if names.is_empty() { "none".into() } else { names }),
         conditions: setup.conditions(),
         detail,
+        search_version,
+        weights_version,
     }))
 }
 
@@ -106,6 +111,7 @@ fn command(Job { problem, contestant }: &Job, setup: &Setup) -> Result<Vec<Strin
     }
     let mut words = vec![this_program()?, "--json".into(), format!("--time-limit={}", setup.seconds)];
     words.extend(setup.megabytes.map(|megabytes| format!("--memory-limit={megabytes}")));
+    words.extend(setup.weights.as_ref().map(|file| format!("--weights={file}")));
     Ok([&words[..], &contestant.words, &setup.options, &[problem]].concat())
 }
 

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
+use super::Contestant;
 use super::ledger::{Ledger, Record};
-use super::{Contestant, printable};
+use crate::tuning::printable;
 
 /// A row for each contestant, then the first error of each, then every contradiction.
 pub(crate) fn summary(ledger: &Ledger, problems: &[String], contestants: &[Contestant], seconds: f64) -> String {

@@ -1,0 +1,6 @@
+(set-logic AUFLIA)
+(declare-const a (Array Int Int))
+(declare-const k Int)
+(assert (forall ((i Int) (j Int)) (=> (< i j) (< (select a i) (select a j)))))
+(assert (< (select (store a (- k 1) 0) (+ k 2)) (+ (select a k) (ite (< (select a k) (select a (+ k 1))) 2 0))))
+(check-sat)
