@@ -1,7 +1,10 @@
-//! Compiles every file of `strategies/` and `schedules/` into the binary, under its file's name.
+//! Compiles every file of `strategies/` and `schedules/` into the binary, under its file's name, and the
+//! weights as numbers, which would take longer to parse than a small problem does to prove.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
+
+const WEIGHTS: &str = "weights/default.txt";
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
@@ -9,7 +12,27 @@ fn main() -> io::Result<()> {
         println!("cargo::rerun-if-changed={folder}");
         fs::write(out.join(format!("{folder}.rs")), table(Path::new(folder))?)?;
     }
-    Ok(())
+    println!("cargo::rerun-if-changed={WEIGHTS}");
+    fs::write(out.join("weights.rs"), weights(&fs::read_to_string(WEIGHTS)?))
+}
+
+/// An expression of type `(&str, &[(&str, &[(&str, Row)])])`: the version, and each network's name and rows.
+fn weights(text: &str) -> String {
+    let words = text.lines().map(|line| Vec::from_iter(line.split('#').next().unwrap_or(line).split_whitespace()));
+    let (mut version, mut networks) = ("", Vec::new());
+    for words in words {
+        match words[..] {
+            [] => {}
+            ["version", name] => version = name,
+            ["network", name] => networks.push((name, String::new())),
+            [name, ref numbers @ ..] => {
+                let (_, rows) = networks.last_mut().expect("a row of weights follows `network NAME`");
+                *rows += &format!("({name:?}, [{}f32]),\n", numbers.join("f32, "));
+            }
+        }
+    }
+    let networks = networks.iter().map(|(name, rows)| format!("({name:?}, &[\n{rows}])"));
+    format!("({version:?}, &[{}])", Vec::from_iter(networks).join(", "))
 }
 
 /// An expression of type `&[(&str, &str)]`: each JSON file's name and text, sorted by name.

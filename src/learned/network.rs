@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::examples::Examples;
-use super::weights::{BIAS, HIDDEN, OUTPUT, Row, Rows};
+use super::weights::{BIAS, HIDDEN, OUTPUT, Row, find};
 use super::{Candidates, Features, Learning, Weights};
 
 /// The cost of a typical candidate.
@@ -61,17 +61,15 @@ impl<const N: usize> Layers<N> {
     #[cold]
     fn new(candidates: Candidates, weights: Option<&Weights>, names: &[String]) -> Box<Self> {
         // A file is checked against the built-in weights when it is read, so those must know what the code computes.
+        let built_in = candidates.built_in();
         debug_assert!(
-            candidates
-                .built_in()
-                .keys()
-                .eq(std::collections::BTreeSet::from_iter(names.iter().map(String::as_str).chain([BIAS, OUTPUT])))
-                && candidates.built_in().len() == N + 2,
+            built_in.len() == N + 2
+                && built_in.iter().all(|(row, _)| [BIAS, OUTPUT].contains(row) || names.contains(&row.to_string())),
             "the built-in `{}` network needs a row, if only of zeros, for each of {names:?} and no other",
             candidates.name()
         );
-        let rows: &Rows = weights.map_or_else(|| candidates.built_in(), |weights| weights.rows(candidates));
-        let row = |name: &str| rows.get(name).copied().unwrap_or([0.0; HIDDEN]);
+        let rows = weights.map_or(built_in, |weights| weights.rows(candidates));
+        let row = |name: &str| find(rows, name).map_or([0.0; HIDDEN], |row| row.1);
         Box::new(Self { inputs: std::array::from_fn(|at| row(&names[at])), bias: row(BIAS), output: row(OUTPUT) })
     }
 

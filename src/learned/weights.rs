@@ -8,10 +8,9 @@
 //! output 0.5 -0.4 ...
 //! ```
 
-use std::collections::BTreeMap;
-use std::sync::OnceLock;
-
-const BUILT_IN: &str = include_str!("../../weights/default.txt");
+/// The version of `weights/default.txt`, and the name and the rows of each of its networks.
+#[allow(clippy::approx_constant, reason = "a weight may happen to be near one")]
+static BUILT_IN: (&str, &[(&str, &Rows)]) = include!(concat!(env!("OUT_DIR"), "/weights.rs"));
 
 /// The units of a network's hidden layer.
 pub(super) const HIDDEN: usize = 32;
@@ -19,8 +18,12 @@ pub(super) const BIAS: &str = "bias";
 pub(super) const OUTPUT: &str = "output";
 
 pub(super) type Row = [f32; HIDDEN];
-/// One network's weights, by the name of the row.
-pub(super) type Rows = BTreeMap<String, Row>;
+/// One network's weights, each row with its name.
+pub(super) type Rows = [(&'static str, Row)];
+
+pub(super) fn find<'a>(rows: &'a Rows, name: &str) -> Option<&'a (&'static str, Row)> {
+    rows.iter().find(|row| row.0 == name)
+}
 
 /// What a network prices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,14 +41,8 @@ impl Candidates {
         ["premise", "match", "tuple", "clause"][self as usize]
     }
 
-    /// Read when it is first needed, and alone: most strategies use one network or none.
     pub(super) fn built_in(self) -> &'static Rows {
-        static READ: [OnceLock<Rows>; 4] = [const { OnceLock::new() }; 4];
-        READ[self as usize].get_or_init(|| {
-            let own = lines(BUILT_IN).skip_while(|line| line.key != "network" || line.rest != self.name()).skip(1);
-            let row = |line: Line<'_>| (line.key.into(), line.row().expect("the built-in weights are well formed"));
-            own.take_while(|line| line.key != "network").map(row).collect()
-        })
+        BUILT_IN.1.iter().find(|network| network.0 == self.name()).expect("every network is built in").1
     }
 }
 
@@ -53,13 +50,15 @@ impl Candidates {
 #[derive(Debug)]
 pub(crate) struct Weights {
     declared_version: String,
-    networks: [Rows; 4],
+    /// The rows of each are sorted by name.
+    networks: [Vec<(&'static str, Row)>; 4],
 }
 
 impl Weights {
     /// An error is `line:column: cause`.
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
-        let mut lines = lines(text);
+        let text = text.replace("\r\n", "\n");
+        let mut lines = lines(&text);
         let first = lines.next().ok_or("1:1: the file has no weights")?;
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
         if first.key != "version" {
@@ -67,7 +66,7 @@ impl Weights {
         } else if !first.rest.starts_with(|c: char| c.is_ascii_alphanumeric()) || !first.rest.chars().all(is_plain) {
             return Err(first.fault(first.rest, "a version is a letter or digit, then more of them or `.`, `_`, `-`"));
         }
-        let (mut networks, mut heads) = (<[Rows; 4]>::default(), [None; 4]);
+        let (mut networks, mut heads) = (<[Vec<_>; 4]>::default(), [None; 4]);
         let (mut current, mut last) = (None, first);
         for line in lines {
             last = line;
@@ -85,18 +84,19 @@ impl Weights {
                 continue;
             }
             let network = current.ok_or_else(|| line.fault(line.key, "expected `network NAME` before the rows"))?;
-            if !network.built_in().contains_key(line.key) {
-                let cause = format!("the network `{}` has no feature `{:.40}`", network.name(), line.key);
-                return Err(line.fault(line.key, &cause));
-            }
-            if networks[network as usize].insert(line.key.into(), line.row()?).is_some() {
-                return Err(line.fault(line.key, &format!("the row `{}` is given twice", line.key)));
+            let &(name, _) = find(network.built_in(), line.key).ok_or_else(|| {
+                line.fault(line.key, &format!("the network `{}` has no feature `{:.40}`", network.name(), line.key))
+            })?;
+            let rows = &mut networks[network as usize];
+            match rows.binary_search_by_key(&name, |&(name, _)| name) {
+                Ok(_) => return Err(line.fault(line.key, &format!("the row `{name}` is given twice"))),
+                Err(place) => rows.insert(place, (name, line.row()?)),
             }
         }
         for (network, (rows, head)) in Candidates::ALL.map(Candidates::name).iter().zip(networks.iter().zip(heads)) {
             let head =
                 head.ok_or_else(|| last.fault(last.key, &format!("the file ends without `network {network}`")))?;
-            if let Some(row) = [BIAS, OUTPUT].into_iter().find(|&row| !rows.contains_key(row)) {
+            if let Some(row) = [BIAS, OUTPUT].into_iter().find(|&row| find(rows, row).is_none()) {
                 return Err(head.fault(head.key, &format!("the network `{network}` lacks the row `{row}`")));
             }
         }
@@ -109,12 +109,13 @@ impl Weights {
     }
 
     pub(crate) fn built_in_version() -> &'static str {
-        lines(BUILT_IN).next().expect("the built-in weights start with their version").rest
+        BUILT_IN.0
     }
 
     /// What a result table calls them. It includes a hash, so that an edited copy cannot pass for its original.
     pub(crate) fn version(&self) -> String {
-        if Candidates::ALL.into_iter().all(|network| self.rows(network) == network.built_in()) {
+        let is_built_in = |network: Candidates| network.built_in().iter().all(|row| self.rows(network).contains(row));
+        if Candidates::ALL.into_iter().all(is_built_in) {
             return Self::built_in_version().into();
         }
         let bytes = self
@@ -138,7 +139,7 @@ struct Line<'a> {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    (1..).zip(text.lines()).filter_map(|(number, text)| {
+    (1..).zip(text.split(['\n', '\r'])).filter_map(|(number, text)| {
         let content = text.split_once('#').map_or(text, |(content, _)| content).trim();
         let (key, rest) = content.split_at(content.find([' ', '\t']).unwrap_or(content.len()));
         (!key.is_empty()).then(|| Line { number, text, key, rest: rest.trim_start() })
