@@ -1,0 +1,5 @@
+(declare-datatypes ((L 0)) (((nil) (cons (head Int) (tail L)))))
+(declare-const l L)
+(assert ((_ is cons) l))
+(assert (or (= (tail l) l) (< (head l) (head (cons (head l) nil)))))
+(check-sat)

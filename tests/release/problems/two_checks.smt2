@@ -1,0 +1,8 @@
+(declare-sort U 0)
+(declare-datatypes ((Option 0)) (((none) (some (value U)))))
+(declare-const a (Array Int Option))
+(declare-const u U)
+(assert (distinct (select a 0) (select a 1) (some u)))
+(check-sat)
+(assert (= a (store a 0 (some u))))
+(check-sat)
