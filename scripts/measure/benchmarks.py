@@ -78,7 +78,7 @@ class Race:
         rows.insert(len(HAMMERS), self.row("hammers", "the six above", self.corpus.problems(HAMMERS)))
         return table(["suite", "what", "problems", *self.runs, "time against cvc5"], rows)
 
-    def fitted(self) -> str:
+    def learned(self) -> str:
         sides: dict[str, list[str]] = {"trained on": [], "held out": []}
         for problem in self.corpus.problems(HAMMERS):
             sides["held out" if is_held_out(problem_key(problem)) else "trained on"].append(problem)
@@ -139,7 +139,7 @@ def main() -> None:
     page = Template(Path(__file__).with_suffix(".md").read_text()).substitute(
         papers(corpus),
         race=race.table(),
-        fitted=race.fitted(),
+        learned=race.learned(),
         unconfirmed=len(corpus.unconfirmed(race.ours)),
         brief=len(corpus.solved(brief, hammers)),
         cvc5_brief=sum(seconds <= 1 for seconds in corpus.solved(race.cvc5, hammers).values()),
