@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from common import Corpus
 
-SUITES = ["isabelle", "mizar", "hol4", "coq"]
+SUITES = "isabelle,mizar,hol4,coq"
 # The first does no search, so it shows the cost of preprocessing and compiling.
 WORKLOADS = [
     ("c;e+u ranked=on sub=normal", 1),
@@ -59,12 +59,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="the folder with index.tsv")
     parser.add_argument("binaries", nargs="+", help="release builds, the older first")
+    parser.add_argument("--suites", default=SUITES, help=f"default {SUITES}")
     parser.add_argument("--count", type=int, default=3, help="problems from each suite (default 3)")
     arguments = parser.parse_args()
 
     os.environ.setdefault("TPTP", str(arguments.corpus / "tptp"))
     corpus = Corpus(arguments.corpus)
-    suites = ([arguments.corpus / problem for problem in corpus.suites[suite]] for suite in SUITES)
+    suites = ([arguments.corpus / problem for problem in corpus.suites[suite]] for suite in arguments.suites.split(","))
     problems = [suite[at * len(suite) // arguments.count] for suite in suites for at in range(arguments.count)]
     totals: dict[str, list[int]] = {}
     for strategy, steps in WORKLOADS:

@@ -54,9 +54,9 @@ def axioms(count: int) -> str:
     return "".join(lines) + f"fof(goal, conjecture, p{count - 1}(a,b)).\n"
 
 
-def growth(binary: str) -> bool:
+def growth(binary: str, most: int) -> bool:
     measured: list[tuple[float, float]] = []
-    for count, runs in [(10_000, 25), (100_000, 11), (1_000_000, 5)]:
+    for count, runs in [(most // 100, 25), (most // 10, 11), (most, 5)]:
         with tempfile.NamedTemporaryFile("w") as file:
             file.write(axioms(count))
             file.flush()
@@ -85,10 +85,11 @@ def main() -> int:
     timing = commands.add_parser("overshoot")
     timing.add_argument("corpus", type=Path, help="the folder with index.tsv")
     timing.add_argument("limit", type=float, help="in seconds")
-    commands.add_parser("growth")
+    growing = commands.add_parser("growth")
+    growing.add_argument("--axioms", type=int, default=1_000_000, help="of the largest problem (default 1000000)")
     arguments = parser.parse_args()
     if arguments.command == "growth":
-        return int(not growth(arguments.binary))
+        return int(not growth(arguments.binary, arguments.axioms))
     return int(not overshoot(arguments.binary, arguments.corpus, arguments.limit))
 
 

@@ -8,6 +8,7 @@ repeats the table's runs with another binary. Its exit code is 1 if an answer di
 
 import argparse
 import csv
+import math
 import os
 import re
 import statistics
@@ -17,6 +18,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -106,9 +108,7 @@ def summary(name: str, pairs: list[Pair]) -> list[str]:
 def compare(arguments: argparse.Namespace) -> int:
     matching = [row for row in read_table(arguments.table) if re.search(arguments.matching, row.strategy)]
     # A plain stride could divide the number of strategies, and so meet the same few on every problem.
-    specs = {spec: at for at, spec in enumerate(dict.fromkeys(row.strategy for row in matching))}
-    problems = {name: at for at, name in enumerate(dict.fromkeys(row.problem for row in matching))}
-    rows = [row for row in matching if (specs[row.strategy] + problems[row.problem]) % arguments.every == 0]
+    rows = Random(0).sample(matching, math.ceil(len(matching) / arguments.every))
     if not rows:
         sys.exit(f"{arguments.table} has no such run")
     pairs = list(zip(rows, run_all(arguments, rows)))
@@ -123,7 +123,7 @@ def compare(arguments: argparse.Namespace) -> int:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
     print("In brackets: the least, the median and the greatest ratio of new steps to recorded ones.")
     changed = [(old, new) for old, new in pairs if old.answer != new.answer]
-    for old, new in changed:
+    for old, new in sorted(changed):
         before, after = (f"{it.answer or 'no answer'} in {it.steps} steps" for it in (old, new))
         print(f"{old.problem} under '{old.strategy}': {before}, and now {after}")
     return int(bool(changed))

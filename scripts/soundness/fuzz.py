@@ -79,6 +79,8 @@ def main() -> int:
     parser.add_argument("--inputs", type=Path, nargs="*", default=[], help="folders with more first inputs")
     parser.add_argument("--no-build", action="store_true", help="use the fuzzer as it was last built")
     arguments = parser.parse_args()
+    if gone := [it for sources in SOURCES.values() for it in sources if not (ROOT / "src" / it).is_dir()]:
+        sys.exit(f"there is no folder src/{gone[0]} to take keywords from")
 
     folder = WORK / arguments.target
     (folder / "inputs").mkdir(parents=True, exist_ok=True)

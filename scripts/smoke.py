@@ -1,0 +1,221 @@
+#!/usr/bin/env python3
+"""Runs every script on tiny inputs, so that none is found broken on the day that it is needed.
+
+The scripts run in a copy of the project, since some write into it. The exit code is 1 if one fails, or has no test here.
+"""
+
+import argparse
+import csv
+import gzip
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from common import ROOT, output
+from measure.benchmarks import RACED, RECORDED, SUITES
+
+PROBLEMS = ROOT / "tests/release/problems"
+THEOREMS = ["ancestors.p", "nested.p", "lists.smt2"]
+NON_THEOREMS = ["converse.p", "bounded.smt2"]
+# Of each table from which the built-in schedules are made, the runs on so many problems are kept.
+TABLE_PROBLEMS = 40
+
+
+class Project:
+    """A copy of the scripts and of what they write, with a corpus of a few problems."""
+
+    def __init__(self, folder: Path, binary: Path) -> None:
+        self.folder, self.binary = folder, str(binary)
+        self.scripts_run: set[str] = set()
+        for name in ["scripts", "schedules", "weights", "docs"]:
+            shutil.copytree(ROOT / name, folder / name)
+        for name in ["src", "tests", "examples", "strategies", "LICENSE-MIT", "LICENSE-APACHE"]:
+            (folder / name).symlink_to(ROOT / name)
+        self.make_corpus()
+        for table in folder.glob("schedules/runs/*.csv.gz"):
+            shorten(table)
+
+    def write(self, name: str, text: str) -> Path:
+        file = self.folder / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(gzip.compress(text.encode()) if file.suffix == ".gz" else text.encode())
+        return file
+
+    def make_corpus(self) -> None:
+        """Every suite has a problem, and every prover is said to have solved it."""
+        index, runs = "suite\tproblem\texpected\n", "suite,problem,prover,answer,seconds,limit\n"
+        for at, suite in enumerate(SUITES):
+            answer, names = (
+                ("sat", NON_THEOREMS) if suite == "nontheorem" else ("unsat", [THEOREMS[at % len(THEOREMS)]])
+            )
+            for name in names:
+                self.write(f"corpus/{suite}/{name}", (PROBLEMS / name).read_text())
+                index += f"{suite}\t{suite}/{name}\t{answer}\n"
+                runs += "".join(f"{suite},{suite}/{name},{prover},{answer},0.1,30\n" for prover in RACED | RECORDED)
+        self.write("corpus/index.tsv", index)
+        self.write("corpus/peers.csv", runs)
+        for table in self.folder.glob("docs/**/race*.csv.gz"):
+            self.write(str(table), runs)
+
+    def run(self, script: str, *arguments: str, prints: str = "", codes: tuple[int, ...] = (0,)) -> None:
+        self.scripts_run.add(script)
+        command = [f"scripts/{script}", *arguments]
+        environment = {**os.environ, "PATH": f"{self.folder}/mocks:{os.environ['PATH']}"}
+        done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True, check=False)
+        is_right = done.returncode in codes and re.search(prints, done.stdout) and "Traceback" not in done.stderr
+        expect(is_right, f"{' '.join(command)} exits with {done.returncode}:\n{done.stdout}{done.stderr}")
+
+
+def expect(condition: object, failure: str) -> None:
+    if not condition:
+        raise AssertionError(failure)
+
+
+def shorten(table: Path) -> None:
+    with gzip.open(table, "rt", newline="") as file:
+        header, *rows = csv.reader(file)
+    column = header.index("problem")
+    problems = sorted({row[column] for row in rows})
+    kept = set(problems[:: len(problems) // TABLE_PROBLEMS + 1])
+    with gzip.open(table, "wt", newline="") as file:
+        csv.writer(file).writerows([header, *(row for row in rows if row[column] in kept)])
+
+
+def benchmarks(project: Project) -> None:
+    project.run("measure/experiments.py", project.binary, "corpus", "experiments")
+    written = [*project.folder.glob("docs/**/benchmarks.md"), *project.folder.glob("docs/**/cactus.svg")]
+    for file in written:
+        file.unlink()
+    project.run("measure/benchmarks.py", project.binary, "corpus")
+    page, plot = (file.read_text() for file in written)
+    expect(
+        "| hammers | the six above | 6 |" in page and "Herbrand: 2" in plot, f"the page or its plot is wrong:\n{page}"
+    )
+
+
+def instructions(project: Project) -> None:
+    options = ["--suites=isabelle", "--count=1"]
+    project.run("measure/instructions.py", "corpus", project.binary, *options, prints=r"[1-9].* M reading")
+
+
+def limits(project: Project) -> None:
+    # Their verdicts are about time, so a busy machine may fail them.
+    project.run("measure/limits.py", project.binary, "overshoot", "corpus", "1", prints=r"crashes: \[\]", codes=(0, 1))
+    project.run("measure/limits.py", project.binary, "growth", "--axioms=1000", prints="grow by", codes=(0, 1))
+
+
+def preprocess(project: Project) -> None:
+    # On a busy machine the peers may run out of time.
+    project.run(
+        "measure/preprocess.py", project.binary, "corpus", "peers", "--count=5", prints=" 0 failed", codes=(0, 1)
+    )
+    project.run("measure/preprocess.py", project.binary, "corpus", "time", prints="sub on 1 problems")
+
+
+def steps(project: Project) -> None:
+    files = [project.binary, "corpus", "steps.csv"]
+    project.run("measure/steps.py", "record", *files, "--count=1", "--steps=20000", prints="on 1 problems")
+    project.run("measure/steps.py", "compare", *files, "--every=10", prints=r"all +[1-9]\d* +0 +0 +0\n")
+    rows = ["e,isabelle/ancestors.p,20000,Theorem,1", "u,isabelle/ancestors.p,20000,GaveUp,1", "s,none,1,,0"]
+    project.write("steps.csv", "\n".join(["strategy,problem,limit,answer,steps", *rows]))
+    differences = r"all +0 +1 \(.*\) +0 +1\n(.*\n).*under 'u': GaveUp"
+    project.run("measure/steps.py", "compare", *files, "--matching=^[eu]", prints=differences, codes=(1,))
+
+
+def certificates(project: Project) -> None:
+    parser = f"--parser={Path(project.binary).parent}/examples/count_statements"
+    audit = ["soundness/certificates.py", project.binary, "corpus", "corpus/peers.csv"]
+    project.run(*audit, "accept", prints="2 model accepted.* 13 proof accepted")
+    project.run(*audit, "reprove", "--count=1", parser, prints="1 proofs parsed.*steps re-proved")
+    project.run(*audit, "cores", "--count=3", prints="3 refuted by a peer")
+
+
+def check_models(project: Project) -> None:
+    project.run("soundness/check_models.py", project.binary, "corpus", "--time=30", prints="^2 confirmed")
+
+
+def differential(project: Project) -> None:
+    for options in ([], ["--shipped"]):
+        project.run("soundness/differential.py", project.binary, "--count=8", *options, prints="as Z3 says")
+
+
+def fuzz(project: Project) -> None:
+    """The fuzzer takes minutes to build, so a mock of `cargo fuzz` makes one that counts what it is given."""
+    project.write("feed", '#!/bin/sh\necho "$HERBRAND_TARGET" $(ls inputs | wc -l) $(wc -l <words)\n')
+    project.write("mocks/cargo", "#!/bin/sh\ninstall -D feed target/fuzz/build/mock/release/feed\n").chmod(0o755)
+    for target in ["search", "table"]:
+        project.run("soundness/fuzz.py", project.binary, target, prints=rf"^{target} [1-9]\d* [1-9]")
+
+
+def fit(project: Project) -> None:
+    project.write("list", f"{PROBLEMS}/group.p\n{PROBLEMS}/ancestors.p\n")
+    project.run("train/fit.py", "collect", project.binary, "list", "saturation learned-clause-cost=50")
+    project.run("train/fit.py", "fit", "clause", "--steps=20", prints="the loss falls")
+    command = [project.binary, f"--weights={project.folder}/target/weights.txt", "--steps=1000000"]
+    expect("Theorem" in output([*command, f"{PROBLEMS}/ancestors.p"], 60), "the trained weights are not read")
+
+
+def rebuild(project: Project) -> None:
+    project.run("train/rebuild.py", project.binary, prints="any.json has changed")
+    command = [project.binary, f"--schedule={project.folder}/schedules/any.json", "--steps=1000000"]
+    expect("Theorem" in output([*command, f"{PROBLEMS}/ancestors.p"], 60), "the rebuilt schedule does not run")
+
+
+def starexec(project: Project) -> None:
+    project.run("package/starexec.sh", "herbrand.tgz", project.binary)
+    expect("bin/starexec_run_theorem" in output(["tar", "-tf", f"{project.folder}/herbrand.tgz"], 60), "no run script")
+    (project.folder / "scripts/package/herbrand").symlink_to(project.binary)
+    project.run("package/starexec_run.sh", "corpus/isabelle/ancestors.p", prints="Theorem.*\n% SZS output start")
+
+
+TESTS: list[Callable[[Project], None]] = [
+    *(benchmarks, instructions, limits, preprocess, steps),
+    *(certificates, check_models, differential, fuzz),
+    *(fit, rebuild, starexec),
+]
+
+
+def untested(scripts_run: set[str]) -> list[str]:
+    """The scripts that were not run, and the modules that nothing imports."""
+    folder = ROOT / "scripts"
+    files = sorted(file for file in folder.rglob("*") if file.is_file() and "__pycache__" not in file.parts)
+    imports = " ".join(re.findall(r"(?m)^(?:from|import) .*", "".join(file.read_text() for file in files)))
+
+    def is_tested(file: Path) -> bool:
+        if file.suffix == ".sh" or file.read_text().startswith("#!"):
+            return str(file.relative_to(folder)) in scripts_run or file.samefile(__file__)
+        return file.suffix != ".py" or file.stem in re.findall(r"\w+", imports)
+
+    return [str(file.relative_to(ROOT)) for file in files if not is_tested(file)]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path, help="a debug build, beside its folder of examples")
+    parser.add_argument("--only", nargs="+", choices=[test.__name__ for test in TESTS], help="run only these tests")
+    arguments = parser.parse_args()
+
+    failures = []
+    with tempfile.TemporaryDirectory() as folder:
+        project = Project(Path(folder), arguments.binary.resolve())
+        for test in (test for test in TESTS if not arguments.only or test.__name__ in arguments.only):
+            start = time.monotonic()
+            try:
+                test(project)
+            except AssertionError as failure:
+                failures.append(f"{test.__name__} FAILED: {failure}")
+            print(f"{test.__name__}: {time.monotonic() - start:.1f} s", flush=True)
+    if not arguments.only:
+        failures += [f"{file} has no smoke test" for file in untested(project.scripts_run)]
+    print("\n".join(failures) or "all passed")
+    return int(bool(failures))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
