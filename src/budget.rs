@@ -64,6 +64,19 @@ impl Budget {
         self.spent += steps;
     }
 
+    /// Spends them if so many are left. If not, the search ends here.
+    #[inline]
+    pub(crate) fn try_spend(&mut self, steps: u64) -> bool {
+        let is_affordable = steps <= self.left();
+        if is_affordable {
+            self.spent += steps;
+        } else {
+            self.end.steps = self.end.steps.min(self.spent);
+            self.pause.steps = self.pause.steps.min(self.spent);
+        }
+        is_affordable
+    }
+
     /// The steps until the end.
     #[inline]
     pub(crate) fn left(&self) -> u64 {
@@ -92,9 +105,26 @@ impl Budget {
         self.spent >= self.pause.steps || self.pause.is_late() || self.is_interrupted()
     }
 
-    /// A budget of at most so many steps, for work that cannot pause. The caller pays what it has spent.
+    /// A budget of so many steps of its own, for work that cannot pause. The clock and the caller end both.
     pub(crate) fn part(&self, steps: u64) -> Self {
         let end = Limit { steps, time: self.end.time };
         Self { spent: 0, pause: end, end, cancel: self.cancel.clone() }
+    }
+
+    /// Runs work that cannot pause, up to the end of the budget.
+    pub(crate) fn without_pause<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.pausing_at(self.end, work)
+    }
+
+    /// Runs work that is also to pause once so many steps have been spent in all.
+    pub(crate) fn with_pause<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.pausing_at(Limit { steps: steps.min(self.pause.steps), ..self.pause }, work)
+    }
+
+    fn pausing_at<T>(&mut self, pause: Limit, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.pause, pause);
+        let result = work(self);
+        self.pause = Limit { steps: outer.steps.min(self.end.steps), ..outer };
+        result
     }
 }

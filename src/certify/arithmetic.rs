@@ -8,40 +8,25 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Result;
 use super::builder::Builder;
 use super::ground::Known;
-use crate::engines::arithmetic::{AnswerId, BlockId, Ground, Outline, Plan, Trace};
-use crate::logic::{Args, Op, TermId, Terms, deep};
-use crate::proof::{Inference, LineId};
-use crate::sat::{EntryId, Origin};
+use crate::engines::arithmetic::{AnswerId, BlockId, Justification, Outline, Plan, Refuted, Trace};
+use crate::logic::{Args, Op, TermId, deep};
+use crate::preprocess::Facts;
+use crate::proof::{Inference, LineId, StepId};
+use crate::sat::Origin;
 use crate::smt::{Deduced, Validity};
 
-/// A trace with the clauses of its last answer.
-pub(super) struct Decided {
-    trace: Trace,
-    last: Option<(AnswerId, Vec<Deduced>)>,
-}
-
-impl Decided {
-    pub(super) fn new(trace: Trace) -> Self {
-        Self { trace, last: None }
-    }
-
-    /// The places of the outermost block's parts that its refutation used.
-    pub(super) fn used_parts(&mut self, terms: &mut Terms) -> Vec<usize> {
-        let last = self.trace.answers.ids().next_back().expect("a trace ends in an answer");
-        let block = self.trace.answers[last].block;
-        let Ground::Refuted(conclusion) = self.trace.answers[last].ground else { return Vec::new() };
-        let solver = self.trace.solvers.get_mut(&block).expect("each block has a solver");
-        let (_, clauses) =
-            self.last.get_or_insert_with(|| (last, solver.with_terms(terms, |it| it.deduce(conclusion))));
-        let assertion = |clause: &Deduced| if let Origin::Assertion(it) = clause.origin { Some(it) } else { None };
-        let mut asserted: FxHashSet<TermId> = clauses.iter().filter_map(assertion).collect();
-        let parts = &self.trace.outlines[block].parts;
-        (0..parts.len()).filter(|&at| asserted.remove(&parts[at].1)).collect()
-    }
+/// The facts that the outermost block's refutation used. They are its parts, in order.
+pub(super) fn used_facts(trace: &Trace, facts: &Facts) -> Vec<StepId> {
+    let last = &trace.answers[&trace.last];
+    let Justification::Refuted(Refuted { clauses, .. }) = &last.by else { return Vec::new() };
+    let assertion = |clause: &Deduced| if let Origin::Assertion(it) = clause.origin { Some(it) } else { None };
+    let mut asserted: FxHashSet<TermId> = clauses.iter().filter_map(assertion).collect();
+    let parts = trace.outlines[last.block].parts.iter().zip(&facts.list);
+    parts.filter(|(part, _)| asserted.remove(&part.1)).map(|(_, fact)| fact.step).collect()
 }
 
 struct Follower<'t> {
-    decided: &'t mut Decided,
+    trace: &'t Trace,
     known: FxHashMap<BlockId, Known>,
     answers: FxHashMap<AnswerId, LineId>,
     /// For a part, the line that it follows from its body, and the line for the converse.
@@ -50,12 +35,11 @@ struct Follower<'t> {
 }
 
 impl Builder<'_> {
-    pub(super) fn refute_decided(&mut self, decided: &mut Decided) -> Result<LineId> {
-        let steps: Vec<_> = decided.used_parts(self.terms).into_iter().map(|at| self.facts.list[at].step).collect();
+    pub(super) fn refute_decided(&mut self, trace: &Trace) -> Result<LineId> {
+        let steps = used_facts(trace, self.facts);
         self.derive(steps.iter().copied())?;
-        let last = decided.last.as_ref().ok_or("the last answer is no refutation")?.0;
         let (known, answers, introductions, eliminations) = Default::default();
-        let denial = Follower { decided, known, answers, introductions, eliminations }.answer(self, last)?;
+        let denial = Follower { trace, known, answers, introductions, eliminations }.answer(self, trace.last)?;
         let parents: Vec<LineId> = steps.iter().map(|step| self.steps[step]).chain([denial]).collect();
         Ok(self.infer(Inference::Resolution, &parents, TermId::FALSE))
     }
@@ -87,36 +71,21 @@ impl Follower<'_> {
         if let Some(&line) = self.answers.get(&id) {
             return Ok(line);
         }
-        let answer = &self.decided.trace.answers[id];
+        let answer = &self.trace.answers[&id];
         let (block, reason) = (answer.block, answer.reason);
-        let line = match &answer.ground {
-            &Ground::Refuted(conclusion) => deep(|| self.refuted(builder, id, block, conclusion))?,
-            Ground::Satisfied(plan, inner) => {
-                let (plan, inner) = (plan.clone(), inner.clone());
-                deep(|| self.satisfied(builder, block, reason, &plan, &inner))?
-            }
-        };
+        let line = deep(|| match &answer.by {
+            Justification::Refuted(refuted) => self.refuted(builder, block, refuted),
+            Justification::Satisfied(plan, inner) => self.satisfied(builder, block, reason, plan, inner),
+        })?;
         Ok(*self.answers.entry(id).or_insert(line))
     }
 
     /// A clause of the negations of the reason's literals and of the block's parts.
-    fn refuted(
-        &mut self,
-        builder: &mut Builder<'_>,
-        id: AnswerId,
-        block: BlockId,
-        conclusion: EntryId,
-    ) -> Result<LineId> {
-        let Decided { trace, last } = &mut *self.decided;
-        let solver = trace.solvers.get_mut(&block).ok_or("a block has no solver")?;
-        let mut clauses = match last.as_ref().filter(|last| last.0 == id) {
-            Some((_, clauses)) => clauses.clone(),
-            None => solver.with_terms(builder.terms, |solver| solver.deduce(conclusion)),
-        };
-        let mut lemmas = FxHashMap::default();
+    fn refuted(&mut self, builder: &mut Builder<'_>, block: BlockId, refuted: &Refuted) -> Result<LineId> {
+        let (mut clauses, mut lemmas) = (refuted.clauses.clone(), FxHashMap::default());
         for clause in &mut clauses {
-            let outline = &self.decided.trace.outlines[block];
-            let inner = if let Origin::Assertion(it) = clause.origin { outline.lemmas.get(&it).copied() } else { None };
+            let outline = &self.trace.outlines[block];
+            let inner = outline.answer_behind(clause);
             restate(clause, |term| builder.without_proxies(outline, term));
             if let (Origin::Assertion(lemma), Some(inner)) = (clause.origin, inner) {
                 let line = self.answer(builder, inner)?;
@@ -125,7 +94,7 @@ impl Follower<'_> {
         }
         let known = self.known.entry(block).or_default();
         builder.deduce(&clauses, known, &mut |_, formula| Ok(lemmas.get(&formula).copied()))?;
-        let (line, hypotheses) = known[&conclusion].clone();
+        let (line, hypotheses) = known[&refuted.conclusion].clone();
         self.discharge(builder, block, line.ok_or("there is no last clause")?, hypotheses)
     }
 
@@ -137,7 +106,7 @@ impl Follower<'_> {
         line: LineId,
         mut bodies: Args,
     ) -> Result<LineId> {
-        let outline = &self.decided.trace.outlines[block];
+        let outline = &self.trace.outlines[block];
         let mut literals = builder.terms.operands(Op::Or, builder.formula(line));
         literals.retain(|literal| !bodies.contains(literal) && *literal != TermId::FALSE);
         if bodies.contains(&builder.formula(line)) {
@@ -198,7 +167,7 @@ impl Follower<'_> {
     ) -> Result<LineId> {
         let mut lines = inner.iter().map(|&id| self.answer(builder, id)).collect::<Result<Vec<_>>>()?;
         lines.push(self.introduction(builder, block)?);
-        let outline = &self.decided.trace.outlines[block];
+        let outline = &self.trace.outlines[block];
         let vars: Args = outline.opened.iter().flat_map(|opened| &opened.1).copied().collect();
         let values = plan.witnesses(builder.terms, &vars);
         for line in &mut lines {
@@ -215,7 +184,7 @@ impl Follower<'_> {
         if let Some(&line) = self.introductions.get(&block) {
             return Ok(line);
         }
-        let (outline, mut lines) = (&self.decided.trace.outlines[block], Vec::new());
+        let (outline, mut lines) = (&self.trace.outlines[block], Vec::new());
         for &(formula, ref fresh, body) in &outline.opened {
             let vars = Args::from(builder.terms.binder(formula).ok_or("a quantifier is missing")?.vars);
             let is_universal = matches!(builder.terms.op(formula), Op::Forall(_));

@@ -2,14 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Result;
 use super::builder::Builder;
-use super::{Result, Used};
+use crate::budget::{Budget, Limit};
 use crate::check::proof::levels;
+use crate::engines::GroundTrace;
 use crate::logic::{Args, Op, TermId};
 use crate::proof::{Inference, LineId};
 use crate::sat::{EntryId, Origin};
 use crate::smt::{Assumed, Deduced, Generations, Lifetime, Solver};
-use crate::strategy::Options;
+use crate::strategy::options::SmtOptions;
 
 /// A larger assertion is taken apart by tautologies, so that no clause cites all its abbreviations.
 const LARGEST_CITED: u32 = 200;
@@ -24,7 +26,7 @@ pub(super) type Known = FxHashMap<EntryId, (Option<LineId>, Args)>;
 pub(super) type Premises<'p, 'a> = dyn FnMut(&mut Builder<'a>, TermId) -> Result<Option<LineId>> + 'p;
 
 impl<'a> Builder<'a> {
-    pub(super) fn refute(&mut self, used: &Used) -> Result<LineId> {
+    pub(super) fn refute(&mut self, used: &GroundTrace) -> Result<LineId> {
         self.derive(used.sources.values().map(|source| source.0))?;
         let mut known = Known::default();
         self.deduce(&used.clauses, &mut known, &mut |builder, formula| {
@@ -99,16 +101,19 @@ impl<'a> Builder<'a> {
             |&line: &LineId| levels(self.terms, self.formula(line)).into_iter().map(move |level| (level, line));
         let premises: Vec<(TermId, LineId)> = lines.iter().flat_map(stated).collect();
         let denials: Args = self.terms.operands(Op::Or, goal).into_iter().map(|it| self.terms.not(it)).collect();
-        let mut solver = Solver::new(std::mem::take(self.terms), &Options::default(), false);
-        solver.step_limit = MOST_STEPS;
+        let mut solver = Solver::new(self.terms, &SmtOptions::default(), false);
         solver.keep_log(usize::MAX);
         if !is_structured {
-            solver.forgo_lemmas();
+            solver.forgo_structures();
         }
-        premises.iter().for_each(|premise| _ = solver.assert(premise.0, Generations::default(), Lifetime::Lasting));
-        let conclusion = matches!(solver.solve_assuming(&denials), Assumed::Unsat(_)).then(|| solver.conclusion());
-        let clauses = conclusion.flatten().map(|conclusion| solver.deduce(conclusion));
-        *self.terms = solver.terms;
+        for &(premise, _) in &premises {
+            solver.assert(self.terms, premise, Generations::default(), Lifetime::Lasting);
+        }
+        solver.assume(self.terms, &denials);
+        let is_refuted =
+            matches!(solver.solve(self.terms, &mut Budget::new(Limit::steps(MOST_STEPS))), Assumed::Unsat(_));
+        let clauses =
+            solver.conclusion().filter(|_| is_refuted).map(|conclusion| solver.deduce(self.terms, conclusion));
         let clauses = clauses.ok_or("the ground solver finds no proof of a lemma")?;
 
         let (premises, mut known): (FxHashMap<_, _>, _) = (premises.into_iter().collect(), Known::default());

@@ -1,24 +1,31 @@
-//! Runs one strategy on one problem, in this process.
+//! The engines: each takes one problem to an answer under one strategy, in this process.
+//!
+//! An engine is a value. It borrows the problem and the budget for each call, so that a caller can put
+//! it aside and come back to it.
 
 pub(crate) mod arithmetic;
+mod axioms;
 mod finite_models;
-pub(crate) mod instantiation;
+mod ground;
+mod instantiation;
 mod saturation;
 mod stats;
+mod trace;
+
+use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
-use crate::certify::Refutation;
-use crate::engines::instantiation::{Instantiator, witnesses};
 use crate::logic::{Op, Problem, Role, TermId, Terms};
 use crate::model::{Model, Unchecked};
 use crate::preprocess::{Facts, preprocess};
-use crate::smt::{NoModel, Solver, Stop};
-use crate::strategy::Strategy;
-use crate::strategy::options::Finite;
-use instantiation::bounds::{Bounds, Shapes};
+use crate::strategy::{EngineKind, Strategy};
 pub(crate) use stats::Stats;
+pub(crate) use trace::{GroundTrace, Inferences, Trace};
+
+/// A report comes when the work has grown by an eighth, and by so many steps.
+const STEPS_PER_REPORT: u64 = 100_000;
 
 /// What a run found out about the axioms together with the negated conjectures.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,221 +54,160 @@ pub(crate) struct Setup {
 /// Told the statistics now and then, since a run that is killed returns none.
 pub(crate) type Progress<'a> = Option<&'a mut dyn FnMut(&Stats)>;
 
-/// How a refutation was found, for `certify`.
-pub(crate) struct Trace(pub(crate) Box<Refutation>);
-
 /// One strategy at work on one problem. Every call takes the same problem, whose term store grows.
 pub(crate) struct Engine {
     strategy: Strategy,
     setup: Setup,
-    stats: Stats,
-    evidence: Option<Evidence>,
+    /// What preprocessing left, and the search on it, from the first call on.
+    started: Option<(Rc<Facts>, Box<dyn Procedure>)>,
+    /// How the latest call ended.
+    ending: Result<Answer, Unfinished>,
+    steps: u64,
+    next_report: u64,
+}
+
+/// What each engine implements.
+trait Procedure {
+    /// Called again only after [`Unfinished::Paused`]. Where it pauses must not change what it does afterwards,
+    /// so its choices may depend on the steps spent, but not on those left.
+    fn run(&mut self, problem: &mut Problem, facts: &Facts, budget: &mut Budget) -> Result<Answer, Unfinished>;
+
+    /// Adds its own counts.
+    fn count(&self, problem: &Problem, facts: &Facts, stats: &mut Stats);
+
+    /// After `Unsat`, whether the whole log was kept.
+    fn has_log(&self) -> bool;
+
+    /// Reads that log out, once.
+    fn inferences(&mut self, terms: &mut Terms, facts: &Facts) -> Option<Inferences>;
+}
+
+enum Answer {
+    Unsat,
+    /// The input is true in it.
+    Sat(Box<Model>),
+}
+
+/// Why a call ended without an answer.
+#[derive(Debug)]
+enum Unfinished {
+    Paused,
+    /// The budget ended in the middle of some work.
+    Cut,
+    GaveUp(String),
+}
+
+impl Unfinished {
+    /// After a search that the budget stopped. Its last steps are the only ones that a solver may leave half done.
+    fn at(budget: &Budget) -> Self {
+        if budget.left() == 0 { Self::Cut } else { Self::Paused }
+    }
 }
 
 impl Engine {
     pub(crate) fn new(strategy: &Strategy, setup: Setup) -> Self {
-        Self { strategy: strategy.clone(), setup, stats: Stats::default(), evidence: None }
+        let ending = Err(Unfinished::Paused);
+        Self { strategy: strategy.clone(), setup, started: None, ending, steps: 0, next_report: 0 }
     }
 
     /// Searches until there is a verdict, or the budget says to stop.
-    pub(crate) fn run(&mut self, problem: &mut Problem, budget: &mut Budget, progress: Progress<'_>) -> Verdict {
-        let (Setup { seed, log_limit }, steps) = (self.setup, Some(budget.left_to_pause()));
-        problem.terms.halt.0 = Some(budget.clone());
-        let progress = progress.map(|it| it as &mut dyn FnMut(&Stats));
-        let own = Run { steps, seed, logs: log_limit.is_some(), log_limit: log_limit.unwrap_or(0), progress };
-        let (report, evidence, _memory) = run(problem, &self.strategy, own);
-        let was_halted = std::mem::take(&mut problem.terms.halt).is_due();
-        budget.spend(report.stats.steps);
-        (self.stats, self.evidence) = (report.stats, evidence);
-        if was_halted && matches!(report.verdict, Verdict::GaveUp(_)) { Verdict::OutOfSteps } else { report.verdict }
+    // The instruction benchmark finds the search by this function's name.
+    #[inline(never)]
+    pub(crate) fn run(&mut self, problem: &mut Problem, budget: &mut Budget, mut progress: Progress<'_>) -> Verdict {
+        while self.can_resume() {
+            let (facts, procedure) = self.started.get_or_insert_with(|| start(problem, &self.strategy, self.setup));
+            let report = if progress.is_some() { self.next_report } else { u64::MAX };
+            self.ending = budget.with_pause(report, |budget| procedure.run(problem, facts, budget));
+            self.steps = budget.spent();
+            if let Some(progress) = progress.as_mut().filter(|_| self.can_resume() && self.steps >= report) {
+                progress(&self.stats(problem));
+                self.next_report = self.steps + self.steps / 8 + STEPS_PER_REPORT;
+            }
+            if budget.should_pause() {
+                break;
+            }
+        }
+        match &self.ending {
+            Ok(Answer::Unsat) => Verdict::Unsat,
+            Ok(Answer::Sat(_)) => Verdict::Sat,
+            Err(Unfinished::GaveUp(cause)) => Verdict::GaveUp(cause.clone()),
+            Err(Unfinished::Paused | Unfinished::Cut) => Verdict::OutOfSteps,
+        }
     }
 
     /// After `OutOfSteps`, whether another call goes on as if there had been no stop. If not, the budget's end
     /// cut some work short, and only a new engine on the terms as they were read gives that result.
     pub(crate) fn can_resume(&self) -> bool {
-        false
+        matches!(self.ending, Err(Unfinished::Paused))
     }
 
-    pub(crate) fn stats(&self, _problem: &Problem) -> Stats {
-        self.stats.clone()
+    pub(crate) fn stats(&self, problem: &Problem) -> Stats {
+        let Some((facts, procedure)) = &self.started else { return Stats::default() };
+        let mut stats = Stats::new(self.steps, facts);
+        procedure.count(problem, facts, &mut stats);
+        stats
     }
 
     /// Whether [`Self::model`] or [`Self::trace`] has anything.
     pub(crate) fn has_evidence(&self) -> bool {
-        self.evidence.is_some()
+        match (&self.ending, &self.started) {
+            (Ok(Answer::Sat(_)), _) => true,
+            (Ok(Answer::Unsat), Some((_, procedure))) => self.setup.log_limit.is_some() && procedure.has_log(),
+            _ => false,
+        }
     }
 
     /// The checked model behind `Sat`.
     pub(crate) fn model(&mut self) -> Option<&mut Model> {
-        match &mut self.evidence {
-            Some(Evidence::Model(model)) => Some(model),
-            _ => None,
-        }
+        if let Ok(Answer::Sat(model)) = &mut self.ending { Some(model) } else { None }
     }
 
     /// Reads out the log behind `Unsat`, once. That takes time, so it waits until somebody asks.
-    pub(crate) fn trace(&mut self, _problem: &mut Problem) -> Option<Trace> {
-        match self.evidence.take_if(|evidence| matches!(evidence, Evidence::Refutation(_))) {
-            Some(Evidence::Refutation(refutation)) => Some(Trace(refutation)),
-            _ => None,
+    pub(crate) fn trace(&mut self, problem: &mut Problem) -> Option<Trace> {
+        let is_logged = matches!(self.ending, Ok(Answer::Unsat)) && self.has_evidence();
+        let (facts, procedure) = self.started.as_mut().filter(|_| is_logged)?;
+        self.setup.log_limit = None;
+        Some(Trace { inferences: procedure.inferences(&mut problem.terms, facts)?, facts: Rc::clone(facts) })
+    }
+}
+
+/// Preprocesses, and sets up the engine that the strategy names.
+fn start(problem: &mut Problem, strategy: &Strategy, setup: Setup) -> (Rc<Facts>, Box<dyn Procedure>) {
+    if let Some(facts) = arithmetic::accepted(problem, strategy) {
+        return (facts.into(), Box::new(arithmetic::Arithmetic::new(strategy, setup)));
+    }
+    let terms = &mut problem.terms;
+    let facts = preprocess(terms, &problem.inputs, &strategy.options);
+    let procedure: Box<dyn Procedure> = match strategy.engine() {
+        EngineKind::Saturation => Box::new(saturation::Saturation::new(terms, &facts, strategy, setup)),
+        EngineKind::FiniteModels => Box::new(finite_models::FiniteModels::default()),
+        EngineKind::Instantiation | EngineKind::Arithmetic => {
+            Box::new(instantiation::Instantiation::new(problem, &facts, strategy, setup))
         }
-    }
+    };
+    (facts.into(), procedure)
 }
 
-/// What a run may spend, and who watches it.
-struct Run<'a> {
-    pub(crate) steps: Option<u64>,
-    pub(crate) seed: u64,
-    /// Whether to keep the log that a core or a proof comes from. It does not change the search.
-    pub(crate) logs: bool,
-    /// A log that grows beyond this many bytes is dropped.
-    pub(crate) log_limit: usize,
-    /// Told the statistics now and then, since a run that is killed returns none.
-    pub(crate) progress: Option<&'a mut dyn FnMut(&Stats)>,
-}
-
-/// What stands behind an answer.
-enum Evidence {
-    Model(Box<Model>),
-    Refutation(Box<Refutation>),
-}
-
-/// Runs until there is a verdict. The problem's term store grows; its inputs stay. Also returns the
-/// evidence, and the search's memory, which is slow to free, so that a caller can report first.
-fn run(problem: &mut Problem, strategy: &Strategy, mut run: Run<'_>) -> (Report, Option<Evidence>, impl Sized + use<>) {
-    if let Some((report, evidence)) = arithmetic::decide(problem, strategy, &run) {
-        return (report, evidence, None);
-    }
-    let mut terms = std::mem::take(&mut problem.terms);
-    let facts = preprocess(&mut terms, &problem.inputs, &strategy.options);
-    if strategy.options.engine.finite == Finite::Flat {
-        let (report, model) = finite_models::run(problem, &mut terms, &facts, run);
-        problem.terms = terms;
-        return (report, model.map(|model| Evidence::Model(model.into())), None);
-    }
-    let shapes = (strategy.options.engine.finite == Finite::On).then(|| Shapes::of(&terms, &facts, &problem.inputs));
-    let (mut bound, mut spent) = (1, 0);
-    loop {
-        let quantified = facts.list.iter().any(|&fact| terms.is_quantified(facts.formula(fact)));
-        let mut solver = Solver::new(terms, &strategy.options, quantified);
-        if run.logs && !shapes.as_ref().is_some_and(Shapes::bounds_anything) {
-            solver.keep_log(run.log_limit);
-        }
-        solver.spend(spent);
-        solver.step_limit = run.steps.unwrap_or(u64::MAX);
-        let bounds = shapes.as_ref().map_or_else(Bounds::default, |shapes| shapes.bound(&mut solver, bound));
-        let instantiator = Instantiator::new(&mut solver, &facts, strategy, run.seed);
-        let mut search = Search { problem, facts: &facts, solver, instantiator, bounds, model: None };
-        let mut verdict = search.verdict(&mut run);
-        if let (Verdict::Unsat, Some(shapes)) = (&verdict, shapes.as_ref().filter(|shapes| shapes.bounds_anything())) {
-            if !shapes.is_last(bound) {
-                (terms, bound, spent) =
-                    (std::mem::take(&mut search.solver.terms), bound + 1, search.solver.steps() + 1000);
-                continue;
-            }
-            verdict = Verdict::GaveUp("no bound on the sorts gives a model".into());
-        }
-        let stats = search.stats();
-        let Search { mut solver, instantiator, model, .. } = search;
-        problem.terms = std::mem::take(&mut solver.terms);
-        if verdict == Verdict::Unsat && solver.conclusion().is_some() {
-            let refutation = Refutation::of_search(facts, solver, instantiator);
-            return (Report { verdict, stats }, Some(Evidence::Refutation(refutation.into())), None);
-        }
-        let model = model.filter(|_| verdict == Verdict::Sat).map(|model| Evidence::Model(model.into()));
-        return (Report { verdict, stats }, model, Some((solver, instantiator)));
-    }
-}
-
-/// The instantiation loop.
-struct Search<'a> {
-    problem: &'a Problem,
-    facts: &'a Facts,
-    solver: Solver,
-    instantiator: Instantiator,
-    bounds: Bounds,
-    /// The last one checked.
-    model: Option<Model>,
-}
-
-impl Search<'_> {
-    fn verdict(&mut self, run: &mut Run<'_>) -> Verdict {
-        let (mut next_report, mut lifted) = (0, false);
-        loop {
-            if self.solver.is_out_of_steps() {
-                return Verdict::OutOfSteps;
-            }
-            if let Some(progress) = run.progress.as_mut().filter(|_| self.solver.steps() >= next_report) {
-                progress(&self.stats());
-                next_report = self.solver.steps() + self.solver.steps() / 8 + 100_000;
-            }
-            let solver = &mut self.solver;
-            // Only the ground search pauses for a report, so that watching a run does not change it.
-            match solver.search(if run.progress.is_some() { next_report } else { u64::MAX }) {
-                Stop::Unsat => return Verdict::Unsat,
-                Stop::Paused => {}
-                Stop::Changed => self.instantiator.eagerly(solver),
-                Stop::Assigned if self.bounds.enforce(solver) => {}
-                Stop::Assigned if self.instantiator.round(solver) || solver.is_out_of_steps() => {}
-                Stop::Assigned if !lifted => {
-                    lifted = true;
-                    lift_filters(solver, self.problem);
-                }
-                Stop::Assigned => match solver.model() {
-                    Ok(mut model) => {
-                        model.restore(&mut solver.terms, &self.facts.definitions, &self.facts.splitting);
-                        let steps = solver.step_limit.saturating_sub(solver.steps());
-                        return check_model(self.model.insert(model), &mut solver.terms, steps, self.problem);
-                    }
-                    Err(NoModel::Refined) => {}
-                    Err(NoModel::Unknown(cause)) => return Verdict::GaveUp(cause),
-                },
-            }
-        }
-    }
-
-    fn stats(&self) -> Stats {
-        Stats::gather(&self.solver, &self.instantiator, self.facts, &self.problem.inputs)
-    }
-}
-
-/// Prepares the search for a model of the input: every atom gets a value, every sort an element,
-/// and every distinct object its own, even if simplification removed it.
-fn lift_filters(solver: &mut Solver, problem: &Problem) {
-    solver.lift_relevancy();
-    let mut subterms = solver.terms.subterms(problem.inputs.iter().map(|input| input.formula), |_| true);
-    subterms.retain(|&term| matches!(solver.terms.op(term), Op::Var(_) | Op::App(_)));
-    for &term in &subterms {
-        if solver.terms.is_value(term) {
-            solver.add_term(term, 0);
-        }
-    }
-    witnesses(solver, &subterms);
-}
-
-/// `Sat` only if the input, as it was read, is true in the model.
-fn check_model(model: &mut Model, terms: &mut Terms, mut steps: u64, problem: &Problem) -> Verdict {
+/// From a model of the facts to `Sat`, but only if the input, as it was read, is true in it.
+fn check_model(mut model: Model, problem: &mut Problem, facts: &Facts, budget: &Budget) -> Result<Answer, Unfinished> {
+    model.restore(&mut problem.terms, &facts.definitions, &facts.splitting);
     if let Some(cause) = &problem.incomplete {
-        return Verdict::GaveUp(cause.clone());
+        return Err(Unfinished::GaveUp(cause.clone()));
     }
     let with_role = |conjecture: bool| -> Vec<TermId> {
-        problem
-            .inputs
-            .iter()
-            .filter(|input| (input.role == Role::Conjecture) == conjecture)
-            .map(|input| input.formula)
-            .collect()
+        let inputs = problem.inputs.iter().filter(|input| (input.role == Role::Conjecture) == conjecture);
+        inputs.map(|input| input.formula).collect()
     };
-    let mut formulas = with_role(false);
-    if problem.has_conjecture() {
-        let conjectures = terms.make(Op::And, &with_role(true));
+    let (mut formulas, conjectures, terms) = (with_role(false), with_role(true), &mut problem.terms);
+    if !conjectures.is_empty() {
+        let conjectures = terms.make(Op::And, &conjectures);
         formulas.push(terms.make(Op::Not, &[conjectures]));
     }
     let input = terms.make(Op::And, &formulas);
-    match model.satisfies(terms, input, &mut steps) {
-        Ok(true) => Verdict::Sat,
-        Ok(false) => Verdict::GaveUp("no instance is left, and the assignment is not a model".into()),
-        Err(Unchecked::Unknown(cause)) => Verdict::GaveUp(cause),
-        Err(Unchecked::OutOfSteps) => Verdict::OutOfSteps,
+    match model.satisfies(terms, input, &mut budget.part(budget.left())) {
+        Ok(true) => Ok(Answer::Sat(model.into())),
+        Ok(false) => Err(Unfinished::GaveUp("no instance is left, and the assignment is not a model".into())),
+        Err(Unchecked::Unknown(cause)) => Err(Unfinished::GaveUp(cause)),
+        Err(Unchecked::OutOfSteps) => Err(Unfinished::Cut),
     }
 }

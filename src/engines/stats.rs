@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engines::instantiation::Instantiator;
 use crate::logic::Input;
 use crate::preprocess::Facts;
 use crate::proof::StepId;
-use crate::smt::Solver;
+use crate::strategy::Technique;
 
 const AXIOMS_SHOWN: usize = 5;
 /// An axiom that comes up this often in one line of descent is probably feeding itself.
@@ -21,7 +21,7 @@ pub(crate) struct Stats {
     pub(crate) steps: u64,
     pub(super) conflicts: u64,
     pub(super) rounds: u64,
-    terms: usize,
+    pub(super) terms: usize,
     passes: Vec<PassStats>,
     techniques: Vec<TechniqueStats>,
     most_instantiated: Vec<Count>,
@@ -48,22 +48,39 @@ struct Count {
     count: u64,
 }
 
-impl Stats {
-    /// Of a run in which `g` decided arithmetic on its own.
-    pub(super) fn of_arithmetic(steps: u64, instances: u64, time: std::time::Duration) -> Self {
-        let technique = crate::strategy::Technique::Cegqi.letter().into();
-        let techniques = vec![TechniqueStats { technique, seconds: time.as_secs_f64(), instances }];
-        Self { steps, techniques, ..Self::default() }
-    }
+/// What one technique has cost and found.
+#[derive(Clone, Copy)]
+pub(super) struct Account {
+    pub(super) technique: Technique,
+    pub(super) time: Duration,
+    pub(super) instances: u64,
+}
 
-    /// Of a run that has only preprocessed so far.
-    pub(super) fn of_passes(facts: &Facts) -> Self {
+impl Account {
+    pub(super) fn new(technique: Technique) -> Self {
+        Self { technique, time: Duration::ZERO, instances: 0 }
+    }
+}
+
+impl Stats {
+    pub(super) fn new(steps: u64, facts: &Facts) -> Self {
         let passes =
             facts.times.iter().map(|&(pass, time)| PassStats { pass: pass.into(), seconds: time.as_secs_f64() });
-        Self { passes: passes.collect(), ..Self::default() }
+        Self { steps, passes: passes.collect(), ..Self::default() }
     }
 
-    pub(super) fn gather(solver: &Solver, instantiator: &Instantiator, facts: &Facts, inputs: &[Input]) -> Self {
+    pub(super) fn add_account(&mut self, Account { technique, time, instances }: Account) {
+        let technique = technique.letter().into();
+        self.techniques.push(TechniqueStats { technique, seconds: time.as_secs_f64(), instances });
+    }
+
+    /// `counts` has the instances of each fact, and `descent` the facts along the longest line of descent.
+    pub(super) fn add_instances(
+        &mut self,
+        (inputs, facts): (&[Input], &Facts),
+        mut counts: impl Iterator<Item = (StepId, u64)>,
+        descent: &[StepId],
+    ) {
         let by_input = |counts: &mut dyn Iterator<Item = (StepId, u64)>, least: u64| {
             let mut totals = BTreeMap::new();
             counts.for_each(|(step, count)| *totals.entry(facts.derivation.origin(step)).or_insert(0) += count);
@@ -74,26 +91,8 @@ impl Stats {
             };
             totals.into_iter().take(AXIOMS_SHOWN).map(|(place, count)| Count { axiom: name(place), count }).collect()
         };
-        Self {
-            steps: solver.steps(),
-            conflicts: solver.conflicts(),
-            rounds: instantiator.rounds,
-            terms: solver.egraph.len(),
-            techniques: instantiator
-                .accounts()
-                .map(|account| TechniqueStats {
-                    technique: account.technique.letter().into(),
-                    seconds: account.time.as_secs_f64(),
-                    instances: account.instances,
-                })
-                .collect(),
-            most_instantiated: by_input(&mut instantiator.counts(), 1),
-            matching_loop: by_input(
-                &mut instantiator.longest_descent(solver).into_iter().map(|step| (step, 1)),
-                LOOP_TURNS,
-            ),
-            ..Self::of_passes(facts)
-        }
+        self.most_instantiated = by_input(&mut counts, 1);
+        self.matching_loop = by_input(&mut descent.iter().map(|&step| (step, 1)), LOOP_TURNS);
     }
 }
 

@@ -3,7 +3,6 @@
 mod arithmetic;
 mod cardinality;
 mod fold;
-mod halt;
 mod ids;
 mod linear;
 mod number;
@@ -17,7 +16,6 @@ mod term;
 mod walk;
 
 pub(crate) use cardinality::{Cardinalities, Cardinality};
-pub(crate) use halt::Halt;
 pub(crate) use ids::{Id, IdVec, Paged, define_id};
 pub(crate) use number::Rational;
 pub(crate) use polynomial::Polynomial;

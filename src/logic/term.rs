@@ -76,8 +76,6 @@ pub(crate) struct Binder<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     pub(crate) sorts: Sorts,
-    /// It is kept here because every part of a search has the store.
-    pub(crate) halt: super::Halt,
     /// The steps that big numbers have cost since a search last took them, as squaring doubles their length.
     pub(crate) unpaid: u64,
     /// The most arguments of any `distinct`, so that few problems are searched for a long one.
@@ -111,7 +109,6 @@ impl Default for Terms {
     fn default() -> Self {
         let mut terms = Self {
             sorts: Sorts::default(),
-            halt: super::Halt::default(),
             unpaid: 0,
             longest_distinct: 0,
             symbols: IdVec::default(),

@@ -1,314 +1,237 @@
 //! Decides pure linear arithmetic, with any nesting of quantifiers.
 //!
-//! A *block* is an existential formula in which each quantifier of the other kind is a Boolean
-//! variable, its *proxy*. Asked about values of its free symbols, a block answers with a *reason*: a
-//! quantifier-free formula that these values satisfy, and that implies the answer. For "false" this is
-//! an unsatisfiable core, and for "true" it comes from selection. A block believes its solver only
+//! Asked about values of its free symbols, a block replies with a truth value and a reason. For "false"
+//! this is an unsatisfiable core, and for "true" it comes from selection. A block believes its solver only
 //! once the inner blocks confirm the proxies; otherwise their reasons become its lemmas.
+//!
+//! The open questions are on a stack of our own, so that the search can pause at any depth.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::block::{Block, Reply};
 use super::implicant::Implicant;
 use super::select::Projection;
 use super::subsolver::Subsolver;
-use super::trace::{AnswerId, BlockId, Ground, Justified, Outline, Trace};
+use super::trace::{AnswerId, BlockId, Justification, Justified};
 use super::valuation::Valuation;
-use crate::logic::{Args, Op, Rational, SortId, SymbolId, TermId, Terms, deep};
-use crate::smt::{Assumed, Solver};
+use crate::budget::Budget;
+use crate::engines::Unfinished;
+use crate::logic::{Args, IdVec, Op, Rational, SortId, TermId, Terms};
+use crate::sat::EntryId;
+use crate::smt::Assumed;
 use crate::strategy::Options;
 
-pub(crate) enum Decision {
-    /// With values of the free constants; any other is zero or false.
-    Sat(Vec<(SymbolId, TermId)>),
-    /// With how that was found, if a log was wanted.
-    Unsat(Option<Box<Trace>>),
-    OutOfSteps,
-    /// A ground solver gave values that do not satisfy its formulas.
-    Stuck,
+pub(super) struct Decider {
+    options: Options,
+    /// The outermost first.
+    pub(super) blocks: IdVec<BlockId, Block>,
+    /// Each is asked by the one before it, about the values of that one's candidate.
+    questions: Vec<Question>,
+    pub(super) lemmas: u64,
+    /// The bytes that the log of each solver may take, while there are logs.
+    pub(super) log_limit: Option<usize>,
+    pub(super) answers: IdVec<AnswerId, Justified<EntryId>>,
 }
 
-/// The state that all blocks share.
-pub(crate) struct Decider<'a> {
-    terms: &'a mut Terms,
-    options: &'a Options,
-    /// How many are left.
-    pub(crate) steps: u64,
-    pub(crate) lemmas: u64,
-    /// The bytes that the log of each solver may take, if there are logs.
-    log_limit: Option<usize>,
-    trace: Trace,
+struct Question {
+    block: BlockId,
+    assumptions: Vec<TermId>,
+    /// `None` while the block's solver searches for one.
+    candidate: Option<Candidate>,
 }
 
-#[derive(Clone, Copy)]
-struct Answer {
-    truth: bool,
-    reason: TermId,
-    /// Its place in the trace, if there are logs.
-    id: AnswerId,
+/// Values that make a block's body true, if the inner blocks agree with the proxies that this needs.
+struct Candidate {
+    values: Valuation,
+    implicant: Implicant,
+    /// How many of the implicant's switches have been looked at, and what the inner blocks said of them.
+    confirmed: usize,
+    replies: Vec<Reply>,
 }
 
-struct Inner {
-    /// What the proxy stands for.
-    formula: TermId,
-    block: Option<Box<Block>>,
+/// What is to be done next about the last question.
+enum Next {
+    Solve,
+    /// Ask about the candidate's next proxy.
+    Confirm,
+    /// Take in an inner block's reply about that proxy.
+    Hear(Reply),
+    /// The block has found this reply.
+    Reply(Reply),
+    /// The outermost block has this truth value.
+    Done(bool),
 }
 
-struct Block {
-    id: BlockId,
-    /// With the proxies.
-    vars: Vec<TermId>,
-    body: TermId,
-    inner: FxHashMap<TermId, Inner>,
-    subsolver: Subsolver,
-    /// The formulas without `vars`, which are assumed to be as the enclosing block has them.
-    outer: Vec<TermId>,
-    seen: FxHashSet<TermId>,
-    answers: Vec<Answer>,
-}
-
-impl<'a> Decider<'a> {
-    pub(crate) fn new(terms: &'a mut Terms, options: &'a Options, steps: u64, log_limit: Option<usize>) -> Self {
-        Self { terms, options, steps, lemmas: 0, log_limit, trace: Trace::default() }
+impl Decider {
+    pub(super) fn new(options: &Options, log_limit: Option<usize>) -> Self {
+        let (blocks, questions, answers) = Default::default();
+        Self { options: options.clone(), blocks, questions, lemmas: 0, log_limit, answers }
     }
 
-    /// Decides the conjunction of closed and simplified formulas of pure linear arithmetic.
-    pub(crate) fn decide(&mut self, formulas: &[TermId]) -> Decision {
-        self.satisfy(formulas).unwrap_or_else(|end| end)
-    }
-
-    fn satisfy(&mut self, formulas: &[TermId]) -> Result<Decision, Decision> {
-        let mut block = self.block(formulas);
+    /// Whether the conjunction of closed and simplified formulas of pure linear arithmetic is satisfiable.
+    /// If so, the outermost block's solver has the values. A later call goes on from a pause.
+    pub(super) fn decide(
+        &mut self,
+        terms: &mut Terms,
+        formulas: &[TermId],
+        budget: &mut Budget,
+    ) -> Result<bool, Unfinished> {
+        let mut next = Next::Solve;
+        if self.questions.is_empty() {
+            let block = self.add_block(terms, formulas, budget);
+            next = self.ask(terms, block);
+        }
         loop {
-            match block.subsolver.solve(self.terms, &[], &mut self.steps) {
-                Assumed::Sat => {}
-                Assumed::Unsat(_) => {
-                    self.refuted(&block, TermId::TRUE);
-                    return Ok(Decision::Unsat(self.log_limit.and_then(|_| self.finish_trace(block))));
-                }
-                Assumed::OutOfSteps => return Err(Decision::OutOfSteps),
-            }
-            let mut values = Valuation::new(block.subsolver.values().collect());
-            if self.confirm(&mut block, &mut values)?.is_some() {
-                let value = |(leaf, value): (TermId, Rational)| match (self.terms.op(leaf), self.terms.sort(leaf)) {
-                    (Op::App(symbol), SortId::BOOL) => Some((symbol, TermId::of_bool(!value.is_zero()))),
-                    (Op::App(symbol), sort) => Some((symbol, self.terms.number(value, sort))),
-                    _ => None,
-                };
-                return Ok(Decision::Sat(block.subsolver.values().filter_map(value).collect()));
-            }
+            next = match next {
+                Next::Solve => self.solve(terms, budget)?,
+                Next::Confirm => self.confirm(terms, budget)?,
+                Next::Hear(reply) => self.hear(terms, reply, budget),
+                Next::Reply(reply) => self.reply(terms, reply)?,
+                Next::Done(truth) => return Ok(truth),
+            };
         }
     }
 
-    fn spend(&mut self, steps: u64) {
-        self.steps = self.steps.saturating_sub(steps);
-    }
-
-    fn block(&mut self, formulas: &[TermId]) -> Block {
-        let (vars, outline, done) = Default::default();
-        let mut opening = Opening { terms: self.terms, vars, outline, done };
-        let bodies: Args = formulas.iter().map(|&formula| opening.open(formula, Some(true))).collect();
-        let Opening { mut vars, mut outline, done, .. } = opening;
-        self.spend(1000 + 50 * done.len() as u64);
-        vars.sort_unstable();
-        outline.parts = formulas.iter().copied().zip(bodies.iter().copied()).collect();
-        let inner = outline.proxies.iter().map(|&(proxy, formula)| (proxy, Inner { formula, block: None })).collect();
-        let (mut subsolver, (outer, seen, answers)) = (Subsolver::new(self.terms, self.options), Default::default());
+    fn add_block(&mut self, terms: &mut Terms, formulas: &[TermId], budget: &mut Budget) -> BlockId {
+        let mut subsolver = Subsolver::new(terms, &self.options.smt);
         self.log_limit.into_iter().for_each(|limit| subsolver.solver.keep_log(limit));
-        let (id, body) = (self.trace.outlines.push(outline), self.terms.and(&bodies));
-        let mut block = Block { id, vars, body, inner, subsolver, outer, seen, answers };
-        bodies.into_iter().for_each(|body| block.assert(self.terms, body));
-        block
+        self.blocks.push(Block::new(terms, formulas, subsolver, budget))
     }
 
-    fn answer(&mut self, block: &Block, reason: TermId, truth: bool, ground: Option<Ground>) -> Answer {
-        // A solver that has dropped its log leaves a gap, so nothing more is worth keeping.
-        self.log_limit = self.log_limit.filter(|_| ground.is_some());
-        let justified = self.log_limit.and(ground).map(|ground| Justified { block: block.id, reason, ground });
-        Answer { truth, reason, id: justified.map(|it| self.trace.answers.push(it)).unwrap_or_default() }
+    fn pop(&mut self) -> Question {
+        self.questions.pop().expect("a question is open")
     }
 
-    fn refuted(&mut self, block: &Block, reason: TermId) -> Answer {
-        self.answer(block, reason, false, block.subsolver.solver.conclusion().map(Ground::Refuted))
-    }
-
-    fn finish_trace(&mut self, outermost: Block) -> Option<Box<Trace>> {
-        let mut blocks = vec![outermost];
-        while let Some(block) = blocks.pop() {
-            blocks.extend(block.inner.into_values().filter_map(|inner| inner.block.map(|block| *block)));
-            self.trace.solvers.insert(block.id, block.subsolver.solver);
+    /// Has a block's solver search under the values of the last question's candidate, if there is one.
+    fn ask(&mut self, terms: &mut Terms, id: BlockId) -> Next {
+        let (block, mut assumptions) = (&mut self.blocks[id], Vec::new());
+        if let Some(outer) = candidate(&mut self.questions) {
+            for &formula in &block.outer {
+                let truth = outer.values.holds(terms, formula);
+                assumptions.push(terms.signed(formula, truth));
+            }
         }
-        self.trace.solvers.values().all(Solver::has_log).then(|| std::mem::take(&mut self.trace).into())
+        block.subsolver.assume(terms, &assumptions);
+        self.questions.push(Question { block: id, assumptions, candidate: None });
+        Next::Solve
     }
 
-    /// The value of a block under values of its free symbols.
-    fn ask(&mut self, block: &mut Block, outer: &mut Valuation) -> Result<Answer, Decision> {
-        self.spend(block.answers.len() as u64);
-        if let Some(&answer) = block.answers.iter().rev().find(|answer| outer.holds(self.terms, answer.reason)) {
-            return Ok(answer);
-        }
-        loop {
-            let signed = |&formula: &TermId| {
-                let truth = outer.holds(self.terms, formula);
-                self.terms.signed(formula, truth)
-            };
-            let assumptions: Vec<TermId> = block.outer.iter().map(signed).collect();
-            let answer = match block.subsolver.solve(self.terms, &assumptions, &mut self.steps) {
-                Assumed::OutOfSteps => return Err(Decision::OutOfSteps),
-                Assumed::Unsat(core) => {
-                    let core: Args = core.into_iter().map(|at| assumptions[at]).collect();
-                    let reason = self.terms.and(&core);
-                    self.refuted(block, reason)
+    fn solve(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Next, Unfinished> {
+        let (question, outer) = self.questions.split_last_mut().expect("a question is open");
+        let (id, block) = (question.block, &mut self.blocks[question.block]);
+        match block.subsolver.solve(terms, budget) {
+            Assumed::Paused => Err(Unfinished::at(budget)),
+            Assumed::Unsat(core) => {
+                let core: Args = core.into_iter().map(|at| question.assumptions[at]).collect();
+                let refuted = block.subsolver.solver.conclusion().map(Justification::Refuted);
+                Ok(Next::Reply(self.justified(id, terms.and(&core), false, refuted)))
+            }
+            Assumed::Sat => {
+                let mut values =
+                    Valuation::new(candidate(outer).map(|it| it.values.leaves.clone()).unwrap_or_default());
+                values.leaves.extend(block.subsolver.values());
+                let is_fraction =
+                    |(&leaf, value): (&TermId, &Rational)| terms.sort(leaf) == SortId::INT && !value.is_integer();
+                if values.leaves.iter().any(is_fraction) || !values.holds(terms, block.body) {
+                    return Err(if budget.has_ended() { Unfinished::Cut } else { stuck() });
                 }
-                Assumed::Sat => {
-                    let mut values = Valuation::new(outer.leaves.clone());
-                    values.leaves.extend(block.subsolver.values());
-                    let Some((implicant, inner)) = self.confirm(block, &mut values)? else { continue };
-                    self.generalize(block, &mut values, implicant, inner)?
-                }
-            };
-            block.answers.push(answer);
-            if outer.holds(self.terms, answer.reason) {
-                return Ok(answer);
-            }
-            // The solver's values agree with the outer ones only on the assumptions, so it needs more.
-            let conjuncts = self.terms.operands(Op::And, answer.reason);
-            conjuncts.into_iter().for_each(|conjunct| block.watch(self.terms, conjunct));
-            if block.outer.len() == assumptions.len() {
-                return Err(Decision::Stuck);
+                let mut implicant = Implicant::new(terms, &block.vars);
+                implicant.explain(terms, &mut values, block.body);
+                question.candidate = Some(Candidate { values, implicant, confirmed: 0, replies: Vec::new() });
+                Ok(Next::Confirm)
             }
         }
     }
 
-    /// Why the body is true, if the inner blocks agree with the proxies that it needs. Else adds a lemma.
-    fn confirm(
-        &mut self,
-        block: &mut Block,
-        values: &mut Valuation,
-    ) -> Result<Option<(Implicant, Vec<AnswerId>)>, Decision> {
-        let is_fraction =
-            |(&leaf, value): (&TermId, &Rational)| self.terms.sort(leaf) == SortId::INT && !value.is_integer();
-        if values.leaves.iter().any(is_fraction) || !values.holds(self.terms, block.body) {
-            return Err(if self.steps == 0 { Decision::OutOfSteps } else { Decision::Stuck });
+    fn confirm(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Next, Unfinished> {
+        let id = self.questions.last().expect("a question is open").block;
+        let own = candidate(&mut self.questions).expect("there is a candidate to confirm");
+        let Some(&proxy) = own.implicant.switches.get(own.confirmed) else { return self.accept(terms, budget) };
+        own.confirmed += 1;
+        let Some(inner) = self.blocks[id].inner.get(&proxy) else { return Ok(Next::Confirm) };
+        let (formula, known) = (inner.formula, inner.block);
+        let inner = known.unwrap_or_else(|| self.add_block(terms, &[formula], budget));
+        self.blocks[id].inner.entry(proxy).and_modify(|it| it.block = Some(inner));
+
+        let (own, replies) = (candidate(&mut self.questions).expect("it is still there"), &self.blocks[inner].replies);
+        budget.spend(replies.len() as u64);
+        Ok(match replies.iter().rev().find(|reply| own.values.holds(terms, reply.reason)) {
+            Some(&reply) => Next::Hear(reply),
+            None => self.ask(terms, inner),
+        })
+    }
+
+    /// A reply that contradicts its proxy becomes a lemma, and the search starts over.
+    fn hear(&mut self, terms: &mut Terms, reply: Reply, budget: &mut Budget) -> Next {
+        let own = candidate(&mut self.questions).expect("only a candidate asks");
+        let proxy = own.implicant.switches[own.confirmed - 1];
+        if reply.truth == own.values.holds(terms, proxy) {
+            own.replies.push(reply);
+            return Next::Confirm;
         }
-        let mut implicant = Implicant::new(self.terms, &block.vars);
-        implicant.explain(self.terms, values, block.body);
-        let (mut answers, mut lemma) = (Vec::new(), None);
-        for &proxy in &implicant.switches {
-            let Some(Inner { formula, block }) = block.inner.get_mut(&proxy) else { continue };
-            let block = block.get_or_insert_with(|| Box::new(self.block(&[*formula])));
-            let answer = deep(|| self.ask(block, values))?;
-            if answer.truth != values.holds(self.terms, proxy) {
-                let clause = [self.terms.not(answer.reason), self.terms.signed(proxy, answer.truth)];
-                lemma = Some((self.terms.or(&clause), answer.id));
-                break;
-            }
-            answers.push(answer);
-        }
-        self.spend(values.steps() + implicant.steps());
-        if let Some((lemma, answer)) = lemma {
-            self.lemmas += 1;
-            self.trace.outlines[block.id].lemmas.insert(lemma, answer);
-            block.assert(self.terms, lemma);
-            return Ok(None);
-        }
-        answers.iter().for_each(|answer| implicant.explain(self.terms, values, answer.reason));
+        let clause = [terms.not(reply.reason), terms.signed(proxy, reply.truth)];
+        let lemma = terms.or(&clause);
+        budget.spend(own.values.steps() + own.implicant.steps());
+        let id = self.pop().block;
+        self.lemmas += 1;
+        self.blocks[id].outline.lemmas.insert(lemma, reply.id);
+        self.blocks[id].assert(terms, lemma);
+        self.ask(terms, id)
+    }
+
+    /// For a confirmed candidate, finds a formula without the block's variables that the values satisfy,
+    /// and that implies the block.
+    fn accept(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Next, Unfinished> {
+        let question = self.questions.last_mut().expect("a question is open");
+        let (id, own) = (question.block, question.candidate.take());
+        let Candidate { mut values, mut implicant, replies, .. } = own.expect("there is a candidate to accept");
+        budget.spend(values.steps() + implicant.steps());
+        replies.iter().for_each(|reply| implicant.explain(terms, &mut values, reply.reason));
         if implicant.is_partial {
-            Err(Decision::Stuck)
-        } else {
-            Ok(Some((implicant, answers.iter().map(|it| it.id).collect())))
+            return Err(stuck());
         }
-    }
-
-    /// Finds a formula without the block's variables that the values satisfy, and that implies the block.
-    fn generalize(
-        &mut self,
-        block: &Block,
-        values: &mut Valuation,
-        implicant: Implicant,
-        inner: Vec<AnswerId>,
-    ) -> Result<Answer, Decision> {
-        let mut projection = Projection::new(self.terms, values, implicant, self.options.cegqi.selection);
+        if self.questions.len() == 1 {
+            return Ok(Next::Done(true));
+        }
+        let block = &self.blocks[id];
+        let mut projection = Projection::new(terms, &mut values, implicant, self.options.cegqi.selection);
         let is_whole = self.options.cegqi.whole_instances && block.inner.is_empty();
         let (literals, instance) = (projection.formula(), is_whole.then(|| projection.instance(&block.vars)));
         let (steps, mut plan) = (projection.steps, self.log_limit.map(|_| projection.plan(&block.vars, false)));
-        self.spend(steps + if is_whole { 20 * block.seen.len() as u64 } else { 0 });
-        let instance = instance.map(|instance| self.terms.instantiate(block.body, &block.vars, &instance));
+        budget.spend(steps + if is_whole { 20 * block.seen.len() as u64 } else { 0 });
+        let instance = instance.map(|instance| terms.instantiate(block.body, &block.vars, &instance));
         let mut reasons = instance.into_iter().chain([literals]);
-        let reason = reasons.find(|&reason| values.holds(self.terms, reason)).ok_or(Decision::Stuck)?;
+        let reason = reasons.find(|&reason| values.holds(terms, reason)).ok_or_else(stuck)?;
         plan.iter_mut().for_each(|plan| plan.is_whole = Some(reason) == instance);
-        Ok(self.answer(block, reason, true, plan.map(|plan| Ground::Satisfied(plan, inner))))
+        let satisfied = plan.map(|plan| Justification::Satisfied(plan, replies.iter().map(|it| it.id).collect()));
+        Ok(Next::Reply(self.justified(id, reason, true, satisfied)))
+    }
+
+    fn reply(&mut self, terms: &mut Terms, reply: Reply) -> Result<Next, Unfinished> {
+        let question = self.pop();
+        let Some(outer) = candidate(&mut self.questions) else { return Ok(Next::Done(reply.truth)) };
+        let block = &mut self.blocks[question.block];
+        block.replies.push(reply);
+        if outer.values.holds(terms, reply.reason) {
+            return Ok(Next::Hear(reply));
+        }
+        // The solver's values agree with the outer ones only on the assumptions, so it needs more.
+        terms.operands(Op::And, reply.reason).into_iter().for_each(|conjunct| block.watch(terms, conjunct));
+        if block.outer.len() == question.assumptions.len() { Err(stuck()) } else { Ok(self.ask(terms, question.block)) }
+    }
+
+    fn justified(&mut self, block: BlockId, reason: TermId, truth: bool, by: Option<Justification<EntryId>>) -> Reply {
+        // A solver that has dropped its log leaves a gap, so nothing more is worth keeping.
+        self.log_limit = self.log_limit.filter(|_| by.is_some());
+        let justified = self.log_limit.and(by).map(|by| Justified { block, reason, by });
+        Reply { truth, reason, id: justified.map(|it| self.answers.push(it)).unwrap_or_default() }
     }
 }
 
-impl Block {
-    fn assert(&mut self, terms: &mut Terms, formula: TermId) {
-        self.subsolver.assert(terms, formula);
-        self.watch(terms, formula);
-    }
-
-    /// Notes the largest subformulas without the block's variables.
-    fn watch(&mut self, terms: &Terms, formula: TermId) {
-        let mut stack = vec![formula];
-        while let Some(term) = stack.pop() {
-            let term = terms.atom(term).0;
-            if !self.seen.insert(term) {
-            } else if terms.free_vars(term).iter().any(|var| self.vars.binary_search(var).is_ok()) {
-                stack.extend_from_slice(terms.args(term));
-            } else if terms.sort(term) == SortId::BOOL {
-                self.outer.push(term);
-            }
-        }
-    }
+/// That of the last question.
+fn candidate(questions: &mut [Question]) -> Option<&mut Candidate> {
+    questions.last_mut()?.candidate.as_mut()
 }
 
-/// Turns a formula into the body of a block.
-struct Opening<'a> {
-    terms: &'a mut Terms,
-    vars: Vec<TermId>,
-    outline: Outline,
-    done: FxHashMap<(TermId, Option<bool>), TermId>,
-}
-
-impl Opening<'_> {
-    /// `polarity` is `None` where a subformula counts both ways.
-    fn open(&mut self, term: TermId, polarity: Option<bool>) -> TermId {
-        if !self.terms.is_quantified(term) {
-            return term;
-        }
-        if let Some(&result) = self.done.get(&(term, polarity)) {
-            return result;
-        }
-        let (op, mut args) = (self.terms.op(term), Args::from(self.terms.args(term)));
-        let result = deep(|| match op {
-            Op::Forall(count) | Op::Exists(count) => {
-                let (is_existential, (vars, rest)) = (op == Op::Exists(count), args.split_at(count as usize));
-                if polarity == Some(is_existential) {
-                    let fresh: Args = vars.iter().map(|&var| self.fresh(self.terms.sort(var))).collect();
-                    let body = self.terms.instantiate(rest[0], vars, &fresh);
-                    self.outline.opened.push((term, fresh, body));
-                    return self.open(body, polarity);
-                }
-                let (proxy, formula) = (self.fresh(SortId::BOOL), self.terms.signed(term, is_existential));
-                self.outline.proxies.push((proxy, formula));
-                self.terms.signed(proxy, is_existential)
-            }
-            _ => {
-                let below = match op {
-                    Op::And | Op::Or => polarity,
-                    Op::Not => polarity.map(|positive| !positive),
-                    _ => None,
-                };
-                args.iter_mut().for_each(|arg| *arg = self.open(*arg, below));
-                self.terms.simplified(op, &args)
-            }
-        });
-        self.done.insert((term, polarity), result);
-        result
-    }
-
-    fn fresh(&mut self, sort: SortId) -> TermId {
-        let var = self.terms.fresh_var(sort);
-        self.vars.push(var);
-        var
-    }
+/// A ground solver gave values that do not satisfy its formulas.
+fn stuck() -> Unfinished {
+    Unfinished::GaveUp("arithmetic found no value for a term".into())
 }

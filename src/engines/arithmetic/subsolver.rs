@@ -5,40 +5,44 @@
 use rustc_hash::FxHashSet;
 
 use super::valuation::{has_numbers, is_leaf};
+use crate::budget::Budget;
 use crate::logic::{Rational, TermId, Terms};
 use crate::smt::{Assumed, Generations, Lifetime, Solver};
-use crate::strategy::Options;
+use crate::strategy::options::SmtOptions;
 
 pub(crate) struct Subsolver {
-    /// Borrows the term store for each call.
-    pub(crate) solver: Solver,
+    pub(super) solver: Solver,
     seen: FxHashSet<TermId>,
     /// The leaves of all formulas so far.
     pub(crate) leaves: Vec<TermId>,
+    assumed: usize,
 }
 
 impl Subsolver {
-    pub(crate) fn new(terms: &mut Terms, options: &Options) -> Self {
-        let mut solver = Solver::new(std::mem::take(terms), options, false);
-        std::mem::swap(terms, &mut solver.terms);
-        Self { solver, seen: FxHashSet::default(), leaves: Vec::new() }
+    pub(crate) fn new(terms: &Terms, options: &SmtOptions) -> Self {
+        Self { solver: Solver::new(terms, options, false), seen: FxHashSet::default(), leaves: Vec::new(), assumed: 0 }
     }
 
     pub(crate) fn assert(&mut self, terms: &mut Terms, formula: TermId) {
         self.note_leaves(terms, &[formula]);
-        self.solver.with_terms(terms, |solver| {
-            solver.restart();
-            solver.assert(formula, Generations::default(), Lifetime::Lasting);
-        });
+        self.solver.restart();
+        self.solver.assert(terms, formula, Generations::default(), Lifetime::Lasting);
     }
 
-    /// Searches for at most `steps`, and takes its work from them.
-    pub(crate) fn solve(&mut self, terms: &mut Terms, assumptions: &[TermId], steps: &mut u64) -> Assumed {
+    /// Starts a search. Its caller has counted the making of the assertions, which stands for their encoding too.
+    pub(crate) fn assume(&mut self, terms: &mut Terms, assumptions: &[TermId]) {
         self.note_leaves(terms, assumptions);
-        let before = self.solver.steps();
-        self.solver.step_limit = before.saturating_add(*steps);
-        let result = self.solver.with_terms(terms, |solver| solver.solve_assuming(assumptions));
-        *steps = steps.saturating_sub(self.solver.steps() - before + 100 + 4 * assumptions.len() as u64);
+        self.assumed = assumptions.len();
+        self.solver.waive();
+        self.solver.assume(terms, assumptions);
+    }
+
+    /// Goes on with the search.
+    pub(crate) fn solve(&mut self, terms: &mut Terms, budget: &mut Budget) -> Assumed {
+        let result = self.solver.solve(terms, budget);
+        if !matches!(result, Assumed::Paused) {
+            budget.spend(100 + 4 * self.assumed as u64);
+        }
         result
     }
 

@@ -5,17 +5,19 @@
 //! growing loses no model.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use super::Meter;
 use super::clause::{Clause, Flat, Relation, TableId, Tuple, advance};
 use super::sizes::{CLAUSE_BYTES, MOST_BYTES, Sizes, VARIABLE_BYTES, too_large};
+use super::spend;
 use super::symmetry::Symmetry;
-use crate::engines::Verdict;
+use crate::budget::Budget;
+use crate::engines::Unfinished;
 use crate::logic::{IdVec, SortId};
 use crate::sat::{Lit, Sat};
 
-pub(super) struct Encoding<'a> {
-    pub(super) flat: &'a Flat,
+pub(super) struct Encoding {
+    pub(super) flat: Rc<Flat>,
     pub(super) sat: Sat,
     pub(super) sizes: Sizes,
     /// The variables of each table, with the last column running fastest.
@@ -25,8 +27,10 @@ pub(super) struct Encoding<'a> {
     /// The assumption that the functions into a sort need no more elements.
     pub(super) bounds: IdVec<SortId, Option<Lit>>,
     symmetry: Symmetry,
+    /// While it grows, the sizes before that, and the first clause that still lacks its new instances.
+    ungrounded: Option<(Sizes, usize)>,
     bytes: usize,
-    /// Not yet told to the meter.
+    /// Not yet told to the budget.
     steps: u64,
 }
 
@@ -38,25 +42,26 @@ struct Instance<'a> {
     lits: Vec<Lit>,
 }
 
-impl<'a> Encoding<'a> {
+impl Encoding {
     /// No sort has an element yet.
-    pub(super) fn new(flat: &'a Flat) -> Self {
+    pub(super) fn new(flat: Flat) -> Self {
         Self {
-            flat,
             sat: Sat::new(true),
             sizes: flat.values.iter().map(|_| 0).collect(),
             cells: flat.tables.iter().map(|_| Vec::new()).collect(),
             present: flat.values.iter().map(|_| Vec::new()).collect(),
             bounds: flat.values.iter().map(|_| None).collect(),
-            symmetry: Symmetry::new(flat),
+            symmetry: Symmetry::new(&flat),
+            flat: Rc::new(flat),
+            ungrounded: None,
             bytes: 0,
             steps: 0,
         }
     }
 
-    /// Adds what the new elements call for. They are known to be present if `needed`.
-    pub(super) fn grow(&mut self, sizes: Sizes, needed: bool, meter: &mut Meter<'_>) -> Result<(), Verdict> {
-        let (flat, old) = (self.flat, std::mem::replace(&mut self.sizes, sizes));
+    /// Adds new elements, which are known to be present if `needed`. To be followed by [`Self::instantiate`].
+    pub(super) fn grow(&mut self, sizes: Sizes, needed: bool, budget: &mut Budget) -> Result<(), Unfinished> {
+        let (flat, old) = (Rc::clone(&self.flat), std::mem::replace(&mut self.sizes, sizes));
         let grown: Vec<SortId> = old.ids().filter(|&sort| old[sort] < self.sizes[sort]).collect();
         self.sat.backtrack(0);
         for &sort in &grown {
@@ -70,19 +75,30 @@ impl<'a> Encoding<'a> {
             }
         }
         for table in flat.tables.ids() {
-            self.grow_table(table, &old, meter)?;
+            self.grow_table(table, &old, budget)?;
         }
         for &sort in &grown {
             self.break_symmetry(sort, old[sort]);
         }
-        for clause in &flat.clauses {
+        self.ungrounded = Some((old, 0));
+        Ok(())
+    }
+
+    /// Adds the instances that the latest growth calls for.
+    pub(super) fn instantiate(&mut self, budget: &mut Budget) -> Result<(), Unfinished> {
+        let Some((old, next)) = self.ungrounded.take() else { return Ok(()) };
+        for (at, clause) in Rc::clone(&self.flat).clauses.iter().enumerate().skip(next) {
+            if budget.should_pause() {
+                self.ungrounded = Some((old, at));
+                return Err(Unfinished::Paused);
+            }
             // What is fixed by now prunes the instances.
             if self.sat.propagate().is_err() {
                 return Err(super::no_model());
             }
-            self.ground(clause, &old, meter)?;
+            self.ground(clause, &old, budget)?;
         }
-        self.account(meter)
+        self.account(budget)
     }
 
     fn fresh(&mut self) -> Lit {
@@ -99,15 +115,15 @@ impl<'a> Encoding<'a> {
         self.steps += 3 + lits.len() as u64;
     }
 
-    fn account(&mut self, meter: &mut Meter<'_>) -> Result<(), Verdict> {
+    fn account(&mut self, budget: &mut Budget) -> Result<(), Unfinished> {
         if self.bytes > MOST_BYTES {
             return Err(too_large());
         }
-        meter.spend(std::mem::take(&mut self.steps))
+        spend(budget, std::mem::take(&mut self.steps))
     }
 
-    fn grow_table(&mut self, id: TableId, old: &Sizes, meter: &mut Meter<'_>) -> Result<(), Verdict> {
-        let table = &self.flat.tables[id];
+    fn grow_table(&mut self, id: TableId, old: &Sizes, budget: &mut Budget) -> Result<(), Unfinished> {
+        let table = &Rc::clone(&self.flat).tables[id];
         let ends: Tuple = table.columns.iter().map(|&sort| self.sizes[sort]).collect();
         self.steps += 1;
         if self.cells[id].len() == ends.iter().product::<usize>() {
@@ -123,7 +139,7 @@ impl<'a> Encoding<'a> {
                 self.constrain_result(id, &cells[cells.len() - 1 - result..]);
             }
             self.steps += 1;
-            self.account(meter)?;
+            self.account(budget)?;
             if !advance(&mut tuple, &ends) {
                 self.cells[id] = cells;
                 return Ok(());
@@ -154,7 +170,7 @@ impl<'a> Encoding<'a> {
 
     fn break_symmetry(&mut self, sort: SortId, old_size: usize) {
         let old_length = self.symmetry.sequences[sort].len();
-        self.symmetry.extend(self.flat, &self.sizes, sort);
+        self.symmetry.extend(&self.flat, &self.sizes, sort);
         let (sequence, mut clauses) = (&self.symmetry.sequences[sort], Vec::new());
         let takes = |at: usize, element: usize| {
             self.cell(sequence[at].table, sequence[at].args.iter().copied().chain([element]))
@@ -175,7 +191,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// Adds the instances that have a new element, grouped by the first variable that takes one.
-    fn ground(&mut self, clause: &Clause, old: &Sizes, meter: &mut Meter<'_>) -> Result<(), Verdict> {
+    fn ground(&mut self, clause: &Clause, old: &Sizes, budget: &mut Budget) -> Result<(), Unfinished> {
         self.steps += 1;
         let is_first = old[SortId::BOOL] == 0;
         if !is_first && clause.sorts.iter().all(|&sort| old[sort] == self.sizes[sort]) {
@@ -184,13 +200,13 @@ impl<'a> Encoding<'a> {
         let ranges = clause.sorts.iter().map(|&sort| 0..self.sizes[sort]).collect();
         let mut instance = Instance { clause, ranges, elements: Vec::new(), lits: Vec::new() };
         if is_first {
-            return self.complete(&mut instance, 0, meter);
+            return self.complete(&mut instance, 0, budget);
         }
         for (var, &sort) in clause.sorts.iter().enumerate() {
             if old[sort] < self.sizes[sort] {
                 instance.ranges[var] = old[sort]..self.sizes[sort];
                 instance.lits.clear();
-                self.complete(&mut instance, 0, meter)?;
+                self.complete(&mut instance, 0, budget)?;
                 instance.ranges[var] = 0..old[sort];
             }
         }
@@ -198,7 +214,12 @@ impl<'a> Encoding<'a> {
     }
 
     /// Adds the instances that extend this one, which has its literals before `next`, unless it is true already.
-    fn complete(&mut self, instance: &mut Instance<'_>, mut next: usize, meter: &mut Meter<'_>) -> Result<(), Verdict> {
+    fn complete(
+        &mut self,
+        instance: &mut Instance<'_>,
+        mut next: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Unfinished> {
         let (clause, depth) = (instance.clause, instance.elements.len());
         self.steps += 2;
         while let Some(literal) = clause.literals.get(next).filter(|literal| literal.depth() <= depth) {
@@ -224,10 +245,10 @@ impl<'a> Encoding<'a> {
             let guard = self.present[sort].get(element).filter(|&&present| self.sat.value(present) != Some(true));
             instance.lits.extend(guard.map(|&present| !present));
             instance.elements.push(element);
-            self.complete(instance, next, meter)?;
+            self.complete(instance, next, budget)?;
             instance.elements.pop();
             instance.lits.truncate(length);
         }
-        self.account(meter)
+        self.account(budget)
     }
 }

@@ -6,10 +6,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Meter;
 use super::clause::{Clause, Flat, Literal, Relation, Table, TableId, Tuple};
+use super::spend;
 use super::split::Splitter;
-use crate::engines::Verdict;
+use crate::budget::Budget;
+use crate::engines::Unfinished;
 use crate::logic::{Input, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::preprocess::Facts;
 
@@ -32,7 +33,7 @@ enum Task {
     Define(TermId),
 }
 
-pub(super) fn flatten(terms: &Terms, facts: &Facts, inputs: &[Input], meter: &mut Meter<'_>) -> Result<Flat, Verdict> {
+pub(super) fn flatten(terms: &Terms, facts: &Facts, inputs: &[Input], budget: &mut Budget) -> Result<Flat, Unfinished> {
     let mut flat = Flat::default();
     for sort in terms.sorts.ids() {
         flat.values.push(if sort == SortId::BOOL { vec![TermId::FALSE, TermId::TRUE] } else { Vec::new() });
@@ -71,14 +72,14 @@ pub(super) fn flatten(terms: &Terms, facts: &Facts, inputs: &[Input], meter: &mu
                 Task::Assert(formula, name) => flattener.assert(formula, name)?,
                 Task::Define(term) => flattener.define(term)?,
             }
-            meter.spend(10 + std::mem::take(&mut flattener.splitter.steps))?;
+            spend(budget, 10 + std::mem::take(&mut flattener.splitter.steps))?;
         }
     }
     flattener.flat.clauses.sort_by_key(|clause| (clause.sorts.len(), clause.literals.len()));
     Ok(flattener.flat)
 }
 
-fn refuse_theories(terms: &Terms, bodies: &[TermId]) -> Result<(), Verdict> {
+fn refuse_theories(terms: &Terms, bodies: &[TermId]) -> Result<(), Unfinished> {
     for term in terms.subterms(bodies.iter().copied(), |_| true) {
         let sort = terms.sort(term);
         let what = if !matches!(terms.sorts.kind(sort), SortKind::Bool | SortKind::Uninterpreted) {
@@ -88,7 +89,7 @@ fn refuse_theories(terms: &Terms, bodies: &[TermId]) -> Result<(), Verdict> {
         } else {
             continue;
         };
-        return Err(Verdict::GaveUp(format!("the flat encoding has no theory for {what}")));
+        return Err(Unfinished::GaveUp(format!("the flat encoding has no theory for {what}")));
     }
     Ok(())
 }
@@ -112,7 +113,7 @@ impl Flattener<'_> {
         }
     }
 
-    fn assert(&mut self, (formula, sign): Signed, name: Option<Signed>) -> Result<(), Verdict> {
+    fn assert(&mut self, (formula, sign): Signed, name: Option<Signed>) -> Result<(), Unfinished> {
         let args = self.terms.args(formula);
         match self.terms.op(formula) {
             Op::Not => self.plan(Task::Assert((args[0], !sign), name)),
@@ -134,7 +135,7 @@ impl Flattener<'_> {
         Ok(())
     }
 
-    fn define(&mut self, term: TermId) -> Result<(), Verdict> {
+    fn define(&mut self, term: TermId) -> Result<(), Unfinished> {
         let (sort, args) = (self.terms.sort(term), self.terms.args(term));
         if let (Op::App(symbol), false) = (self.terms.op(term), sort == SortId::BOOL) {
             let (entry, result) = (self.entry(Meaning::Symbol(symbol), term), self.fresh(sort));
@@ -155,14 +156,14 @@ impl Flattener<'_> {
     }
 
     /// Ends the draft with: the name of the term has this result.
-    fn conclude(&mut self, term: TermId, result: usize) -> Result<(), Verdict> {
+    fn conclude(&mut self, term: TermId, result: usize) -> Result<(), Unfinished> {
         let name = self.entry(Meaning::Term(term), term);
         self.push_result(name, result, true);
         self.clause(&[], None)
     }
 
     /// Ends the draft with these formulas, and with the denial of a name.
-    fn clause(&mut self, formulas: &[Signed], name: Option<Signed>) -> Result<(), Verdict> {
+    fn clause(&mut self, formulas: &[Signed], name: Option<Signed>) -> Result<(), Unfinished> {
         // Disequalities go first, since both their sides can then share a variable.
         let (first, rest): (Vec<Signed>, Vec<Signed>) = formulas.iter().partition(|&&(formula, sign)| {
             let (atom, positive) = self.terms.atom(formula);

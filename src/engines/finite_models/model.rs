@@ -7,7 +7,7 @@ use super::encoding::Encoding;
 use crate::logic::{Args, IdVec, SortId, SortKind, SymbolKind, TermId, Terms};
 use crate::model::{Model, Universe};
 
-impl Encoding<'_> {
+impl Encoding {
     pub(super) fn model(&self, terms: &mut Terms) -> Model {
         let elements: IdVec<SortId, Vec<TermId>> = self.sizes.ids().map(|sort| self.elements(terms, sort)).collect();
         let mut entries = FxHashMap::default();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::clause::Flat;
-use crate::engines::Verdict;
+use crate::engines::Unfinished;
 use crate::logic::{IdVec, SortId};
 
 pub(super) type Sizes = IdVec<SortId, usize>;
@@ -15,8 +15,8 @@ pub(super) const MOST_BYTES: usize = 400 << 20;
 /// The estimate counts instances that turn out true, so it may exceed the limit by this factor.
 const BENEFIT_OF_DOUBT: f64 = 8.0;
 
-pub(super) fn too_large() -> Verdict {
-    Verdict::GaveUp("the flat encoding would be too large".into())
+pub(super) fn too_large() -> Unfinished {
+    Unfinished::GaveUp("the flat encoding would be too large".into())
 }
 
 /// The bytes of the encoding, as a polynomial in the sizes: each product of sorts with its coefficient.
@@ -52,14 +52,14 @@ impl Estimate {
     }
 
     /// The least sizes.
-    pub(super) fn first(&self, flat: &Flat) -> Result<Sizes, Verdict> {
+    pub(super) fn first(&self, flat: &Flat) -> Result<Sizes, Unfinished> {
         let sizes = flat.values.iter().map(|values| values.len().max(1)).collect();
         self.bytes(&sizes).map(|_| sizes).ok_or_else(too_large)
     }
 
     /// The sizes with one more element in one of the `blamed` sorts. A cheap one is preferred, but its size
     /// counts against it, so that each has its turn.
-    pub(super) fn next(&self, flat: &Flat, sizes: &Sizes, blamed: &[SortId]) -> Result<Sizes, Verdict> {
+    pub(super) fn next(&self, flat: &Flat, sizes: &Sizes, blamed: &[SortId]) -> Result<Sizes, Unfinished> {
         let candidate = |&sort: &SortId| {
             let mut sizes = sizes.clone();
             sizes[sort] += 1;

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::clause::{Clause, Flat, Literal, Relation, Table, TableId, Tuple};
-use crate::engines::Verdict;
+use crate::engines::Unfinished;
 
 /// A set of a clause's variables.
 type Vars = u128;
@@ -20,9 +20,9 @@ pub(super) struct Splitter {
 
 impl Splitter {
     /// Adds the pieces of a clause to the problem.
-    pub(super) fn add(&mut self, Clause { sorts, mut literals }: Clause, flat: &mut Flat) -> Result<(), Verdict> {
+    pub(super) fn add(&mut self, Clause { sorts, mut literals }: Clause, flat: &mut Flat) -> Result<(), Unfinished> {
         if sorts.len() > Vars::BITS as usize {
-            return Err(Verdict::GaveUp("a clause has too many terms for the flat encoding".into()));
+            return Err(Unfinished::GaveUp("a clause has too many terms for the flat encoding".into()));
         }
         loop {
             self.steps += 10 + 4 * literals.len() as u64;

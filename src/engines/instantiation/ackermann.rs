@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{SortId, SymbolKind};
+use crate::logic::{SortId, SymbolKind, Terms};
 use crate::smt::Solver;
 use crate::smt::egraph::{EGraph, Label, NodeId};
 
@@ -22,11 +22,11 @@ pub(super) struct Ackermann {
 
 impl Ackermann {
     /// Asserts up to so many clauses, for the earliest and most alike pairs, and says how many.
-    pub(super) fn round(&mut self, solver: &mut Solver, limit: usize) -> usize {
+    pub(super) fn round(&mut self, solver: &mut Solver, terms: &mut Terms, limit: usize) -> usize {
         let (egraph, mut found, mut steps) = (&solver.egraph, Vec::new(), 0);
         let generation = |node: NodeId| egraph.info(node).generation;
         let is_early = |&node: &NodeId| egraph.is_matchable(node) && generation(node) <= LATEST_GENERATION;
-        let is_free = |&node: &NodeId| solver.terms.kind(egraph.info(node).term) == Some(&SymbolKind::Uninterpreted);
+        let is_free = |&node: &NodeId| terms.kind(egraph.info(node).term) == Some(&SymbolKind::Uninterpreted);
         let equations = egraph.visible(Label::EQ);
         for equation in equations.iter().copied().filter(|&it| egraph.root(it) == NodeId::FALSE).filter(is_early) {
             let [lefts, rights] = [0, 1].map(|side| {
@@ -41,11 +41,12 @@ impl Ackermann {
                 }
             }
         }
-        solver.spend((steps + equations.len()) as u64);
+        steps += equations.len();
+        solver.spend(steps as u64);
         found.sort_unstable();
         let before = self.asserted.len();
         let new = found.into_iter().filter(|&(_, pair, _)| self.asserted.insert(pair)).take(limit);
-        new.for_each(|(_, pair, generation)| solver.assert_congruence(pair, generation));
+        new.for_each(|(_, pair, generation)| solver.assert_congruence(terms, pair, generation));
         self.asserted.len() - before
     }
 }

@@ -25,10 +25,10 @@ struct Shape {
     may_coincide: bool,
 }
 
-pub(crate) struct Shapes(BTreeMap<SortId, Shape>);
+pub(super) struct Shapes(BTreeMap<SortId, Shape>);
 
 impl Shapes {
-    pub(crate) fn of(terms: &Terms, facts: &Facts, inputs: &[Input]) -> Self {
+    pub(super) fn of(terms: &Terms, facts: &Facts, inputs: &[Input]) -> Self {
         let subterms = terms.subterms(facts.list.iter().map(|&fact| facts.formula(fact)), |_| true);
         let is_bounded = |&&term: &&TermId| {
             matches!((terms.op(term), terms.sorts.kind(terms.sort(term))), (Op::Var(_), SortKind::Uninterpreted))
@@ -57,18 +57,18 @@ impl Shapes {
         Self(shapes)
     }
 
-    pub(crate) fn bounds_anything(&self) -> bool {
+    pub(super) fn bounds_anything(&self) -> bool {
         !self.0.is_empty()
     }
 
     /// Whether a larger bound would allow nothing more.
-    pub(crate) fn is_last(&self, bound: usize) -> bool {
+    pub(super) fn is_last(&self, bound: usize) -> bool {
         self.0.values().all(|shape| !shape.is_generated && bound > shape.constants)
     }
 
     /// Gives each sort its distinct objects and up to `bound` elements, or one fewer beside those. To be called first, so that
     /// an element stands for its class in instances.
-    pub(crate) fn bound(&self, solver: &mut Solver, bound: usize) -> Bounds {
+    pub(super) fn bound(&self, solver: &mut Solver, terms: &mut Terms, bound: usize) -> Bounds {
         let mut domains = FxHashMap::default();
         for (&sort, shape) in &self.0 {
             let mut elements = shape.values.clone();
@@ -76,10 +76,10 @@ impl Shapes {
             let fresh = if shape.is_generated { fresh } else { fresh.min(shape.constants) };
             while elements.len() < (shape.values.len() + fresh).max(1) {
                 let kind = if shape.may_coincide { SymbolKind::Skolem } else { SymbolKind::Value };
-                let symbol = solver.terms.declare("sK", &[], sort, kind);
-                elements.push(solver.terms.app(symbol, &[]));
+                let symbol = terms.declare("sK", &[], sort, kind);
+                elements.push(terms.app(symbol, &[]));
             }
-            let elements = elements.into_iter().map(|element| solver.add_term(element, 0)).collect();
+            let elements = elements.into_iter().map(|element| solver.add_term(terms, element, 0)).collect();
             domains.insert(sort, Domain { elements, used: shape.values.len() });
         }
         Bounds { domains }
@@ -93,14 +93,14 @@ struct Domain {
 }
 
 #[derive(Default)]
-pub(crate) struct Bounds {
+pub(super) struct Bounds {
     domains: FxHashMap<SortId, Domain>,
 }
 
 impl Bounds {
     /// Says of each table entry that a term needs, and that has no element yet, that it is one of the
     /// elements. Returns whether there was any.
-    pub(crate) fn enforce(&mut self, solver: &mut Solver) -> bool {
+    pub(super) fn enforce(&mut self, solver: &mut Solver, terms: &mut Terms) -> bool {
         if self.domains.is_empty() {
             return false;
         }
@@ -121,7 +121,8 @@ impl Bounds {
         loose.sort_by_cached_key(|&node| {
             egraph.arg_classes(node).map(|class| elements.get(&class).map_or(0, |element| element.0)).max()
         });
-        solver.spend(solver.egraph.attached().len() as u64);
+        let attached = solver.egraph.attached().len();
+        solver.spend(attached as u64);
 
         let (mut cells, mut clauses) = (FxHashSet::default(), Vec::new());
         for node in loose {
@@ -133,28 +134,26 @@ impl Bounds {
                 args.push(info.term);
             }
             let term = solver.egraph.info(node).term;
-            let cell = if args.is_empty() { term } else { solver.terms.make(solver.terms.op(term), &args) };
+            let cell = if args.is_empty() { term } else { terms.make(terms.op(term), &args) };
             if cells.insert(cell) {
-                clauses.push(self.clause(solver, cell));
+                clauses.push(self.clause(solver, terms, cell));
             }
         }
         if !clauses.is_empty() {
             solver.restart();
         }
-        clauses
-            .iter()
-            .for_each(|&clause| _ = solver.assert(clause, Generations { atoms: 1, terms: 1 }, Lifetime::Lasting));
+        clauses.iter().for_each(|&clause| _ = solver.assert(terms, clause, Generations::of(1), Lifetime::Lasting));
         !clauses.is_empty()
     }
 
     /// Breaks symmetry: of the interchangeable elements, the entry may take only the first.
-    fn clause(&mut self, solver: &mut Solver, cell: TermId) -> TermId {
-        let domain = self.domains.get_mut(&solver.terms.sort(cell)).expect("a loose term has a bounded sort");
+    fn clause(&mut self, solver: &Solver, terms: &mut Terms, cell: TermId) -> TermId {
+        let domain = self.domains.get_mut(&terms.sort(cell)).expect("a loose term has a bounded sort");
         domain.used = domain.elements.len().min(domain.used + 1);
         let cases: Args = domain.elements[..domain.used]
             .iter()
-            .map(|&element| solver.terms.equal(cell, solver.egraph.info(element).term))
+            .map(|&element| terms.equal(cell, solver.egraph.info(element).term))
             .collect();
-        solver.terms.or(&cases)
+        terms.or(&cases)
     }
 }

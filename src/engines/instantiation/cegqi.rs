@@ -5,6 +5,7 @@
 
 use super::Context;
 use super::quantifier::{Quantifier, QuantifierId};
+use crate::budget::Budget;
 use crate::engines::arithmetic::{Implicant, Projection, Subsolver, Valuation, has_numbers, is_leaf};
 use crate::logic::{Args, Builtin, IdVec, Op, SortId, TermId, Terms};
 use crate::smt::egraph::NodeId;
@@ -26,22 +27,25 @@ impl Cegqi {
     }
 
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
-        let Context { solver, options, quantifiers, served, instances, .. } = context;
+        let Context { solver, terms, budget, options, quantifiers, served, instances, .. } = context;
         let mut found = Vec::new();
         for (id, subsolver) in self.searches.iter_mut().filter(|(id, _)| !served[*id]) {
-            if solver.is_out_of_steps() {
+            solver.charge(budget);
+            if budget.has_ended() {
                 break;
             }
             let Quantifier { vars, body, .. } = &quantifiers[*id];
             let subsolver = subsolver.get_or_insert_with(|| {
-                let (mut subsolver, negated) = (Subsolver::new(&mut solver.terms, options), solver.terms.not(*body));
-                subsolver.assert(&mut solver.terms, negated);
+                let (mut subsolver, negated) = (Subsolver::new(terms, &options.smt), terms.not(*body));
+                subsolver.assert(terms, negated);
                 subsolver
             });
-            found.extend(select(solver, subsolver, vars, *body, options).map(|instance| (*id, instance)));
+            found.extend(
+                select(solver, terms, budget, subsolver, (vars, *body), options).map(|instance| (*id, instance)),
+            );
         }
         for (id, instance) in found {
-            let bindings: Vec<NodeId> = instance.iter().map(|&term| solver.node_of(term, 1)).collect();
+            let bindings: Vec<NodeId> = instance.iter().map(|&term| solver.node_of(terms, term, 1)).collect();
             instances.choose(solver, id, &bindings, bindings[0]);
         }
     }
@@ -60,15 +64,15 @@ fn is_suitable(terms: &Terms, quantifier: &Quantifier) -> bool {
 /// Terms for the variables, if the body can be false while its ground terms keep their values.
 fn select(
     solver: &mut Solver,
+    terms: &mut Terms,
+    budget: &Budget,
     subsolver: &mut Subsolver,
-    vars: &[TermId],
-    body: TermId,
+    (vars, body): (&[TermId], TermId),
     options: &Options,
 ) -> Option<Args> {
     let mut assumptions = Vec::new();
     for &leaf in &subsolver.leaves {
         let Some(value) = solver.numeric_value(leaf) else { continue };
-        let terms = &mut solver.terms;
         match terms.sort(leaf) {
             SortId::BOOL => assumptions.push(terms.signed(leaf, !value.is_zero())),
             sort => {
@@ -77,10 +81,11 @@ fn select(
             }
         }
     }
-    let mut steps = SEARCH_STEPS;
-    let result = subsolver.solve(&mut solver.terms, &assumptions, &mut steps);
-    solver.spend(SEARCH_STEPS - steps + 20 * subsolver.leaves.len() as u64);
-    let (terms, mut values) = (&mut solver.terms, Valuation::default());
+    let mut part = budget.part(SEARCH_STEPS);
+    subsolver.assume(terms, &assumptions);
+    let result = subsolver.solve(terms, &mut part);
+    solver.spend(part.spent().min(SEARCH_STEPS) + 20 * subsolver.leaves.len() as u64);
+    let mut values = Valuation::default();
     matches!(result, Assumed::Sat).then(|| values.leaves.extend(subsolver.values()))?;
     let mut implicant = Implicant::new(terms, vars);
     implicant.explain(terms, &mut values, body);

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use super::Context;
 use super::ccfv::{Binding, Goal, Limits, Mode, Pattern, Shape, SlotId, bound_term};
 use super::quantifier::{Literal, Quantifier, QuantifierId};
-use crate::logic::{IdVec, deep};
+use crate::logic::{IdVec, Terms, deep};
 use crate::smt::Solver;
 use crate::smt::egraph::Nodes;
 use crate::strategy::Options;
@@ -65,7 +65,7 @@ impl Conflicts {
         let mut any = false;
         for &id in &self.order {
             let record = &mut self.records[id];
-            if record.resume > self.round || context.served[id] || context.solver.is_out_of_steps() {
+            if record.resume > self.round || context.served[id] || context.has_ended() {
                 continue;
             }
             let quantifier = &context.quantifiers[id];
@@ -130,7 +130,7 @@ fn push_operands(pattern: &Pattern, slot: SlotId, goal: &mut Goals) {
 }
 
 fn choose_solutions(context: &mut Context<'_>, id: QuantifierId, propagating: bool) -> bool {
-    let Context { solver, matcher, evaluator, instances, quantifiers, witnesses, options, .. } = context;
+    let Context { solver, terms, matcher, evaluator, instances, quantifiers, witnesses, options, .. } = context;
     let quantifier = &quantifiers[id];
     let pattern = &quantifier.pattern;
     let has_arithmetic = quantifier.literals.iter().any(|literal| literal.is_arithmetic);
@@ -146,15 +146,16 @@ fn choose_solutions(context: &mut Context<'_>, id: QuantifierId, propagating: bo
         let node = |(var, binding): (SlotId, &Binding)| match *binding {
             Binding::Class(class) => solver.egraph.summary(class).best,
             _ => {
-                let mut any =
-                    |solver: &mut Solver, var: SlotId| solver.egraph.info(witnesses[&pattern.slots[var].sort]).term;
-                let term = bound_term(solver, pattern, bindings, var, &mut any);
-                solver.node_of(term, generation.saturating_add(1))
+                let mut any = |_: &mut Terms, var: SlotId| solver.egraph.info(witnesses[&pattern.slots[var].sort]).term;
+                let term = bound_term(solver, terms, pattern, bindings, var, &mut any);
+                solver.node_of(terms, term, generation.saturating_add(1))
             }
         };
         let nodes: Nodes = pattern.var_slots().zip(bindings).map(node).collect();
         let is_useful = !propagating && !has_arithmetic
-            || quantifier.open_literals(solver, evaluator, &nodes).is_some_and(|open| open <= u32::from(propagating));
+            || quantifier
+                .open_literals(solver, terms, evaluator, &nodes)
+                .is_some_and(|open| open <= u32::from(propagating));
         found |= is_useful && instances.choose(solver, id, &nodes, source);
     }
     solver.spend(std::mem::take(&mut evaluator.steps));

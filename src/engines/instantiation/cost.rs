@@ -4,7 +4,7 @@ use crate::engines::instantiation::ccfv::Evaluator;
 use crate::engines::instantiation::instances::Instances;
 use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
 use crate::learned::{Candidates, Features, Learning, Network, features, flag, log, log2};
-use crate::logic::{Id, IdVec, Op};
+use crate::logic::{Id, IdVec, Op, Terms};
 use crate::smt::Solver;
 use crate::smt::egraph::{NodeId, Nodes};
 use crate::strategy::Options;
@@ -55,7 +55,7 @@ impl Costs {
     pub(super) fn of(
         &mut self,
         candidate: &Candidate<'_>,
-        (solver, evaluator): (&mut Solver, &mut Evaluator),
+        (solver, terms, evaluator): (&mut Solver, &mut Terms, &mut Evaluator),
         (quantifiers, instances): (&IdVec<QuantifierId, Quantifier>, &Instances),
         options: &Options,
     ) -> u32 {
@@ -70,14 +70,16 @@ impl Costs {
         let Some(network) = &mut self.network else { return sum };
         solver.spend(STEPS_FOR_NETWORK);
         let key = || (candidate.quantifier, candidate.bindings.into());
-        sum + (self.factor * network.cost(&candidate.features(solver, evaluator, quantifiers, instances), key)) as u32
+        sum + (self.factor * network.cost(&candidate.features(solver, terms, evaluator, quantifiers, instances), key))
+            as u32
     }
 }
 
 impl Candidate<'_> {
     fn features(
         &self,
-        solver: &mut Solver,
+        solver: &Solver,
+        terms: &mut Terms,
         evaluator: &mut Evaluator,
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         instances: &Instances,
@@ -86,12 +88,12 @@ impl Candidate<'_> {
         // Of the open literals: the known atoms, and the known and unknown arguments.
         let (pattern, mut known_atoms, mut arguments, mut open_negatives) = (&quantifier.pattern, 0, [0; 2], 0);
         for literal in &quantifier.literals {
-            let class = evaluator.class(solver, pattern, literal.atom);
+            let class = evaluator.class(solver, terms, pattern, literal.atom);
             if class.is_none_or(|class| class.as_bool().is_none()) {
                 known_atoms += u32::from(class.is_some());
                 open_negatives += u32::from(!literal.positive);
                 for &arg in pattern.args(literal.atom) {
-                    arguments[usize::from(evaluator.class(solver, pattern, arg).is_none())] += 1u32;
+                    arguments[usize::from(evaluator.class(solver, terms, pattern, arg).is_none())] += 1u32;
                 }
             }
         }
@@ -106,7 +108,7 @@ impl Candidate<'_> {
             (of_goal, equals) = (of_goal + u32::from(best.generation == 0), equals.saturating_add(class.size));
         }
         let has_repeats = (1..self.bindings.len()).any(|at| self.bindings[..at].contains(&self.bindings[at]));
-        let is_equation = |atom| solver.terms.op(quantifier.pattern.slots[atom].term) == Op::Eq;
+        let is_equation = |atom| terms.op(quantifier.pattern.slots[atom].term) == Op::Eq;
         let positives = quantifier.literals.iter().filter(|literal| literal.positive);
         let vars = self.bindings.len().max(1) as f32;
         features! {

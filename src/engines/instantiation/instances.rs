@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::quantifier::{Quantifier, QuantifierId};
 use crate::learned::log;
-use crate::logic::{Id, IdVec, TermId, define_id, widen_hash};
+use crate::logic::{Id, IdVec, TermId, Terms, define_id, widen_hash};
 use crate::smt::egraph::{EGraph, NodeId};
 use crate::smt::{AssertionId, Generations, Lifetime, Solver};
 
@@ -30,32 +30,32 @@ struct Instance {
 }
 
 #[derive(Default)]
-pub(crate) struct Instances {
+pub(super) struct Instances {
     all: IdVec<InstanceId, Instance>,
     arena: Vec<NodeId>,
     table: HashTable<(InstanceId, u32)>,
     /// Waiting to be asserted.
     chosen: Vec<InstanceId>,
     built: Vec<TermId>,
-    pub(crate) per_quantifier: IdVec<QuantifierId, u64>,
+    pub(super) per_quantifier: IdVec<QuantifierId, u64>,
 }
 
 /// Of these nodes and `source`, the one of the latest generation.
-pub(crate) fn latest(egraph: &EGraph, source: NodeId, bindings: &[NodeId]) -> NodeId {
+pub(super) fn latest(egraph: &EGraph, source: NodeId, bindings: &[NodeId]) -> NodeId {
     bindings.iter().copied().chain([source]).max_by_key(|&node| egraph.info(node).generation).unwrap_or(source)
 }
 
 impl Instances {
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.all.len()
     }
 
-    pub(crate) fn waiting(&self) -> usize {
+    pub(super) fn waiting(&self) -> usize {
         self.chosen.len()
     }
 
     /// The quantifiers of the waiting instances.
-    pub(crate) fn served(&self) -> impl Iterator<Item = QuantifierId> {
+    pub(super) fn served(&self) -> impl Iterator<Item = QuantifierId> {
         self.chosen.iter().map(|&id| self.all[id].quantifier)
     }
 
@@ -74,11 +74,11 @@ impl Instances {
     }
 
     /// Whether the instance is asserted or waiting. One that backtracking dropped is new again.
-    pub(crate) fn has(&self, solver: &Solver, quantifier: QuantifierId, bindings: &[NodeId]) -> bool {
+    pub(super) fn has(&self, solver: &Solver, quantifier: QuantifierId, bindings: &[NodeId]) -> bool {
         self.find(quantifier, bindings).1.is_some_and(|id| self.is_live(solver, id))
     }
 
-    pub(crate) fn assertion(&self, quantifier: QuantifierId, bindings: &[NodeId]) -> Option<AssertionId> {
+    pub(super) fn assertion(&self, quantifier: QuantifierId, bindings: &[NodeId]) -> Option<AssertionId> {
         self.all[self.find(quantifier, bindings).1?].assertion
     }
 
@@ -89,12 +89,12 @@ impl Instances {
     }
 
     /// The quantifier and the ranks of the instance behind a node.
-    pub(crate) fn maker(&self, node: NodeId) -> Option<(QuantifierId, f32)> {
+    pub(super) fn maker(&self, node: NodeId) -> Option<(QuantifierId, f32)> {
         self.maker_before(self.len(), node).map(|id| (self.all[id].quantifier, self.all[id].ranks))
     }
 
     /// Queues an instance, unless it is a duplicate.
-    pub(crate) fn choose(
+    pub(super) fn choose(
         &mut self,
         solver: &Solver,
         quantifier: QuantifierId,
@@ -127,9 +127,10 @@ impl Instances {
     }
 
     /// Builds and asserts the waiting instances.
-    pub(crate) fn assert(
+    pub(super) fn assert(
         &mut self,
         solver: &mut Solver,
+        terms: &mut Terms,
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         lifetime: Lifetime,
     ) {
@@ -144,19 +145,19 @@ impl Instances {
             let instance = &mut self.all[id];
             let quantifier = &quantifiers[instance.quantifier];
             let bindings = &self.arena[instance.start as usize..][..quantifier.vars.len()];
-            let formula = quantifier.instance(solver, bindings, &mut self.built);
+            let formula = quantifier.instance(solver, terms, bindings, &mut self.built);
             let from = solver.egraph.info(instance.source).generation;
-            let terms = from.saturating_add(quantifier.weight);
+            let made = from.saturating_add(quantifier.weight);
             instance.ranks = inherited + log(quantifier.rank);
             instance.first_node = NodeId::new(solver.egraph.len());
-            let generations = Generations { atoms: if quantifier.is_typing { from } else { terms }, terms };
-            instance.assertion = Some(solver.assert(formula, generations, lifetime));
+            let generations = Generations { atoms: if quantifier.is_typing { from } else { made }, terms: made };
+            instance.assertion = Some(solver.assert(terms, formula, generations, lifetime));
         }
         self.chosen.clear();
     }
 
     /// The quantifier and the terms of each instance whose assertion is `wanted`.
-    pub(crate) fn behind<'a>(
+    pub(super) fn behind<'a>(
         &'a self,
         wanted: impl Fn(AssertionId) -> bool + 'a,
     ) -> impl Iterator<Item = (AssertionId, QuantifierId, &'a [NodeId])> {
@@ -168,7 +169,7 @@ impl Instances {
 
     /// The quantifiers along the longest line of descent, in which each instance was found from a
     /// node that the next one made.
-    pub(crate) fn longest_descent(&self, egraph: &EGraph) -> Vec<QuantifierId> {
+    pub(super) fn longest_descent(&self, egraph: &EGraph) -> Vec<QuantifierId> {
         let built = self.all.ids().filter(|&id| self.all[id].assertion.is_some());
         let latest = built.max_by_key(|&id| egraph.info(self.all[id].source).generation);
         let descent = std::iter::successors(latest, |&id| self.maker_before(id.index(), self.all[id].source));

@@ -2,64 +2,58 @@
 
 use super::ccfv::{Evaluator, Pattern, SlotId};
 use super::encoding::Encoding;
-use crate::logic::{Args, Id, Op, TermId, define_id};
-use crate::preprocess::Fact;
+use crate::engines::axioms::Axiom;
+pub(super) use crate::engines::axioms::QuantifierId;
+use crate::logic::{Args, Id, Op, TermId, Terms};
 use crate::proof::StepId;
 use crate::smt::Solver;
 use crate::smt::egraph::NodeId;
 
-define_id!(
-    /// A [`Quantifier`].
-    QuantifierId
-);
-
 /// One disjunct of a body. Its atom may have Boolean structure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Literal {
-    pub(crate) atom: SlotId,
-    pub(crate) positive: bool,
+pub(super) struct Literal {
+    pub(super) atom: SlotId,
+    pub(super) positive: bool,
     /// It compares numbers, so it is evaluated rather than matched.
-    pub(crate) is_arithmetic: bool,
+    pub(super) is_arithmetic: bool,
 }
 
-pub(crate) struct Quantifier {
-    pub(crate) step: StepId,
+pub(super) struct Quantifier {
+    pub(super) step: StepId,
     /// Those of the condition first.
-    pub(crate) vars: Args,
-    pub(crate) body: TermId,
-    pub(crate) hints: Args,
+    pub(super) vars: Args,
+    pub(super) body: TermId,
+    pub(super) hints: Args,
     /// The body, as its last slot.
-    pub(crate) pattern: Pattern,
-    pub(crate) literals: Vec<Literal>,
+    pub(super) pattern: Pattern,
+    pub(super) literals: Vec<Literal>,
     /// Only instances that make this literal false matter.
-    pub(crate) condition: Option<Literal>,
+    pub(super) condition: Option<Literal>,
     /// How many variables the condition has.
-    pub(crate) parameters: usize,
-    pub(crate) distance: u16,
-    pub(crate) rank: u32,
+    pub(super) parameters: usize,
+    pub(super) distance: u16,
+    pub(super) rank: u32,
     /// What an instance adds to the generation of its terms.
-    pub(crate) weight: u16,
+    pub(super) weight: u16,
     /// The body only derives guards from guards, which costs no generation.
-    pub(crate) is_typing: bool,
+    pub(super) is_typing: bool,
 }
 
 impl Quantifier {
     pub(super) fn compile(
         solver: &mut Solver,
-        fact: Fact,
-        formula: TermId,
+        terms: &mut Terms,
+        &Axiom { fact, formula, distance, generation }: &Axiom,
         encoding: &Encoding,
-        (distance, generation): (u16, u16),
     ) -> Self {
-        let binder = solver.terms.binder(formula).expect("a quantified fact has its quantifier at the top");
+        let binder = terms.binder(formula).expect("a quantified fact has its quantifier at the top");
         let (mut vars, body, hints) = (Args::from(binder.vars), binder.body, Args::from(binder.hints));
-        let disjuncts = solver.terms.operands(Op::Or, body);
+        let disjuncts = terms.operands(Op::Or, body);
         let condition = fact.condition.filter(|condition| disjuncts.contains(condition));
-        let parameters = Args::from(condition.map_or(&[][..], |condition| solver.terms.free_vars(condition)));
+        let parameters = Args::from(condition.map_or(&[][..], |condition| terms.free_vars(condition)));
         vars.sort_by_key(|var| !parameters.contains(var));
-        let pattern = Pattern::compile(solver, &vars, &[body], generation);
+        let pattern = Pattern::compile(solver, terms, &vars, &[body], generation);
 
-        let terms = &solver.terms;
         let literal = |formula: TermId| {
             let (atom, positive) = terms.atom(formula);
             let slot = pattern.slot_of(atom).expect("a literal has a slot");
@@ -91,16 +85,17 @@ impl Quantifier {
     }
 
     /// How many literals of an instance are not yet false, or `None` if one is true already.
-    pub(crate) fn open_literals(
+    pub(super) fn open_literals(
         &self,
-        solver: &mut Solver,
+        solver: &Solver,
+        terms: &mut Terms,
         evaluator: &mut Evaluator,
         bindings: &[NodeId],
     ) -> Option<u32> {
         evaluator.bind(&self.pattern, bindings);
         let mut open = 0;
         for literal in &self.literals {
-            match evaluator.truth(solver, &self.pattern, literal.atom) {
+            match evaluator.truth(solver, terms, &self.pattern, literal.atom) {
                 Some(value) if value == literal.positive => return None,
                 Some(_) => {}
                 None => open += 1,
@@ -110,13 +105,19 @@ impl Quantifier {
     }
 
     /// The body with these terms for the variables.
-    pub(crate) fn instance(&self, solver: &mut Solver, bindings: &[NodeId], built: &mut Vec<TermId>) -> TermId {
+    pub(super) fn instance(
+        &self,
+        solver: &mut Solver,
+        terms: &mut Terms,
+        bindings: &[NodeId],
+        built: &mut Vec<TermId>,
+    ) -> TermId {
         built.clear();
         built.extend(bindings.iter().map(|&node| solver.egraph.info(node).term));
         solver.spend(2 * self.pattern.slots.len() as u64);
         match self.pattern.slot_of(self.body).filter(|slot| slot.index() < bindings.len()) {
             Some(var) => built[var.index()],
-            None => self.pattern.build(&mut solver.terms, built),
+            None => self.pattern.build(terms, built),
         }
     }
 }

@@ -36,7 +36,7 @@ impl Queue {
 
     /// Chooses up to so many of those that are still of use, and says how many.
     pub(super) fn take(&mut self, context: &mut Context<'_>, limit: usize) -> usize {
-        let Context { solver, evaluator, instances, quantifiers, options, served, .. } = context;
+        let Context { solver, terms, evaluator, instances, quantifiers, options, served, .. } = context;
         let share = (limit * options.costs.share as usize / 100).max(1);
         let mut counts: IdVec<QuantifierId, usize> = IdVec::default();
         let (mut taken, mut postponed) = (0, Vec::new());
@@ -52,7 +52,7 @@ impl Queue {
             let quantifier = &quantifiers[next.quantifier];
             let bindings = &self.arena[next.start as usize..][..quantifier.vars.len()];
             if solver.egraph.is_attached(next.source)
-                && quantifier.open_literals(solver, evaluator, bindings).is_some()
+                && quantifier.open_literals(solver, terms, evaluator, bindings).is_some()
                 && instances.choose(solver, next.quantifier, bindings, next.source)
             {
                 counts[next.quantifier] += 1;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::bank::{Bank, LARGEST, Term, TermList};
-use crate::engines::instantiation::quantifier::QuantifierId;
+use crate::engines::axioms::QuantifierId;
 use crate::logic::{IdVec, define_id};
 use crate::sat::Lit;
 

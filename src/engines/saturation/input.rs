@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bank::{Bank, HeadInfo, LARGEST, MOST_VARS, Meaning, Term, TermList};
 use super::clause::{Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
-use crate::engines::instantiation::quantifier::QuantifierId;
+use crate::engines::axioms::{Axiom, Axioms, QuantifierId};
 use crate::learned::log;
 use crate::logic::{Args, Op, SortId, SymbolId, TermId, Terms};
 use crate::strategy::Options;
@@ -16,16 +16,6 @@ const SYMBOL_COST: u32 = 10;
 const GOAL_SYMBOL_COST: u32 = 5;
 const MOST_CLAUSES: usize = 16;
 const DEEPEST_MULTIPLIED: u32 = 4;
-
-/// A ground fact, or the body of a quantifier.
-pub(crate) struct Source {
-    pub(crate) formula: TermId,
-    /// With its variables.
-    pub(crate) quantifier: Option<(QuantifierId, Args)>,
-    pub(crate) is_goal: bool,
-    pub(crate) rank: u32,
-    pub(crate) distance: u16,
-}
 
 type Signed = (TermId, bool);
 
@@ -44,19 +34,26 @@ struct Reader<'a> {
 }
 
 /// What is too large for a clause is left out.
-pub(super) fn read(terms: &mut Terms, sources: &[Source], bank: &mut Bank, options: &Options) -> Clauses {
-    let goals = || sources.iter().filter(|source| source.is_goal);
-    let goal_symbols = goals().flat_map(|source| terms.symbols_of(source.formula)).collect();
+pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options: &Options) -> Clauses {
+    let body = |id: QuantifierId| {
+        let binder =
+            terms.binder(axioms.quantified[id].formula).expect("a quantified fact has its quantifier at the top");
+        (Axiom { formula: binder.body, ..axioms.quantified[id] }, Some((id, Args::from(binder.vars))))
+    };
+    let ground = axioms.ground.iter().map(|&axiom| (axiom, None));
+    let (goals, others): (Vec<_>, Vec<_>) =
+        ground.chain(axioms.quantified.ids().map(body)).partition(|it| it.0.fact.goal);
+    let goal_symbols = goals.iter().flat_map(|(axiom, _)| terms.symbols_of(axiom.formula)).collect();
     let (closed, vars, defined, undefined) = Default::default();
     let mut reader = Reader { terms, bank, options, goal_symbols, in_goal: true, closed, vars, defined, undefined };
     let mut clauses = Clauses::default();
-    for source in goals().chain(sources.iter().filter(|source| !source.is_goal)) {
-        reader.in_goal = source.is_goal;
-        let age = u32::from(source.distance) * options.saturation.distance_age;
-        let (goals, axioms, ranks) = (source.is_goal.into(), (!source.is_goal).into(), log(source.rank));
+    for (Axiom { fact, formula, distance, .. }, quantifier) in goals.into_iter().chain(others) {
+        reader.in_goal = fact.goal;
+        let age = u32::from(distance) * options.saturation.distance_age;
+        let (goals, axioms, ranks) = (fact.goal.into(), (!fact.goal).into(), log(fact.rank));
         let descent = Descent { age, parents: None, goals, axioms, ranks, worst_rank: ranks };
-        for clause in reader.clauses((source.formula, true)) {
-            reader.add(&mut clauses, &clause, source.quantifier.as_ref(), descent);
+        for clause in reader.clauses((formula, true)) {
+            reader.add(&mut clauses, &clause, quantifier.as_ref(), descent);
         }
         while let Some(signed) = reader.undefined.pop() {
             reader.definition(signed).iter().for_each(|clause| reader.add(&mut clauses, clause, None, descent));

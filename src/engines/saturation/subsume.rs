@@ -79,17 +79,21 @@ pub(super) fn include(
     special: &[Literal],
 ) -> Option<Inclusion> {
     matcher.bound = 0;
-    Search { bank, matcher, special, visit_limit: bank.visits.get() + MOST_VISITS }.place(general, 0, Inclusion::Whole)
+    Embedding { bank, matcher, special, visit_limit: bank.visits.get() + MOST_VISITS }.place(
+        general,
+        0,
+        Inclusion::Whole,
+    )
 }
 
-struct Search<'a> {
+struct Embedding<'a> {
     bank: &'a Bank,
     matcher: &'a mut Matcher,
     special: &'a [Literal],
     visit_limit: u64,
 }
 
-impl Search<'_> {
+impl Embedding<'_> {
     fn place(&mut self, general: &[Literal], used: u64, so_far: Inclusion) -> Option<Inclusion> {
         let Some((first, rest)) = general.split_first() else { return Some(so_far) };
         let (bank, bound) = (self.bank, self.matcher.bound);

@@ -3,45 +3,63 @@
 //! A clause is needed under some values for its variables, and then so are its premises under theirs.
 //! One clause may be needed under very many, so this work counts as steps too.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Prover;
 use super::bank::{Meaning, Term};
 use super::clause::{ClauseId, Premise};
 use super::rewrite::{Link, replacement};
 use super::unify::Matcher;
-use crate::engines::instantiation::Context;
-use crate::logic::{Args, Paged, SortId, TermId};
-use crate::smt::egraph::Nodes;
+use crate::budget::Budget;
+use crate::engines::axioms::QuantifierId;
+use crate::logic::{Args, Paged, SortId, TermId, Terms};
 
 /// The values of some variables, in the order of their bits.
 type Values<'a> = (u64, &'a [TermId]);
 
-struct Unrolling<'a, 'c> {
-    prover: &'a Prover,
-    context: &'a mut Context<'c>,
+#[derive(Default)]
+pub(in crate::engines) struct Unrolling {
+    /// Those found so far, each with the value of every variable. Some may be there twice.
+    pub(in crate::engines) instances: Vec<(QuantifierId, Vec<(TermId, TermId)>)>,
+    /// For a variable that nothing constrains.
+    any: FxHashMap<SortId, TermId>,
     closed: Paged<Term, TermId>,
     seen: FxHashSet<(ClauseId, Args)>,
     needed: Vec<(ClauseId, Args)>,
 }
 
-/// Chooses the instances, or some of them if the steps run out.
-pub(super) fn choose(prover: &Prover, refutation: &[ClauseId], context: &mut Context<'_>) {
-    let (closed, seen) = Default::default();
-    let needed = refutation.iter().map(|&clause| (clause, Args::new())).collect();
-    let mut unrolling = Unrolling { prover, context, closed, seen, needed };
-    while let Some((clause, values)) = unrolling.needed.pop().filter(|_| !unrolling.context.solver.is_out_of_steps()) {
-        for &premise in prover.clauses.premises(clause) {
-            unrolling.premise(premise, (prover.clauses.all[clause].vars, &values));
-        }
+impl Unrolling {
+    /// `None` unless the prover has a refutation. `any` has a term for each sort of a variable.
+    pub(in crate::engines) fn new(prover: &Prover, any: impl Iterator<Item = (SortId, TermId)>) -> Option<Self> {
+        let needed = prover.refutation.as_ref()?.iter().map(|&clause| (clause, Args::new())).collect();
+        Some(Self { any: any.collect(), needed, ..Self::default() })
     }
-    prover.costs.write_examples(
-        &prover.clauses,
-        unrolling.seen.iter().map(|&(clause, _)| clause).chain(refutation.iter().copied()),
-    );
+
+    /// Returns `false` if the budget has it pause before it has all instances.
+    pub(in crate::engines) fn run(&mut self, prover: &Prover, terms: &mut Terms, budget: &mut Budget) -> bool {
+        while let Some((clause, values)) = self.needed.pop_if(|_| !budget.should_pause()) {
+            let mut descent = Descent { unrolling: self, prover, terms, budget };
+            for &premise in prover.clauses.premises(clause) {
+                descent.premise(premise, (prover.clauses.all[clause].vars, &values));
+            }
+        }
+        if self.needed.is_empty() {
+            let last = prover.refutation.iter().flatten().copied();
+            prover.costs.write_examples(&prover.clauses, self.seen.iter().map(|&(clause, _)| clause).chain(last));
+        }
+        self.needed.is_empty()
+    }
 }
 
-impl Unrolling<'_, '_> {
+/// The way from one instance of a clause to those of its premises.
+struct Descent<'a> {
+    unrolling: &'a mut Unrolling,
+    prover: &'a Prover,
+    terms: &'a mut Terms,
+    budget: &'a mut Budget,
+}
+
+impl Descent<'_> {
     fn premise(&mut self, premise: Premise, values: Values<'_>) {
         let clauses = &self.prover.clauses;
         match premise {
@@ -51,22 +69,21 @@ impl Unrolling<'_, '_> {
             }
             Premise::Rewrite(from, to) => self.follow(from, to, values, &mut FxHashSet::default()),
             Premise::Quantifier(id, start) => {
-                let (vars, mut nodes) = (&self.context.quantifiers[id].vars, Nodes::new());
-                for (&var, &term) in vars.iter().zip(clauses.values(start, vars.len())) {
-                    let sort = self.context.solver.terms.sort(var);
-                    let term = if term == Term::TRUE { self.any(sort) } else { self.ground(term, values) };
-                    nodes.push(self.context.solver.node_of(term, 0));
-                }
-                self.context.instances.choose(self.context.solver, id, &nodes, nodes[0]);
+                let vars = &self.prover.vars[id];
+                let binding = |(&var, &term): (&TermId, &Term)| {
+                    (var, if term == Term::TRUE { self.any(self.terms.sort(var)) } else { self.ground(term, values) })
+                };
+                let bindings = vars.iter().zip(clauses.values(start, vars.len())).map(binding).collect();
+                self.unrolling.instances.push((id, bindings));
             }
         }
     }
 
     fn need(&mut self, clause: ClauseId, terms: impl Iterator<Item = Term>, values: Values<'_>) {
-        self.context.solver.spend(8);
+        self.budget.spend(8);
         let instance = (clause, terms.map(|term| self.ground(term, values)).collect::<Args>());
-        if self.seen.insert(instance.clone()) {
-            self.needed.push(instance);
+        if self.unrolling.seen.insert(instance.clone()) {
+            self.unrolling.needed.push(instance);
         }
     }
 
@@ -94,7 +111,7 @@ impl Unrolling<'_, '_> {
     }
 
     fn any(&self, sort: SortId) -> TermId {
-        self.context.solver.egraph.info(self.context.witnesses[&sort]).term
+        self.unrolling.any[&sort]
     }
 
     fn ground(&mut self, term: Term, values: Values<'_>) -> TermId {
@@ -104,18 +121,18 @@ impl Unrolling<'_, '_> {
             let place = (values.0 & (node.vars - 1)).count_ones() as usize;
             return if values.0 & node.vars == 0 { self.any(node.sort) } else { values.1[place] };
         }
-        if let Some(known) = self.closed.get(term) {
+        if let Some(known) = self.unrolling.closed.get(term) {
             return known;
         }
-        self.context.solver.spend(2);
+        self.budget.spend(2);
         let args: Args = bank.args(term).iter().map(|&arg| self.ground(arg, values)).collect();
-        let terms = &mut self.context.solver.terms;
+        let terms = &mut *self.terms;
         let made = match bank.heads[node.head].meaning {
             Meaning::Op(op, ..) => terms.simplified(op, &args),
             Meaning::Formula(formula) => terms.instantiate(formula, &Args::from(terms.free_vars(formula)), &args),
         };
         if node.vars == 0 {
-            self.closed.insert(term, made);
+            self.unrolling.closed.insert(term, made);
         }
         made
     }

@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use super::plan::Plan;
 use super::restore::Joined;
 use super::{Array, Definition, Projections, Splitting, Universe};
+use crate::budget::{Budget, Limit};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use residue::Decider;
 
@@ -80,28 +81,33 @@ impl Model {
         self.joined = Joined::new(terms, &mut self.universe, splitting);
     }
 
-    /// Whether a closed formula is true. Takes its work from `steps`.
-    pub(crate) fn satisfies(&mut self, terms: &mut Terms, formula: TermId, steps: &mut u64) -> Result<bool, Unchecked> {
-        Evaluation::new(self, terms, steps).holds(formula)
+    /// Whether a closed formula is true.
+    pub(crate) fn satisfies(
+        &mut self,
+        terms: &mut Terms,
+        formula: TermId,
+        budget: &mut Budget,
+    ) -> Result<bool, Unchecked> {
+        Evaluation::new(self, terms, budget).holds(formula)
     }
 
     /// The value of a closed term.
     pub(super) fn evaluate(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, Unchecked> {
-        Evaluation::new(self, terms, &mut { u64::MAX }).value(term)
+        Evaluation::new(self, terms, &mut Budget::new(Limit::NONE)).value(term)
     }
 
     /// The value of a function on values, which are not evaluated again: an element is a term of the
     /// search, and as a term it may mean something else once sorts are joined.
     pub(super) fn result(&mut self, terms: &mut Terms, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
         let term = terms.app(symbol, args);
-        Evaluation::new(self, terms, &mut { u64::MAX }).apply(term, symbol, args.into())
+        Evaluation::new(self, terms, &mut Budget::new(Limit::NONE)).apply(term, symbol, args.into())
     }
 }
 
 struct Evaluation<'a> {
     model: &'a mut Model,
     terms: &'a mut Terms,
-    steps: &'a mut u64,
+    budget: &'a mut Budget,
     bound: FxHashMap<TermId, TermId>,
     closed: FxHashMap<TermId, TermId>,
     /// The values of open terms under the current bindings.
@@ -112,9 +118,9 @@ struct Evaluation<'a> {
 }
 
 impl<'a> Evaluation<'a> {
-    fn new(model: &'a mut Model, terms: &'a mut Terms, steps: &'a mut u64) -> Self {
+    fn new(model: &'a mut Model, terms: &'a mut Terms, budget: &'a mut Budget) -> Self {
         let (bound, closed, open, plans, witnesses) = Default::default();
-        Self { model, terms, steps, bound, closed, open, plans, witnesses }
+        Self { model, terms, budget, bound, closed, open, plans, witnesses }
     }
 
     fn holds(&mut self, formula: TermId) -> Result<bool, Unchecked> {
@@ -122,9 +128,9 @@ impl<'a> Evaluation<'a> {
     }
 
     fn value(&mut self, term: TermId) -> Result<TermId, Unchecked> {
-        *self.steps =
-            self.steps.checked_sub(1 + std::mem::take(&mut self.terms.unpaid)).ok_or(Unchecked::OutOfSteps)?;
-        if self.steps.is_multiple_of(1024) && self.terms.halt.is_due() {
+        let is_paid = self.budget.try_spend(1 + std::mem::take(&mut self.terms.unpaid));
+        // The clock is too slow to read at every step.
+        if !is_paid || self.budget.spent().is_multiple_of(1024) && self.budget.is_interrupted() {
             return Err(Unchecked::OutOfSteps);
         }
         let is_closed = self.terms.is_closed(term);
@@ -202,18 +208,25 @@ impl<'a> Evaluation<'a> {
         let binder = self.terms.binder(quantifier).expect("a quantifier binds");
         let (vars, body) = (Args::from(binder.vars), binder.body);
         let has_integer = vars.iter().any(|&var| self.terms.sort(var) == SortId::INT);
-        let withheld = if has_integer { self.steps.saturating_sub(FIRST_TRY) } else { 0 };
-        *self.steps -= withheld;
-        let tried = self.succeeds(plan);
-        *self.steps += withheld;
+        let is_hasty = has_integer && self.budget.left() > FIRST_TRY;
+        let tried = if is_hasty { self.succeeds_soon(plan) } else { self.succeeds(plan) };
         match tried {
             Err(Unchecked::Unknown(_)) => Ok(self.decide(&vars, body, wanted)?.is_some()),
-            Err(Unchecked::OutOfSteps) if withheld > 0 => match self.decide(&vars, body, wanted) {
+            Err(Unchecked::OutOfSteps) if is_hasty => match self.decide(&vars, body, wanted) {
                 Err(Unchecked::Unknown(_)) => self.succeeds(plan),
                 witness => Ok(witness?.is_some()),
             },
             found => found,
         }
+    }
+
+    fn succeeds_soon(&mut self, plan: &Plan) -> Result<bool, Unchecked> {
+        let part = self.budget.part(FIRST_TRY);
+        let mut whole = std::mem::replace(self.budget, part);
+        let tried = self.succeeds(plan);
+        whole.spend(self.budget.spent());
+        *self.budget = whole;
+        tried
     }
 
     fn succeeds(&mut self, plan: &Plan) -> Result<bool, Unchecked> {
@@ -360,7 +373,7 @@ impl<'a> Evaluation<'a> {
 
     fn contents(&mut self, value: TermId) -> Array {
         let array = Array::of(self.terms, value);
-        *self.steps = self.steps.saturating_sub(array.entries.len() as u64);
+        self.budget.spend(self.budget.left().min(array.entries.len() as u64));
         array
     }
 }

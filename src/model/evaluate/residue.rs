@@ -7,12 +7,13 @@
 use rustc_hash::FxHashMap;
 
 use super::{Evaluation, Model, Unchecked};
+use crate::budget::Budget;
 use crate::logic::{Args, Builtin, Id, Op, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::model::projection::staircase;
 use crate::model::{Array, Definition};
 
-/// Finds a model of a simplified ground formula, or `None` if it has none. Takes its work from the steps.
-pub(crate) type Decider = fn(&mut Terms, TermId, &mut u64) -> Result<Option<Model>, Unchecked>;
+/// Finds a model of a simplified ground formula, or `None` if it has none.
+pub(crate) type Decider = fn(&mut Terms, TermId, &mut Budget) -> Result<Option<Model>, Unchecked>;
 
 /// What is symbolic below a binder.
 #[derive(Default)]
@@ -31,9 +32,9 @@ impl Model {
         &mut self,
         terms: &mut Terms,
         (vars, body): (&[TermId], TermId),
-        steps: &mut u64,
+        budget: &mut Budget,
     ) -> Result<Option<Args>, Unchecked> {
-        Evaluation::new(self, terms, steps).decide(vars, body, false)
+        Evaluation::new(self, terms, budget).decide(vars, body, false)
     }
 }
 
@@ -42,8 +43,8 @@ impl Evaluation<'_> {
     pub(super) fn decide(&mut self, vars: &[TermId], body: TermId, wanted: bool) -> Result<Option<Args>, Unchecked> {
         let decider = self.model.decider.ok_or_else(|| beyond("no solver is at hand"))?;
         let (formula, unknowns) = self.opened(&Scope::default(), vars, body, wanted)?;
-        let Some(mut solution) = decider(self.terms, formula, self.steps)? else { return Ok(None) };
-        let mut solution = Evaluation::new(&mut solution, self.terms, self.steps);
+        let Some(mut solution) = decider(self.terms, formula, self.budget)? else { return Ok(None) };
+        let mut solution = Evaluation::new(&mut solution, self.terms, self.budget);
         if !solution.holds(formula)? {
             return Err(beyond("the solver's witness is none"));
         }
@@ -272,8 +273,7 @@ impl Evaluation<'_> {
     }
 
     fn charge(&mut self, steps: u64) -> Result<(), Unchecked> {
-        *self.steps = self.steps.checked_sub(steps).ok_or(Unchecked::OutOfSteps)?;
-        Ok(())
+        if self.budget.try_spend(steps) { Ok(()) } else { Err(Unchecked::OutOfSteps) }
     }
 }
 

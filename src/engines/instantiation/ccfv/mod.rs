@@ -13,7 +13,7 @@ mod select;
 mod tables;
 mod total;
 
-use crate::logic::{Args, Id, IdVec, TermId};
+use crate::logic::{Args, Id, IdVec, TermId, Terms};
 use crate::smt::Solver;
 use crate::smt::egraph::{EGraph, NodeId};
 pub(crate) use evaluate::Evaluator;
@@ -98,7 +98,7 @@ pub(crate) struct Matcher {
     sources: Vec<NodeId>,
 }
 
-struct Search<'a> {
+struct Unification<'a> {
     egraph: &'a mut EGraph,
     pattern: &'a Pattern,
     state: &'a mut Matcher,
@@ -126,8 +126,15 @@ impl Matcher {
         self.sources.clear();
         self.agenda.clear();
         self.cells.entry(SlotId::new(pattern.slots.len()));
-        let mut search =
-            Search { egraph: &mut solver.egraph, pattern, state: self, mode, limits, steps: 2, source: NodeId::TRUE };
+        let mut search = Unification {
+            egraph: &mut solver.egraph,
+            pattern,
+            state: self,
+            mode,
+            limits,
+            steps: 2,
+            source: NodeId::TRUE,
+        };
         let outcome = search.start(goal, seeds);
         search.undo(0);
         let steps = search.steps + std::mem::take(&mut self.index.steps);
@@ -147,29 +154,30 @@ impl Matcher {
 
 /// The term that a solution gives a slot. `any` supplies terms for the free variables.
 pub(crate) fn bound_term(
-    solver: &mut Solver,
+    solver: &Solver,
+    terms: &mut Terms,
     pattern: &Pattern,
     bindings: &[Binding],
     slot: SlotId,
-    any: &mut impl FnMut(&mut Solver, SlotId) -> TermId,
+    any: &mut impl FnMut(&mut Terms, SlotId) -> TermId,
 ) -> TermId {
     match bindings.get(slot.index()) {
         Some(&Binding::Class(class)) => solver.egraph.info(solver.egraph.summary(class).best).term,
-        Some(&Binding::Slot(other)) => bound_term(solver, pattern, bindings, other, any),
-        Some(Binding::Free) => any(solver, slot),
+        Some(&Binding::Slot(other)) => bound_term(solver, terms, pattern, bindings, other, any),
+        Some(Binding::Free) => any(terms, slot),
         None => {
             let term = pattern.slots[slot].term;
-            let vars = Args::from(solver.terms.free_vars(term));
+            let vars = Args::from(terms.free_vars(term));
             let value = |&var: &TermId| {
-                bound_term(solver, pattern, bindings, pattern.slot_of(var).expect("a variable has a slot"), any)
+                bound_term(solver, terms, pattern, bindings, pattern.slot_of(var).expect("a variable has a slot"), any)
             };
             let values: Args = vars.iter().map(value).collect();
-            solver.terms.instantiate(term, &vars, &values)
+            terms.instantiate(term, &vars, &values)
         }
     }
 }
 
-impl Search<'_> {
+impl Unification<'_> {
     fn start(&mut self, goal: &[Goal], seeds: Option<(SlotId, &[NodeId])>) -> Result<(), Cut> {
         for &(slot, node) in &self.pattern.grounds {
             let class = self.egraph.root(node);

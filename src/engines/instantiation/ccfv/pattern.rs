@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::engines::ground::leaves_and_rest;
 use crate::logic::{Args, Builtin, Id, IdVec, Op, SortId, TermId, Terms, define_id};
 use crate::smt::Solver;
 use crate::smt::egraph::{Label, NodeId};
@@ -48,30 +49,26 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// Compiles quantifier-free terms over `vars`. Their ground subterms join the e-graph, unseen,
     /// with the given generation.
-    pub(crate) fn compile(solver: &mut Solver, vars: &[TermId], roots: &[TermId], generation: u16) -> Self {
-        let terms = &solver.terms;
-        let is_leaf =
-            |term: TermId| terms.is_closed(term) && (terms.args(term).is_empty() || terms.sort(term) != SortId::BOOL);
-        let inner =
-            terms.subterms(roots.iter().copied(), |term| !is_leaf(term) && !matches!(terms.op(term), Op::Var(_)));
-        let mut leaves: Vec<TermId> = inner.iter().flat_map(|&term| terms.args(term)).chain(roots).copied().collect();
-        leaves.retain(|&term| is_leaf(term));
-        leaves.sort_unstable();
-        leaves.dedup();
-
+    pub(crate) fn compile(
+        solver: &mut Solver,
+        terms: &mut Terms,
+        vars: &[TermId],
+        roots: &[TermId],
+        generation: u16,
+    ) -> Self {
+        let (leaves, inner) = leaves_and_rest(terms, roots);
         let mut pattern = Self { vars: vars.len(), ..Self::default() };
         let mut slots = FxHashMap::with_capacity_and_hasher(vars.len() + leaves.len() + inner.len(), FxBuildHasher);
         for &var in vars {
-            slots.insert(var, pattern.push(&solver.terms, Shape::Var, var, []));
+            slots.insert(var, pattern.push(terms, Shape::Var, var, []));
         }
         for term in leaves {
-            let node = solver.add_term(term, generation);
+            let node = solver.add_term(terms, term, generation);
             solver.egraph.pin(node);
-            let slot = pattern.push(&solver.terms, Shape::Ground(node), term, []);
+            let slot = pattern.push(terms, Shape::Ground(node), term, []);
             pattern.grounds.push((slot, node));
             slots.insert(term, slot);
         }
-        let terms = &solver.terms;
         for term in inner {
             let shape = match terms.op(term) {
                 Op::App(symbol) => Shape::App(Label::of(symbol)),

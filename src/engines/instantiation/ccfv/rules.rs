@@ -6,11 +6,11 @@
 
 use super::index::{List, Source};
 use super::select::Rule;
-use super::{Constraint, Cut, Search, Shape, SlotId};
+use super::{Constraint, Cut, Shape, SlotId, Unification};
 use crate::logic::{Builtin, deep};
 use crate::smt::egraph::{Label, NodeId};
 
-impl Search<'_> {
+impl Unification<'_> {
     #[inline]
     pub(super) fn apply(&mut self, rule: Rule) -> Result<(), Cut> {
         match rule {

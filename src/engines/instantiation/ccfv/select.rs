@@ -1,7 +1,7 @@
 //! The selection function: which rule to apply next, and to what.
 
 use super::index::{Index, List, Source};
-use super::{Constraint, Search, Shape, SlotId};
+use super::{Constraint, Shape, SlotId, Unification};
 use crate::logic::{SortId, deep};
 use crate::smt::egraph::{Label, NodeId, Nodes};
 
@@ -37,7 +37,7 @@ const LATE: usize = usize::MAX - 2;
 /// For a constraint that a pending [`Constraint::Member`] will make easy.
 const WAIT: (usize, Rule) = (usize::MAX, Rule::Fail);
 
-impl Search<'_> {
+impl Unification<'_> {
     /// The place in the agenda of the constraint with the fewest branches, and its rule.
     pub(super) fn select(&mut self) -> Option<(usize, Rule)> {
         let mut best: Option<(usize, usize, Rule)> = None;

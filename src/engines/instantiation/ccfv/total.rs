@@ -56,7 +56,7 @@ pub(crate) struct Falsifier<'a> {
     pub(crate) limit: u64,
 }
 
-struct Search<'a> {
+struct Backtracking<'a> {
     problem: &'a Falsifier<'a>,
     tables: IdVec<SlotId, Option<&'a Table>>,
     values: IdVec<SlotId, Rank>,
@@ -89,7 +89,7 @@ impl Falsifier<'_> {
         let table =
             |slot| if let Shape::App(label) = self.pattern.shape(slot) { self.tables.of.get(&label) } else { None };
         let (tables, values) = (slots.ids().map(table).collect(), slots.ids().map(|_| OPEN).collect());
-        let mut search = Search { problem: self, tables, values, trail: Vec::new(), bound: 0, steps: 8, take };
+        let mut search = Backtracking { problem: self, tables, values, trail: Vec::new(), bound: 0, steps: 8, take };
         for slot in slots.ids().skip(self.pattern.vars) {
             search.values[slot] = match self.pattern.shape(slot) {
                 Shape::Ground(node) => self.tables.rank(egraph, node),
@@ -100,7 +100,7 @@ impl Falsifier<'_> {
     }
 }
 
-impl Search<'_> {
+impl Backtracking<'_> {
     fn args(&self, slot: SlotId) -> Ranks {
         self.problem.pattern.args(slot).iter().map(|&arg| self.values[arg]).collect()
     }

@@ -111,11 +111,7 @@ impl Enumerate {
                 self.pool.queue.take(context, (pool as usize).max(context.instances.len() * growth as usize / 400));
                 self.pool.queue.clear();
                 self.pool.costs.note_fresh_start();
-                if exhausted
-                    || width != Domain::All
-                    || context.instances.waiting() > 0
-                    || context.solver.is_out_of_steps()
-                {
+                if exhausted || width != Domain::All || context.instances.waiting() > 0 || context.has_ended() {
                     break;
                 }
                 self.patience *= 2;
@@ -131,7 +127,7 @@ impl Enumerate {
         let period = 1 + (u64::from(quantifier.distance) * u64::from(context.options.enumerate.goal_bias) / 4).min(7);
         let is_idle = context.instances.waiting() > 0
             && !(self.round / WIDE_PERIOD + self.round % WIDE_PERIOD).is_multiple_of(period);
-        if is_idle || context.solver.is_out_of_steps() {
+        if is_idle || context.has_ended() {
             return false;
         }
         let starts = starts(context, quantifier);
@@ -179,7 +175,7 @@ impl Plan {
         (mut wanted, mut tries): (u64, u64),
         width: Domain,
     ) -> bool {
-        let Context { solver, evaluator, instances, quantifiers, options, .. } = context;
+        let Context { solver, terms, evaluator, instances, quantifiers, options, .. } = context;
         let (quantifier, fixed) = (&quantifiers[id], tuple.len());
         let (sizes, mut found) = (Vec::from_iter(lists.iter().map(|list| list.len())), 0);
         let mut try_prefix = |tuple: &[NodeId], checks: &[Vec<(Literal, bool)>]| {
@@ -187,6 +183,7 @@ impl Plan {
             evaluator.steps += 1;
             let fails = |&(literal, is_guard): &(Literal, bool)| match evaluator.truth(
                 solver,
+                terms,
                 &quantifier.pattern,
                 literal.atom,
             ) {
@@ -203,12 +200,12 @@ impl Plan {
                 (self.taken, wanted) = (self.taken + added, wanted - added);
             } else if is_whole
                 && !instances.has(solver, id, tuple)
-                && let Some(open) = quantifier.open_literals(solver, evaluator, tuple)
+                && let Some(open) = quantifier.open_literals(solver, terms, evaluator, tuple)
             {
                 let source = latest(&solver.egraph, NodeId::TRUE, tuple);
                 let shape = [width as usize, sizes.iter().copied().max().unwrap_or(0), found];
                 let candidate = Candidate { quantifier: id, bindings: tuple, source, open, shape };
-                let cost = pool.costs.of(&candidate, (solver, evaluator), (quantifiers, instances), options);
+                let cost = pool.costs.of(&candidate, (solver, terms, evaluator), (quantifiers, instances), options);
                 pool.queue.push(cost, id, tuple, source);
                 (found, wanted) = (found + 1, wanted - 1);
             }
@@ -233,12 +230,12 @@ impl Plan {
 
 /// A name that is assigned but not relevant may entail an instance, so its definition must hold too.
 fn show_names(context: &mut Context<'_>) {
-    let solver = &mut *context.solver;
+    let Context { solver, terms, .. } = context;
     for at in 0..solver.egraph.attached().len() {
         let node = solver.egraph.attached()[at];
         if solver.egraph.root(node).as_bool().is_some()
             && !solver.egraph.is_visible(node)
-            && solver.terms.kind(solver.egraph.info(node).term) == Some(&SymbolKind::Name)
+            && terms.kind(solver.egraph.info(node).term) == Some(&SymbolKind::Name)
         {
             solver.egraph.show(node);
         }

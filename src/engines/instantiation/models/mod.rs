@@ -101,15 +101,16 @@ impl Models {
     }
 
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
-        let solver = &mut *context.solver;
+        let Context { solver, terms, .. } = context;
         let tables = Tables::new(&solver.egraph, self.symbols.iter().map(|&(symbol, how)| (Label::of(symbol), how)));
-        solver.spend(3 * (solver.egraph.attached().len() + self.symbols.len()) as u64);
+        let attached = solver.egraph.attached().len();
+        solver.spend(3 * (attached + self.symbols.len()) as u64);
         let default = |&(symbol, _): &(SymbolId, Fallback)| {
-            Some((symbol, tables.default(Label::of(symbol), solver.terms.symbol(symbol).result)?))
+            Some((symbol, tables.default(Label::of(symbol), terms.symbol(symbol).result)?))
         };
-        solver.delegates = true;
-        solver.defaults = self.symbols.iter().filter_map(default).collect();
-        solver.projections.clear();
+        solver.completion.delegates = true;
+        solver.completion.defaults = self.symbols.iter().filter_map(default).collect();
+        solver.completion.projections.clear();
         self.has_refined = matches!(self.repair(context, &tables), Err(NoModel::Refined));
     }
 
@@ -156,7 +157,7 @@ impl Models {
         let before = context.instances.waiting();
         let mut open: Vec<_> = self.clauses.iter().filter(|(id, _)| !context.served[*id]).collect();
         let mut limit = FIRST_LIMIT;
-        while !open.is_empty() && context.instances.waiting() == before && !context.solver.is_out_of_steps() {
+        while !open.is_empty() && context.instances.waiting() == before && !context.has_ended() {
             open.retain(|(id, clause)| falsify(context, (tables, confinement), *id, clause, limit).is_err());
             limit = limit.saturating_mul(4);
         }
@@ -171,14 +172,15 @@ fn falsify(
     clause: &Clause,
     limit: u64,
 ) -> Result<(), Stopped> {
-    let Context { solver, instances, quantifiers, options, .. } = context;
+    let Context { solver, budget, instances, quantifiers, options, .. } = context;
     let pattern = &quantifiers[id].pattern;
     let so_far = instances.per_quantifier.get(id).copied().unwrap_or(0);
     let quota = u64::from(options.models.counterexamples) + so_far * u64::from(options.instantiation.growth) / 400;
     let widest = pattern.var_slots().map(|var| tables.elements(pattern.slots[var].sort).len()).max().unwrap_or(0);
     let (mut width, mut found) = (FIRST_WIDTH, 0);
     loop {
-        let limit = limit.min(solver.step_limit.saturating_sub(solver.steps()));
+        solver.charge(budget);
+        let limit = limit.min(budget.left());
         let admits = confinement.map(|confinement| |var, node| confinement.admits(solver, id, var, node));
         let admits = admits.as_ref().map(|admits| admits as &dyn Fn(SlotId, NodeId) -> bool);
         let (outcome, steps) =

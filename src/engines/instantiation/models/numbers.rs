@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::relevant::{DomainId, Members, Relevant};
+use crate::budget::Budget;
 use crate::engines::instantiation::Context;
 use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
 use crate::logic::{Args, IdVec, Op, SymbolId, SymbolKind, TermId, Terms};
@@ -29,20 +30,20 @@ pub(super) enum Projected {
 /// Chooses an instance of each of these quantifiers that is false in the solver's model. A quantifier
 /// that cannot be decided is passed over: the check against the input will name the cause.
 pub(super) fn falsify(context: &mut Context<'_>, ids: &[QuantifierId]) -> Result<(), NoModel> {
-    let Context { solver, instances, quantifiers, served, .. } = context;
-    let mut model = solver.model()?;
-    let (names, applied) = (class_names(solver), applied_numbers(solver));
+    let Context { solver, terms, budget, instances, quantifiers, served, .. } = context;
+    let mut model = solver.model(terms)?;
+    let (names, applied) = (class_names(solver, terms), applied_numbers(solver, terms));
     for &id in ids.iter().filter(|&&id| !served[id]) {
-        let (quantifier, terms) = (&quantifiers[id], &mut solver.terms);
+        let quantifier = &quantifiers[id];
         let restricted = restrict(terms, quantifier, |terms, at| {
             applied.iter().copied().filter(|&number| terms.sort(number) == terms.sort(quantifier.vars[at])).collect()
         });
-        let mut outcome = counterexample(solver, &mut model, quantifier, restricted);
+        let mut outcome = counterexample(solver, terms, budget, &mut model, quantifier, restricted);
         if restricted != quantifier.body && matches!(outcome, Ok(None)) {
-            outcome = counterexample(solver, &mut model, quantifier, quantifier.body);
+            outcome = counterexample(solver, terms, budget, &mut model, quantifier, quantifier.body);
         }
         if let Ok(Some(values)) = outcome {
-            let nodes = nodes(solver, &values, |_| &names);
+            let nodes = nodes(solver, terms, &values, |_| &names);
             instances.choose(solver, id, &nodes, NodeId::TRUE);
         }
     }
@@ -57,11 +58,11 @@ pub(super) fn falsify_projected(
     numeric: &[QuantifierId],
     (relevant, members): (&Relevant, &Members),
 ) -> Result<Projected, NoModel> {
-    let Context { solver, instances, quantifiers, served, .. } = context;
-    let mut model = solver.model()?;
-    let names = domain_names(solver, &mut model, relevant, members).map_err(NoModel::Unknown)?;
-    model.projections = projections(&solver.terms, relevant, &names);
-    let classes = class_names(solver);
+    let Context { solver, terms, budget, instances, quantifiers, served, .. } = context;
+    let mut model = solver.model(terms)?;
+    let names = domain_names(solver, terms, &mut model, relevant, members).map_err(NoModel::Unknown)?;
+    model.projections = projections(terms, relevant, &names);
+    let classes = class_names(solver, terms);
     let others: Vec<_> = quantifiers.ids().filter(|id| numeric.binary_search(id).is_err()).collect();
     let (before, mut is_decided) = (instances.waiting(), true);
     for (ids, is_restricted) in [(numeric, true), (&others, true), (&[numeric, &others].concat(), false)] {
@@ -69,11 +70,11 @@ pub(super) fn falsify_projected(
             let quantifier = &quantifiers[id];
             let domain = |at: usize| relevant.vars[id][at].filter(|_| is_restricted).map(|domain| &names[domain]);
             let values = |_: &Terms, at| domain(at).into_iter().flat_map(Names::keys).copied().collect();
-            let body = restrict(&mut solver.terms, quantifier, values);
-            match counterexample(solver, &mut model, quantifier, body) {
+            let body = restrict(terms, quantifier, values);
+            match counterexample(solver, terms, budget, &mut model, quantifier, body) {
                 Ok(None) => {}
                 Ok(Some(values)) => {
-                    let nodes = nodes(solver, &values, |at| domain(at).unwrap_or(&classes));
+                    let nodes = nodes(solver, terms, &values, |at| domain(at).unwrap_or(&classes));
                     is_decided &= instances.choose(solver, id, &nodes, NodeId::TRUE);
                 }
                 Err(_) => is_decided = false,
@@ -86,20 +87,22 @@ pub(super) fn falsify_projected(
     if !is_decided {
         return Ok(Projected::Unsuited);
     }
-    solver.projections = model.projections;
+    solver.completion.projections = model.projections;
     Ok(Projected::Holds)
 }
 
 fn counterexample(
     solver: &mut Solver,
+    terms: &mut Terms,
+    budget: &mut Budget,
     model: &mut Model,
     quantifier: &Quantifier,
     body: TermId,
 ) -> Result<Option<Args>, Unchecked> {
-    let allowed = solver.step_limit.saturating_sub(solver.steps());
-    let mut left = allowed;
-    let outcome = model.counterexample(&mut solver.terms, (&quantifier.vars, body), &mut left);
-    solver.spend(allowed - left);
+    solver.charge(budget);
+    let before = budget.spent();
+    let outcome = budget.without_pause(|budget| model.counterexample(terms, (&quantifier.vars, body), budget));
+    solver.inherit(budget.spent() - before);
     outcome
 }
 
@@ -117,23 +120,25 @@ fn restrict(terms: &mut Terms, quantifier: &Quantifier, values: impl Fn(&Terms, 
 }
 
 /// For each value, the term that the names for its place give it, or else the value itself.
-fn nodes<'a>(solver: &mut Solver, values: &[TermId], names: impl Fn(usize) -> &'a Names) -> Nodes {
-    let node = |(at, value): (usize, &TermId)| solver.node_of(*names(at).get(value).unwrap_or(value), 1);
+fn nodes<'a>(solver: &mut Solver, terms: &mut Terms, values: &[TermId], names: impl Fn(usize) -> &'a Names) -> Nodes {
+    let node = |(at, value): (usize, &TermId)| solver.node_of(terms, *names(at).get(value).unwrap_or(value), 1);
     values.iter().enumerate().map(node).collect()
 }
 
 /// What the solver's model makes of a number or an element of an uninterpreted sort.
-fn value(solver: &mut Solver, node: NodeId) -> TermId {
+fn value(solver: &Solver, terms: &mut Terms, node: NodeId) -> TermId {
     let class = *solver.egraph.info(solver.egraph.root(node));
-    solver.number(node).map_or(class.term, |number| solver.terms.number(number, class.sort))
+    solver.number(node).map_or(class.term, |number| terms.number(number, class.sort))
 }
 
 /// The best term of each numeric class.
-fn class_names(solver: &mut Solver) -> Names {
+fn class_names(solver: &Solver, terms: &mut Terms) -> Names {
     let mut names = Names::new();
     for node in solver.egraph.attached().to_vec() {
         if solver.egraph.info(node).sort.is_numeric() && solver.egraph.root(node) == node {
-            names.entry(value(solver, node)).or_insert(solver.egraph.info(solver.egraph.summary(node).best).term);
+            names
+                .entry(value(solver, terms, node))
+                .or_insert(solver.egraph.info(solver.egraph.summary(node).best).term);
         }
     }
     names
@@ -142,6 +147,7 @@ fn class_names(solver: &mut Solver) -> Names {
 /// The members and bounds of each domain.
 fn domain_names(
     solver: &mut Solver,
+    terms: &mut Terms,
     model: &mut Model,
     relevant: &Relevant,
     members: &Members,
@@ -149,10 +155,10 @@ fn domain_names(
     let names = |id: DomainId| {
         let mut names = Names::new();
         for &node in &members[id] {
-            names.entry(value(solver, node)).or_insert(solver.egraph.info(node).term);
+            names.entry(value(solver, terms, node)).or_insert(solver.egraph.info(node).term);
         }
         for &bound in &relevant.domains[id].bounds {
-            names.insert(model.value_of(&mut solver.terms, bound)?, bound);
+            names.insert(model.value_of(terms, bound)?, bound);
         }
         solver.spend(8 * names.len() as u64);
         Ok(names)
@@ -174,13 +180,13 @@ fn projections(terms: &Terms, relevant: &Relevant, names: &IdVec<DomainId, Names
 
 /// The numbers that free functions are applied to. Counterexamples among them come first, or new
 /// numbers could put off for ever the one instance that contradicts a table.
-fn applied_numbers(solver: &mut Solver) -> Vec<TermId> {
+fn applied_numbers(solver: &Solver, terms: &mut Terms) -> Vec<TermId> {
     let is_free = |&&node: &&NodeId| {
-        matches!(solver.terms.kind(solver.egraph.info(node).term), Some(SymbolKind::Uninterpreted | SymbolKind::Skolem))
+        matches!(terms.kind(solver.egraph.info(node).term), Some(SymbolKind::Uninterpreted | SymbolKind::Skolem))
     };
     let args = solver.egraph.attached().iter().filter(is_free).flat_map(|&node| solver.egraph.args(node));
     let values: Vec<_> = args.filter_map(|&arg| Some((solver.number(arg)?, solver.egraph.info(arg).sort))).collect();
-    let mut numbers: Vec<TermId> = values.into_iter().map(|(number, sort)| solver.terms.number(number, sort)).collect();
+    let mut numbers: Vec<TermId> = values.into_iter().map(|(number, sort)| terms.number(number, sort)).collect();
     numbers.sort_unstable();
     numbers.dedup();
     numbers

@@ -77,9 +77,10 @@ impl Relevant {
 
     /// The arguments at each domain's positions, one of each class and the earliest first. The domain
     /// of a variable has at least the witness of its sort.
-    fn members(&self, solver: &mut Solver, witnesses: &FxHashMap<SortId, NodeId>) -> Members {
-        solver.spend(2 * (solver.egraph.attached().len() + self.domains.len()) as u64);
-        let Solver { egraph, terms, .. } = &*solver;
+    fn members(&self, solver: &mut Solver, terms: &Terms, witnesses: &FxHashMap<SortId, NodeId>) -> Members {
+        let attached = solver.egraph.attached().len();
+        solver.spend(2 * (attached + self.domains.len()) as u64);
+        let egraph = &solver.egraph;
         let mut members: Members = self.domains.ids().map(|_| Vec::new()).collect();
         for &node in egraph.attached() {
             let Op::App(symbol) = terms.op(egraph.info(node).term) else { continue };
@@ -112,7 +113,8 @@ pub(super) struct Confinement<'a> {
 
 impl<'a> Confinement<'a> {
     pub(super) fn new(context: &mut Context<'_>, relevant: &'a Relevant) -> Self {
-        let (members, egraph) = (relevant.members(context.solver, context.witnesses), &context.solver.egraph);
+        let (members, egraph) =
+            (relevant.members(context.solver, context.terms, context.witnesses), &context.solver.egraph);
         let entries = |domain| members[domain].iter().map(move |&node| ((domain, egraph.root(node)), node));
         Self { relevant, by_class: members.ids().flat_map(entries).collect(), members }
     }

@@ -2,12 +2,12 @@
 
 use super::oracle::Tuples;
 use super::random::Generator;
-use super::{Prover, Query, assert_ground, read};
+use super::{Prover, Query, assert_ground, read, unlimited};
 use crate::engines::instantiation::ccfv::{Binding, Mode, Shape};
 use crate::logic::{Op, Problem, TermId};
 use crate::smt::egraph::{Label, NodeId};
 use crate::smt::{Solver, Stop};
-use crate::strategy::Options;
+use crate::strategy::options::SmtOptions;
 
 const AXIOMS: usize = 8;
 
@@ -56,14 +56,15 @@ fn every_match_since_any_point_of_the_log_has_a_seed_after_it() {
     let (mut new_matches, mut backtracks) = (0, 0);
     for seed in 0..60 {
         let mut generator = Generator::new(seed);
-        let (Problem { terms, inputs, .. }, mut clauses) = input(&mut generator, 3);
-        let mut solver = Solver::new(terms, &Options::default(), true);
-        let queries: Vec<Query> = inputs.iter().map(|input| Query::compile(&mut solver, input.formula)).collect();
+        let (Problem { mut terms, inputs, .. }, mut clauses) = input(&mut generator, 3);
+        let mut solver = Solver::new(&terms, &SmtOptions::default(), true);
+        let queries: Vec<Query> =
+            inputs.iter().map(|input| Query::compile(&mut solver, &mut terms, input.formula)).collect();
         // The matches of each query at each point that backtracking has left in the log.
         let mut history = vec![(0, vec![Tuples::new(); AXIOMS])];
         solver.seen = Some(0);
         loop {
-            let stop = solver.search(u64::MAX);
+            let stop = solver.search(&mut terms, &mut unlimited());
             let points = history.len();
             history.retain(|&(point, _)| Some(point) <= solver.seen);
             backtracks += usize::from(history.len() < points);
@@ -87,7 +88,7 @@ fn every_match_since_any_point_of_the_log_has_a_seed_after_it() {
             if generator.rng.u32(..8) == 0 {
                 solver.restart();
             }
-            assert_ground(&mut solver, clause);
+            assert_ground(&mut solver, &mut terms, clause);
         }
     }
     assert!(new_matches > 1000 && backtracks > 100, "{new_matches} new matches, {backtracks} backtracks");
@@ -102,20 +103,22 @@ fn instances_cover_the_matches(spec: &str, width: usize, in_rounds: bool) {
         let (problem, clauses) = input(&mut generator, width);
         let axioms: Vec<TermId> = problem.inputs.iter().map(|input| input.formula).collect();
         let mut prover = Prover::new(problem, spec);
-        let queries: Vec<Query> = axioms.iter().map(|&axiom| Query::compile(&mut prover.solver, axiom)).collect();
+        let queries: Vec<Query> =
+            axioms.iter().map(|&axiom| Query::compile(&mut prover.solver, &mut prover.terms, axiom)).collect();
         for clause in clauses {
             if generator.rng.u32(..8) == 0 {
                 prover.solver.restart();
             }
-            assert_ground(&mut prover.solver, clause);
-            if !prover.assign() || in_rounds && prover.instantiator.round(&mut prover.solver) && !prover.assign() {
+            assert_ground(&mut prover.solver, &mut prover.terms, clause);
+            if !prover.assign() || in_rounds && prover.round() && !prover.assign() {
                 break;
             }
             for (query, &axiom) in queries.iter().zip(&axioms) {
-                let solver = &mut prover.solver;
-                let hit = solver.terms.binder(axiom).unwrap().body;
-                let Op::App(symbol) = solver.terms.op(hit) else { panic!("the body is an atom") };
-                let id = solver.node_of(solver.terms.args(hit)[0], 0);
+                let Prover { solver, terms, .. } = &mut prover;
+                let hit = terms.binder(axiom).unwrap().body;
+                let Op::App(symbol) = terms.op(hit) else { panic!("the body is an atom") };
+                let id = terms.args(hit)[0];
+                let id = solver.node_of(terms, id, 0);
                 for tuple in from_scratch(solver, query) {
                     let atom = solver.egraph.lookup(Label::of(symbol), &[id, tuple[0], tuple[tuple.len() - 1]]);
                     assert_eq!(atom.map(|atom| solver.egraph.root(atom)), Some(NodeId::TRUE), "seed {seed}");

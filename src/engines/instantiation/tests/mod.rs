@@ -7,13 +7,17 @@ mod papers;
 mod random;
 mod solutions;
 
-use super::Instantiator;
+use super::Instantiation;
 use super::ccfv::{Binding, Goal, Limits, Matcher, Mode, Pattern, SlotId};
+use super::rounds::Instantiator;
+use crate::budget::{Budget, Limit};
+use crate::engines::Setup;
 use crate::logic::{Memo, Op, Problem, TermId, Terms};
 use crate::preprocess::preprocess;
 use crate::smt::egraph::NodeId;
 use crate::smt::{Generations, Lifetime, Solver, Stop};
-use crate::strategy::{Options, Strategy};
+use crate::strategy::Strategy;
+use crate::strategy::options::SmtOptions;
 use crate::syntax::smtlib::{Command, Reader};
 
 const SIGNATURE: &str = "
@@ -22,6 +26,10 @@ const SIGNATURE: &str = "
     (declare-fun f (Int) Int) (declare-fun g (Int) Int) (declare-fun h (Int) Int) (declare-fun pair (Int Int) Int)
     (declare-fun p (Int) Bool) (declare-fun r (Int) Bool) (declare-fun s (Int) Bool)
     (declare-fun rel (Int Int) Bool) (declare-fun hit (Int Int Int) Bool)";
+
+fn unlimited() -> Budget {
+    Budget::new(Limit::NONE)
+}
 
 fn read(formulas: &[impl AsRef<str>]) -> Problem {
     read_over(SIGNATURE, formulas)
@@ -52,9 +60,9 @@ fn product<T: Clone>(lists: &[Vec<T>]) -> Vec<Vec<T>> {
     })
 }
 
-fn assert_ground(solver: &mut Solver, formula: TermId) {
-    let formula = solver.terms.simplify(formula, &mut Memo::default());
-    solver.assert(formula, Generations::default(), Lifetime::Lasting);
+fn assert_ground(solver: &mut Solver, terms: &mut Terms, formula: TermId) {
+    let formula = terms.simplify(formula, &mut Memo::default());
+    solver.assert(terms, formula, Generations::default(), Lifetime::Lasting);
 }
 
 /// A goal for CCFV, written as a quantified formula: its pattern is to exist, or else its body to hold.
@@ -65,13 +73,13 @@ struct Query {
 }
 
 impl Query {
-    fn compile(solver: &mut Solver, formula: TermId) -> Self {
-        let binder = solver.terms.binder(formula).unwrap();
+    fn compile(solver: &mut Solver, terms: &mut Terms, formula: TermId) -> Self {
+        let binder = terms.binder(formula).unwrap();
         let (vars, body) = (binder.vars.to_vec(), binder.body);
-        let trigger = binder.hints.first().map(|&hint| solver.terms.args(hint).to_vec());
+        let trigger = binder.hints.first().map(|&hint| terms.args(hint).to_vec());
         let mut roots = trigger.clone().unwrap_or(vec![body]);
-        roots.iter_mut().for_each(|root| *root = solver.terms.simplify(*root, &mut Memo::default()));
-        let pattern = Pattern::compile(solver, &vars, &roots, 0);
+        roots.iter_mut().for_each(|root| *root = terms.simplify(*root, &mut Memo::default()));
+        let pattern = Pattern::compile(solver, terms, &vars, &roots, 0);
         let conjunct = |slot| if trigger.is_some() { Goal::Exists(slot) } else { Goal::Holds(slot, true) };
         let goal = roots.iter().map(|&root| conjunct(pattern.slot_of(root).unwrap())).collect();
         Self { vars, pattern, goal }
@@ -87,36 +95,42 @@ impl Query {
 }
 
 /// A full assignment of the facts with every node visible, if they are consistent.
-fn assign(facts: &[impl AsRef<str>], queries: &[impl AsRef<str>]) -> Option<(Solver, Vec<Query>)> {
+fn assign(facts: &[impl AsRef<str>], queries: &[impl AsRef<str>]) -> Option<(Solver, Terms, Vec<Query>)> {
     let texts: Vec<&str> = facts.iter().map(AsRef::as_ref).chain(queries.iter().map(AsRef::as_ref)).collect();
-    let Problem { terms, inputs, .. } = read(&texts);
-    let mut solver = Solver::new(terms, &Options::default(), true);
-    inputs[..facts.len()].iter().for_each(|input| assert_ground(&mut solver, input.formula));
-    let queries = inputs[facts.len()..].iter().map(|input| Query::compile(&mut solver, input.formula)).collect();
+    let Problem { mut terms, inputs, .. } = read(&texts);
+    let mut solver = Solver::new(&terms, &SmtOptions::default(), true);
+    inputs[..facts.len()].iter().for_each(|input| assert_ground(&mut solver, &mut terms, input.formula));
+    let queries =
+        inputs[facts.len()..].iter().map(|input| Query::compile(&mut solver, &mut terms, input.formula)).collect();
     solver.lift_relevancy();
-    (solver.search(u64::MAX) == Stop::Assigned).then_some((solver, queries))
+    (solver.search(&mut terms, &mut unlimited()) == Stop::Assigned).then_some((solver, terms, queries))
 }
 
 /// The ground solver and the techniques, to be driven step by step.
 struct Prover {
     solver: Solver,
+    terms: Terms,
     instantiator: Instantiator,
 }
 
 impl Prover {
-    fn new(Problem { mut terms, inputs, .. }: Problem, spec: &str) -> Self {
+    fn new(mut problem: Problem, spec: &str) -> Self {
         let strategy: Strategy = spec.parse().unwrap();
-        let facts = preprocess(&mut terms, &inputs, &strategy.options);
-        let mut solver = Solver::new(terms, &strategy.options, true);
-        let instantiator = Instantiator::new(&mut solver, &facts, &strategy, 0);
-        Self { solver, instantiator }
+        let facts = preprocess(&mut problem.terms, &problem.inputs, &strategy.options);
+        let Instantiation { ground, instantiator, .. } =
+            Instantiation::new(&mut problem, &facts, &strategy, Setup::default());
+        Self { solver: ground.solver, terms: problem.terms, instantiator }
+    }
+
+    fn round(&mut self) -> bool {
+        self.instantiator.round(&mut self.solver, &mut self.terms, &mut unlimited())
     }
 
     /// Searches for a full assignment, and says whether there is one.
     fn assign(&mut self) -> bool {
         loop {
-            match self.solver.search(u64::MAX) {
-                Stop::Changed => self.instantiator.eagerly(&mut self.solver),
+            match self.solver.search(&mut self.terms, &mut unlimited()) {
+                Stop::Changed => self.instantiator.eagerly(&mut self.solver, &mut self.terms, &mut unlimited()),
                 stop => return stop == Stop::Assigned,
             }
         }

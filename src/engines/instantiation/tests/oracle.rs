@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Query, product};
 use crate::engines::instantiation::ccfv::{Binding, Goal};
-use crate::logic::{Id, Op, SortId, TermId};
+use crate::logic::{Id, Op, SortId, TermId, Terms};
 use crate::smt::Solver;
 use crate::smt::egraph::{Label, NodeId};
 
@@ -33,6 +33,7 @@ pub(super) type Tuples = BTreeSet<Vec<NodeId>>;
 
 pub(super) struct Oracle<'a> {
     solver: &'a Solver,
+    terms: &'a Terms,
     /// The class of each signature that has a visible node, and of each constant.
     table: FxHashMap<(Label, Vec<NodeId>), NodeId>,
     classes: BTreeSet<NodeId>,
@@ -40,11 +41,11 @@ pub(super) struct Oracle<'a> {
 }
 
 impl<'a> Oracle<'a> {
-    pub(super) fn new(solver: &'a Solver, trial_merges: bool) -> Self {
+    pub(super) fn new(solver: &'a Solver, terms: &'a Terms, trial_merges: bool) -> Self {
         let egraph = &solver.egraph;
         let (table, disequal) = Default::default();
         let classes = egraph.attached().iter().map(|&node| egraph.root(node)).collect();
-        let mut oracle = Self { solver, table, classes, disequal };
+        let mut oracle = Self { solver, terms, table, classes, disequal };
         for &node in egraph.attached() {
             let label = egraph.info(node).label;
             if label != Label::OPAQUE && (egraph.is_visible(node) || egraph.args(node).is_empty()) {
@@ -98,7 +99,7 @@ impl<'a> Oracle<'a> {
     }
 
     fn value(&self, term: TermId, var: &dyn Fn(TermId) -> Value) -> Value {
-        let terms = &self.solver.terms;
+        let terms = self.terms;
         let (op, args) = (terms.op(term), terms.args(term));
         let is_formula = terms.sort(term) == SortId::BOOL;
         let mut values: Vec<Value> = args.iter().map(|&arg| self.value(arg, var)).collect();
@@ -141,7 +142,7 @@ impl<'a> Oracle<'a> {
     }
 
     fn classes_for(&self, var: TermId) -> Vec<Value> {
-        let has_sort = |class: &&NodeId| self.solver.egraph.info(**class).sort == self.solver.terms.sort(var);
+        let has_sort = |class: &&NodeId| self.solver.egraph.info(**class).sort == self.terms.sort(var);
         self.classes.iter().filter(has_sort).copied().map(Value::Class).collect()
     }
 

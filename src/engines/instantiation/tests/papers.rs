@@ -20,16 +20,16 @@ const NONE: [&str; 0] = [];
 
 /// The solutions of a query, each as its variables' terms, with `_` for any term.
 fn solutions_in(mode: Mode, facts: &[&str], query: &str) -> Vec<String> {
-    let (mut solver, queries) = assign(facts, &[query]).unwrap();
+    let (mut solver, mut terms, queries) = assign(facts, &[query]).unwrap();
     let pattern = &queries[0].pattern;
     let solutions = queries[0].solve(&mut solver, mode, None);
     let mut shown = |bindings: &Vec<Binding>| {
         let term = |var| {
-            let term = bound_term(&mut solver, pattern, bindings, var, &mut |solver, var| {
-                let any = solver.terms.declare("_", &[], pattern.slots[var].sort, SymbolKind::Skolem);
-                solver.terms.app(any, &[])
+            let term = bound_term(&solver, &mut terms, pattern, bindings, var, &mut |terms, var| {
+                let any = terms.declare("_", &[], pattern.slots[var].sort, SymbolKind::Skolem);
+                terms.app(any, &[])
             });
-            show(&solver.terms, term)
+            show(&terms, term)
         };
         pattern.var_slots().map(term).collect::<Vec<_>>().join(" ")
     };
@@ -56,17 +56,17 @@ fn rounds_on(problem: Problem, spec: &str) -> Vec<String> {
             rounds.push("unsat".into());
             break;
         }
-        let Prover { solver, instantiator } = &mut prover;
-        let nodes = solver.egraph.attached().to_vec();
-        if !instantiator.round(solver) {
+        let nodes = prover.solver.egraph.attached().to_vec();
+        if !prover.round() {
             break;
         }
+        let Prover { solver, terms, instantiator } = &prover;
         let mut round = Vec::new();
         for id in instantiator.quantifiers.ids() {
             let start = known.len();
             for tuple in product(&vec![nodes.clone(); instantiator.quantifiers[id].vars.len()]) {
                 if instantiator.instances.has(solver, id, &tuple) {
-                    let term = |&node| show(&solver.terms, solver.egraph.info(node).term);
+                    let term = |&node| show(terms, solver.egraph.info(node).term);
                     let instance = (id, tuple.iter().map(term).collect::<Vec<_>>().join(" "));
                     if !known.contains(&instance) {
                         known.push(instance);
@@ -92,7 +92,7 @@ fn without_numbers(formulas: &[&str]) -> Problem {
 fn false_instances(formulas: &[&str], defaults: &[(&str, &str)]) -> Vec<String> {
     let mut prover = Prover::new(without_numbers(formulas), "m");
     assert!(prover.assign());
-    let (terms, egraph) = (&prover.solver.terms, &prover.solver.egraph);
+    let (terms, egraph) = (&prover.terms, &prover.solver.egraph);
     let quantifier = prover.instantiator.quantifiers.iter().next().unwrap();
     let (pattern, classes) = (&quantifier.pattern, Tables::new(egraph, std::iter::empty()));
     let shown = |&node: &_| show(terms, egraph.info(node).term);

@@ -7,13 +7,13 @@ use crate::engines::instantiation::ccfv::Mode;
 
 /// Compares every mode with brute force, and counts the goals that have solutions.
 fn compare(facts: &[String], goals: &[String]) -> usize {
-    let Some((mut solver, queries)) = assign(facts, goals) else { return 0 };
+    let Some((mut solver, terms, queries)) = assign(facts, goals) else { return 0 };
     let mut solvable = 0;
     for trial_merges in [false, true] {
         let modes = [false, true].map(|frugal| Mode { frugal, trial_merges, ..Mode::default() });
         let found: Vec<_> =
             queries.iter().map(|query| modes.map(|mode| query.solve(&mut solver, mode, None))).collect();
-        let oracle = Oracle::new(&solver, trial_merges);
+        let oracle = Oracle::new(&solver, &terms, trial_merges);
         for ((query, goal), found) in queries.iter().zip(goals).zip(found) {
             let expected = oracle.solutions(query);
             solvable += usize::from(!trial_merges && !expected.is_empty());

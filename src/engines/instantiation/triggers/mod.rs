@@ -18,7 +18,7 @@ use super::quantifier::{Quantifier, QuantifierId};
 use super::queue::Queue;
 use super::{AXIOM_GENERATION, Context};
 use crate::learned::Candidates;
-use crate::logic::{Args, IdVec, define_id};
+use crate::logic::{Args, IdVec, Terms, define_id};
 use crate::smt::Solver;
 use crate::smt::egraph::{Label, NodeId, Nodes};
 use crate::strategy::Options;
@@ -68,6 +68,7 @@ pub(super) struct Triggers {
 impl Triggers {
     pub(super) fn new(
         solver: &mut Solver,
+        terms: &mut Terms,
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         encoding: &Encoding,
         options: &Options,
@@ -75,8 +76,8 @@ impl Triggers {
         let (mut triggers, mut by_label) = (IdVec::default(), IdVec::<Label, Vec<_>>::default());
         let mut unseeded = Vec::new();
         for id in quantifiers.ids() {
-            for terms in select::select(&solver.terms, &quantifiers[id], encoding, options) {
-                let trigger = triggers.push(Trigger::compile(solver, id, &quantifiers[id], terms));
+            for parts in select::select(terms, &quantifiers[id], encoding, options) {
+                let trigger = triggers.push(Trigger::compile(solver, terms, id, &quantifiers[id], parts));
                 let pattern = &triggers[trigger].pattern;
                 let is_seeded =
                     |slot: SlotId| matches!(pattern.shape(slot), Shape::Var | Shape::Ground(_) | Shape::App(_));
@@ -143,7 +144,7 @@ impl Triggers {
             if self.was_cut {
                 self.step_limit += self.step_limit / 8 + 1;
             }
-            if self.take(context) > 0 || !self.was_cut || context.solver.is_out_of_steps() {
+            if self.take(context) > 0 || !self.was_cut || context.has_ended() {
                 return;
             }
             self.step_limit *= 2;
@@ -205,9 +206,10 @@ impl Triggers {
         seeds: Option<(SlotId, &[NodeId])>,
         timing: Timing,
     ) {
-        let Context { solver, matcher, evaluator, instances, quantifiers, options, .. } = context;
+        let Context { solver, terms, budget, matcher, evaluator, instances, quantifiers, options, .. } = context;
         let trigger = &self.triggers[id];
-        if trigger.labels.iter().any(|&label| solver.egraph.visible(label).is_empty()) || solver.is_out_of_steps() {
+        solver.charge(budget);
+        if trigger.labels.iter().any(|&label| solver.egraph.visible(label).is_empty()) || budget.has_ended() {
             return;
         }
         let mode = Mode { visible_only: true, frugal: timing == Timing::Eager, trial_merges: false };
@@ -220,7 +222,7 @@ impl Triggers {
             let (bindings, source) = matcher.solution(&trigger.pattern, at);
             matched.clear();
             matched.extend(bindings.iter().map(|binding| binding.node(&solver.egraph)));
-            if !trigger.offsets.solve(solver, &quantifier.vars, &mut matched) {
+            if !trigger.offsets.solve(solver, terms, &quantifier.vars, &mut matched) {
                 continue;
             }
             nodes.clear();
@@ -235,7 +237,7 @@ impl Triggers {
             {
                 continue;
             }
-            match (quantifier.open_literals(solver, evaluator, &nodes), timing) {
+            match (quantifier.open_literals(solver, terms, evaluator, &nodes), timing) {
                 (None, _) => {}
                 (Some(_), Timing::Eager) => _ = instances.choose(solver, trigger.quantifier, &nodes, source),
                 (Some(open), Timing::Rounds) => {
@@ -246,7 +248,7 @@ impl Triggers {
                         open,
                         shape: [trigger.parts, trigger.pattern.slots.len(), matcher.solutions()],
                     };
-                    let cost = self.costs.of(&candidate, (solver, evaluator), (quantifiers, instances), options);
+                    let cost = self.costs.of(&candidate, (solver, terms, evaluator), (quantifiers, instances), options);
                     self.queue.push(cost, trigger.quantifier, &nodes, source);
                 }
             }
@@ -256,13 +258,19 @@ impl Triggers {
 }
 
 impl Trigger {
-    fn compile(solver: &mut Solver, id: QuantifierId, quantifier: &Quantifier, mut terms: Args) -> Self {
+    fn compile(
+        solver: &mut Solver,
+        terms: &mut Terms,
+        id: QuantifierId,
+        quantifier: &Quantifier,
+        mut roots: Args,
+    ) -> Self {
         let term_of = |slot: SlotId| quantifier.pattern.slots[slot].term;
-        let (parts, offsets) = (terms.len(), Offsets::cut(&mut solver.terms, &mut terms));
+        let (parts, offsets) = (roots.len(), Offsets::cut(terms, &mut roots));
         let vars: Args = quantifier.vars.iter().copied().chain(offsets.vars()).collect();
-        terms.extend(quantifier.condition.map(|condition| term_of(condition.atom)));
-        let mut pattern = Pattern::compile(solver, &vars, &terms, AXIOM_GENERATION);
-        let slots: Vec<SlotId> = terms.iter().filter_map(|&term| pattern.slot_of(term)).collect();
+        roots.extend(quantifier.condition.map(|condition| term_of(condition.atom)));
+        let mut pattern = Pattern::compile(solver, terms, &vars, &roots, AXIOM_GENERATION);
+        let slots: Vec<SlotId> = roots.iter().filter_map(|&term| pattern.slot_of(term)).collect();
         let part = |&slot: &SlotId| {
             if pattern.shape(slot) == Shape::Equal { Goal::Holds(slot, false) } else { Goal::Exists(slot) }
         };

@@ -53,16 +53,22 @@ impl Offsets {
 
     /// `nodes` binds `vars` and then [`Self::vars`]. Fills in what matching left open, and returns
     /// whether every equation holds.
-    pub(super) fn solve(&self, solver: &mut Solver, vars: &[TermId], nodes: &mut [Option<NodeId>]) -> bool {
+    pub(super) fn solve(
+        &self,
+        solver: &mut Solver,
+        terms: &mut Terms,
+        vars: &[TermId],
+        nodes: &mut [Option<NodeId>],
+    ) -> bool {
         self.0.iter().enumerate().all(|(at, &(_, sum))| {
             let Some(matched) = nodes[vars.len() + at] else { return false };
             let class = solver.egraph.root(matched);
             let bound =
                 vars.iter().zip(&*nodes).filter_map(|(&var, node)| Some((var, solver.egraph.info((*node)?).term)));
             let (known, values): (Args, Args) = bound.unzip();
-            let sum = solver.terms.instantiate(sum, &known, &values);
+            let sum = terms.instantiate(sum, &known, &values);
             solver.spend(30);
-            let Some(&var) = solver.terms.free_vars(sum).first() else {
+            let Some(&var) = terms.free_vars(sum).first() else {
                 return solver.attached_node(sum).is_some_and(|node| solver.egraph.root(node) == class);
             };
             let members: Args = solver
@@ -74,18 +80,17 @@ impl Offsets {
                 .collect();
             let mut solution = None;
             for member in members {
-                solution =
-                    Polynomial::difference(&solver.terms, sum, member).solved_for(&solver.terms, var).map(|value| {
-                        let sort = solver.terms.sort(var);
-                        value.term(&mut solver.terms, sort)
-                    });
+                solution = Polynomial::difference(terms, sum, member).solved_for(terms, var).map(|value| {
+                    let sort = terms.sort(var);
+                    value.term(terms, sort)
+                });
                 if solution.is_some_and(|term| solver.attached_node(term).is_some()) {
                     break;
                 }
             }
             let generation = solver.egraph.info(matched).generation.saturating_add(1);
             let place = vars.iter().position(|&other| other == var).expect("a sum is over the quantifier's variables");
-            nodes[place] = solution.map(|term| solver.node_of(term, generation));
+            nodes[place] = solution.map(|term| solver.node_of(terms, term, generation));
             solution.is_some()
         })
     }

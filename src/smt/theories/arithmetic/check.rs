@@ -4,10 +4,11 @@
 //! an atom to decide. That may take for ever, so while there are instances to be found the number of
 //! turns is limited. Combination, which matching depends on, gets the most.
 
+use super::Arithmetic;
 use super::forms::Role;
-use crate::logic::{Id, Rational, TermId};
+use crate::logic::{Rational, TermId, Terms};
+use crate::smt::core::{Core, Lemma, Validity};
 use crate::smt::egraph::NodeId;
-use crate::smt::{Generations, Lifetime, Solver, Validity};
 
 /// The turns between two rounds of instances: at first, and at most.
 const FIRST_TURNS: u32 = 8;
@@ -27,14 +28,18 @@ impl Default for Effort {
     }
 }
 
-impl Solver {
-    /// Checks a full assignment. Returns whether the search has more to do.
-    pub(crate) fn check_arithmetic(&mut self) -> bool {
-        if self.arith.is_absent() {
-            return false;
-        }
+/// One turn of the final check. Each stage is in a file of its own.
+pub(super) struct FinalCheck<'a> {
+    pub(super) arith: &'a mut Arithmetic,
+    pub(super) core: &'a mut Core,
+    pub(super) terms: &'a mut Terms,
+}
+
+impl FinalCheck<'_> {
+    /// Returns whether the search has more to do.
+    pub(super) fn run(&mut self) -> bool {
         let Effort { turns, allowed, .. } = self.arith.effort;
-        let within = |allowed: u32| self.relevancy.is_none() || turns < allowed;
+        let within = |allowed: u32| self.core.is_lifted() || turns < allowed;
         let (patient, combines) = (within(allowed), within(4 * allowed));
         if self.define_operators() || patient && self.make_whole() || self.check_concrete(patient, combines) {
             self.arith.effort.turns = turns.wrapping_add(1);
@@ -58,59 +63,27 @@ impl Solver {
             || refines && !early && self.refine_products()
     }
 
-    /// The value of a numeric class, once the search has returned `Assigned`. Different classes that
-    /// are arguments of other symbols have different values.
-    pub(crate) fn number(&self, class: NodeId) -> Option<Rational> {
-        let class = self.egraph.root(class);
-        self.egraph.info(class).sort.is_numeric().then(|| match self.arith.state(class).delegate {
-            Some(member) => self.arith.value(member),
-            None => &self.arith.ceiling + &Rational::from(class.index() as i64),
-        })
-    }
-
-    /// Whether the assertions depend on an attached node.
-    pub(super) fn matters(&self, node: NodeId) -> bool {
-        self.relevancy.is_none() || self.egraph.is_visible(node)
-    }
-
     /// The attached operators with this role that matter.
     pub(super) fn operators(&self, role: Role) -> impl Iterator<Item = NodeId> {
-        let has_role = move |&node: &NodeId| self.arith.nodes[node].role == role && self.matters(node);
+        let has_role = move |&node: &NodeId| self.arith.nodes[node].role == role && self.core.matters(node);
         self.arith.operators.iter().copied().filter(has_role)
     }
 
-    /// A lasting lemma would show its terms to matching for good.
-    fn arithmetic_lifetime(&self) -> Lifetime {
-        if self.relevancy.is_some() { Lifetime::UntilBacktrack } else { Lifetime::Lasting }
-    }
-
-    fn generations_of(&self, source: NodeId) -> Generations {
-        let generation = self.egraph.info(source).generation;
-        Generations { atoms: generation, terms: generation }
-    }
-
     /// Asserts a valid disjunction that `source` gave rise to. Returns whether that is news.
-    pub(super) fn arithmetic_lemma(&mut self, disjuncts: &[TermId], validity: Validity, source: NodeId) -> bool {
-        self.steps += 10 * disjuncts.len() as u64;
-        let lemma = self.terms.or(disjuncts);
-        let is_new = lemma != TermId::TRUE && !self.holds_assertion(lemma);
+    pub(super) fn lemma(&mut self, disjuncts: &[TermId], validity: Validity, source: NodeId) -> bool {
+        self.core.spend(10 * disjuncts.len() as u64);
+        let (formula, generation) = (self.terms.or(disjuncts), self.core.egraph.info(source).generation);
+        let is_new = formula != TermId::TRUE && !self.core.holds_assertion(formula);
         if is_new {
-            self.note_lemma(lemma, validity);
-            self.assert(lemma, self.generations_of(source), self.arithmetic_lifetime());
+            self.core.add_lemma(self.terms, Lemma { formula, validity, generation }, self.core.lemma_lifetime());
         }
         is_new
     }
 
     /// Has the search try a literal next. Returns whether that is news.
-    pub(super) fn wish(&mut self, formula: TermId, source: NodeId) -> bool {
-        self.generations = self.generations_of(source);
-        let lit = self.literal(formula);
-        let is_new =
-            formula > TermId::FALSE && (self.sat.value(lit).is_none() || !self.activation.is_active(lit.var()));
-        if is_new {
-            self.add_atom(lit.var(), self.arithmetic_lifetime());
-            self.arith.branches.push(lit);
-        }
-        is_new
+    pub(super) fn branch(&mut self, formula: TermId, source: NodeId) -> bool {
+        let lit = self.core.branch(self.terms, formula, self.core.egraph.info(source).generation);
+        self.arith.branches.extend(lit);
+        lit.is_some()
     }
 }

@@ -1,21 +1,22 @@
 //! Quotients, remainders and floors, each defined by lemmas once it matters. No lemma speaks of a zero
 //! divisor. They use bounds and not equalities, which would put sums into the classes that matching sees.
 
+use super::check::FinalCheck;
 use super::forms::Role;
 use crate::logic::{Args, Builtin, Rational, SortId, TermId, Terms};
+use crate::smt::Validity;
 use crate::smt::egraph::NodeId;
-use crate::smt::{Solver, Validity};
 
-impl Solver {
+impl FinalCheck<'_> {
     /// Returns whether a definition was missing.
     pub(super) fn define_operators(&mut self) -> bool {
-        self.steps += self.arith.operators.len() as u64;
+        self.core.spend(self.arith.operators.len() as u64);
         let nodes: Vec<NodeId> = self.operators(Role::Rounding).chain(self.operators(Role::Division)).collect();
         let mut added = false;
         for node in nodes {
-            let term = self.egraph.info(node).term;
-            let lemma = *self.arith.definitions.entry(node).or_insert_with(|| definition(&mut self.terms, term));
-            added |= self.arithmetic_lemma(&[lemma], Validity::Axiom(term), node);
+            let term = self.core.egraph.info(node).term;
+            let lemma = *self.arith.definitions.entry(node).or_insert_with(|| definition(self.terms, term));
+            added |= self.lemma(&[lemma], Validity::Axiom(term), node);
         }
         added
     }

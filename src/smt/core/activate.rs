@@ -6,11 +6,11 @@
 
 use std::ops::Range;
 
-use super::Solver;
-use super::egraph::{Label, NodeId};
 use super::encode::{Choice, Gate, Generations};
-use crate::logic::{IdVec, Paged, TermId, deep, define_id};
-use crate::sat::Var;
+use super::{Core, Lemma, Validity};
+use crate::logic::{Args, IdVec, Op, Paged, TermId, Terms, deep, define_id};
+use crate::sat::{Lit, Var};
+use crate::smt::egraph::{Label, NodeId};
 
 define_id!(
     /// An encoded ground formula.
@@ -78,14 +78,20 @@ impl Activation {
     }
 }
 
-impl Solver {
+impl Core {
     /// Asserts a simplified ground formula, under any assignment.
-    pub(crate) fn assert(&mut self, formula: TermId, generations: Generations, lifetime: Lifetime) -> AssertionId {
-        self.steps += std::mem::take(&mut self.terms.unpaid);
+    pub(crate) fn assert(
+        &mut self,
+        terms: &mut Terms,
+        formula: TermId,
+        generations: Generations,
+        lifetime: Lifetime,
+    ) -> AssertionId {
+        self.steps += std::mem::take(&mut terms.unpaid);
         let id = self.activation.by_formula.get(formula).unwrap_or_else(|| {
             let start = self.roots.len() as u32;
             self.generations = generations;
-            self.encode_assertion(formula);
+            self.encode_assertion(terms, formula);
             let assertion = Assertion { roots: start..self.roots.len() as u32, active: false, lasting: false };
             self.activation.assertions.push(assertion)
         });
@@ -108,7 +114,7 @@ impl Solver {
         self.activation.is_asserted(id)
     }
 
-    pub(super) fn holds_assertion(&self, formula: TermId) -> bool {
+    pub(in crate::smt) fn holds_assertion(&self, formula: TermId) -> bool {
         self.assertion_of(formula).is_some_and(|id| self.is_asserted(id))
     }
 
@@ -116,8 +122,35 @@ impl Solver {
         self.activation.by_formula.get(formula)
     }
 
+    /// Asserts a valid formula, which a proof will have to justify.
+    pub(in crate::smt) fn add_lemma(&mut self, terms: &mut Terms, lemma: Lemma, lifetime: Lifetime) -> AssertionId {
+        self.note_lemma(lemma.formula, lemma.validity);
+        self.assert(terms, lemma.formula, Generations::of(lemma.generation), lifetime)
+    }
+
+    /// Asserts that two applications of one symbol are equal if their arguments are.
+    pub(crate) fn assert_congruence(&mut self, terms: &mut Terms, pair: [NodeId; 2], generation: u16) {
+        let sides = pair.map(|node| self.egraph.info(node).term);
+        let mut clause = Args::from_slice(&[terms.simplified(Op::Eq, &sides)]);
+        for at in 0..terms.args(sides[0]).len() {
+            let equal = terms.simplified(Op::Eq, &sides.map(|side| terms.args(side)[at]));
+            clause.push(terms.not(equal));
+        }
+        let lemma = Lemma { formula: terms.or(&clause), validity: Validity::Congruence, generation };
+        self.add_lemma(terms, lemma, Lifetime::Lasting);
+    }
+
+    /// The literal of a formula that a theory would have decided, unless the search has done so already.
+    pub(in crate::smt) fn branch(&mut self, terms: &mut Terms, formula: TermId, generation: u16) -> Option<Lit> {
+        self.generations = Generations::of(generation);
+        let lit = self.literal(terms, formula);
+        let is_new =
+            formula > TermId::FALSE && (self.sat.value(lit).is_none() || !self.activation.is_active(lit.var()));
+        is_new.then(|| self.add_atom(lit.var(), self.lemma_lifetime())).map(|()| lit)
+    }
+
     /// Lets the search decide an atom that no assertion holds.
-    pub(super) fn add_atom(&mut self, var: Var, lifetime: Lifetime) {
+    pub(in crate::smt) fn add_atom(&mut self, var: Var, lifetime: Lifetime) {
         if lifetime == Lifetime::UntilBacktrack {
             self.activation.drops = true;
         } else if !std::mem::replace(self.activation.kept.entry(var), true) {
@@ -127,9 +160,14 @@ impl Solver {
     }
 
     /// The node of a ground term, which is not attached unless something else needs it.
-    pub(crate) fn node_of(&mut self, term: TermId, generation: u16) -> NodeId {
-        self.generations = Generations { atoms: generation, terms: generation };
-        self.node(term)
+    pub(crate) fn node_of(&mut self, terms: &mut Terms, term: TermId, generation: u16) -> NodeId {
+        self.generations = Generations::of(generation);
+        self.node(terms, term)
+    }
+
+    /// The node of a term, if one was ever made.
+    pub(in crate::smt) fn known_node(&self, term: TermId) -> Option<NodeId> {
+        self.circuit.node_of(term)
     }
 
     /// The node of a term, if it is in the e-graph.
@@ -138,15 +176,15 @@ impl Solver {
     }
 
     /// The node of a ground term, attached for good.
-    pub(crate) fn add_term(&mut self, term: TermId, generation: u16) -> NodeId {
-        let node = self.node_of(term, generation);
+    pub(crate) fn add_term(&mut self, terms: &mut Terms, term: TermId, generation: u16) -> NodeId {
+        let node = self.node_of(terms, term, generation);
         self.activation.make_last(Item::Node(node));
         self.attach(node);
         node
     }
 
     /// A learned clause prunes only while the theories hear of its atoms, so these are kept.
-    pub(super) fn keep_learned_atoms(&mut self) {
+    pub(in crate::smt) fn keep_learned_atoms(&mut self) {
         for at in 0..if self.activation.drops { self.sat.conflict.len() } else { 0 } {
             let var = self.sat.conflict[at].var();
             if !std::mem::replace(self.activation.kept.entry(var), true) {
@@ -240,11 +278,10 @@ impl Solver {
             }
         }
         self.egraph.attach(node);
-        self.arith.attach(node);
     }
 
-    /// To be called once everything else has backtracked.
-    pub(super) fn backtrack_activation(&mut self, level: u32) {
+    /// Completes a backtrack, once the theories have followed it: activates again what must last.
+    pub(in crate::smt) fn reactivate(&mut self, level: u32) {
         let activation = &mut self.activation;
         let (trail, lasting) = activation.levels[level as usize];
         activation.levels.truncate(level as usize);

@@ -16,14 +16,15 @@ mod integers;
 mod products;
 mod propagate;
 mod simplex;
+mod theory;
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::egraph::{EGraph, Merge, NodeId};
-use crate::logic::{IdVec, Rational, TermId, Terms};
+use crate::logic::{Id, IdVec, Rational, TermId, Terms};
 use crate::sat::{Lit, Sat, Var};
+use crate::smt::egraph::{EGraph, Merge, NodeId};
 use check::Effort;
 pub(crate) use farkas::{Row, farkas};
 use forms::{Atom, Form, Role};
@@ -77,7 +78,7 @@ struct Level {
 }
 
 #[derive(Default)]
-pub(super) struct Arithmetic {
+pub(in crate::smt) struct Arithmetic {
     simplex: Simplex<Premise>,
     nodes: IdVec<NodeId, NodeState>,
     cols: IdVec<Col, ColState>,
@@ -89,6 +90,8 @@ pub(super) struct Arithmetic {
     /// Whether every numeric equality is an atom, or only those with an arithmetic side.
     takes_all_equalities: bool,
 
+    /// How many of the e-graph's nodes have been registered as made, and as attached.
+    registered: [usize; 2],
     /// News that [`Self::absorb`] has yet to see.
     attached: Vec<NodeId>,
     heard: Vec<Lit>,
@@ -113,27 +116,19 @@ pub(super) struct Arithmetic {
     derived: FxHashSet<TermId>,
     effort: Effort,
     /// Literals that the final check wants to be decided, last first.
-    pub(super) branches: Vec<Lit>,
+    branches: Vec<Lit>,
     /// Exceeds the value of every member, after a final check.
     ceiling: Rational,
 }
 
 impl Arithmetic {
-    pub(super) fn new(quantified: bool) -> Self {
+    pub(in crate::smt) fn new(quantified: bool) -> Self {
         Self { takes_all_equalities: !quantified, ..Self::default() }
-    }
-
-    pub(super) fn check_invariants(&self) {
-        self.simplex.check_invariants();
-    }
-
-    pub(super) fn steps(&self) -> u64 {
-        self.simplex.steps
     }
 
     /// Whether no numeric node was ever made.
     #[inline]
-    pub(super) fn is_absent(&self) -> bool {
+    fn is_absent(&self) -> bool {
         self.nodes.len() == 0
     }
 
@@ -142,24 +137,13 @@ impl Arithmetic {
         self.nodes.get(node).copied().unwrap_or_default()
     }
 
-    #[inline]
-    pub(super) fn attach(&mut self, node: NodeId) {
-        if self.state(node).role != Role::Foreign {
-            self.attached.push(node);
-        }
-    }
-
-    /// Notes that the literal of an attached node is true.
-    #[inline]
-    pub(super) fn hear(&mut self, node: NodeId, lit: Lit) {
-        match self.state(node).role {
-            Role::Comparison => self.heard.push(lit),
-            Role::Equality if !lit.is_positive() => {
-                self.disequalities.push(node);
-                self.trail.push(Undo::Disequality);
-            }
-            _ => {}
-        }
+    /// The value of a numeric class, after a final check.
+    pub(in crate::smt) fn number(&self, egraph: &EGraph, class: NodeId) -> Option<Rational> {
+        let class = egraph.root(class);
+        egraph.info(class).sort.is_numeric().then(|| match self.state(class).delegate {
+            Some(member) => self.value(member),
+            None => &self.ceiling + &Rational::from(class.index() as i64),
+        })
     }
 
     /// Turns the news into bounds. The e-graph must be closed.
@@ -266,55 +250,6 @@ impl Arithmetic {
         if !self.simplex.definition(col).is_empty() && !std::mem::replace(&mut self.cols[col].is_used, true) {
             self.simplex.definition(col).iter().for_each(|entry| self.cols[entry.0].uses.push(col));
             self.trail.push(Undo::Use(col));
-        }
-    }
-
-    /// If `lit` was implied here, appends the true literals that it follows from.
-    pub(super) fn explain(&self, lit: Lit, egraph: &mut EGraph, lits: &mut Vec<Lit>) -> bool {
-        let Some(Some(place)) = self.implied.get(lit.var()) else { return false };
-        explain_premises(&self.premises[place.start as usize..place.end as usize], egraph, lits);
-        true
-    }
-
-    pub(super) fn push(&mut self) {
-        if self.levels.is_empty() {
-            self.trail.clear();
-        }
-        let (trail, bounds, premises) = (self.trail.len(), self.simplex.bounds().len(), self.premises.len());
-        self.levels.push(Level { trail, bounds, premises });
-    }
-
-    pub(super) fn backtrack(&mut self, level: u32) {
-        let Level { trail, bounds, premises } = self.levels[level as usize];
-        self.levels.truncate(level as usize);
-        self.simplex.backtrack(bounds);
-        self.propagated = bounds;
-        self.premises.truncate(premises);
-        self.attached.clear();
-        self.heard.clear();
-        self.branches.clear();
-        for undo in self.trail.drain(trail..).rev() {
-            match undo {
-                Undo::Member => self.members.pop().into_iter().for_each(|node| self.nodes[node].is_member = false),
-                Undo::Delegate(class, old) => self.nodes[class].delegate = old,
-                Undo::Atom(col) => _ = self.cols[col].atoms.pop(),
-                Undo::Use(col) => {
-                    self.cols[col].is_used = false;
-                    self.simplex.definition(col).iter().for_each(|entry| _ = self.cols[entry.0].uses.pop());
-                }
-                Undo::Operator => _ = self.operators.pop(),
-                Undo::Disequality => _ = self.disequalities.pop(),
-                Undo::Implied(var) => self.implied[var] = None,
-            }
-        }
-    }
-}
-
-fn explain_premises(premises: &[Premise], egraph: &mut EGraph, lits: &mut Vec<Lit>) {
-    for &premise in premises {
-        match premise {
-            Premise::Literal(lit) => lits.push(lit),
-            Premise::Equal(left, right) => egraph.explain(left, right, lits),
         }
     }
 }

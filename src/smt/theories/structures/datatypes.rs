@@ -6,9 +6,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::egraph::NodeId;
-use super::lemmas::{Lemma, Shape, Survey};
+use super::{Instance, Shape, Survey};
 use crate::logic::{Cardinality, SortKind};
+use crate::smt::egraph::NodeId;
 
 impl Survey<'_> {
     pub(super) fn datatype_changed(&mut self, node: NodeId, shape: Shape) {
@@ -25,7 +25,7 @@ impl Survey<'_> {
             Shape::Selector { .. } | Shape::Tester(_) => match (self.constructed(self.arg(node, 0)), shape) {
                 (Some(constructed), _) => self.inspect(node, shape, constructed),
                 (None, Shape::Tester(constructor)) if self.egraph.root(node) == NodeId::TRUE => {
-                    self.found.push(Lemma::Unfold { node: self.egraph.args(node)[0], constructor });
+                    self.found.push(Instance::Unfold { node: self.egraph.args(node)[0], constructor });
                 }
                 _ => {}
             },
@@ -43,11 +43,12 @@ impl Survey<'_> {
 
     fn unify(&mut self, (left, constructor): (NodeId, u32), (right, other): (NodeId, u32)) {
         if constructor != other {
-            return self.found.extend([left, right].map(|constructed| Lemma::Test { constructed, constructor }));
+            return self.found.extend([left, right].map(|constructed| Instance::Test { constructed, constructor }));
         }
         for field in 0..self.egraph.args(left).len() {
             if self.arg(left, field) != self.arg(right, field) {
-                self.found.extend([left, right].map(|constructed| Lemma::Field { constructed, field: field as u32 }));
+                self.found
+                    .extend([left, right].map(|constructed| Instance::Field { constructed, field: field as u32 }));
             }
         }
     }
@@ -59,10 +60,10 @@ impl Survey<'_> {
             Shape::Selector { constructor, field }
                 if constructor == own && class != self.arg(constructed, field as usize) =>
             {
-                self.found.push(Lemma::Field { constructed, field });
+                self.found.push(Instance::Field { constructed, field });
             }
             Shape::Tester(constructor) if class != NodeId::of_bool(constructor == own) => {
-                self.found.push(Lemma::Test { constructed, constructor });
+                self.found.push(Instance::Test { constructed, constructor });
             }
             _ => {}
         }
@@ -84,7 +85,7 @@ impl Survey<'_> {
             for node in inspected.into_iter().chain(is_finite.then_some(node)) {
                 let class = self.egraph.root(node);
                 if !constructed.contains_key(&class) && split.insert(class) {
-                    self.want(Lemma::Split { node });
+                    self.want(Instance::Split { node });
                 }
             }
         }
@@ -119,7 +120,7 @@ impl Survey<'_> {
                     Some((term, Some(&Some(place)))) => {
                         let fields = path[place..].iter().map(|&(term, entered)| egraph.args(term)[entered - 1]);
                         let successors = path[place + 1..].iter().map(|&(term, _)| term).chain([term]);
-                        return self.found.push(Lemma::Acyclic(fields.zip(successors).collect()));
+                        return self.found.push(Instance::Acyclic(fields.zip(successors).collect()));
                     }
                     _ => {}
                 }

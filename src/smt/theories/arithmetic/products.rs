@@ -14,11 +14,12 @@
 
 use std::cmp::Ordering;
 
+use super::check::FinalCheck;
 use super::forms::Role;
 use super::simplex::Side;
 use crate::logic::{Args, Builtin, Polynomial, Rational, SortId, TermId, deep};
+use crate::smt::Validity;
 use crate::smt::egraph::NodeId;
-use crate::smt::{Solver, Validity};
 
 /// The most wrong products that one turn looks at, and the most partners of each kind for one factor.
 const MOST_REFINED: usize = 16;
@@ -33,24 +34,24 @@ struct Split {
 }
 
 /// Finds pairs whose product may give a lemma.
-type Rule = fn(&mut Solver, Split) -> Vec<[TermId; 2]>;
+type Rule<'a> = fn(&mut FinalCheck<'a>, Split) -> Vec<[TermId; 2]>;
 
-impl Solver {
+impl<'a> FinalCheck<'a> {
     /// Returns whether the search has more to do. Values must be concrete.
     pub(super) fn refine_products(&mut self) -> bool {
         let is_wrong = |&node: &NodeId| {
-            let factors = self.egraph.args(node).iter();
+            let factors = self.core.egraph.args(node).iter();
             factors.fold(Rational::ONE, |product, &arg| &product * &self.arith.value(arg)) != self.arith.value(node)
         };
         let mut wrong: Vec<NodeId> = self.operators(Role::Product).filter(is_wrong).collect();
-        self.steps += 4 * self.arith.operators.len() as u64;
+        self.core.spend(4 * self.arith.operators.len() as u64);
         self.arith.effort.rng.shuffle(&mut wrong);
         wrong.truncate(MOST_REFINED);
         let splits: Vec<Split> = wrong.into_iter().flat_map(|node| self.splits(node)).collect();
-        if self.relevancy.is_none() && self.arith.effort.rng.u8(..4) == 0 && self.guess_factors(&splits) {
+        if self.core.is_lifted() && self.arith.effort.rng.u8(..4) == 0 && self.guess_factors(&splits) {
             return true;
         }
-        let stages: [&[Rule]; 3] = [
+        let stages: [&[Rule<'a>]; 3] = [
             &[|_, split| vec![[split.factor, split.rest]]],
             &[Self::corners, Self::siblings, Self::constraints, Self::squares],
             &[Self::tangents],
@@ -78,11 +79,11 @@ impl Solver {
         let near = if self.arith.effort.rng.bool() { (&value * &scale).floor() } else { (&value * &scale).ceil() };
         let distance = self.offset(factor, &(&near / &scale));
         let bounds = [Ordering::Less, Ordering::Greater].map(|side| self.has_sign(distance, side, false));
-        bounds.map(|bound| self.wish(bound, node)).contains(&true)
+        bounds.map(|bound| self.branch(bound, node)).contains(&true)
     }
 
     fn splits(&mut self, node: NodeId) -> Vec<Split> {
-        let factors = Args::from(self.terms.args(self.egraph.info(node).term));
+        let factors = Args::from(self.terms.args(self.core.egraph.info(node).term));
         let different = (0..factors.len()).filter(|&at| at == 0 || factors[at] != factors[at - 1]);
         let split = |at: usize| {
             let mut others = factors.clone();
@@ -92,7 +93,7 @@ impl Solver {
     }
 
     fn member_of(&self, term: TermId) -> Option<NodeId> {
-        self.circuit.node_of(term).filter(|&node| self.arith.state(node).is_member)
+        self.core.known_node(term).filter(|&node| self.arith.state(node).is_member)
     }
 
     /// The value of a polynomial in members. A product that is no member has its true value.
@@ -111,7 +112,7 @@ impl Solver {
     /// Adds the lemmas on the sign of `p * q`, if the values break one.
     fn multiply_signs(&mut self, [p, q]: [TermId; 2], source: NodeId) -> bool {
         let product = self.terms.product(&[p, q]);
-        self.steps += 40 + 4 * u64::from(self.terms.size(product).min(1000));
+        self.core.spend(40 + 4 * u64::from(self.terms.size(product).min(1000)));
         let sign = |term| self.estimate(term).map(|value| value.cmp(&Rational::ZERO));
         let (Some(of_p), Some(of_q), Some(found)) = (sign(p), sign(q), sign(product)) else { return false };
         let expected = (of_p as i8 * of_q as i8).cmp(&0);
@@ -128,21 +129,21 @@ impl Solver {
             let premises = [self.has_sign(p, side, strict), self.has_sign(q, other, strict)];
             let [first, second] = premises.map(|premise| self.terms.not(premise));
             let validity = Validity::Signs([(p, side.is_gt()), (q, other.is_gt())]);
-            added |= self.arithmetic_lemma(&[conclusion, first, second], validity, source);
+            added |= self.lemma(&[conclusion, first, second], validity, source);
         }
         added
     }
 
     fn has_sign(&mut self, term: TermId, sign: Ordering, strict: bool) -> TermId {
         let factor = if sign.is_gt() { Rational::MINUS_ONE } else { Rational::ONE };
-        self.terms.compare_with_zero(Polynomial::sum(&self.terms, [(term, factor)]), strict, self.terms.sort(term))
+        self.terms.compare_with_zero(Polynomial::sum(self.terms, [(term, factor)]), strict, self.terms.sort(term))
     }
 
     fn offset(&mut self, term: TermId, point: &Rational) -> TermId {
-        let (mut sum, sort) = (Polynomial::of(&self.terms, term), self.terms.sort(term));
+        let (mut sum, sort) = (Polynomial::of(self.terms, term), self.terms.sort(term));
         sum.constant += &-point;
         sum.scale(&(&Rational::ONE / &point.gcd(&Rational::ONE)));
-        sum.term(&mut self.terms, sort)
+        sum.term(self.terms, sort)
     }
 
     /// The planes through these points that the values are on the wrong side of.
@@ -152,7 +153,7 @@ impl Solver {
         let (mut pairs, others) = (Vec::new(), points(self, split.rest, &y));
         for a in points(self, split.factor, &x) {
             for b in &others {
-                self.steps += 4 * error.cost();
+                self.core.spend(4 * error.cost());
                 let exact = &(&x - &a) * &(&y - b);
                 if exact.cmp(&Rational::ZERO) != (&exact + &error).cmp(&Rational::ZERO) && pairs.len() < 2 {
                     pairs.push([self.offset(split.factor, &a), self.offset(split.rest, b)]);
@@ -163,9 +164,9 @@ impl Solver {
     }
 
     fn corners(&mut self, split: Split) -> Vec<[TermId; 2]> {
-        self.planes(split, |solver, term, _| {
-            let col = solver.member_of(term).and_then(|member| solver.arith.unknown(member));
-            let bounds = Side::BOTH.into_iter().filter_map(|side| solver.arith.simplex.bound(col?, side));
+        self.planes(split, |check, term, _| {
+            let col = check.member_of(term).and_then(|member| check.arith.unknown(member));
+            let bounds = Side::BOTH.into_iter().filter_map(|side| check.arith.simplex.bound(col?, side));
             let limits = bounds.map(|bound| bound.limit.real.clone()).filter(Rational::is_modest);
             limits.chain([0, 1, -1].map(Rational::from)).collect()
         })
@@ -184,9 +185,9 @@ impl Solver {
 
     /// The other products that have the split's factor, each without it.
     fn cofactors(&mut self, split: Split) -> Vec<TermId> {
-        self.steps += self.arith.operators.len() as u64;
+        self.core.spend(self.arith.operators.len() as u64);
         let others = self.operators(Role::Product).filter(|&node| node != split.node).filter_map(|node| {
-            let mut factors = Args::from(self.terms.args(self.egraph.info(node).term));
+            let mut factors = Args::from(self.terms.args(self.core.egraph.info(node).term));
             factors.remove(factors.iter().position(|&factor| factor == split.factor)?);
             Some(factors)
         });
@@ -211,23 +212,23 @@ impl Solver {
         };
         let (sort, mut pairs) = (self.terms.sort(split.rest), Vec::new());
         let mut slacks = self.arith.cols[col].uses.clone();
-        self.steps += slacks.len() as u64;
+        self.core.spend(slacks.len() as u64);
         slacks.retain(|&slack| self.arith.simplex.definition(slack).len() <= 6);
         self.arith.effort.rng.shuffle(&mut slacks);
         let bounds = slacks.iter().flat_map(|&slack| Side::BOTH.map(|side| self.arith.simplex.bound(slack, side)));
         let bounds: Vec<_> = bounds.flatten().take(MOST_PARTNERS).map(|b| (b.col, b.limit.real.clone())).collect();
         for (slack, limit) in bounds {
-            let term = |col| self.egraph.info(self.arith.cols[col].node).term;
+            let term = |col| self.core.egraph.info(self.arith.cols[col].node).term;
             let multiples: Vec<_> =
                 self.arith.simplex.definition(slack).iter().map(|e| (term(e.0), e.1.clone())).collect();
             if multiples.iter().any(|multiple| self.terms.sort(multiple.0) != sort) {
                 continue;
             }
-            self.steps += 10 * multiples.len() as u64;
+            self.core.spend(10 * multiples.len() as u64);
             let mut new: Args =
                 multiples.iter().map(|multiple| self.terms.product(&[split.factor, multiple.0])).collect();
             new.retain(|product| self.member_of(*product).is_none());
-            let is_derived = self.arith.derived.contains(&self.egraph.info(split.node).term);
+            let is_derived = self.arith.derived.contains(&self.core.egraph.info(split.node).term);
             let allowed = if is_derived {
                 0
             } else if self.arith.simplex.is_fixed(slack) {
@@ -251,7 +252,7 @@ impl Solver {
             let signs = if squares.iter().all(|&square| self.member_of(square).is_some()) { &[-1, 1][..] } else { &[] };
             return signs.iter().map(|&sign| [self.plus_multiple(factor, sign, rest); 2]).collect();
         }
-        let root = |node| match *self.terms.args(self.egraph.info(node).term) {
+        let root = |node| match *self.terms.args(self.core.egraph.info(node).term) {
             [a, b] if a == b && a != factor && self.terms.sort(a) == self.terms.sort(factor) => Some(a),
             _ => None,
         };

@@ -7,33 +7,13 @@ use smallvec::SmallVec;
 
 use super::forms::{Atom, Relation, Role};
 use super::simplex::{Col, Delta, Side};
-use super::{Arithmetic, Premise, Undo, explain_premises};
+use super::{Arithmetic, Premise, Undo};
 use crate::logic::{Builtin, Rational, Terms};
-use crate::sat::{Conflict, Lit, Sat, Var};
-use crate::smt::Solver;
+use crate::sat::{Lit, Sat, Var};
 use crate::smt::egraph::{EGraph, NodeId};
 
 /// A longer definition seldom implies anything, and explains it badly.
 const LONGEST_PROPAGATED: usize = 8;
-
-impl Solver {
-    /// To be called when the e-graph has heard the whole assignment. Pivots only once nothing cheaper
-    /// is left to do.
-    pub(crate) fn propagate_arithmetic(&mut self) -> Result<(), Conflict> {
-        let until = self.step_limit.saturating_sub(self.steps() - self.arith.steps());
-        let Self { arith, terms, egraph, sat, told, .. } = self;
-        let outcome = arith.absorb(terms, egraph, sat).and_then(|()| {
-            arith.propagate_bounds(sat);
-            if *told == sat.trail().len() { arith.simplex.check(until) } else { Ok(()) }
-        });
-        outcome.map_err(|premises| {
-            sat.conflict.clear();
-            explain_premises(&premises, egraph, &mut sat.conflict);
-            sat.conflict.iter_mut().for_each(|lit| *lit = !*lit);
-            Conflict
-        })
-    }
-}
 
 impl Arithmetic {
     pub(super) fn attach_atom(&mut self, node: NodeId, var: Var, terms: &Terms, egraph: &EGraph, sat: &mut Sat) {
@@ -55,15 +35,7 @@ impl Arithmetic {
         }
     }
 
-    /// The literal of an atom that the present values make true.
-    pub(crate) fn phase(&self, var: Var) -> Option<Lit> {
-        match self.atoms.get(var)?.as_ref()? {
-            Atom::Constant(truth) => Some(var.lit(*truth)),
-            Atom::Bound { col, relation, limit } => Some(var.lit(relation.holds(&self.simplex.value(*col), limit))),
-        }
-    }
-
-    fn propagate_bounds(&mut self, sat: &mut Sat) {
+    pub(super) fn propagate_bounds(&mut self, sat: &mut Sat) {
         while let Some(bound) = self.simplex.bounds().get(self.propagated) {
             let (col, side) = (bound.col, bound.side);
             self.propagated += 1;

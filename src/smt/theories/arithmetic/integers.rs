@@ -10,10 +10,10 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::check::FinalCheck;
 use super::simplex::{Col, Delta, Side, Simplex, Sum};
 use super::{Arithmetic, Premise};
 use crate::logic::Rational;
-use crate::smt::Solver;
 
 /// No more bounds than this are looked at together.
 const MOST_ROWS: usize = 300;
@@ -23,12 +23,12 @@ const GREATEST_COEFFICIENT: i64 = 1 << 10;
 /// Chooses the columns to solve as equations, the fixed ones among them.
 type Spans = fn(&Simplex<Premise>, Col) -> bool;
 
-impl Solver {
+impl FinalCheck<'_> {
     /// Returns whether the search has more to do.
     pub(super) fn make_whole(&mut self) -> bool {
-        self.steps += 2 * self.arith.members.len() as u64;
+        self.core.spend(2 * self.arith.members.len() as u64);
         let simplex = &self.arith.simplex;
-        let unknowns = self.arith.members.iter().filter(|&&node| self.matters(node));
+        let unknowns = self.arith.members.iter().filter(|&&node| self.core.matters(node));
         let mut fractional: Vec<Col> = (unknowns.filter_map(|&node| self.arith.unknown(node)))
             .filter(|&col| simplex.is_integer(col) && !simplex.value(col).is_integer())
             .collect();
@@ -47,20 +47,20 @@ impl Solver {
             }),
             _ => fractional.iter().take(8).any(|&col| self.cut(col)),
         };
-        progress || fractional.iter().any(|&col| self.branch(&Sum::of(col)))
+        progress || fractional.iter().any(|&col| self.branch_on(&Sum::of(col)))
     }
 
     fn branch_on_sum(&mut self, start: Col, spans: Spans) -> bool {
-        self.arith.fractional_sum(start, spans).is_some_and(|sum| self.branch(&sum))
+        self.arith.fractional_sum(start, spans).is_some_and(|sum| self.branch_on(&sum))
     }
 
     /// Tries the side of zero first, so that unbounded values do not run away.
-    fn branch(&mut self, sum: &Sum) -> bool {
+    fn branch_on(&mut self, sum: &Sum) -> bool {
         let floor = self.arith.simplex.evaluate(sum).floor();
         let downwards = !floor.is_negative();
-        let below = self.arith.bound_formula(sum, Side::Upper, &floor.into(), &mut self.terms, &self.egraph);
+        let below = self.arith.bound_formula(sum, Side::Upper, &floor.into(), self.terms, &self.core.egraph);
         let first = self.terms.signed(below, downwards);
-        self.wish(first, self.arith.cols[sum[0].0].node)
+        self.branch(first, self.arith.cols[sum[0].0].node)
     }
 }
 

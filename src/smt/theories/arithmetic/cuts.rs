@@ -1,8 +1,9 @@
 //! Gomory's mixed cuts. The lemma says that the bounds which the row's columns lie on imply the cut.
 
+use super::check::FinalCheck;
 use super::simplex::{Col, Side, Sum};
 use crate::logic::Rational;
-use crate::smt::{Solver, Validity};
+use crate::smt::Validity;
 
 /// A longer cut, or one with greater coefficients, slows every later pivot by more than it gains.
 const LONGEST_CUT: usize = 40;
@@ -18,12 +19,12 @@ struct Cut {
     split: Sum,
 }
 
-impl Solver {
+impl FinalCheck<'_> {
     /// Tries to cut off the fractional value of a basic column.
     pub(super) fn cut(&mut self, basic: Col) -> bool {
-        self.steps += 8 * self.arith.simplex.row(basic).len() as u64;
+        self.core.spend(8 * self.arith.simplex.row(basic).len() as u64);
         let Some(Cut { sum, limit, used, split }) = self.gomory(basic) else { return false };
-        let Self { arith, terms, egraph, .. } = self;
+        let (arith, terms, egraph) = (&mut *self.arith, &mut *self.terms, &self.core.egraph);
         let mut lemma = vec![arith.bound_formula(&sum, Side::Lower, &limit.into(), terms, egraph)];
         for bound in used.into_iter().filter_map(|col| arith.simplex.tight_bound(col)) {
             let holds =
@@ -32,7 +33,7 @@ impl Solver {
         }
         let floor = arith.simplex.evaluate(&split).floor();
         let below = arith.bound_formula(&split, Side::Upper, &floor.into(), terms, egraph);
-        self.arithmetic_lemma(&lemma, Validity::Cut(below), self.arith.cols[basic].node)
+        self.lemma(&lemma, Validity::Cut(below), self.arith.cols[basic].node)
     }
 
     fn gomory(&self, basic: Col) -> Option<Cut> {

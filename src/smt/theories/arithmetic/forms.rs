@@ -63,7 +63,7 @@ pub(super) enum Atom {
 impl Arithmetic {
     /// Notes what a new node is.
     #[inline]
-    pub(crate) fn add_node(&mut self, node: NodeId, term: TermId, terms: &Terms) {
+    pub(super) fn add_node(&mut self, node: NodeId, term: TermId, terms: &Terms) {
         let (args, is_numeric) = (terms.args(term), |term| terms.sort(term).is_numeric());
         if !is_numeric(term) && !args.first().is_some_and(|&arg| is_numeric(arg)) {
             return;

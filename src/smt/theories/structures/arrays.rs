@@ -6,9 +6,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::egraph::{Label, NodeId};
-use super::lemmas::{Lemma, Shape, Survey, array_sorts};
+use super::{Instance, Shape, Survey, array_sorts};
 use crate::logic::{Cardinality, SortKind};
+use crate::smt::egraph::{Label, NodeId};
 
 /// Array classes that are joined by stores.
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl Survey<'_> {
             }
             Shape::Store | Shape::Constant => {
                 if shape == Shape::Store {
-                    self.found.push(Lemma::Written { store: node });
+                    self.found.push(Instance::Written { store: node });
                 }
                 let class = self.egraph.root(node);
                 for (read, _) in self.parents(class).filter(|&(_, shape)| shape == Shape::Select) {
@@ -54,7 +54,7 @@ impl Survey<'_> {
         match shape {
             Shape::Store => _ = self.read_across(read, array),
             Shape::Constant if self.egraph.root(read) != self.arg(array, 0) => {
-                self.found.push(Lemma::Constant { array, index: self.egraph.info(self.egraph.args(read)[1]).term });
+                self.found.push(Instance::Constant { array, index: self.egraph.info(self.egraph.args(read)[1]).term });
             }
             _ => {}
         }
@@ -71,7 +71,7 @@ impl Survey<'_> {
         let holds = index == self.arg(store, 1)
             || element(egraph.root(store)).is_some_and(|above| element(self.arg(store, 0)) == Some(above));
         if !holds {
-            self.found.push(Lemma::Unwritten { store, index: egraph.info(egraph.args(read)[1]).term });
+            self.found.push(Instance::Unwritten { store, index: egraph.info(egraph.args(read)[1]).term });
         }
         !holds
     }
@@ -145,7 +145,7 @@ impl Survey<'_> {
                 && self.arg(parent, 0) == class
             {
                 let sides = self.egraph.args(parent);
-                self.want(Lemma::Extensional(sides[0], sides[1]));
+                self.want(Instance::Extensional(sides[0], sides[1]));
             }
         }
     }
@@ -155,7 +155,7 @@ impl Survey<'_> {
         let [first, _, ..] = family.constants[..] else { return };
         let (index, _) = array_sorts(self.terms, self.egraph.info(first).term);
         if self.cardinalities.of(self.terms, index) == Cardinality::Infinite {
-            family.constants.iter().chain(&family.stores).for_each(|&array| self.want(Lemma::Default { array }));
+            family.constants.iter().chain(&family.stores).for_each(|&array| self.want(Instance::Default { array }));
         }
     }
 
@@ -185,7 +185,7 @@ impl Survey<'_> {
             let Uses { reads, shared: true } = self.uses(class) else { continue };
             let array = self.egraph.summary(class).best;
             if let Some(other) = by_reads.insert((self.egraph.info(array).sort, reads), array) {
-                self.want(Lemma::Extensional(array.min(other), array.max(other)));
+                self.want(Instance::Extensional(array.min(other), array.max(other)));
             }
         }
     }

@@ -6,16 +6,17 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::check::FinalCheck;
 use super::forms::Role;
 use super::simplex::Col;
 use crate::logic::Op;
+use crate::smt::Validity;
 use crate::smt::egraph::NodeId;
-use crate::smt::{Solver, Validity};
 
 /// How often values are moved apart before the search is asked.
 const STIRRINGS: usize = 3;
 
-impl Solver {
+impl FinalCheck<'_> {
     /// Returns whether the search has more to do. Values must be concrete.
     pub(super) fn combine(&mut self, keeps_products: bool) -> bool {
         let shared = self.shared_members();
@@ -36,14 +37,14 @@ impl Solver {
         }
         let mut added = false;
         for (left, right) in clashes {
-            let source = std::cmp::max_by_key(left, right, |&node| self.egraph.info(node).generation);
-            let (a, b) = (self.egraph.info(left).term, self.egraph.info(right).term);
+            let source = std::cmp::max_by_key(left, right, |&node| self.core.egraph.info(node).generation);
+            let (a, b) = (self.core.egraph.info(left).term, self.core.egraph.info(right).term);
             let equal = self.terms.equal(a, b);
-            let disequal = self.egraph.are_disequal(self.egraph.root(left), self.egraph.root(right));
-            added |= !disequal && self.wish(equal, source) || {
+            let disequal = self.core.egraph.are_disequal(self.core.egraph.root(left), self.core.egraph.root(right));
+            added |= !disequal && self.branch(equal, source) || {
                 let cases = [equal, self.terms.less(a, b), self.terms.less(b, a)];
                 let subject = self.terms.make(Op::Eq, &[a.min(b), a.max(b)]);
-                self.arithmetic_lemma(&cases, Validity::Axiom(subject), source)
+                self.lemma(&cases, Validity::Axiom(subject), source)
             };
         }
         added
@@ -51,33 +52,33 @@ impl Solver {
 
     /// One member of each shared class, numerals first. A class that a pattern holds counts as shared.
     fn shared_members(&mut self) -> Vec<NodeId> {
-        let (arith, egraph, mut steps) = (&self.arith, &self.egraph, 0);
+        let (arith, egraph, mut steps) = (&self.arith, &self.core.egraph, 0);
         let mut is_shared = |&member: &NodeId| {
             let class = egraph.root(member);
             let mut shares = |&parent: &NodeId| {
                 steps += 1;
-                matches!(arith.state(parent).role, Role::Foreign | Role::Division) && self.matters(parent)
+                matches!(arith.state(parent).role, Role::Foreign | Role::Division) && self.core.matters(parent)
             };
             arith.nodes[class].delegate == Some(member)
                 && (egraph.summary(class).pinned || egraph.parents(class).iter().any(&mut shares))
         };
         let mut shared: Vec<NodeId> = arith.members.iter().copied().filter(&mut is_shared).collect();
         shared.sort_by_key(|&member| !egraph.info(egraph.root(member)).is_value);
-        self.steps += 2 * self.arith.members.len() as u64 + steps / 2;
+        self.core.spend(2 * self.arith.members.len() as u64 + steps / 2);
         shared
     }
 
     /// Pairs of members that have one value, though the e-graph takes them to differ.
     fn coincidences(&mut self, shared: &[NodeId]) -> Vec<(NodeId, NodeId)> {
-        self.steps += 3 * (shared.len() + self.arith.disequalities.len()) as u64;
-        let (arith, egraph) = (&self.arith, &self.egraph);
+        self.core.spend(3 * (shared.len() + self.arith.disequalities.len()) as u64);
+        let (arith, egraph) = (&self.arith, &self.core.egraph);
         let member = |node: NodeId| match arith.state(node).is_member {
             true => Some(node),
             false => arith.state(egraph.root(node)).delegate,
         };
         let sides = |&node: &NodeId| member(egraph.args(node)[0]).zip(member(egraph.args(node)[1]));
         let mut pairs: Vec<_> =
-            arith.disequalities.iter().filter(|&&node| self.matters(node)).filter_map(sides).collect();
+            arith.disequalities.iter().filter(|&&node| self.core.matters(node)).filter_map(sides).collect();
         pairs.retain(|&(left, right)| arith.value(left) == arith.value(right));
         let mut by_value = FxHashMap::default();
         for &member in shared {
@@ -91,7 +92,8 @@ impl Solver {
 
     /// Moving these would spoil the products that are right.
     fn columns_of_products(&self) -> FxHashSet<Col> {
-        let nodes = self.operators(Role::Product).flat_map(|node| self.egraph.args(node).iter().copied().chain([node]));
+        let nodes =
+            self.operators(Role::Product).flat_map(|node| self.core.egraph.args(node).iter().copied().chain([node]));
         nodes.flat_map(|node| self.arith.form(node).sum.iter().map(|entry| entry.0)).collect()
     }
 

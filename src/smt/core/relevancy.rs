@@ -5,10 +5,10 @@
 //! the terms of needed atoms are shown to matching. The needs not yet met are also the best things
 //! to decide, and once there are none the search may stop with most variables unassigned.
 
-use super::egraph::{EGraph, Label, NodeId};
 use super::encode::{Choice, Circuit, ClauseId, Gate};
 use crate::logic::IdVec;
 use crate::sat::{Lit, Sat, Var};
+use crate::smt::egraph::{EGraph, Label, NodeId};
 
 #[derive(Clone, Copy)]
 enum Need {

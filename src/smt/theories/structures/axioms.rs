@@ -1,13 +1,13 @@
 //! The axioms of arrays and datatypes, and the formulas of their instances.
 
-use super::Shape;
+use super::{Shape, Structures};
 use crate::logic::{Args, Builtin, Op, SortId, SortKind, SymbolKind, TermId, Terms};
-use crate::smt::egraph::NodeId;
-use crate::smt::{Solver, Validity};
+use crate::smt::core::{Core, Lemma, Validity};
+use crate::smt::egraph::{EGraph, NodeId};
 
 /// An instance of an axiom, named by the nodes that it speaks of.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::smt) enum Lemma {
+pub(super) enum Instance {
     /// `store(a, i, v)[i] = v`
     Written { store: NodeId },
     /// `store(a, i, v)[j] = a[j] ∨ i = j`
@@ -31,45 +31,49 @@ pub(in crate::smt) enum Lemma {
     Acyclic(Box<[(NodeId, NodeId)]>),
 }
 
-impl Solver {
-    pub(super) fn lemma_generation(&mut self, lemma: &Lemma) -> u16 {
-        let (one, other) = match *lemma {
-            Lemma::Unwritten { store: node, index } | Lemma::Constant { array: node, index } => {
-                (node, self.node_of(index, 0))
+impl Structures {
+    pub(super) fn lemma(&mut self, core: &mut Core, terms: &mut Terms, instance: &Instance) -> Lemma {
+        let (formula, validity) = self.formula(&core.egraph, terms, instance);
+        let (one, other) = match *instance {
+            Instance::Unwritten { store: node, index } | Instance::Constant { array: node, index } => {
+                (node, core.node_of(terms, index, 0))
             }
-            Lemma::Extensional(left, right) => (left, right),
-            Lemma::Acyclic(ref pairs) => pairs[0],
-            Lemma::Written { store: node }
-            | Lemma::Default { array: node }
-            | Lemma::Field { constructed: node, .. }
-            | Lemma::Test { constructed: node, .. }
-            | Lemma::Unfold { node, .. }
-            | Lemma::Split { node } => (node, node),
+            Instance::Extensional(left, right) => (left, right),
+            Instance::Acyclic(ref pairs) => pairs[0],
+            Instance::Written { store: node }
+            | Instance::Default { array: node }
+            | Instance::Field { constructed: node, .. }
+            | Instance::Test { constructed: node, .. }
+            | Instance::Unfold { node, .. }
+            | Instance::Split { node } => (node, node),
         };
-        self.egraph.info(one).generation.max(self.egraph.info(other).generation)
+        Lemma {
+            formula,
+            validity,
+            generation: core.egraph.info(one).generation.max(core.egraph.info(other).generation),
+        }
     }
 
     /// Nothing is folded, since the point of a lemma is to put the redex in the e-graph.
-    pub(super) fn lemma_formula(&mut self, lemma: &Lemma) -> (TermId, Validity) {
-        let Self { terms, egraph, lemmas, .. } = self;
+    fn formula(&mut self, egraph: &EGraph, terms: &mut Terms, instance: &Instance) -> (TermId, Validity) {
         let term = |node: NodeId| egraph.info(node).term;
         let arg = |node: NodeId, place: usize| term(egraph.args(node)[place]);
-        match *lemma {
-            Lemma::Written { store } => {
+        match *instance {
+            Instance::Written { store } => {
                 let read = select(terms, term(store), arg(store, 1));
                 (equation(terms, read, arg(store, 2)), Validity::Axiom(read))
             }
-            Lemma::Unwritten { store, index } => {
+            Instance::Unwritten { store, index } => {
                 let below = select(terms, arg(store, 0), index);
                 let read = select(terms, term(store), index);
                 let cases = [equation(terms, read, below), equation(terms, arg(store, 1), index)];
                 (terms.or(&cases), Validity::Axiom(read))
             }
-            Lemma::Constant { array, index } => {
+            Instance::Constant { array, index } => {
                 let read = select(terms, term(array), index);
                 (equation(terms, read, arg(array, 0)), Validity::Axiom(read))
             }
-            Lemma::Extensional(left, right) => {
+            Instance::Extensional(left, right) => {
                 let witness = terms.declare("sK", &[], array_sorts(terms, term(left)).0, SymbolKind::Skolem);
                 let (witness, arrays) = (terms.app(witness, &[]), [term(right), term(left)]);
                 let [one, other] = arrays.map(|array| select(terms, array, witness));
@@ -77,33 +81,33 @@ impl Solver {
                 let cases = [terms.not(agree), equation(terms, term(left), term(right))];
                 (terms.or(&cases), Validity::Extensional { arrays, witness })
             }
-            Lemma::Default { array } => {
+            Instance::Default { array } => {
                 let (sort, element) = (egraph.info(array).sort, array_sorts(terms, term(array)).1);
                 let declare = || terms.declare("sF", &[sort], element, SymbolKind::Skolem);
-                let default = *lemmas.defaults.entry(sort).or_insert_with(declare);
+                let default = *self.defaults.entry(sort).or_insert_with(declare);
                 let is_store = Shape::of(terms, term(array)) == Shape::Store;
                 let value = if is_store { terms.app(default, &[arg(array, 0)]) } else { arg(array, 0) };
                 let own = terms.app(default, &[term(array)]);
                 (equation(terms, own, value), Validity::Default(own))
             }
-            Lemma::Field { constructed, field } => {
+            Instance::Field { constructed, field } => {
                 let constructor = terms.constructor(term(constructed)).expect("only a constructor term has fields");
                 let constructor = &terms.sorts.constructors(egraph.info(constructed).sort)[constructor as usize];
                 let selected = terms.app(constructor.selectors[field as usize], &[term(constructed)]);
                 (equation(terms, selected, arg(constructed, field as usize)), Validity::Axiom(term(constructed)))
             }
-            Lemma::Test { constructed, constructor } => {
+            Instance::Test { constructed, constructor } => {
                 let test = test(terms, term(constructed), constructor as usize);
                 let holds = terms.constructor(term(constructed)) == Some(constructor);
                 (terms.signed(test, holds), Validity::Axiom(term(constructed)))
             }
-            Lemma::Unfold { node, constructor } => {
+            Instance::Unfold { node, constructor } => {
                 let test = test(terms, term(node), constructor as usize);
                 let cases = [terms.not(test), unfolded(terms, term(node), constructor as usize)];
                 (terms.or(&cases), Validity::Axiom(term(node)))
             }
-            Lemma::Split { node } => (split(terms, term(node)), Validity::Axiom(term(node))),
-            Lemma::Acyclic(ref pairs) => {
+            Instance::Split { node } => (split(terms, term(node)), Validity::Axiom(term(node))),
+            Instance::Acyclic(ref pairs) => {
                 let links: Args = pairs.iter().map(|&(field, next)| equation(terms, term(field), term(next))).collect();
                 let cycle = terms.and(&links);
                 (terms.not(cycle), Validity::Acyclic)
@@ -122,7 +126,7 @@ fn equation(terms: &mut Terms, left: TermId, right: TermId) -> TermId {
 }
 
 /// The sorts of an array's indices and elements.
-pub(in crate::smt) fn array_sorts(terms: &Terms, array: TermId) -> (SortId, SortId) {
+pub(super) fn array_sorts(terms: &Terms, array: TermId) -> (SortId, SortId) {
     match *terms.sorts.kind(terms.sort(array)) {
         SortKind::Array { index, element } => (index, element),
         _ => unreachable!("the term is an array"),
