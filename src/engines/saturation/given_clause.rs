@@ -54,6 +54,8 @@ struct Turn {
     /// The count of visits at its start, and when it last stopped.
     start: u64,
     stop: u64,
+    /// The count at which the budget ends, even in the middle of a given clause.
+    end: u64,
     steps: u64,
     paid: u64,
 }
@@ -105,17 +107,19 @@ impl Prover {
     }
 
     pub(in crate::engines) fn is_over(&self) -> bool {
-        self.refutation.is_some() || self.is_saturated || self.bank.nodes.len() > MOST_TERMS
+        let is_spent = self.bank.visits.get() >= self.turn.end || self.bank.nodes.len() > MOST_TERMS;
+        self.refutation.is_some() || self.is_saturated || is_spent
     }
 
     pub(in crate::engines) fn begin_turn(&mut self, steps: u64) {
-        self.turn = Turn { start: self.turn.stop, stop: self.turn.stop, steps, paid: 0 };
+        self.turn = Turn { start: self.turn.stop, stop: self.turn.stop, end: u64::MAX, steps, paid: 0 };
     }
 
     /// Goes on with the turn. Returns `false` if the budget has it pause before the turn is over.
     pub(in crate::engines) fn run(&mut self, budget: &mut Budget) -> bool {
         let Turn { start, steps, paid, .. } = self.turn;
         let visits_after = |steps: u64| start.saturating_add(steps.saturating_mul(VISITS_PER_STEP));
+        self.turn.end = visits_after(paid.saturating_add(budget.left()));
         self.run_until(visits_after(steps.min(paid.saturating_add(budget.left_to_pause()))), budget);
         self.turn.stop = self.bank.visits.get();
         self.turn.paid = (self.turn.stop - start).div_ceil(VISITS_PER_STEP);

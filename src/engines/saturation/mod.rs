@@ -162,8 +162,8 @@ impl Procedure for Saturation {
             }
             let is_finished = self.finish_turn(terms, budget);
             self.account.time += start.elapsed();
-            if !is_finished {
-                return Err(Unfinished::Paused);
+            if !is_finished || budget.left() == 0 {
+                return Err(Unfinished::at(budget));
             }
         }
     }
