@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::finish::Erasure;
-use crate::check::proof::compare::alike;
-use crate::check::proof::normal::Normalizer;
-use crate::check::proof::{axioms, open};
 use crate::logic::{Args, IdVec, Input, Op, Problem, SymbolId, TermId, Terms};
 use crate::preprocess::Facts;
+use crate::proof::kernel::compare::alike;
+use crate::proof::kernel::normal::Normalizer;
+use crate::proof::kernel::{axioms, open};
 use crate::proof::{Inference, Line, LineId, StepId};
 
 pub(super) struct Builder<'a> {
@@ -128,7 +128,7 @@ impl<'a> Builder<'a> {
         self.infer(Inference::Instantiate(bindings), &[line], formula)
     }
 
-    /// The checker's axiom at this place among those about a term.
+    /// The kernel's axiom at this place among those about a term.
     pub(super) fn axiom(&mut self, subject: TermId, place: usize) -> Result<LineId> {
         let axiom = *axioms::about(self.terms, subject).get(place).ok_or("an axiom is missing")?;
         Ok(self.tautology(Inference::Axiom, axiom))

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::builder::Builder;
-use crate::check::proof::axioms;
-use crate::check::proof::compare::alike;
 use crate::logic::{Args, Builtin, Op, Rational, SortKind, SymbolId, SymbolKind, TermId};
+use crate::proof::kernel::axioms;
+use crate::proof::kernel::compare::alike;
 use crate::proof::{Inference, LineId};
 use crate::sat::Origin;
 use crate::smt::{Deduced, Validity};

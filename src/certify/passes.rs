@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Result;
 use super::builder::Builder;
 use super::finish::Erasure;
-use crate::check::proof::{open, propagate};
 use crate::logic::{Args, Op, Role, TermId, deep};
+use crate::proof::kernel::{open, propagate};
 use crate::proof::{Inference, LineId, Rule, Step, StepId};
 
 /// What a replacement has done so far, and the equations that it used.

@@ -6,9 +6,9 @@
 use super::Result;
 use super::builder::Builder;
 use super::passes::Replaced;
-use crate::check::proof::compare::alike;
 use crate::logic::{Args, Op, TermId, deep};
 use crate::preprocess::push;
+use crate::proof::kernel::compare::alike;
 use crate::proof::{Inference, LineId};
 
 /// Places among the checker's axioms about a quantified formula.

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::Result;
 use super::builder::Builder;
-use crate::check::proof::open;
 use crate::logic::{Args, Op, TermId, deep};
+use crate::proof::kernel::open;
 use crate::proof::{Inference, LineId};
 
 #[derive(Clone, Copy)]

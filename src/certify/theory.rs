@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use super::Result;
 use super::builder::Builder;
 use super::finish::Erasure;
-use crate::check::proof::arithmetic::{Constraint, Relation};
-use crate::check::proof::congruence;
 use crate::logic::{Args, Builtin, Op, Rational, SortId, TermId};
+use crate::proof::kernel::arithmetic::{Constraint, Relation};
+use crate::proof::kernel::congruence;
 use crate::proof::{Inference, LineId};
 use crate::smt::{Row, farkas};
 

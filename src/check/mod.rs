@@ -2,7 +2,7 @@
 //! calls the simplifier, preprocessing or a solver.
 
 mod model;
-pub(crate) mod proof;
+mod proof;
 
 use serde::{Deserialize, Serialize};
 

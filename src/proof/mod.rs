@@ -1,6 +1,7 @@
-//! Derivations as data: what preprocessing did, and the small steps of a proof.
+//! Derivations as data: what preprocessing did, the small steps of a proof, and the rules that they follow.
 
 mod derivation;
+pub(crate) mod kernel;
 mod line;
 
 pub(crate) use derivation::{Derivation, Links, Rule, Step, StepId, Unification};

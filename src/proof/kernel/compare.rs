@@ -69,7 +69,7 @@ impl Renaming<'_> {
 /// Whether the premise and the conclusion meet when both are rewritten from the top by the equations,
 /// left to right. A literal is an equation with a truth value. Besides, the conclusion may have
 /// `$true` for a positive subformula of the premise, and `$false` for a negative one.
-pub(super) fn rewrites(terms: &Terms, premise: TermId, equations: &[TermId], conclusion: TermId) -> bool {
+pub(crate) fn rewrites(terms: &Terms, premise: TermId, equations: &[TermId], conclusion: TermId) -> bool {
     let mut rewriting = Rewriting { terms, rules: FxHashMap::default(), known: FxHashMap::default() };
     for level in equations.iter().flat_map(|&equation| levels(terms, equation)) {
         let (atom, positive) = atom(terms, level);

@@ -8,7 +8,7 @@ use crate::logic::{Args, Op, SortId, TermId, Terms, deep};
 struct Conflict;
 
 /// Each formula is a clause, whose literals are opaque.
-pub(super) fn resolves(terms: &Terms, premises: &[TermId], conclusion: TermId) -> bool {
+pub(crate) fn resolves(terms: &Terms, premises: &[TermId], conclusion: TermId) -> bool {
     Assignment::new(terms).resolve(premises, conclusion).is_err()
 }
 

@@ -9,7 +9,7 @@ use crate::logic::{Args, Builtin, Cardinalities, Cardinality, Constructor, Op, R
 /// How far below the top of an instance its term can be.
 const DEEPEST_SUBJECT: usize = 6;
 
-pub(super) fn is_axiom(terms: &mut Terms, formula: TermId) -> bool {
+pub(crate) fn is_axiom(terms: &mut Terms, formula: TermId) -> bool {
     let stated = levels(terms, formula);
     let (mut layer, mut seen) = (stated.to_vec(), FxHashSet::default());
     for _ in 0..=DEEPEST_SUBJECT {

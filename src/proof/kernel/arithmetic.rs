@@ -109,7 +109,7 @@ impl Constraint {
 }
 
 /// Checks that the negated literals, times the coefficients, add up to something absurd.
-pub(super) fn combine(
+pub(crate) fn combine(
     normalizer: &mut Normalizer,
     terms: &mut Terms,
     literals: &[TermId],

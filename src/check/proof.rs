@@ -1,25 +1,17 @@
-//! The proof checker: the rules that bring in formulas and symbols are here, and each other has a file.
+//! The proof checker: the rules that bring in formulas and symbols are here, and the others are in the kernel.
 //!
 //! A line holds for all values of its outermost variables. So the rules look below those, and treat
 //! a variable of one name as one constant.
-
-pub(crate) mod arithmetic;
-pub(crate) mod axioms;
-pub(crate) mod compare;
-pub(crate) mod congruence;
-pub(crate) mod normal;
-pub(crate) mod propagate;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Problem, Role, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Problem, Role, SymbolId, SymbolKind, TermId};
+use crate::proof::kernel::compare::{self, alike};
+use crate::proof::kernel::normal::Normalizer;
+use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, levels, open, propagate, require};
 use crate::proof::{Inference, Line, LineId, Proof};
-use compare::alike;
-use normal::Normalizer;
-
-type Verdict = Result<(), &'static str>;
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
 pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> {
@@ -36,30 +28,6 @@ pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> 
         Some(last) if checker.formulas[last] == TermId::FALSE && !checker.goals.contains_key(&last) => Ok(()),
         _ => Err("the proof does not end in $false".into()),
     }
-}
-
-/// A formula, and what is left of it below each of its outermost universal quantifiers.
-pub(crate) fn levels(terms: &Terms, formula: TermId) -> Args {
-    let below = |&level: &TermId| terms.binder(level).filter(|_| matches!(terms.op(level), Op::Forall(_)));
-    std::iter::successors(Some(formula), |level| Some(below(level)?.body)).collect()
-}
-
-/// The last of the [`levels`].
-pub(crate) fn open(terms: &Terms, formula: TermId) -> TermId {
-    levels(terms, formula).pop().unwrap_or(formula)
-}
-
-/// The formula below all leading negations, and whether their number is even.
-fn atom(terms: &Terms, mut formula: TermId) -> (TermId, bool) {
-    let mut positive = true;
-    while terms.op(formula) == Op::Not {
-        (formula, positive) = (terms.args(formula)[0], !positive);
-    }
-    (formula, positive)
-}
-
-fn require(condition: bool, cause: &'static str) -> Verdict {
-    if condition { Ok(()) } else { Err(cause) }
 }
 
 struct Checker<'a> {
