@@ -7,17 +7,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cnf::{self, Expansion, Policy, Signed};
 use super::{Fact, Facts, name_for};
 use crate::logic::{Args, Op, Polynomial, SortId, TermId, Terms, deep};
 use crate::proof::{Links, Rule};
-use crate::strategy::Options;
+use crate::strategy::options::PreprocessOptions;
 
 /// Larger formulas keep their structure: multiplying out walks them as trees.
 const LARGEST_MULTIPLIED: u32 = 5000;
 /// Boolean variables are replaced by both their values, if a clause has no more than this.
 const MOST_BOOLEANS: usize = 4;
 
-pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
+pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &PreprocessOptions) {
     let (names, named, opened, definitions, eliminations) = Default::default();
     let links = std::mem::take(&mut facts.derivation.links);
     let mut pass = Clausifier { terms, links, eliminations, options, names, named, opened, definitions };
@@ -63,7 +64,7 @@ struct Clausifier<'a> {
     links: Links,
     /// Those that led to the clause being finished.
     eliminations: Vec<Elimination>,
-    options: &'a Options,
+    options: &'a PreprocessOptions,
     names: FxHashMap<TermId, TermId>,
     /// The results of [`Self::name_quantifiers`].
     named: FxHashMap<TermId, TermId>,
@@ -94,10 +95,10 @@ impl Clausifier<'_> {
             results.push(Clause { formula: self.quantify(body, &hints), condition, eliminations: Vec::new() });
             return results;
         }
-        let splits = self.options.preprocess.split || condition.is_some() && self.options.preprocess.naming;
+        let splits = self.options.split || condition.is_some() && self.options.naming;
         for part in if splits { self.terms.operands(Op::And, body) } else { [body][..].into() } {
-            for clause in self.clauses(part) {
-                let clause = self.terms.or(&[&side[..], &clause].concat());
+            for clause in cnf::clauses(self, (part, true)) {
+                let clause = self.disjunction(&side, &clause);
                 self.finish(clause, condition, &hints, &mut results);
             }
         }
@@ -124,18 +125,10 @@ impl Clausifier<'_> {
         Some((body, hints))
     }
 
-    /// At most `clausify` clauses, whose literals may have structure but no quantifiers.
-    fn clauses(&mut self, formula: TermId) -> Vec<Args> {
-        deep(|| self.multiply_out(formula))
-            .filter(|clauses| clauses.len() <= self.options.preprocess.clausify as usize)
-            .unwrap_or_else(|| vec![self.literal(formula)])
-    }
-
-    /// A clause of one literal for a formula that is not multiplied out.
-    fn literal(&mut self, formula: TermId) -> Args {
-        let is_named =
-            self.options.preprocess.naming && self.terms.op(formula) == Op::And && !self.terms.is_closed(formula);
-        [if is_named { self.name(formula) } else { self.name_quantifiers(formula) }][..].into()
+    fn disjunction(&mut self, side: &[TermId], clause: &[Signed]) -> TermId {
+        let literals = clause.iter().map(|&(formula, sign)| self.terms.signed(formula, sign));
+        let literals: Args = side.iter().copied().chain(literals).collect();
+        self.terms.or(&literals)
     }
 
     /// A fresh atom that implies the formula.
@@ -145,59 +138,6 @@ impl Clausifier<'_> {
             self.definitions.push((condition, definition));
             name
         })
-    }
-
-    fn multiply_out(&mut self, formula: TermId) -> Option<Vec<Args>> {
-        if self.terms.size(formula) > LARGEST_MULTIPLIED || self.terms.is_closed(formula) {
-            return None;
-        }
-        let limit = self.options.preprocess.clausify as usize;
-        let (atom, positive) = self.terms.atom(formula);
-        let args = Args::from(self.terms.args(atom));
-        match self.terms.op(atom) {
-            Op::Forall(count) if self.options.preprocess.prenex && args.len() == count as usize + 1 => {
-                let (body, _) = self.open(formula)?;
-                Some(self.clauses(body))
-            }
-            op @ (Op::And | Op::Or) if (op == Op::And) == positive => {
-                if args.len() > limit {
-                    return None;
-                }
-                let parts = self.signed(&args, positive);
-                Some(parts.into_iter().flat_map(|part| self.clauses(part)).collect())
-            }
-            Op::And | Op::Or => {
-                let mut product = vec![Args::new()];
-                for part in self.signed(&args, positive) {
-                    let mut factor = self.clauses(part);
-                    if product.len() * factor.len() > limit {
-                        let parts: Args = factor.iter().map(|clause| self.terms.or(clause)).collect();
-                        let conjunction = self.terms.and(&parts);
-                        factor = vec![self.literal(conjunction)];
-                    }
-                    let joined = |left: &Args| {
-                        factor.iter().map(|right| left.iter().chain(right).copied().collect()).collect::<Vec<_>>()
-                    };
-                    product = product.iter().flat_map(joined).collect();
-                }
-                Some(product)
-            }
-            // Each level of these doubles the work, so only small ones are opened.
-            op @ (Op::Eq | Op::Ite)
-                if limit > 1 && self.terms.sort(args[1]) == SortId::BOOL && self.is_shallow(atom, 3) =>
-            {
-                let then = [self.terms.not(args[0]), self.terms.signed(args[1], positive)];
-                let (otherwise, sign) = if op == Op::Eq { (args[1], !positive) } else { (args[2], positive) };
-                let otherwise = [args[0], self.terms.signed(otherwise, sign)];
-                let cases = [self.terms.or(&then), self.terms.or(&otherwise)];
-                Some(cases.into_iter().flat_map(|case| self.clauses(case)).collect())
-            }
-            _ => None,
-        }
-    }
-
-    fn signed(&mut self, formulas: &[TermId], positive: bool) -> Args {
-        formulas.iter().map(|&formula| self.terms.signed(formula, positive)).collect()
     }
 
     /// Whether equivalences and conditionals nest at most `depth` deep in a small formula.
@@ -264,7 +204,7 @@ impl Clausifier<'_> {
         for literal in terms.operands(Op::Or, clause) {
             let (atom, positive) = terms.atom(literal);
             let (false, Op::Eq, &[left, right]) =
-                (positive || !self.options.preprocess.eliminate, terms.op(atom), terms.args(atom))
+                (positive || !self.options.eliminate, terms.op(atom), terms.args(atom))
             else {
                 continue;
             };
@@ -297,4 +237,60 @@ impl Clausifier<'_> {
         vars.dedup();
         self.terms.quantify(true, &vars, body, hints)
     }
+}
+
+/// It makes at most `clausify` clauses, whose literals may have structure but no quantifiers. Every formula
+/// that it is given is to be true: a negation is written out, so that it is simplified.
+impl Policy for Clausifier<'_> {
+    fn terms(&self) -> &Terms {
+        self.terms
+    }
+
+    fn opens(&self, (formula, _): Signed, _: u32) -> bool {
+        self.terms.size(formula) <= LARGEST_MULTIPLIED && !self.terms.is_closed(formula)
+    }
+
+    fn expand(&mut self, (formula, _): Signed) -> Expansion {
+        let written = |terms: &mut Terms, (part, sign): Signed| (terms.signed(part, sign), true);
+        match cnf::expand(self.terms, (formula, true)) {
+            Expansion::All(parts) if self.accepts(parts.len()) => {
+                Expansion::All(parts.into_iter().map(|part| written(self.terms, part)).collect())
+            }
+            Expansion::Any(parts) => Expansion::Any(parts.into_iter().map(|part| written(self.terms, part)).collect()),
+            // Each level of these doubles the work, so only small ones are opened.
+            Expansion::Cases(cases) if self.accepts(2) && self.is_shallow(formula, 3) => {
+                let cases = cases.map(|case| case.map(|part| written(self.terms, part)));
+                Expansion::All(cases.iter().map(|case| (self.disjunction(&[], case), true)).collect())
+            }
+            _ if self.options.prenex && is_bare_universal(self.terms, formula) => {
+                Expansion::All(self.open(formula).into_iter().map(|(body, _)| (body, true)).collect())
+            }
+            _ => Expansion::Nothing,
+        }
+    }
+
+    fn most_clauses(&self) -> usize {
+        self.options.clausify as usize
+    }
+
+    fn accepts(&self, count: usize) -> bool {
+        count <= self.most_clauses()
+    }
+
+    fn keep(&mut self, (formula, _): Signed) -> Signed {
+        let is_named = self.options.naming && self.terms.op(formula) == Op::And && !self.terms.is_closed(formula);
+        (if is_named { self.name(formula) } else { self.name_quantifiers(formula) }, true)
+    }
+
+    /// Its quantifiers have been opened already, so it is put together again from its clauses.
+    fn keep_factor(&mut self, _: Signed, clauses: &[cnf::Clause]) -> Signed {
+        let parts: Args = clauses.iter().map(|clause| self.disjunction(&[], clause)).collect();
+        let conjunction = self.terms.and(&parts);
+        self.keep((conjunction, true))
+    }
+}
+
+/// Whether it is universal and has no hints, which moving its variables to the front would lose.
+fn is_bare_universal(terms: &Terms, formula: TermId) -> bool {
+    matches!(terms.op(formula), Op::Forall(count) if terms.args(formula).len() == count as usize + 1)
 }

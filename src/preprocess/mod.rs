@@ -3,6 +3,7 @@
 //! deletion keep satisfiability.
 
 mod clausify;
+pub(crate) mod cnf;
 mod definitions;
 mod diamonds;
 mod goal;
@@ -123,9 +124,9 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
     let mut facts = rewrite(terms, inputs, options);
     facts.timed("skolemize", |facts| {
         name::run(terms, facts);
-        skolemize::run(terms, facts, options);
+        skolemize::run(terms, facts, &options.preprocess);
     });
-    facts.timed("clausify", |facts| clausify::run(terms, facts, options));
+    facts.timed("clausify", |facts| clausify::run(terms, facts, &options.preprocess));
     facts.timed("diamonds", |facts| diamonds::run(terms, facts));
     if options.preprocess.sorts {
         facts.timed("sorts", |facts| sorts::run(terms, facts));
@@ -147,7 +148,7 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
         facts.timed("rank", |facts| rank::run(terms, facts, options.preprocess.premises, &options.learning));
     }
     if options.preprocess.select > 0 {
-        facts.timed("select", |facts| select::run(terms, facts, options));
+        facts.timed("select", |facts| select::run(terms, facts, &options.preprocess));
     }
     facts.timed("simplify", |facts| simplify::run(terms, facts));
     if options.preprocess.sub != Sub::Off {

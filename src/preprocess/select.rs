@@ -6,12 +6,12 @@
 use super::Facts;
 use super::uses::{Use, Uses, shared};
 use crate::logic::Terms;
-use crate::strategy::Options;
+use crate::strategy::options::PreprocessOptions;
 
-pub(super) fn run(terms: &Terms, facts: &mut Facts, options: &Options) {
+pub(super) fn run(terms: &Terms, facts: &mut Facts, options: &PreprocessOptions) {
     if facts.list.iter().any(|fact| fact.goal) {
-        let depth = options.preprocess.select as u16;
-        let mut distances = distances(terms, facts, options.preprocess.tolerance, depth + 1).into_iter();
+        let depth = options.select as u16;
+        let mut distances = distances(terms, facts, options.tolerance, depth + 1).into_iter();
         facts.weaken(|_| distances.next() <= Some(depth));
     }
 }

@@ -7,10 +7,10 @@
 use super::{Facts, fresh_application, name_for, point};
 use crate::logic::{Args, Memo, Op, SymbolKind, TermId, Terms, deep};
 use crate::proof::{Links, Rule};
-use crate::strategy::Options;
+use crate::strategy::options::PreprocessOptions;
 use crate::strategy::options::Skolemize;
 
-pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &Options) {
+pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &PreprocessOptions) {
     let links = std::mem::take(&mut facts.derivation.links);
     let mut skolemizer = Skolemizer { terms, links, options, done: Default::default(), definitions: Vec::new() };
     for at in 0..facts.list.len() {
@@ -37,7 +37,7 @@ pub(super) fn witnessed(terms: &mut Terms, links: &mut Links, formula: TermId) -
 struct Skolemizer<'a> {
     terms: &'a mut Terms,
     links: Links,
-    options: &'a Options,
+    options: &'a PreprocessOptions,
     /// By polarity.
     done: [Memo; 2],
     definitions: Vec<(TermId, TermId)>,
@@ -77,14 +77,14 @@ impl Skolemizer<'_> {
                     args[count as usize] = self.visit(args[count as usize], positive);
                     return self.terms.simplified(Op::Forall(count), &args);
                 }
-                if self.options.preprocess.eliminate
+                if self.options.eliminate
                     && let Some(shorter) = point::eliminated(self.terms, &mut self.links, formula)
                 {
                     return self.visit(shorter, positive);
                 }
                 let body = witnessed(self.terms, &mut self.links, formula);
                 let body = self.visit(body, positive);
-                if self.options.preprocess.skolemize == Skolemize::UpFront || self.terms.is_closed(body) {
+                if self.options.skolemize == Skolemize::UpFront || self.terms.is_closed(body) {
                     return body;
                 }
                 // Under a name, its terms appear only where that is true.

@@ -13,9 +13,7 @@ use crate::budget::Budget;
 use crate::engines::Unfinished;
 use crate::logic::{Input, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::preprocess::Facts;
-
-/// A formula, and the truth value that it is to have.
-type Signed = (TermId, bool);
+use crate::preprocess::cnf::{self, Expansion, Signed};
 
 /// What a table stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -114,20 +112,15 @@ impl Flattener<'_> {
     }
 
     fn assert(&mut self, (formula, sign): Signed, name: Option<Signed>) -> Result<(), Unfinished> {
-        let args = self.terms.args(formula);
-        match self.terms.op(formula) {
-            Op::Not => self.plan(Task::Assert((args[0], !sign), name)),
-            op @ (Op::And | Op::Or | Op::True | Op::False) => {
-                if matches!(op, Op::And | Op::True) != sign {
-                    return self.clause(&args.iter().map(|&arg| (arg, sign)).collect::<Vec<_>>(), name);
-                }
-                args.iter().rev().for_each(|&arg| self.plan(Task::Assert((arg, sign), name)));
+        match cnf::expand(self.terms, (formula, sign)) {
+            // A task is known by its formula, so the negation goes first.
+            _ if self.terms.op(formula) == Op::Not => {
+                self.plan(Task::Assert(cnf::literal(self.terms, (formula, sign)), name))
             }
-            op if !self.is_atom(formula) => {
-                self.clause(&[(args[0], false), (args[1], sign)], name)?;
-                self.clause(&[(args[0], true), if op == Op::Eq { (args[1], !sign) } else { (args[2], sign) }], name)?;
-            }
-            _ => {
+            Expansion::All(parts) => parts.into_iter().rev().for_each(|part| self.plan(Task::Assert(part, name))),
+            Expansion::Any(parts) => self.clause(&parts, name)?,
+            Expansion::Cases(cases) => cases.iter().try_for_each(|case| self.clause(case, name))?,
+            Expansion::Nothing => {
                 self.atom((formula, sign));
                 self.clause(&[], name)?;
             }
@@ -178,18 +171,11 @@ impl Flattener<'_> {
         self.splitter.add(std::mem::take(&mut self.draft), &mut self.flat)
     }
 
-    fn is_atom(&self, formula: TermId) -> bool {
-        match self.terms.op(formula) {
-            Op::Eq => self.terms.sort(self.terms.args(formula)[0]) != SortId::BOOL,
-            op => matches!(op, Op::App(_) | Op::Var(_)),
-        }
-    }
-
-    fn literal(&mut self, (formula, sign): Signed) {
-        let (formula, positive) = self.terms.atom(formula);
-        let sign = sign == positive;
+    fn literal(&mut self, formula: Signed) {
+        let (formula, sign) = cnf::literal(self.terms, formula);
+        let is_atom = matches!(cnf::expand(self.terms, (formula, sign)), Expansion::Nothing);
         // A name keeps the variables for the arguments of a ground atom out of the clause.
-        if self.is_atom(formula) && (!self.terms.is_closed(formula) || self.terms.args(formula).is_empty()) {
+        if is_atom && (!self.terms.is_closed(formula) || self.terms.args(formula).is_empty()) {
             return self.atom((formula, sign));
         }
         self.plan(Task::Assert((formula, sign), Some((formula, sign))));

@@ -10,14 +10,13 @@ use super::clause::{Clauses, Descent, Literal, Literals, Premise, are_small, tid
 use crate::engines::axioms::{Axiom, Axioms, QuantifierId};
 use crate::learned::log;
 use crate::logic::{Args, Op, SortId, SymbolId, TermId, Terms};
+use crate::preprocess::cnf::{self, Clause, Policy, Signed, is_compound};
 use crate::strategy::Options;
 
 const SYMBOL_COST: u32 = 10;
 const GOAL_SYMBOL_COST: u32 = 5;
 const MOST_CLAUSES: usize = 16;
 const DEEPEST_MULTIPLIED: u32 = 4;
-
-type Signed = (TermId, bool);
 
 struct Reader<'a> {
     terms: &'a mut Terms,
@@ -62,62 +61,39 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
     clauses
 }
 
-impl Reader<'_> {
-    fn is_compound(&self, formula: TermId) -> bool {
-        match self.terms.op(formula) {
-            Op::Eq => self.terms.sort(self.terms.args(formula)[0]) == SortId::BOOL,
-            op => matches!(op, Op::Not | Op::And | Op::Or | Op::Ite),
-        }
+impl Policy for Reader<'_> {
+    fn terms(&self) -> &Terms {
+        self.terms
     }
 
+    fn opens(&self, formula: Signed, depth: u32) -> bool {
+        // A shared formula would be walked as a tree.
+        let is_small = self.terms.size(formula.0) <= LARGEST.into();
+        (depth == 0 || depth < DEEPEST_MULTIPLIED && is_small) && is_compound(self.terms, self.terms.atom(formula.0).0)
+    }
+
+    fn most_clauses(&self) -> usize {
+        MOST_CLAUSES
+    }
+
+    fn keep(&mut self, formula: Signed) -> Signed {
+        cnf::literal(self.terms, formula)
+    }
+}
+
+impl Reader<'_> {
     /// Also asks for the definitions of the formulas that they have as atoms.
-    fn clauses(&mut self, signed: Signed) -> Vec<Vec<Signed>> {
-        let clauses = self.multiplied(signed, DEEPEST_MULTIPLIED);
+    fn clauses(&mut self, signed: Signed) -> Vec<Clause> {
+        let clauses = cnf::clauses(self, signed);
         for &signed in clauses.iter().flatten() {
-            if self.is_compound(signed.0) {
+            if is_compound(self.terms, signed.0) {
                 self.define(signed);
             }
         }
         clauses
     }
 
-    fn multiplied(&mut self, (formula, positive): Signed, depth: u32) -> Vec<Vec<Signed>> {
-        let (op, args) = (self.terms.op(formula), Args::from(self.terms.args(formula)));
-        // A shared formula would be walked as a tree.
-        let depth = if self.terms.size(formula) > LARGEST.into() && depth < DEEPEST_MULTIPLIED { 0 } else { depth };
-        let parts = || args.iter().map(|&arg| (arg, positive));
-        match op {
-            Op::Not => self.multiplied((args[0], !positive), depth),
-            _ if depth == 0 || !self.is_compound(formula) => vec![vec![(formula, positive)]],
-            Op::And | Op::Or if (op == Op::And) == positive => {
-                parts().flat_map(|part| self.multiplied(part, depth - 1)).collect()
-            }
-            Op::And | Op::Or => self.product(parts(), depth - 1),
-            _ => {
-                let otherwise = if op == Op::Eq { (args[1], !positive) } else { (args[2], positive) };
-                let cases = [[(args[0], false), (args[1], positive)], [(args[0], true), otherwise]];
-                cases.into_iter().flat_map(|case| self.product(case.into_iter(), depth - 1)).collect()
-            }
-        }
-    }
-
-    fn product(&mut self, parts: impl Iterator<Item = Signed>, depth: u32) -> Vec<Vec<Signed>> {
-        let mut product = vec![Vec::new()];
-        for part in parts {
-            let mut factor = self.multiplied(part, depth);
-            if product.len() * factor.len() > MOST_CLAUSES {
-                factor = self.multiplied(part, 0);
-            }
-            if let [only] = &factor[..] {
-                product.iter_mut().for_each(|clause| clause.extend(only));
-            } else {
-                product = product.iter().flat_map(|own| factor.iter().map(|it| [&own[..], it].concat())).collect();
-            }
-        }
-        product
-    }
-
-    fn definition(&mut self, (term, positive): Signed) -> Vec<Vec<Signed>> {
+    fn definition(&mut self, (term, positive): Signed) -> Vec<Clause> {
         if self.terms.sort(term) != SortId::BOOL {
             let args = Args::from(self.terms.args(term));
             let [then, otherwise] = [1, 2].map(|at| self.terms.make(Op::Eq, &[term, args[at]]));
@@ -133,7 +109,7 @@ impl Reader<'_> {
         self.vars = clause.iter().flat_map(|&(atom, _)| self.terms.free_vars(atom)).copied().collect();
         self.vars.sort_unstable();
         self.vars.dedup();
-        let is_large = |&(atom, _): &Signed| !self.is_compound(atom) && self.terms.size(atom) > LARGEST.into();
+        let is_large = |&(atom, _): &Signed| !is_compound(self.terms, atom) && self.terms.size(atom) > LARGEST.into();
         if self.vars.len() > MOST_VARS || clause.iter().any(is_large) {
             return;
         }
@@ -150,7 +126,7 @@ impl Reader<'_> {
 
     fn literal(&mut self, (atom, positive): Signed) -> Literal {
         let (left, right) = match (self.terms.op(atom), self.terms.args(atom)) {
-            _ if self.is_compound(atom) => {
+            _ if is_compound(self.terms, atom) => {
                 let args: TermList = Args::from(self.terms.free_vars(atom)).iter().map(|&it| self.term(it)).collect();
                 let (meaning, sort) = (Meaning::Formula(atom), SortId::BOOL);
                 let head = self.bank.head(HeadInfo { meaning, sort, is_value: false, cost: SYMBOL_COST, rank: 0 });
