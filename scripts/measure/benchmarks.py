@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes docs/benchmarks.md and its plots, from the tables in docs/runs and schedules/runs.
+"""Writes docs/guide/benchmarks.md and its plots, from the tables in docs/runs and schedules/runs.
 
 The page's text is in scripts/measure/benchmarks.md.
 """
@@ -145,9 +145,9 @@ def main() -> None:
         cvc5_brief=sum(seconds <= 1 for seconds in corpus.solved(race.cvc5, hammers).values()),
         validation=validation(arguments.herbrand),
     )
-    (DOCS / "benchmarks.md").write_text(page)
+    (DOCS / "guide" / "benchmarks.md").write_text(page)
     panels = {title: race.times(corpus.problems(suites)) for title, suites in PANELS.items()}
-    cactus.draw(panels, LIMIT, DOCS / "cactus.svg")
+    cactus.draw(panels, LIMIT, DOCS / "guide" / "cactus.svg")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Repeats the papers' experiments on the hammer suites of a corpus, for docs/benchmarks.md.
+"""Repeats the papers' experiments on the hammer suites of a corpus, for docs/guide/benchmarks.md.
 
 It takes about half an hour on two cores, and resumes if it is interrupted.
 """
