@@ -1,7 +1,8 @@
 //! Herbrand, a first-order theorem prover by quantifier instantiation.
 //!
-//! Read a [`Problem`] or make one with a [`Builder`], give it to a [`Prover`], and look at the [`Outcome`].
-//! The search runs on the calling thread, and never forks, prints or exits.
+//! Read a [`Problem`] or make one with a [`Context`] or a [`Builder`], give it to a [`Prover`], and look at the
+//! [`Outcome`]. An [`Attempt`] is a search that can be continued. The search runs on the calling thread, never prints
+//! or exits, and forks only if [asked to](Prover::fork).
 //!
 //! ```
 //! use std::time::Duration;
@@ -59,7 +60,10 @@ mod api;
 
 mod cli;
 
-pub use api::{Answer, Builder, Cancel, Error, Outcome, Problem, Prover, Reason, Sort, Term};
+pub use api::{
+    Answer, Attempt, Builder, Cancel, Constructor, Context, Error, ErrorKind, FunctionRef, Intent, Outcome, Problem,
+    Prover, Reason, SliceRecord, Sort, SortRef, Term, TermRef, Value,
+};
 #[cfg(fuzzing)]
 pub use cli::fuzzing::feed;
 pub use cli::run_command_line;

@@ -2,11 +2,15 @@
 
 mod common;
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::Duration;
 use std::{fs, thread};
 
 use common::{herbrand, run};
-use herbrand::{Answer, Builder, Cancel, Problem, Prover, Reason, Sort, Term};
+use herbrand::{
+    Answer, Builder, Cancel, Context, Error, ErrorKind, Intent, Outcome, Problem, Prover, Reason, Sort, Term, TermRef,
+    Value,
+};
 
 /// All its models are infinite.
 const ENDLESS: &str = "cnf(a, axiom, s(X) != zero). cnf(b, axiom, p(s(X)) = X).";
@@ -96,4 +100,76 @@ fn built_terms_mean_what_their_names_say() {
     for name in ["\u{e9}", "a\nb"] {
         assert!(Builder::new().axiom("a", Term::app(name, [])).build().is_err(), "{name}");
     }
+}
+
+#[test]
+fn the_public_types_keep_their_auto_traits() {
+    fn is_plain<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+    fn is_send<T: Send + Unpin>() {}
+    is_plain::<(Answer, Builder, Cancel, Error, Outcome, Prover, Reason, Sort, Term, TermRef, Value)>();
+    is_send::<(Problem, Context)>();
+}
+
+#[test]
+fn verification_and_checking_leave_the_problem_as_it_was() {
+    let script = "(declare-sort S 0)(declare-const a S)(declare-const b S)(assert (distinct a b))";
+    let (mut problem, prover) =
+        (Problem::from_smtlib(script).unwrap(), Prover::new().steps(1_000_000).verify(true).model(true));
+    let model = prover.prove(&mut problem).model().unwrap().to_owned();
+    for _ in 0..2 {
+        assert_eq!(
+            prover.check(&mut problem, &format!("\u{feff}sat\r\n{}", model.replace('\n', "\r\n"))),
+            Ok(Answer::Sat)
+        );
+        assert_eq!(prover.prove(&mut problem).model(), Ok(&*model));
+    }
+    let mut kind = |text: &str| prover.check(&mut problem, text).unwrap_err().kind();
+    assert_eq!(kind(&model.replace("(as @S_1 S)", "(as @S_0 S)")), ErrorKind::Rejected);
+    assert_eq!(kind(&format!("sat\n{model}\nsat\n{model}")), ErrorKind::Rejected);
+    assert_eq!((kind("sat\n"), kind("")), (ErrorKind::Unavailable, ErrorKind::Unavailable));
+}
+
+#[test]
+fn an_answer_without_a_certificate_is_withheld_by_verification() {
+    let text = "tff(t, type, p: !>[A: $tType]: (A > $o)). tff(a, axiom, p($i, c)).";
+    let (mut problem, prover) = (Problem::from_tptp(text).unwrap(), Prover::new().steps(1_000_000));
+    assert_eq!(prover.prove(&mut problem).szs_status(), "Satisfiable");
+    assert_eq!(prover.verify(true).prove(&mut problem).szs_status(), "GaveUp");
+}
+
+#[test]
+fn a_search_that_outgrows_its_log_is_repeated_for_the_evidence() {
+    let mut problem =
+        Problem::from_tptp("fof(a, axiom, (p <=> q) <=> r). fof(b, conjecture, p <=> (q <=> r)).").unwrap();
+    let prover = Prover::new().strategy("u").unwrap().steps(1_000_000);
+    assert_eq!(prover.clone().log_limit(0).prove(&mut problem).uses_conjecture(), None);
+    let [short, long] = [0, usize::MAX].map(|bytes| prover.clone().log_limit(bytes).proof(true).prove(&mut problem));
+    assert_eq!(short.proof().unwrap(), long.proof().unwrap());
+}
+
+#[test]
+fn a_core_names_the_assumptions_of_a_check() {
+    let script =
+        "(declare-const p Bool)(declare-const q Bool)(assert (! p :named a))(check-sat-assuming (q (not p)))(oops)";
+    let mut checks = Problem::checks_of_smtlib(script);
+    let outcome = Prover::new().steps(1_000_000).minimize_core(true).prove(&mut checks.next().unwrap().unwrap());
+    assert_eq!(
+        (outcome.core().unwrap(), outcome.core_assumptions().unwrap()),
+        (&["a".to_owned()][..], &["(not p)".to_owned()][..])
+    );
+    assert_eq!(checks.next().unwrap().unwrap_err().kind(), ErrorKind::Syntax);
+    assert!(checks.next().is_none());
+}
+
+#[test]
+fn intent_conjectures_and_preprocessing_are_those_of_the_binary() {
+    let text = "fof(a, conjecture, ?[X]: p(X)). fof(b, conjecture, ![X]: ~p(X)).";
+    let (problem, prover) = (Problem::from_tptp(text).unwrap(), Prover::new().steps(1_000_000));
+    let binary = |args: &[&str]| run(herbrand().args(args).write_stdin(text)).stdout;
+    assert_eq!(prover.preprocess(&problem, "default", false).unwrap(), binary(&["preprocess"]));
+    assert_eq!(prover.prove(&mut problem.clone().any_conjecture().any_conjecture()).szs_status(), "Theorem");
+    let outcome = prover.intent(Intent::Sat).prove(&mut problem.clone());
+    let expected =
+        format!("\"CounterSatisfiable\",\"answer\":\"sat\",\"strategy\":\"{}\"", outcome.strategy().unwrap());
+    assert!(binary(&["--json", "--intent", "sat", "--steps", "1000000"]).contains(&expected), "{expected}");
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::{Add, Mul, Neg, Not, Sub};
 
-use super::{Error, Problem};
+use super::{Error, ErrorKind, Problem};
 use crate::syntax::tptp::{self, quoted};
 
 /// The type of a term.
@@ -30,6 +30,7 @@ impl Sort {
 /// A term or a formula. `!` is negation, and `+`, `-` and `*` are those of the integers.
 ///
 /// A term is a tree, and a clone is a copy. Names are printable ASCII. Types are checked by [`Builder::build`].
+/// The terms of a [`Context`](crate::Context) are shared, and checked at once.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Term {
@@ -225,8 +226,8 @@ impl Builder {
     pub fn build(&self) -> Result<Problem, Error> {
         let document = tptp::read(self.text.as_bytes(), Some("<built>".as_ref())).map_err(|error| {
             let name = &self.names[(error.line - 1).min(self.names.len() - 1)];
-            Error(format!("in `{name}`: {}", error.cause))
+            ErrorKind::of_input(error.kind).error(format!("in `{name}`: {}", error.cause))
         })?;
-        Ok(Problem(Box::new(document)))
+        Ok(Problem::of(Box::new(document)))
     }
 }

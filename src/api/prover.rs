@@ -1,23 +1,16 @@
-//! Runs a schedule's slices in turn, on the calling thread.
-//!
-//! Only a process can be stopped and continued. So here a strategy that comes up again starts afresh,
-//! and only if it gets more than it had before.
+//! The library's settings, and the calls that hand a problem to a session.
 
+use std::num::NonZeroUsize;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashSet;
-
-use super::{Answer, Error, Outcome, Problem, Reason};
-use crate::budget::{Budget, Limit};
-use crate::certify::Refutation;
-use crate::engines::{Engine, Setup, Verdict};
-use crate::logic::Terms;
-use crate::schedule::{Rounds, Schedule, Slice, StepPlan, allowance, catalogue};
-use crate::session::conjecture;
-use crate::strategy::Strategy;
-use crate::syntax::{Document, Question};
+use super::{Answer, Attempt, Error, ErrorKind, Outcome, Problem};
+use crate::portfolio::{self, Isolation};
+use crate::schedule::{Schedule, catalogue};
+use crate::session::{self, Check, LOG_LIMIT, Session, Settings, Wanted};
+use crate::syntax::Document;
 
 /// Ends searches from another thread. Its clones are one flag, which cannot be taken back.
 ///
@@ -47,21 +40,27 @@ impl Cancel {
     }
 }
 
+/// The answer that the caller hopes for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Intent {
+    /// Either.
+    #[default]
+    Any,
+    /// A refutation, which proves the conjectures.
+    Unsat,
+    /// A model, which is a counterexample to them.
+    Sat,
+}
+
 /// How to search, for how long, and what evidence to keep.
 ///
-/// Limits and cancellation are noticed during the search, but not while preprocessing or making the evidence.
-/// Memory is not limited.
+/// Unless it [forks](Self::fork), limits and cancellation are noticed during the search, but not while preprocessing,
+/// making the evidence or checking it.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Prover {
-    schedule: Arc<Schedule>,
-    time_limit: Option<Duration>,
-    steps: Option<u64>,
-    seed: u64,
-    cancel: Cancel,
-    core: bool,
-    proof: bool,
-    model: bool,
+    settings: Settings,
+    wanted: Wanted,
 }
 
 impl Default for Prover {
@@ -73,17 +72,24 @@ impl Default for Prover {
 impl Prover {
     /// The default schedule, with no limit and no evidence.
     pub fn new() -> Self {
-        let schedule = Arc::new(catalogue::schedule("any").expect("it is built in"));
-        Self {
-            schedule,
+        let settings = Settings {
+            schedule: Arc::new(catalogue::schedule("any").expect("it is built in")),
+            portfolio: portfolio::Settings {
+                forks: false,
+                jobs: 1,
+                memory: None,
+                seed: 0,
+                progress: false,
+                ticks: false,
+                cancel: None,
+            },
             time_limit: None,
             steps: None,
-            seed: 0,
-            cancel: Cancel::new(),
-            core: false,
-            proof: false,
-            model: false,
-        }
+            log_limit: LOG_LIMIT,
+            verifies: false,
+            minimizes: false,
+        };
+        Self { settings, wanted: Wanted::default() }
     }
 
     /// Runs one strategy: a built-in name, a SPEC or a file, as for `--strategy`.
@@ -97,186 +103,211 @@ impl Prover {
     /// # Ok::<(), herbrand::Error>(())
     /// ```
     pub fn strategy(self, strategy: &str) -> Result<Self, Error> {
-        Ok(self.with_schedule(Schedule::of_one(catalogue::strategy(strategy).map_err(Error)?)))
+        Ok(self.with_schedule(Schedule::of_one(catalogue::strategy(strategy).map_err(Error::usage)?)))
     }
 
     /// Runs a schedule: `any`, `unsat`, `sat` or a file, as for `--schedule`.
     pub fn schedule(self, schedule: &str) -> Result<Self, Error> {
-        Ok(self.with_schedule(catalogue::schedule(schedule).map_err(Error)?))
+        Ok(self.with_schedule(catalogue::schedule(schedule).map_err(Error::usage)?))
     }
 
-    fn with_schedule(self, mut schedule: Schedule) -> Self {
-        schedule.learning = self.schedule.learning.clone();
-        Self { schedule: schedule.into(), ..self }
+    /// Runs the built-in schedule for this answer, in place of any strategy or schedule that was named before.
+    pub fn intent(self, intent: Intent) -> Self {
+        let name = match intent {
+            Intent::Any => "any",
+            Intent::Unsat => "unsat",
+            Intent::Sat => "sat",
+        };
+        self.schedule(name).expect("it is built in")
+    }
+
+    fn with_schedule(mut self, mut schedule: Schedule) -> Self {
+        schedule.learning = self.settings.schedule.learning.clone();
+        self.settings.schedule = schedule.into();
+        self
     }
 
     /// Ranks premises, instances and clauses by the weights in this file, as for `--weights`.
-    pub fn weights(mut self, file: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        Arc::make_mut(&mut self.schedule).learning = catalogue::learning(Some(file.as_ref()), None).map_err(Error)?;
+    pub fn weights(mut self, file: impl AsRef<Path>) -> Result<Self, Error> {
+        let learning = catalogue::learning(Some(file.as_ref()), None).map_err(Error::usage)?;
+        Arc::make_mut(&mut self.settings.schedule).learning = learning;
         Ok(self)
     }
 
-    /// Limits the wall-clock time of each call of [`Self::prove`].
-    pub fn time_limit(self, limit: Duration) -> Self {
-        Self { time_limit: Some(limit), ..self }
+    /// Limits the wall-clock time of each call.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.settings.time_limit = Some(limit);
+        self
     }
 
-    /// Limits the work instead, so that the same problem always has the same outcome. A second is some 30 million.
-    pub fn steps(self, steps: u64) -> Self {
-        Self { steps: Some(steps), ..self }
+    /// Limits the work instead, so that the same problem always has the same outcome.
+    pub fn steps(mut self, steps: u64) -> Self {
+        self.settings.steps = Some(steps);
+        self
     }
 
     /// Seeds the random choices.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.portfolio.seed = seed;
+        self
     }
 
     /// Ends the search when this flag is set.
-    pub fn cancel(self, cancel: &Cancel) -> Self {
-        Self { cancel: cancel.clone(), ..self }
+    pub fn cancel(mut self, cancel: &Cancel) -> Self {
+        self.settings.portfolio.cancel = Some(cancel.0.clone());
+        self
+    }
+
+    /// Runs each strategy in a forked process, so many at a time, as the command line does.
+    ///
+    /// Then the limits hold for all work, and a strategy that crashes harms no other. Nothing is printed and no signal
+    /// is taken over. But a fork copies only the calling thread: a worker that needs a lock which another thread held
+    /// at that moment waits until the time limit. And the caller must neither ignore `SIGCHLD` nor wait for children
+    /// that it did not start.
+    pub fn fork(mut self, jobs: NonZeroUsize) -> Self {
+        (self.settings.portfolio.forks, self.settings.portfolio.jobs) = (true, jobs.get());
+        self
+    }
+
+    /// With [forks](Self::fork), limits the bytes of this process and its workers together.
+    ///
+    /// Without, nothing can stop a running strategy. Then this limits by how much the process may have grown while
+    /// strategies wait for their next slice, which is 1 GB by default. Beyond it they are dropped, and start afresh.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.settings.portfolio.memory = Some(bytes);
+        self
+    }
+
+    /// Limits the bytes that each strategy may log on the chance that it wins, which are 256 MB by default.
+    ///
+    /// If the winner has no log when a core or a proof is needed, its search is repeated with an unlimited one.
+    pub fn log_limit(mut self, bytes: usize) -> Self {
+        self.settings.log_limit = bytes;
+        self
     }
 
     /// Whether to keep the [core](Outcome::core) of a refutation.
-    pub fn core(self, core: bool) -> Self {
-        Self { core, ..self }
+    pub fn core(mut self, core: bool) -> Self {
+        self.wanted.core = core;
+        self
+    }
+
+    /// Whether to keep a core that was made smaller by proving again, as far as the time allows.
+    ///
+    /// ```
+    /// # use herbrand::{Problem, Prover};
+    /// let text = "fof(a, axiom, p & q). fof(b, axiom, r). fof(goal, conjecture, p | r).";
+    /// let outcome = Prover::new().minimize_core(true).prove(&mut Problem::from_tptp(text)?);
+    /// assert_eq!(outcome.core()?.len(), 2);
+    /// # Ok::<(), herbrand::Error>(())
+    /// ```
+    pub fn minimize_core(mut self, minimize: bool) -> Self {
+        self.settings.minimizes = minimize;
+        self
     }
 
     /// Whether to keep the [proof](Outcome::proof).
-    pub fn proof(self, proof: bool) -> Self {
-        Self { proof, ..self }
+    pub fn proof(mut self, proof: bool) -> Self {
+        self.wanted.proof = proof;
+        self
     }
 
     /// Whether to keep the [model](Outcome::model).
-    pub fn model(self, model: bool) -> Self {
-        Self { model, ..self }
+    pub fn model(mut self, model: bool) -> Self {
+        self.wanted.model = model;
+        self
+    }
+
+    /// Whether to [check](Self::check) the proof or model, and withhold an answer that does not pass.
+    ///
+    /// A rejected certificate gives [`Reason::Error`](crate::Reason::Error), and a missing one `GaveUp`.
+    pub fn verify(mut self, verify: bool) -> Self {
+        self.settings.verifies = verify;
+        self
     }
 
     /// Searches until there is an answer or a limit strikes. The problem is as it was afterwards.
     pub fn prove(&self, problem: &mut Problem) -> Outcome {
-        let document = &mut *problem.0;
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let slices = &self.schedule.slices_for(document.problem(), allowance(self.steps, self.time_limit, 1));
-        let pristine = std::mem::take(&mut document.problem().terms);
-        let mut search = Search { prover: self, document, pristine, deadline, cause: None };
-        let ended = match self.steps {
-            Some(steps) => search.counted(slices, steps),
-            None => search.timed(slices),
+        let search = |session: &mut Session, document: &mut dyn Document, logs| {
+            session.check(document, Check { limit: None, logs })
         };
-        ended.unwrap_or_else(|reason| Outcome::bare(Answer::Unknown(reason)))
+        Driver::new(self).run(&mut *problem.document, search)
+    }
+
+    /// A search that has done nothing yet, and that can be continued and asked for values. It has a copy of the problem.
+    #[must_use]
+    pub fn start(&self, problem: &Problem) -> Attempt {
+        Attempt::new(self, problem)
+    }
+
+    /// The answer that a proof or a model shows, as for `herbrand check`. It may be the prover's whole output.
+    ///
+    /// A short certificate can stand for huge terms, so check a stranger's with [forks](Self::fork) and limits.
+    ///
+    /// ```
+    /// # use herbrand::{Answer, ErrorKind, Problem, Prover};
+    /// let (prover, mut problem) = (Prover::new(), Problem::from_smtlib("(declare-const x Int) (assert (< 2 x))")?);
+    /// assert_eq!(prover.check(&mut problem, "((define-fun x () Int 3))")?, Answer::Sat);
+    /// assert_eq!(prover.check(&mut problem, "((define-fun x () Int 2))").unwrap_err().kind(), ErrorKind::Rejected);
+    /// # Ok::<(), herbrand::Error>(())
+    /// ```
+    pub fn check(&self, problem: &mut Problem, certificate: &str) -> Result<Answer, Error> {
+        let (document, file, _driver) = (&mut *problem.document, "certificate", Driver::new(self));
+        let text = crate::syntax::text::decode(certificate.into());
+        let text = String::from_utf8_lossy(&text);
+        let claims = session::claims(&text, document.language());
+        let claims = claims.map_err(|cause| ErrorKind::Rejected.error(format!("{file}:{cause}")))?;
+        let limits = (Isolation::of(&self.settings.portfolio, None), self.settings.time_limit);
+        session::check_only_claim(document, &claims, file, limits).map_err(Error::of_flaw)
+    }
+
+    /// The problem after a strategy's passes, in the problem's language, as for `herbrand preprocess`.
+    ///
+    /// With `keep_structure`, it stops before Skolemization, clausification and sort inference.
+    pub fn preprocess(&self, problem: &Problem, strategy: &str, keep_structure: bool) -> Result<String, Error> {
+        let (mut options, mut document) =
+            (catalogue::strategy(strategy).map_err(Error::usage)?.options, problem.document.duplicate());
+        options.learning = self.settings.schedule.learning.clone();
+        let language = document.language();
+        session::preprocessed(document.problem(), language, &options, keep_structure).map_err(Error::unavailable)
     }
 }
 
-struct Search<'a> {
-    prover: &'a Prover,
-    document: &'a mut dyn Document,
-    /// The terms as they were read.
-    pristine: Terms,
-    deadline: Option<Instant>,
-    /// Why the first strategy gave up.
-    cause: Option<String>,
+/// A session with a prover's settings, which leaves no process behind.
+pub(super) struct Driver {
+    pub(super) session: Session,
+    wanted: Wanted,
 }
 
-/// Also after a panic, which the caller may catch.
-impl Drop for Search<'_> {
-    fn drop(&mut self) {
-        std::mem::swap(&mut self.document.problem().terms, &mut self.pristine);
-    }
-}
-
-enum Slot {
-    Answered(Outcome),
-    CutOff,
-    GaveUp,
-}
-
-impl Search<'_> {
-    fn counted(&mut self, slices: &[Slice], steps: u64) -> Result<Outcome, Reason> {
-        let mut plan = StepPlan::new(slices, steps);
-        while let Some(grant) = plan.next() {
-            match self.run(&slices[grant.runner].strategy, Some(grant.steps), None)? {
-                Slot::Answered(outcome) => return Ok(outcome),
-                Slot::CutOff => {}
-                Slot::GaveUp => plan.retire(grant.runner),
-            }
-        }
-        Err(self.cause.take().filter(|_| plan.all_retired()).map_or(Reason::OutOfSteps, Reason::GaveUp))
+impl Driver {
+    pub(super) fn new(Prover { settings, wanted }: &Prover) -> Self {
+        let wanted = Wanted { core: wanted.core || settings.minimizes, ..*wanted };
+        Self { session: Session::new(settings.clone(), None), wanted }
     }
 
-    fn timed(&mut self, slices: &[Slice]) -> Result<Outcome, Reason> {
-        let (mut rounds, mut longest) = (Rounds::restarting(slices), vec![0.0; slices.len()]);
-        let first_round = rounds.round().len();
-        for number in 0.. {
-            let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).as_secs_f64());
-            // Scaled down, a later round would only repeat an earlier one.
-            let Some(turn) = rounds.next_within(left.filter(|_| number < first_round).unwrap_or(f64::INFINITY)) else {
-                break;
-            };
-            if turn.seconds <= longest[turn.runner] {
-                continue;
-            }
-            longest[turn.runner] = turn.seconds;
-            let is_alone = rounds.round().iter().all(|other| other.runner == turn.runner);
-            let end = (!is_alone).then(|| Instant::now() + Duration::from_secs_f64(turn.seconds));
-            match self.run(&slices[turn.runner].strategy, None, end)? {
-                Slot::Answered(outcome) => return Ok(outcome),
-                Slot::CutOff if !is_alone => {}
-                Slot::CutOff | Slot::GaveUp => rounds.retire(turn.runner),
-            }
-        }
-        Err(Reason::GaveUp(self.cause.take().unwrap_or_default()))
+    pub(super) fn start_clock(&mut self) {
+        self.session
+            .set_deadline(self.session.settings().time_limit.and_then(|limit| Instant::now().checked_add(limit)));
     }
 
-    fn interruption(&self) -> Result<(), Reason> {
-        match self.deadline {
-            _ if self.prover.cancel.0.load(Ordering::Relaxed) => Err(Reason::Cancelled),
-            Some(deadline) if deadline <= Instant::now() => Err(Reason::Timeout),
-            _ => Ok(()),
-        }
-    }
-
-    fn run(&mut self, strategy: &Strategy, steps: Option<u64>, end: Option<Instant>) -> Result<Slot, Reason> {
-        self.interruption()?;
-        let (&Prover { seed, core, proof, .. }, problem) = (self.prover, self.document.problem());
-        problem.terms.clone_from(&self.pristine);
-        let end = Limit { steps: steps.unwrap_or(u64::MAX), time: end.into_iter().chain(self.deadline).min() };
-        let mut budget = Budget::new(end).with_cancel(self.prover.cancel.0.clone());
-        let for_conjecture = conjecture::is_stated(problem).then_some(conjecture::LOG_LIMIT);
-        let log_limit = (core || proof).then_some(usize::MAX).or(for_conjecture);
-        let mut engine = Engine::new(strategy, Setup { seed, log_limit });
-        match engine.run(problem, &mut budget, None) {
-            Verdict::Unsat => Ok(Slot::Answered(self.outcome(Answer::Unsat, engine))),
-            Verdict::Sat => Ok(Slot::Answered(self.outcome(Answer::Sat, engine))),
-            Verdict::GaveUp(cause) => {
-                self.cause.get_or_insert(cause);
-                Ok(Slot::GaveUp)
-            }
-            _ => self.interruption().map(|()| Slot::CutOff),
-        }
-    }
-
-    fn outcome(&mut self, answer: Answer, mut engine: Engine) -> Outcome {
-        let (mut outcome, Self { prover, document, .. }) = (Outcome::bare(answer), self);
-        match (engine.trace(document.problem()).map(Refutation::new), engine.model()) {
-            (_, Some(model)) if prover.model => {
-                outcome.model = document.describe(model, &Question::Model).map_err(Error);
-            }
-            (Some(mut refutation), _) => {
-                let (places, mut seen) = (refutation.core(document.problem()), FxHashSet::default());
-                if conjecture::is_stated(document.problem()) {
-                    outcome.uses_conjecture = Some(conjecture::is_among(document.problem(), places.iter().copied()));
-                }
-                if prover.core {
-                    let inputs = &document.problem().inputs;
-                    let names = places.into_iter().filter_map(|place| inputs[place].name.as_deref());
-                    outcome.core = Ok(names.filter(|&name| seen.insert(name)).map(String::from).collect());
-                }
-                if prover.proof {
-                    let proof = refutation.proof(document.problem());
-                    outcome.proof = proof.and_then(|proof| document.print_proof(&proof)).map_err(Error);
-                }
-            }
-            _ => {}
-        }
+    /// Attaches the evidence to the outcome of `search`, which is told whether to keep a log.
+    pub(super) fn run(
+        &mut self,
+        document: &mut dyn Document,
+        search: impl FnOnce(&mut Session, &mut dyn Document, bool) -> Outcome,
+    ) -> Outcome {
+        self.start_clock();
+        let mut outcome = search(&mut self.session, document, self.wanted.core || self.wanted.proof);
+        outcome.due(self.wanted).for_each(|part| self.session.attach(document, &mut outcome, part));
         outcome
+    }
+}
+
+impl Drop for Driver {
+    fn drop(&mut self) {
+        self.session.forget();
+        if self.session.settings().portfolio.forks {
+            portfolio::reap_all();
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
 use super::bench::{BenchArguments, TuneArguments};
 use super::input::Language;
@@ -43,8 +43,8 @@ pub(super) struct Arguments {
     pub(super) jobs: u64,
 
     /// Choose the built-in schedule by the answer you hope for, if no strategy or schedule is named
-    #[arg(long, value_enum, default_value = "any")]
-    pub(super) intent: Intent,
+    #[arg(long, value_parser = ["any", "unsat", "sat"], default_value = "any")]
+    pub(super) intent: String,
 
     /// Run one strategy and no schedule
     #[arg(long, value_name = "NAME|FILE|SPEC", group = "plan")]
@@ -179,23 +179,6 @@ pub(super) struct Preprocess {
     /// The input's language [default: told by its content]
     #[arg(long, value_enum)]
     pub(super) lang: Option<Language>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Intent {
-    Any,
-    Unsat,
-    Sat,
-}
-
-impl Intent {
-    pub(super) fn schedule(self) -> &'static str {
-        match self {
-            Self::Any => "any",
-            Self::Unsat => "unsat",
-            Self::Sat => "sat",
-        }
-    }
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -5,24 +5,30 @@ use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
 use std::time::Duration;
 
-use super::answer::{Answer, Check, Prover};
+use super::responder::Responder;
 use crate::portfolio::interrupt;
+use crate::session::{Answer, Check, Reason};
 use crate::syntax::smtlib::{Command, Reader, is_switch};
 
 /// Answers the commands of `input`, which errors call `file`. Returns whether all were well formed.
-pub(crate) fn run(input: impl BufRead, file: &str, out: &mut impl Write, prover: &mut impl Prover) -> io::Result<bool> {
+pub(super) fn run(
+    input: impl BufRead,
+    file: &str,
+    out: &mut impl Write,
+    responder: &mut Responder,
+) -> io::Result<bool> {
     let mut reader = Reader::new(input, file);
     let mut dialogue = Dialogue::default();
     let mut well_formed = true;
     while let Some(command) = reader.next_command()? {
         well_formed &= !matches!(command, Command::Rejected(_));
         if !reader.is_checked() {
-            prover.forget();
+            responder.session.forget();
         }
         let is_last = matches!(command, Command::Exit);
         // A limit must not cut a reply in half.
         interrupt::hold();
-        if let Some(reply) = dialogue.reply(command, &mut reader, out, prover)? {
+        if let Some(reply) = dialogue.reply(command, &mut reader, out, responder)? {
             writeln!(out, "{reply}")?;
             out.flush()?;
         }
@@ -44,24 +50,20 @@ struct Dialogue {
 }
 
 impl Dialogue {
-    /// The line to print, if any. The prover prints its own answers.
+    /// The line to print, if any. The responder prints its own answers.
     fn reply(
         &mut self,
         command: Command,
         reader: &mut Reader<impl BufRead>,
         out: &mut impl Write,
-        prover: &mut impl Prover,
+        responder: &mut Responder,
     ) -> io::Result<Option<String>> {
         Ok(match command {
             Command::Done | Command::Exit => self.success(),
             Command::CheckSat => {
                 reader.problem();
-                let check =
-                    Check { limit: self.timeout(), logs: self.logs(), assumptions: reader.assumptions().into() };
-                let answer = prover.solve(reader, check);
-                prover.reply(reader, &answer, out)?;
-                out.flush()?;
-                self.latest = Some(answer);
+                let check = Check { limit: self.timeout(), logs: self.logs() };
+                self.latest = Some(responder.answer(reader, check, out)?);
                 self.checks += 1;
                 None
             }
@@ -76,9 +78,9 @@ impl Dialogue {
                 self.success()
             }
             Command::Ask(_) if self.latest != Some(Answer::Sat) => Some(error("the latest answer was not sat")),
-            Command::Ask(question) => Some(prover.ask(question).unwrap_or_else(|cause| error(&cause))),
+            Command::Ask(question) => Some(responder.session.describe(question).unwrap_or_else(|cause| error(&cause))),
             Command::Justify(_) if self.latest != Some(Answer::Unsat) => Some(error("the latest answer was not unsat")),
-            Command::Justify(grounds) => Some(prover.justify(reader, grounds).unwrap_or_else(|cause| error(&cause))),
+            Command::Justify(grounds) => Some(responder.justify(reader, grounds).unwrap_or_else(|cause| error(&cause))),
             Command::Query(name) => Some(error(&format!("{name} is not supported"))),
             // A caller that wanted acknowledgements is waiting for this one.
             Command::Reset => std::mem::take(self).success(),
@@ -118,10 +120,10 @@ impl Dialogue {
             ":assertion-stack-levels" => &depth.to_string(),
             ":all-statistics" => &format!("(:checks {})", self.checks),
             ":reason-unknown" => match self.latest {
-                Some(Answer::GaveUp(_) | Answer::Error(_)) => "incomplete",
-                Some(Answer::Timeout) => "timeout",
-                Some(Answer::MemoryOut) => "memout",
-                Some(Answer::OutOfSteps) => "resourceout",
+                Some(Answer::Unknown(Reason::Timeout)) => "timeout",
+                Some(Answer::Unknown(Reason::MemoryOut)) => "memout",
+                Some(Answer::Unknown(Reason::OutOfSteps)) => "resourceout",
+                Some(Answer::Unknown(_)) => "incomplete",
                 Some(Answer::Sat | Answer::Unsat) | None => return error("the latest answer was not unknown"),
             },
             _ => return "unsupported".into(),

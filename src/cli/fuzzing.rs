@@ -6,10 +6,11 @@ use std::io::Write;
 use std::path::Path;
 
 use super::input::Language;
-use super::{check, transcript};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Engine, Setup};
+use crate::portfolio::Isolation;
 use crate::schedule::{Class, Rounds, Schedule, StepPlan};
+use crate::session::{check_claim, claims};
 use crate::strategy::Strategy;
 use crate::strategy::file::{StrategyFile, parse_versioned};
 use crate::syntax::smtlib::{Command, Reader};
@@ -68,7 +69,7 @@ fn schedule(text: &[u8]) -> Option<()> {
     let schedule: Schedule = parse_versioned(text, Path::new("input")).ok()?;
     let slices = &schedule.list_for(&Class::default(), 1.0).slices;
     assert!(Rounds::new(slices).take(100).all(|turn| turn.seconds > 0.0));
-    assert!(StepPlan::new(slices, 1 << 30).map(|grant| grant.steps).sum::<u64>() <= 1 << 30);
+    assert!(StepPlan::new(slices, 1 << 30).all(|grant| grant.pause <= grant.end && grant.end <= 1 << 30));
     Some(())
 }
 
@@ -84,9 +85,8 @@ fn certificate(text: &str) -> Option<()> {
     let (text, output) = text.split_once(DIVIDER)?;
     let language = Language::by_content(text.as_bytes())?;
     let mut document = problem(text.as_bytes(), language)?;
-    let claim = transcript::claims(output, language).ok()?.pop()?;
-    let (certificate, lines) = claim.certificates.first()?;
-    check::examine(&mut *document, certificate, ("input", *lines)).ok()
+    let claim = claims(output, language).ok()?.pop()?;
+    check_claim(&mut *document, &claim, "input", (Isolation::Copy, None)).ok().map(drop)
 }
 
 fn search(text: &str) -> Option<()> {

@@ -1,10 +1,8 @@
 //! The command line: arguments in, one status per question out.
 
-mod answer;
 mod arguments;
 mod bench;
 mod check;
-mod cores;
 mod dialogue;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
@@ -12,12 +10,10 @@ mod input;
 mod listing;
 mod preprocess;
 mod report;
+mod responder;
 mod schedule;
-mod session;
 mod setup;
-mod solved;
 mod stand_in;
-mod transcript;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
@@ -25,17 +21,16 @@ use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
-use crate::portfolio::{self, Portfolio, Settings, interrupt};
+use crate::portfolio::{self, interrupt};
 use crate::schedule::{Schedule, catalogue};
+use crate::session::{Check, LOG_LIMIT, Session, Settings, Wanted};
 use crate::syntax::language::unpacked;
 use crate::syntax::{ErrorKind, tptp};
 use crate::tuning::printable;
-use answer::{Check, Prover};
 use arguments::{Arguments, Command};
 use input::{Input, Language};
 use report::Style;
-use session::Session;
-use solved::Searcher;
+use responder::Responder;
 use stand_in::Disguise;
 
 /// A status was reached, if only a timeout.
@@ -82,16 +77,19 @@ fn run(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32
 fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32, String> {
     let mut schedule = match (&arguments.strategy, &arguments.schedule) {
         (Some(strategy), _) => Schedule::of_one(catalogue::strategy(strategy)?),
-        (None, schedule) => catalogue::schedule(schedule.as_deref().unwrap_or(arguments.intent.schedule()))?,
+        (None, schedule) => catalogue::schedule(schedule.as_deref().unwrap_or(&arguments.intent))?,
     };
     disguise.settings.iter().for_each(|settings| schedule.set(settings));
     schedule.learning = catalogue::learning(arguments.weights.as_deref(), arguments.training_examples.as_deref())?;
-    let settings = Settings {
+    let memory = arguments.memory_limit.map(portfolio::bytes_in);
+    let portfolio = portfolio::Settings {
+        forks: true,
         jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
-        memory: arguments.memory_limit.map(portfolio::bytes_in),
+        memory,
         seed: arguments.seed,
         progress: arguments.stats,
         ticks: io::stderr().is_terminal(),
+        cancel: None,
     };
     let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
     let style = Style {
@@ -100,33 +98,32 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         problem: path
             .map(unpacked)
             .map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
-        model: arguments.model,
-        core: arguments.core,
-        proof: arguments.proof,
+        wanted: Wanted { model: arguments.model, proof: arguments.proof, core: arguments.core },
         stats: arguments.stats,
         json: arguments.json,
     };
-    let searcher = Searcher {
-        schedule,
-        portfolio: Portfolio::new(settings),
+    let settings = Settings {
+        schedule: schedule.into(),
+        portfolio,
         time_limit: arguments.time_limit,
-        check_limit: disguise.check_limit,
-        deadline: arguments.time_limit.and_then(|limit| start.checked_add(limit)),
         steps: arguments.steps,
+        log_limit: LOG_LIMIT,
+        verifies: arguments.verify,
         minimizes: arguments.minimize_core,
     };
-    let mut session = Session::new(searcher, style, arguments.verify, start);
-    interrupt::watch(arguments.time_limit.map(|limit| limit.saturating_sub(start.elapsed())), settings.memory);
+    let session = Session::new(settings, arguments.time_limit.and_then(|limit| start.checked_add(limit)));
+    let mut responder = Responder::new(session, style, disguise.check_limit, start);
+    interrupt::watch(arguments.time_limit.map(|limit| limit.saturating_sub(start.elapsed())), memory);
 
     let mut out = BufWriter::new(io::stdout().lock());
     let file = path.map_or("stdin".into(), Path::to_string_lossy);
-    let result = match answer_input(path, &file, arguments, &mut session, &mut out) {
+    let result = match answer_input(path, &file, arguments, &mut responder, &mut out) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            session.refuse(ErrorKind::Input, format!("cannot read {file}: {error}"), &mut out).map(|()| false)
+            responder.refuse(ErrorKind::Input, format!("cannot read {file}: {error}"), &mut out).map(|()| false)
         }
         result => result,
     };
-    Ok(exit_code(result.map(|well_formed| well_formed && !session.failed)))
+    Ok(exit_code(result.map(|well_formed| well_formed && !responder.failed)))
 }
 
 /// Returns whether the input was well formed.
@@ -134,26 +131,25 @@ fn answer_input(
     path: Option<&Path>,
     file: &str,
     arguments: &Arguments,
-    session: &mut Session,
+    responder: &mut Responder,
     out: &mut impl Write,
 ) -> io::Result<bool> {
     let input = Input::open(path)?;
     let language = arguments.lang.or(input.language).unwrap_or(Language::by_extension(path));
-    session.speak(language);
+    responder.speak(language);
     // A caller may open a dialogue and have nothing to say.
     if let Some(fault) = input.fault().filter(|_| path.is_some() || language == Language::Tptp) {
-        return session.refuse(ErrorKind::Input, format!("{file} {fault}"), out).map(|()| false);
+        return responder.refuse(ErrorKind::Input, format!("{file} {fault}"), out).map(|()| false);
     }
     match language {
-        Language::Smtlib => dialogue::run(input.into_stream()?, file, out, session),
+        Language::Smtlib => dialogue::run(input.into_stream()?, file, out, responder),
         Language::Tptp => match tptp::read(&input.into_text()?, path) {
             Ok(problem) => {
                 // The process is about to exit, which frees it faster.
                 let problem = Box::leak(Box::new(problem.proving(arguments.conjectures)));
-                let answer = session.solve(problem, Check::default());
-                session.reply(problem, &answer, out).map(|()| true)
+                responder.answer(problem, Check::default(), out).map(|_| true)
             }
-            Err(error) => session.refuse(error.kind, error.to_string(), out).map(|()| false),
+            Err(error) => responder.refuse(error.kind, error.to_string(), out).map(|()| false),
         },
     }
 }

@@ -6,12 +6,11 @@ use std::path::Path;
 use super::arguments::Preprocess;
 use super::input::{Input, Language};
 use super::{FAILURE, exit_code};
-use crate::logic::{Op, Problem, Role, SortKind, SymbolKind, TermId, Terms};
-use crate::preprocess::{Facts, preprocess, rewrite};
+use crate::logic::Problem;
 use crate::schedule::catalogue;
+use crate::session::preprocessed;
 use crate::strategy::Options;
-use crate::syntax::listing::{Listing, Statement, Vocabulary};
-use crate::syntax::smtlib::{self, Command, Reader};
+use crate::syntax::smtlib::{Command, Reader};
 use crate::syntax::tptp;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
@@ -41,13 +40,7 @@ fn translate(arguments: &Preprocess, options: &Options) -> Outcome<String> {
         Language::Tptp => tptp::read(&text, path)?.problem,
         Language::Smtlib => only_problem(&text, &file)?,
     };
-    let passes = if arguments.keep_structure { rewrite } else { preprocess };
-    let facts = passes(&mut problem.terms, &problem.inputs, options);
-    let listing = listing(&mut problem, &facts);
-    Ok(match language {
-        Language::Tptp => tptp::export(&mut problem.terms, listing)?,
-        Language::Smtlib => smtlib::export(&problem.terms, &listing)?,
-    })
+    Ok(preprocessed(&mut problem, language, options, arguments.keep_structure)?)
 }
 
 /// The problem at a script's one check, or at its end if it has none.
@@ -66,48 +59,4 @@ fn only_problem(script: &[u8], file: &str) -> Outcome<Problem> {
         }
     }
     Ok(checked.unwrap_or_else(|| std::mem::take(reader.problem())))
-}
-
-fn listing(problem: &mut Problem, facts: &Facts) -> Listing {
-    // Without a stated goal, the facts' own is a guess.
-    let has_goal = problem.inputs.iter().any(|input| input.role != Role::Axiom);
-    let mut statements: Vec<Statement> = Vec::new();
-    for &fact in facts.list.iter().filter(|&&fact| facts.formula(fact) != TermId::TRUE) {
-        let name = problem.inputs[facts.derivation.origin(fact.step)].name.clone();
-        statements.push(Statement { name, goal: fact.goal && has_goal, formula: facts.formula(fact) });
-    }
-    let inputs: Vec<TermId> = problem.inputs.iter().map(|input| input.formula).collect();
-    let mut mentions = lost_objects(&mut problem.terms, &inputs, &statements);
-    if statements.is_empty() && mentions.is_empty() {
-        mentions.push(TermId::TRUE);
-    }
-    statements.extend(mentions.into_iter().map(|formula| Statement { name: None, goal: false, formula }));
-
-    let dropped = (facts.dropped > 0).then(|| format!("premises were dropped ({})", facts.dropped));
-    let note = |cause: &String| {
-        format!(
-            "Weaker than the input, so only unsatisfiability carries over: {}.",
-            cause.replace(char::is_control, " ")
-        )
-    };
-    Listing { notes: problem.incomplete.iter().chain(&dropped).map(note).collect(), statements }
-}
-
-/// A formula about each distinct object that was simplified away, as the domain must have room for them all.
-fn lost_objects(terms: &mut Terms, inputs: &[TermId], statements: &[Statement]) -> Vec<TermId> {
-    let mut objects = terms.subterms(inputs.iter().copied(), |_| true);
-    objects.retain(|&term| {
-        terms.kind(term) == Some(&SymbolKind::Value)
-            && matches!(terms.sorts.kind(terms.sort(term)), SortKind::Uninterpreted)
-    });
-    let formulas: Vec<TermId> = statements.iter().map(|statement| statement.formula).collect();
-    let kept = Vocabulary::of(terms, &formulas).symbols;
-    let mut mentions = Vec::new();
-    for pair in objects.windows(2) {
-        if pair.iter().any(|&object| matches!(terms.op(object), Op::App(symbol) if !kept.contains(&symbol))) {
-            let equal = terms.make(Op::Eq, pair);
-            mentions.push(terms.not(equal));
-        }
-    }
-    mentions
 }

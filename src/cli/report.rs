@@ -5,14 +5,13 @@ use std::time::Duration;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::answer::Answer;
 use super::dialogue::error;
 use super::input::Language;
 use super::stand_in::Dialect;
 use crate::engines::Stats;
-use crate::portfolio::interrupt::Interrupt;
 use crate::portfolio::{Ending, SliceRecord};
 use crate::schedule::Class;
+use crate::session::{Answer, Evidence, Outcome, Reason, Wanted};
 use crate::syntax::{ErrorKind, smtlib, tptp};
 
 /// A result in the words of both languages.
@@ -28,119 +27,51 @@ pub(super) struct Status {
     /// Whether the cause is an error, which SMT-LIB shows too.
     #[serde(skip)]
     is_error: bool,
-    /// Only JSON has them in the status's own line.
-    #[serde(flatten, serialize_with = "as_fields")]
-    pub(super) enclosures: Vec<Enclosure>,
-}
-
-/// What may come with an answer, or the cause of its absence.
-pub(super) enum Enclosure {
-    /// In the input's language.
-    Model(String),
-    NoModel(String),
-    /// In TSTP.
-    Proof(String),
-    NoProof(String),
-    /// The names, without quotes.
-    Core(Vec<String>),
-    NoCore(String),
-    ConjectureUnused,
-}
-
-fn as_fields<S: Serializer>(enclosures: &[Enclosure], serializer: S) -> Result<S::Ok, S::Error> {
-    let mut fields = serializer.serialize_map(None)?;
-    for enclosure in enclosures {
-        match enclosure {
-            Enclosure::Model(model) => fields.serialize_entry("model", model),
-            Enclosure::NoModel(cause) => fields.serialize_entry("no_model", cause),
-            Enclosure::Proof(proof) => fields.serialize_entry("proof", proof),
-            Enclosure::NoProof(cause) => fields.serialize_entry("no_proof", cause),
-            Enclosure::Core(names) => fields.serialize_entry("core", names),
-            Enclosure::NoCore(cause) => fields.serialize_entry("no_core", cause),
-            Enclosure::ConjectureUnused => fields.serialize_entry("conjecture_used", &false),
-        }?;
-    }
-    fields.end()
 }
 
 impl Status {
     pub(super) fn of_answer(answer: &Answer, has_conjecture: bool) -> Self {
-        let (status, reply, cause) = match answer {
-            Answer::Unsat => (if has_conjecture { "Theorem" } else { "Unsatisfiable" }, "unsat", None),
-            Answer::Sat => (if has_conjecture { "CounterSatisfiable" } else { "Satisfiable" }, "sat", None),
-            Answer::GaveUp(cause) => ("GaveUp", "unknown", Some(cause.clone())),
-            Answer::Timeout => ("Timeout", "unknown", None),
-            Answer::MemoryOut => ("MemoryOut", "unknown", None),
-            Answer::OutOfSteps => ("ResourceOut", "unknown", Some("out of steps".into())),
-            Answer::Error(cause) => ("Error", "unknown", Some(cause.clone())),
+        let [status, reply] = answer.words(has_conjecture);
+        let cause = match answer {
+            Answer::Unknown(Reason::GaveUp(cause) | Reason::Error(cause)) => Some(cause.clone()),
+            Answer::Unknown(Reason::OutOfSteps) => Some("out of steps".into()),
+            _ => None,
         };
-        Self {
-            status,
-            answer: Some(reply),
-            cause,
-            is_error: matches!(answer, Answer::Error(_)),
-            enclosures: Vec::new(),
-        }
-    }
-
-    /// The SZS value, and the reply to `check-sat`.
-    pub(super) fn words(&self) -> [&'static str; 2] {
-        [self.status, self.answer.unwrap_or("unknown")]
-    }
-
-    pub(super) fn of_interrupt(interrupt: Interrupt) -> Self {
-        let status = match interrupt {
-            Interrupt::Timeout => "Timeout",
-            Interrupt::MemoryOut => "MemoryOut",
-            Interrupt::User => "User",
-            Interrupt::Forced => "Forced",
-        };
-        Self { status, answer: Some("unknown"), cause: None, is_error: false, enclosures: Vec::new() }
+        Self { status, answer: Some(reply), cause, is_error: matches!(answer, Answer::Unknown(Reason::Error(_))) }
     }
 
     pub(super) fn of_bad_input(kind: ErrorKind, cause: String) -> Self {
-        let status = match kind {
-            ErrorKind::Syntax => "SyntaxError",
-            ErrorKind::Type => "TypeError",
-            ErrorKind::Input => "InputError",
-            ErrorKind::Inappropriate => "Inappropriate",
-        };
-        Self { status, answer: None, cause: Some(cause), is_error: true, enclosures: Vec::new() }
+        Self { status: kind.szs_status(), answer: None, cause: Some(cause), is_error: true }
     }
 }
 
 /// What led to a status.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Work<'a> {
-    pub(super) slices: &'a [SliceRecord],
+    pub(super) outcome: Option<&'a Outcome>,
     /// The time until the search began, and until it ended, if it began.
     pub(super) times: Option<(Duration, Duration)>,
     pub(super) class: Option<&'a Class>,
 }
 
-impl Work<'_> {
+impl<'a> Work<'a> {
+    fn slices(&self) -> &'a [SliceRecord] {
+        self.outcome.map_or(&[], |outcome| &outcome.slices)
+    }
+
     fn crashed_workers(&self) -> usize {
-        self.slices.iter().filter(|slice| matches!(slice.ending, Ending::Crashed(_))).count()
+        self.slices().iter().filter(|slice| matches!(slice.ending, Ending::Crashed(_))).count()
     }
 
     fn oversized_workers(&self) -> usize {
-        self.slices.iter().filter(|slice| slice.ending == Ending::MemoryOut).count()
+        self.slices().iter().filter(|slice| slice.ending == Ending::MemoryOut).count()
     }
 
     /// The statistics, without comment marks.
     fn lines(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        for (number, slice) in (1..).zip(self.slices) {
-            lines.push(format!(
-                "slice {number}: {}{}",
-                slice.strategy,
-                if slice.continued { " (continued)" } else { "" }
-            ));
-            lines.push(format!("  time: {:.3} s", slice.time.as_secs_f64()));
-            lines.push(format!("  outcome: {}", slice.ending));
-            if let Some(stats) = &slice.stats {
-                lines.extend(stats.to_string().lines().map(|line| format!("  {line}")));
-            }
+        for (number, slice) in (1..).zip(self.slices()) {
+            lines.extend(format!("slice {number}: {slice}").lines().map(String::from));
         }
         lines.push(format!("crashed workers: {}", self.crashed_workers()));
         lines.push(format!("oversized workers: {}", self.oversized_workers()));
@@ -157,9 +88,7 @@ pub(super) struct Style {
     pub(super) dialect: Dialect,
     /// The problem's name.
     pub(super) problem: String,
-    pub(super) model: bool,
-    pub(super) core: bool,
-    pub(super) proof: bool,
+    pub(super) wanted: Wanted,
     pub(super) stats: bool,
     pub(super) json: bool,
 }
@@ -197,41 +126,52 @@ impl Style {
         lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect()
     }
 
-    /// Without a last line break.
-    pub(super) fn render_enclosure(&self, enclosure: Enclosure) -> String {
-        let on_one_line = |text: &str| text.replace(char::is_control, " ");
-        let block = |form: &str, body: &str| {
-            let (name, body) = (on_one_line(&self.problem), body.trim_end());
-            format!("% SZS output start {form} for {name}\n{body}\n% SZS output end {form} for {name}")
+    /// A part that was attached to the outcome, without a last line break.
+    pub(super) fn evidence(&self, outcome: &Outcome, part: Evidence) -> Option<String> {
+        let (what, text) = match part {
+            Evidence::ConjectureUse => {
+                let note = "The conjecture was not used: the axioms contradict each other.";
+                return (!outcome.uses_conjecture?).then(|| format!("{} {note}", self.dialect.comment()));
+            }
+            Evidence::Model => ("model", outcome.model.as_ref()?.as_ref().map(|model| self.model(model))),
+            Evidence::Proof => ("proof", outcome.proof.as_ref()?.as_ref().map(|proof| self.proof(proof))),
+            Evidence::Core => ("core", outcome.core.as_ref()?.as_ref().map(|core| self.core(&core.inputs))),
         };
-        let absent = |what: &str, cause: &str| match self.language {
-            Language::Tptp => format!("% No {what} is printed: {}", on_one_line(cause)),
+        Some(text.unwrap_or_else(|cause| match self.language {
+            Language::Tptp => format!("% No {what} is printed: {}", cause.replace(char::is_control, " ")),
             Language::Smtlib => error(cause),
-        };
-        match (enclosure, self.language) {
-            (Enclosure::Model(model), Language::Smtlib) => model,
-            (Enclosure::Model(model), Language::Tptp) => {
-                let is_infinite = ["$int", "$rat", "$real"].iter().any(|numbers| model.contains(numbers));
-                block(if is_infinite { "Model" } else { "FiniteModel" }, &model)
-            }
-            (Enclosure::Proof(proof), _) => block("Refutation", &proof),
+        }))
+    }
+
+    fn block(&self, form: &str, body: &str) -> String {
+        let (name, body) = (self.problem.replace(char::is_control, " "), body.trim_end());
+        format!("% SZS output start {form} for {name}\n{body}\n% SZS output end {form} for {name}")
+    }
+
+    fn model(&self, model: &str) -> String {
+        if self.language == Language::Smtlib {
+            return model.into();
+        }
+        let is_infinite = ["$int", "$rat", "$real"].iter().any(|numbers| model.contains(numbers));
+        self.block(if is_infinite { "Model" } else { "FiniteModel" }, model)
+    }
+
+    pub(super) fn proof(&self, proof: &str) -> String {
+        self.block("Refutation", proof)
+    }
+
+    pub(super) fn core(&self, names: &[String]) -> String {
+        let lines = |spell: fn(&str) -> String| names.iter().map(|name| spell(name) + "\n").collect::<String>();
+        match self.language {
             // Sledgehammer finds a name only alone on its line.
-            (Enclosure::Core(names), Language::Smtlib) => {
-                format!("(\n{})", names.iter().map(|name| smtlib::quoted(name) + "\n").collect::<String>())
+            Language::Smtlib => format!("(\n{})", lines(smtlib::quoted)),
+            Language::Tptp if self.dialect == Dialect::Cvc => {
+                self.block("UnsatCore", &lines(|name| format!("'{}'", tptp::escaped(name))))
             }
-            (Enclosure::Core(names), Language::Tptp) if self.dialect == Dialect::Cvc => {
-                block("UnsatCore", &names.iter().map(|name| format!("'{}'\n", tptp::escaped(name))).collect::<String>())
-            }
-            (Enclosure::Core(names), Language::Tptp) => {
+            Language::Tptp => {
                 let is_integer = |name: &str| name.parse::<i128>().is_ok_and(|number| number.to_string() == name);
-                let spell = |name: String| if is_integer(&name) { name } else { tptp::quoted(&name) };
-                names.into_iter().map(|name| format!("% core: {}", spell(name))).collect::<Vec<_>>().join("\n")
-            }
-            (Enclosure::NoModel(cause), _) => absent("model", &cause),
-            (Enclosure::NoProof(cause), _) => absent("proof", &cause),
-            (Enclosure::NoCore(cause), _) => absent("core", &cause),
-            (Enclosure::ConjectureUnused, _) => {
-                format!("{} The conjecture was not used: the axioms contradict each other.", self.dialect.comment())
+                let spell = |name: &String| if is_integer(name) { name.clone() } else { tptp::quoted(name) };
+                Vec::from_iter(names.iter().map(|name| format!("% core: {}", spell(name)))).join("\n")
             }
         }
     }
@@ -247,11 +187,12 @@ impl Style {
         let json = Json {
             problem: &self.problem,
             status,
-            strategy: work.slices.iter().find(|slice| slice.ending.is_answer()).map(|slice| slice.strategy.to_string()),
+            evidence: work.outcome.map(JsonEvidence),
+            strategy: work.outcome.and_then(Outcome::strategy),
             seconds: work.times.map(|(_, total)| total.as_secs_f64()),
             class: work.class,
             stats: self.stats.then(|| JsonStats {
-                slices: work.slices.iter().map(slice).collect(),
+                slices: work.slices().iter().map(slice).collect(),
                 crashed_workers: work.crashed_workers(),
                 oversized_workers: work.oversized_workers(),
                 reading_seconds: work.times.map(|(reading, _)| reading.as_secs_f64()),
@@ -267,6 +208,8 @@ struct Json<'a> {
     problem: &'a str,
     #[serde(flatten)]
     status: &'a Status,
+    #[serde(flatten)]
+    evidence: Option<JsonEvidence<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     strategy: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -275,6 +218,32 @@ struct Json<'a> {
     class: Option<&'a Class>,
     #[serde(flatten)]
     stats: Option<JsonStats<'a>>,
+}
+
+/// A field for each part that was attached, or else for the cause of its absence.
+struct JsonEvidence<'a>(&'a Outcome);
+
+impl Serialize for JsonEvidence<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Outcome { model, uses_conjecture, proof, core, .. } = self.0;
+        let mut fields = serializer.serialize_map(None)?;
+        if *uses_conjecture == Some(false) {
+            fields.serialize_entry("conjecture_used", &false)?;
+        }
+        for (key, text) in [("model", model), ("proof", proof)] {
+            match text {
+                Some(Ok(text)) => fields.serialize_entry(key, text)?,
+                Some(Err(cause)) => fields.serialize_entry(&format!("no_{key}"), cause)?,
+                None => {}
+            }
+        }
+        match core {
+            Some(Ok(core)) => fields.serialize_entry("core", &core.inputs)?,
+            Some(Err(cause)) => fields.serialize_entry("no_core", cause)?,
+            None => {}
+        }
+        fields.end()
+    }
 }
 
 #[derive(Serialize)]

@@ -1,48 +1,70 @@
-//! Forked workers, limits and signals: all process handling.
+//! Races the strategies of a list against each other. All process handling is here: workers, limits and signals.
 //!
 //! The problem is read once, and each strategy runs in a fork that shares it copy-on-write. So a
-//! strategy can be stopped, continued or killed at any point, and its crash harms no other.
+//! strategy can be stopped, continued or killed at any point, and its crash harms no other. A library
+//! must not fork unasked, so there the strategies can take turns on the caller's thread instead.
 
 mod channel;
 mod counted;
 pub(crate) mod external;
+mod in_process;
+mod instalments;
 pub(crate) mod interrupt;
-mod outcome;
+mod isolation;
 mod resources;
+mod run;
+mod standings;
 mod ticker;
 mod timed;
 mod winner;
 mod worker;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
-use crate::schedule::Slice;
+use crate::engines::Setup;
+use crate::schedule::{Grant, Slice};
 use crate::syntax::Document;
-use channel::Channel;
-pub(crate) use outcome::{Ending, Outcome, SliceRecord};
+pub(crate) use instalments::{Instalment, Instalments};
+use interrupt::Interrupt;
+pub(crate) use isolation::Isolation;
 use resources::Monitor;
+pub use standings::SliceRecord;
+pub(crate) use standings::{Ending, Standings};
 use ticker::Ticker;
 pub(crate) use winner::Winner;
-pub(crate) use worker::exit;
 use worker::{Task, Worker};
+pub(crate) use worker::{exit, reap_all};
 
 /// The longest that the parent sleeps between looks at its workers' memory.
 const TICK: Duration = Duration::from_millis(20);
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Settings {
+    /// Whether each worker is a process. If not, there is one job.
+    pub(crate) forks: bool,
     /// How many workers run at a time. At least 1.
     pub(crate) jobs: usize,
-    /// Bytes, for this process and its workers together.
+    /// Bytes, for this process and its workers together. Without forks it bounds only the workers that are paused.
     pub(crate) memory: Option<u64>,
     pub(crate) seed: u64,
     /// Whether workers report statistics as they go.
     pub(crate) progress: bool,
     /// Whether a long race shows on standard error how far it is.
     pub(crate) ticks: bool,
+    pub(crate) cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Settings {
+    /// The cancellation, signal or deadline that has struck, if any.
+    pub(crate) fn interruption(&self, deadline: Option<Instant>) -> Option<Ending> {
+        let is_cancelled = self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        is_cancelled
+            .then_some(Interrupt::User)
+            .or_else(|| interrupt::pending_or_past(deadline))
+            .map(Ending::Interrupted)
+    }
 }
 
 pub(crate) fn bytes_in(megabytes: u64) -> u64 {
@@ -51,7 +73,7 @@ pub(crate) fn bytes_in(megabytes: u64) -> u64 {
 
 /// What one race may spend.
 #[derive(Clone, Copy)]
-pub(crate) struct Budget {
+pub(crate) struct Allowance {
     pub(crate) deadline: Option<Instant>,
     pub(crate) steps: Option<u64>,
     /// The bytes that each worker may log, if it is to log.
@@ -65,52 +87,62 @@ pub(crate) struct Portfolio {
 
 impl Portfolio {
     pub(crate) fn new(settings: Settings) -> Self {
-        Self { settings, monitor: Monitor::new(settings.memory) }
+        Self { monitor: Monitor::new(settings.memory), settings }
     }
 
-    /// Runs the slices until one answers or a limit strikes. Call [`interrupt::hold`] first.
-    pub(crate) fn solve(&mut self, document: &mut dyn Document, slices: &[Slice], budget: Budget) -> Outcome {
-        if let Some(interrupt) = interrupt::pending_or_past(budget.deadline) {
-            return Outcome::from(Ending::Interrupted(interrupt));
-        }
+    /// Runs the slices until one answers or a limit strikes. If signals are watched, call [`interrupt::hold`] first.
+    pub(crate) fn solve(&mut self, document: &mut dyn Document, slices: &[Slice], allowance: Allowance) -> Standings {
+        self.race(document, slices, allowance, |race| match (race.settings.forks, allowance.steps) {
+            (true, Some(steps)) => counted::run(race, steps),
+            (true, None) => timed::run(race),
+            (false, Some(steps)) => in_process::counted(race, steps),
+            (false, None) => in_process::timed(race),
+        })
+    }
+
+    /// Goes on with a race on the caller's thread. Its steps are those of the instalment, not of the allowance.
+    pub(crate) fn resume(
+        &mut self,
+        document: &mut dyn Document,
+        slices: &[Slice],
+        allowance: Allowance,
+        so_far: &mut Instalments,
+        instalment: Instalment,
+    ) -> Standings {
+        self.race(document, slices, allowance, |race| so_far.pay(race, instalment))
+    }
+
+    fn race(
+        &mut self,
+        document: &mut dyn Document,
+        slices: &[Slice],
+        allowance: Allowance,
+        run: impl FnOnce(&mut Race<'_>) -> Ending,
+    ) -> Standings {
         self.monitor.restart();
         let mut race = Race {
             document,
             slices,
-            deadline: budget.deadline,
-            log_limit: budget.log,
-            settings: self.settings,
+            deadline: allowance.deadline,
+            log_limit: allowance.log,
+            settings: &self.settings,
             monitor: &mut self.monitor,
             log: Vec::new(),
             winner: None,
             ticker: self.settings.ticks.then(Ticker::new),
         };
-        let ending = match budget.steps {
-            Some(steps) => counted::run(&mut race, steps),
-            None => timed::run(&mut race),
-        };
-        Outcome { ending, slices: race.log, winner: race.winner }
+        let ending = race.interruption().unwrap_or_else(|| run(&mut race));
+        Standings { ending, slices: race.log, winner: race.winner }
     }
 }
 
-/// Runs `job` in a child process and returns its result, or why it did not finish. `memory` is in bytes.
-pub(crate) fn isolate<T: Serialize + DeserializeOwned>(
-    job: impl FnOnce() -> T,
-    deadline: Option<Instant>,
-    memory: Option<u64>,
-) -> Result<T, String> {
-    let child = worker::fork(|socket| channel::send(socket, &Ok(serde_json::to_string(&job())?)));
-    let reply = child.and_then(|(pid, socket)| Channel::new(pid, socket).receive(deadline, Instant::now(), memory));
-    serde_json::from_str(&reply.map_err(|error| error.to_string())??).map_err(|error| error.to_string())
-}
-
-/// What the race against the clock and the race for steps have in common.
+/// What all kinds of race have in common.
 struct Race<'a> {
     document: &'a mut dyn Document,
     slices: &'a [Slice],
     deadline: Option<Instant>,
     log_limit: Option<usize>,
-    settings: Settings,
+    settings: &'a Settings,
     monitor: &'a mut Monitor,
     log: Vec<SliceRecord>,
     winner: Option<Winner>,
@@ -118,25 +150,33 @@ struct Race<'a> {
 }
 
 impl Race<'_> {
-    fn spawn(&mut self, runner: usize, steps: Option<u64>) -> Worker {
-        let Settings { seed, progress, .. } = self.settings;
-        let (strategy, log_limit) = (&self.slices[runner].strategy, self.log_limit);
-        Worker::spawn(runner, Task { document: self.document, strategy, steps, seed, progress, log_limit })
+    fn setup(&self) -> Setup {
+        Setup { seed: self.settings.seed, log_limit: self.log_limit }
+    }
+
+    fn interruption(&self) -> Option<Ending> {
+        self.settings.interruption(self.deadline)
+    }
+
+    /// Without a grant, the worker runs until it is stopped.
+    fn spawn(&mut self, runner: usize, grant: Option<Grant>) -> Worker {
+        let (strategy, setup, progress) = (&self.slices[runner].strategy, self.setup(), self.settings.progress);
+        Worker::spawn(runner, Task { document: self.document, strategy, setup, grant, progress })
     }
 
     /// Sleeps until a worker has news, a signal arrives or the time is up, and enforces the limits.
-    fn wait(&mut self, workers: &mut [Worker], time: Duration) -> Result<(), interrupt::Interrupt> {
+    fn wait(&mut self, workers: &mut [Worker], time: Duration) -> Result<(), Ending> {
         let left = self.deadline.map_or(TICK, |deadline| deadline.saturating_duration_since(Instant::now()));
         worker::listen(workers, time.min(TICK).min(left));
         self.ticker.iter_mut().for_each(|ticker| ticker.tick(self.deadline, self.log.len() + 1));
-        self.monitor.enforce(workers)?;
-        interrupt::pending_or_past(self.deadline).map_or(Ok(()), Err)
+        self.monitor.enforce(workers).map_err(Ending::Interrupted)?;
+        self.interruption().map_or(Ok(()), Err)
     }
 
     /// Ends the worker's slice, and writes it in the log.
     fn record(&mut self, worker: &mut Worker, ending: Ending) {
         if ending.is_answer() {
-            self.winner = worker.channel.take().map(|channel| Winner::new(channel, self.settings.memory));
+            self.winner = worker.channel.take().map(|channel| Winner::forked(channel, self.settings.memory));
         }
         self.log.push(worker.end_slice(self.slices[worker.runner].strategy.clone(), ending));
     }

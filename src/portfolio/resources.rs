@@ -111,7 +111,7 @@ pub(super) fn resident_bytes(path: &str) -> Option<u64> {
 }
 
 /// The bytes that the machine, and the container if there is one, can still give.
-fn available() -> Option<u64> {
+pub(super) fn available() -> Option<u64> {
     let container = || {
         let limit = field("/sys/fs/cgroup/memory.max", "")?;
         Some(limit.saturating_sub(field("/sys/fs/cgroup/memory.stat", "anon ")?))

@@ -23,8 +23,8 @@ pub(super) fn run(race: &mut Race<'_>) -> Ending {
         }
         turns.hand_out(race);
         let time = turns.time_to_next_turn();
-        if let Err(interrupt) = race.wait(&mut turns.workers, time) {
-            break Ending::Interrupted(interrupt);
+        if let Err(ending) = race.wait(&mut turns.workers, time) {
+            break ending;
         }
         if let Some(ending) = turns.collect(race) {
             break ending;

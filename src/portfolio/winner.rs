@@ -1,41 +1,38 @@
 //! The worker that found a model or logged a refutation, kept alive to be asked about it.
 //!
-//! Its term ids mean nothing in the parent. So a question travels as text, the worker reads it with
-//! its own copy of the reader, and the reply comes back ready to print.
+//! Its term ids mean nothing to the asker. So a question travels as text, the worker reads it with
+//! its own copy of the document, and the reply comes back ready to print.
 
-use std::io::{self, BufRead, BufReader, Write};
-use std::os::unix::net::UnixStream;
+use std::io::Write;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
-use super::channel::{self, Channel, Reply};
-use crate::certify::Refutation;
-use crate::engines::Engine;
-use crate::syntax::{Document, Question};
+use super::channel::{Channel, Reply};
+use super::in_process::Local;
+use super::run::Request;
+use crate::syntax::Question;
 
 /// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.
 const GRACE: Duration = Duration::from_millis(200);
 
-#[derive(Serialize, Deserialize)]
-enum Request {
-    Model(Question),
-    Core,
-    Proof,
-}
+/// Dropping it kills the process, if it has one.
+pub(crate) struct Winner(Place);
 
-/// Dropping it kills the process.
-#[derive(Debug)]
-pub(crate) struct Winner {
-    /// Or why it was given up.
-    channel: Result<Channel, String>,
-    /// In bytes.
-    memory: Option<u64>,
+enum Place {
+    /// With the bytes that the process may use.
+    Forked(Channel, Option<u64>),
+    /// Nothing can stop it, so it heeds no deadline.
+    Local(Box<Local>),
+    /// Given up, for this cause.
+    Lost(String),
 }
 
 impl Winner {
-    pub(super) fn new(channel: Channel, memory: Option<u64>) -> Self {
-        Self { channel: Ok(channel), memory }
+    pub(super) fn forked(channel: Channel, memory: Option<u64>) -> Self {
+        Self(Place::Forked(channel, memory))
+    }
+
+    pub(super) fn local(worker: Local) -> Self {
+        Self(Place::Local(worker.into()))
     }
 
     pub(crate) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Reply {
@@ -63,10 +60,14 @@ impl Winner {
     }
 
     fn ask(&mut self, request: &Request, deadline: Option<Instant>, grace: Duration) -> Reply {
-        let channel = self.channel.as_mut().map_err(|cause| cause.clone())?;
+        let (channel, memory) = match &mut self.0 {
+            Place::Forked(channel, memory) => (channel, *memory),
+            Place::Local(worker) => return worker.run.reply(&mut *worker.document, request),
+            Place::Lost(cause) => return Err(cause.clone()),
+        };
         let mut exchange = || {
             channel.socket.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
-            channel.receive(deadline, Instant::now() + grace, self.memory)
+            channel.receive(deadline, Instant::now() + grace, memory)
         };
         exchange().unwrap_or_else(|error| {
             let what = match request {
@@ -76,28 +77,8 @@ impl Winner {
             };
             let cause = format!("the {what} was not finished: {error}");
             // A late reply must not be taken for that to the next question.
-            self.channel = Err(cause.clone());
+            self.0 = Place::Lost(cause.clone());
             Err(cause)
         })
     }
-}
-
-/// The worker's side: replies until it is killed.
-pub(super) fn serve(socket: &UnixStream, document: &mut dyn Document, engine: &mut Engine) -> io::Result<()> {
-    let mut refutation = None;
-    for line in BufReader::new(socket).lines() {
-        let request = serde_json::from_str(&line?)?;
-        refutation = refutation.or_else(|| engine.trace(document.problem()).map(Refutation::new));
-        let reply = match (request, engine.model(), &mut refutation) {
-            (Request::Model(question), Some(model), _) => document.describe(model, &question),
-            (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
-            (Request::Core, _, Some(refutation)) => Ok(serde_json::to_string(&refutation.core(document.problem()))?),
-            (Request::Proof, _, Some(refutation)) => {
-                refutation.proof(document.problem()).and_then(|proof| document.print_proof(&proof))
-            }
-            (Request::Core | Request::Proof, ..) => Err("no refutation was logged".into()),
-        };
-        channel::send(socket, &reply)?;
-    }
-    Ok(())
 }

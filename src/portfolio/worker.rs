@@ -2,9 +2,9 @@
 //!
 //! The pipe is also the worker's standard output and error. So the caller's streams close as soon
 //! as the parent exits, and a panic's message arrives as the cause of the crash. It is a pair of
-//! sockets, so that a [`Winner`](super::Winner) can be asked through it.
+//! sockets, so that a paused worker can be granted more steps, and a [`Winner`](super::Winner) asked.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::panic::{self, AssertUnwindSafe};
@@ -21,11 +21,13 @@ use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::{self, ForkResult, Pid};
 use serde::{Deserialize, Serialize};
 
-use super::channel::Channel;
+use super::channel::{self, Channel};
 use super::interrupt::{self, Interrupt};
-use super::{Ending, SliceRecord, TICK, winner};
+use super::run::Run;
+use super::{Ending, SliceRecord, TICK};
 use crate::budget::{Budget, Limit};
-use crate::engines::{Engine, Report, Setup, Stats, Verdict};
+use crate::engines::{Report, Setup, Stats};
+use crate::schedule::Grant;
 use crate::strategy::Strategy;
 use crate::syntax::Document;
 
@@ -41,17 +43,24 @@ static DYING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
 pub(super) struct Task<'a> {
     pub(super) document: &'a mut dyn Document,
     pub(super) strategy: &'a Strategy,
-    pub(super) steps: Option<u64>,
-    pub(super) seed: u64,
+    pub(super) setup: Setup,
+    pub(super) grant: Option<Grant>,
     pub(super) progress: bool,
-    pub(super) log_limit: Option<usize>,
 }
 
 /// Sent as one line of JSON.
 #[derive(Serialize, Deserialize)]
 enum Message {
     Progress(Stats),
-    Done { report: Report, has_evidence: bool },
+    /// It waits for the two limits of its next grant.
+    Paused {
+        stats: Stats,
+        spent: u64,
+    },
+    Done {
+        report: Report,
+        can_reply: bool,
+    },
 }
 
 enum State {
@@ -66,6 +75,8 @@ pub(super) struct Worker {
     /// When the current slice began; `None` between slices.
     since: Option<Instant>,
     continued: bool,
+    /// While it waits for a grant: since when, and the steps that it has spent.
+    paused: Option<(Instant, u64)>,
     stats: Option<Stats>,
     /// The start of a line that has not fully arrived.
     partial: Vec<u8>,
@@ -84,7 +95,17 @@ impl Worker {
             Err(error) => State::Ended { ending: Ending::Crashed(format!("cannot start a worker: {error}")), at: now },
         };
         let (partial, printed) = Default::default();
-        Self { runner, state, since: Some(now), continued: false, stats: None, partial, printed, channel: None }
+        Self {
+            runner,
+            state,
+            since: Some(now),
+            continued: false,
+            paused: None,
+            stats: None,
+            partial,
+            printed,
+            channel: None,
+        }
     }
 
     /// `None` once the worker has ended.
@@ -95,9 +116,10 @@ impl Worker {
         }
     }
 
+    /// That of its latest slice.
     pub(super) fn ending(&self) -> Option<&Ending> {
         match &self.state {
-            State::Alive { .. } => None,
+            State::Alive { .. } => self.paused.map(|_| &Ending::OutOfSteps),
             State::Ended { ending, .. } => Some(ending),
         }
     }
@@ -117,9 +139,23 @@ impl Worker {
         self.signal(Signal::SIGCONT);
     }
 
+    /// Whether it is paused, and would end this grant as a new worker does.
+    pub(super) fn can_take(&self, grant: Grant) -> bool {
+        self.pid().is_some() && self.paused.is_some_and(|(_, spent)| spent < grant.end)
+    }
+
+    /// Begins a new slice where it has paused.
+    pub(super) fn take(&mut self, grant: Grant) {
+        (self.since, self.continued, self.paused) = (Some(Instant::now()), true, None);
+        if let State::Alive { pipe, .. } = &mut self.state {
+            // If it has died, that shows when the pipe is next read.
+            _ = pipe.write_all(format!("[{},{}]\n", grant.pause, grant.end).as_bytes());
+        }
+    }
+
     pub(super) fn end_slice(&mut self, strategy: Strategy, ending: Ending) -> SliceRecord {
         let until = match self.state {
-            State::Alive { .. } => Instant::now(),
+            State::Alive { .. } => self.paused.map_or_else(Instant::now, |(at, _)| at),
             State::Ended { at, .. } => at,
         };
         let time = self.since.take().map_or(Duration::ZERO, |since| until - since);
@@ -164,12 +200,14 @@ impl Worker {
     fn take_line(&mut self, line: &[u8]) {
         match serde_json::from_slice(line) {
             Ok(Message::Progress(stats)) => self.stats = Some(stats),
-            Ok(Message::Done { report, has_evidence }) => {
+            Ok(Message::Paused { stats, spent }) => {
+                (self.stats, self.paused) = (Some(stats), Some((Instant::now(), spent)))
+            }
+            Ok(Message::Done { report, can_reply }) => {
                 self.stats = Some(report.stats);
-                let stays = has_evidence || report.verdict == Verdict::Sat;
                 let ended = State::Ended { ending: report.verdict.into(), at: Instant::now() };
                 match mem::replace(&mut self.state, ended) {
-                    State::Alive { pid, pipe } if stays => self.channel = Some(Channel::new(pid, pipe)),
+                    State::Alive { pid, pipe } if can_reply => self.channel = Some(Channel::new(pid, pipe)),
                     State::Alive { pid, .. } => dismiss(pid),
                     State::Ended { .. } => {}
                 }
@@ -228,6 +266,14 @@ pub(crate) fn exit(code: i32) -> ! {
     std::process::exit(code)
 }
 
+/// Waits until the killed workers are gone, so that a caller who lives on is left no zombies.
+pub(crate) fn reap_all() {
+    let dying = mem::take(&mut *dying());
+    for pid in dying {
+        while waitpid(pid, None) == Err(Errno::EINTR) {}
+    }
+}
+
 /// Kills a child that has not been reaped, without waiting for it.
 pub(super) fn dismiss(pid: Pid) {
     // Cannot fail: the child exists.
@@ -251,7 +297,8 @@ pub(super) fn fork(job: impl FnOnce(&UnixStream) -> io::Result<()>) -> io::Resul
     reap();
     let (reader, writer) = UnixStream::pair()?;
     let parent = unistd::getpid();
-    // SAFETY: no other thread lives, so the child finds no lock held and may do anything.
+    // SAFETY: the command line has no other thread, so the child finds no lock held and may do anything.
+    // A caller of the library who asks for forks is told of that condition.
     match unsafe { unistd::fork() }? {
         ForkResult::Parent { child } => {
             drop(writer);
@@ -292,14 +339,25 @@ fn settle(parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
     Ok(unistd::dup2_stderr(pipe)?)
 }
 
-fn work(task: Task<'_>, mut pipe: &UnixStream) -> io::Result<()> {
-    let mut send = |message: Message| pipe.write_all(format!("\n{}\n", serde_json::to_string(&message)?).as_bytes());
+/// Searches for as long as it is granted steps, and then replies to requests until it is killed.
+fn work(Task { document, strategy, setup, grant, progress }: Task<'_>, pipe: &UnixStream) -> io::Result<()> {
+    let send = |message: Message| {
+        let mut pipe = pipe;
+        pipe.write_all(format!("\n{}\n", serde_json::to_string(&message)?).as_bytes())
+    };
     // If progress cannot be sent, neither can the report, which is where that shows.
-    let mut progress = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
-    let mut engine = Engine::new(task.strategy, Setup { seed: task.seed, log_limit: task.log_limit });
-    let (problem, mut budget) = (task.document.problem(), Budget::new(task.steps.map_or(Limit::NONE, Limit::steps)));
-    let verdict = engine.run(problem, &mut budget, if task.progress { Some(&mut progress) } else { None });
-    let report = Report { verdict, stats: engine.stats(problem) };
-    send(Message::Done { report, has_evidence: engine.has_evidence() })?;
-    winner::serve(pipe, task.document, &mut engine)
+    let mut tell = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
+    let (mut run, mut lines) = (Run::new(strategy, setup, Budget::new(Limit::NONE)), BufReader::new(pipe).lines());
+    let mut limits = grant.map_or([Limit::NONE; 2], Grant::limits);
+    loop {
+        let report = run.advance(document.problem(), limits, if progress { Some(&mut tell) } else { None });
+        if grant.is_none() || !run.is_paused(&report.verdict) {
+            send(Message::Done { can_reply: run.can_reply(&report.verdict), report })?;
+            break;
+        }
+        send(Message::Paused { stats: report.stats, spent: run.spent() })?;
+        let Some(line) = lines.next() else { return Ok(()) };
+        limits = serde_json::from_str::<[u64; 2]>(&line?)?.map(Limit::steps);
+    }
+    lines.try_for_each(|line| channel::send(pipe, &run.reply(document, &serde_json::from_str(&line?)?)))
 }

@@ -15,7 +15,7 @@ use crate::strategy::Strategy;
 pub(crate) use features::{Class, Classified, Conditions, Feature};
 pub(crate) use recipe::{Recipe, milliseconds};
 pub(crate) use rounds::{ROUNDING, Rounds, Turn};
-pub(crate) use steps::{StepPlan, allowance};
+pub(crate) use steps::{Grant, StepPlan, allowance, room_after};
 
 /// The name and text of each file in `schedules/`.
 pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/schedules.rs"));

@@ -8,9 +8,6 @@ const LONGEST_SECONDS: f64 = 1e9;
 /// No turn is shortened below this, since most of it would go to starting and preprocessing.
 const SHORTEST_SECONDS: f64 = 0.05;
 
-/// A strategy is started afresh only for this many times as long as before.
-const RESTART_GROWTH: f64 = 1.5;
-
 /// What rounding may add to a sum of seconds.
 pub(crate) const ROUNDING: f64 = 1e-7;
 
@@ -38,21 +35,6 @@ impl Rounds {
             stage: slice.stage,
         };
         Self { round: slices.iter().map(turn).collect(), taken: 0 }
-    }
-
-    /// For runs that cannot be continued: a turn includes the earlier ones of its runner.
-    pub(crate) fn restarting<S: PartialEq>(slices: &[Slice<S>]) -> Self {
-        let (turns, mut round) = (Self::new(slices).round, Vec::new());
-        let (mut sums, mut longest) = (vec![0.0; turns.len()], vec![0.0; turns.len()]);
-        for (at, &turn) in turns.iter().enumerate() {
-            sums[turn.runner] += turn.seconds;
-            let (seconds, is_last) = (sums[turn.runner], turns[at + 1..].iter().all(|it| it.runner != turn.runner));
-            if is_last || seconds >= RESTART_GROWTH * longest[turn.runner] {
-                longest[turn.runner] = seconds;
-                round.push(Turn { seconds, ..turn });
-            }
-        }
-        Self { round, taken: 0 }
     }
 
     /// Gives this runner no more turns.
@@ -124,12 +106,6 @@ pub(super) mod tests {
         list[2..].iter_mut().for_each(|slice| slice.stage = 2);
         let mut rounds = Rounds::new(&list);
         assert_eq!([8.0, 7.0, 4.0, 3.0].map(|room| rounds.next_within(room).unwrap().seconds), [1.0, 3.0, 1.0, 3.0]);
-    }
-
-    #[test]
-    fn a_restarted_turn_includes_the_earlier_ones_or_waits_for_more() {
-        let list = slices(&[(4.0, "e"), (3.0, "u"), (1.0, "e"), (2.0, "e"), (1.0, "u")]);
-        assert_eq!(take(&mut Rounds::restarting(&list), 5), [(0, 4.0), (1, 3.0), (0, 7.0), (1, 4.0), (0, 8.0)]);
     }
 
     #[test]

@@ -1,12 +1,13 @@
 //! Shares a budget of steps among a list's slices.
 //!
-//! A run that is out of steps cannot be continued, so a strategy that comes up again starts
-//! afresh, and only if it is granted more than it had before.
+//! A strategy that comes up again goes on where it paused, so its grants count from the start of its search.
 
 use std::time::Duration;
 
 use super::{Rounds, Slice, Turn};
+use crate::budget::Limit;
 
+/// What a second of a slice is worth.
 const STEPS_PER_SECOND: f64 = 20e6;
 
 /// The seconds of all jobs together that these limits allow. Under a step limit the clock must not matter.
@@ -15,10 +16,24 @@ pub(crate) fn allowance(steps: Option<u64>, time: Option<Duration>, jobs: usize)
     steps.map_or_else(by_clock, |steps| steps as f64 / STEPS_PER_SECOND)
 }
 
+/// The steps that an engine may take after a pause at so many, to finish the work in hand. It seldom needs many.
+pub(crate) fn room_after(pause: u64) -> u64 {
+    pause / 2 + 100_000
+}
+
+/// One slice, as the two limits of its runner's budget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Grant {
     pub(crate) runner: usize,
-    pub(crate) steps: u64,
+    pub(crate) pause: u64,
+    /// It is past the pause only by steps that are not yet granted. So the last grant has no room at all.
+    pub(crate) end: u64,
+}
+
+impl Grant {
+    pub(crate) fn limits(self) -> [Limit; 2] {
+        [self.pause, self.end].map(Limit::steps)
+    }
 }
 
 /// Yields grants on the assumption that each is used up, until [`Self::retire`] says otherwise.
@@ -26,18 +41,20 @@ pub(crate) struct Grant {
 pub(crate) struct StepPlan {
     rounds: Rounds,
     left: u64,
-    /// Each runner's largest grant so far.
-    largest: Vec<u64>,
+    /// For each runner, the steps of all its slices so far, and those of the latest.
+    totals: Vec<u64>,
+    latest: Vec<u64>,
 }
 
 impl StepPlan {
     pub(crate) fn new(slices: &[Slice], budget: u64) -> Self {
-        Self { rounds: Rounds::restarting(slices), left: budget, largest: vec![0; slices.len()] }
+        let none = vec![0; slices.len()];
+        Self { rounds: Rounds::new(slices), left: budget, totals: none.clone(), latest: none }
     }
 
-    /// Takes back a runner's latest grant for the others, and gives it no more.
+    /// Takes back a runner's latest slice for the others, and gives it no more.
     pub(crate) fn retire(&mut self, runner: usize) {
-        self.left += self.largest[runner];
+        self.left += self.latest[runner];
         self.rounds.retire(runner);
     }
 
@@ -66,11 +83,13 @@ impl Iterator for StepPlan {
     fn next(&mut self) -> Option<Grant> {
         for _ in 0..self.rounds.round().len() {
             let turn = self.rounds.next()?;
-            let steps = self.share(turn);
-            if steps > self.largest[turn.runner] {
-                self.largest[turn.runner] = steps;
+            let (runner, steps) = (turn.runner, self.share(turn));
+            if steps > 0 {
                 self.left -= steps;
-                return Some(Grant { runner: turn.runner, steps });
+                self.latest[runner] = steps;
+                self.totals[runner] += steps;
+                let pause = self.totals[runner];
+                return Some(Grant { runner, pause, end: pause + room_after(pause).min(self.left) });
             }
         }
         None
@@ -83,7 +102,7 @@ mod tests {
     use super::*;
 
     fn steps(plan: StepPlan) -> Vec<u64> {
-        plan.map(|grant| grant.steps).collect()
+        plan.map(|grant| grant.pause).collect()
     }
 
     #[test]
@@ -92,17 +111,24 @@ mod tests {
     }
 
     #[test]
-    fn a_large_budget_repeats_the_list() {
+    fn a_large_budget_goes_on_with_the_list() {
         let plan = StepPlan::new(&slices(&[(1.0, "e"), (1.0, "u")]), 140_000_000);
-        assert_eq!(steps(plan), [20_000_000, 20_000_000, 50_000_000, 50_000_000]);
+        assert_eq!(steps(plan), [20_000_000, 20_000_000, 70_000_000, 70_000_000]);
     }
 
     #[test]
     fn the_steps_of_a_retired_runner_go_to_the_rest() {
         let mut plan = StepPlan::new(&slices(&[(2.0, "e"), (1.0, "u"), (1.0, "e+u")]), 1000);
-        assert_eq!(plan.next(), Some(Grant { runner: 0, steps: 500 }));
+        assert_eq!(plan.next(), Some(Grant { runner: 0, pause: 500, end: 1000 }));
         plan.retire(0);
         assert_eq!(steps(plan), [500, 500]);
+    }
+
+    #[test]
+    fn all_grants_but_the_last_leave_room_after_the_pause() {
+        let room = |list| Vec::from_iter(StepPlan::new(&slices(list), 4_000_000).map(|it| it.end - it.pause));
+        assert_eq!(room(&[(1.0, "e"), (2.0, "u"), (1.0, "e")]), [600_000, 1_000_000, 0]);
+        assert_eq!(room(&[(1.0, "e")]), [0]);
     }
 
     #[test]
@@ -113,7 +139,9 @@ mod tests {
                 .map(|_| (0.001 + 9.0 * random.f64(), random.choice(["e", "u", "e+u"]).unwrap()))
                 .collect();
             let budget = (random.u64(..) >> random.u32(0..64)).max(1);
-            let granted: u128 = steps(StepPlan::new(&slices(&list), budget)).into_iter().map(u128::from).sum();
+            let mut totals = vec![0; list.len()];
+            StepPlan::new(&slices(&list), budget).for_each(|grant| totals[grant.runner] = u128::from(grant.pause));
+            let granted: u128 = totals.into_iter().sum();
             assert!((1..=u128::from(budget)).contains(&granted), "{list:?} {budget}");
         }
     }

@@ -8,22 +8,22 @@ use std::time::{Duration, Instant};
 use crate::logic::{Problem, Role};
 
 /// The bytes that a strategy may log for this purpose alone. Beyond them the question stays open.
-pub(crate) const LOG_LIMIT: usize = 32 << 20;
+pub(super) const LOG_LIMIT: usize = 32 << 20;
 
 /// Callers wait for our exit, so reading the log may add only this, or a tenth of the search's time.
 const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Whether a formula is a conjecture or a negated one. SMT-LIB has neither.
-pub(crate) fn is_stated(problem: &Problem) -> bool {
+pub(super) fn is_stated(problem: &Problem) -> bool {
     is_among(problem, 0..problem.inputs.len())
 }
 
 /// Whether one of the inputs at these places is.
-pub(crate) fn is_among(problem: &Problem, places: impl IntoIterator<Item = usize>) -> bool {
+pub(super) fn is_among(problem: &Problem, places: impl IntoIterator<Item = usize>) -> bool {
     places.into_iter().any(|place| problem.inputs[place].role != Role::Axiom)
 }
 
 /// When to stop waiting for the log of a search that took so long.
-pub(crate) fn deadline(search: Duration) -> Instant {
+pub(super) fn deadline(search: Duration) -> Instant {
     Instant::now() + PATIENCE.max(search / 10)
 }

@@ -1,3 +1,171 @@
-//! What the command line and the library have in common.
+//! One driver under both the command line and the library: it searches, verifies, and gathers the evidence.
+//!
+//! A session outlives its checks. Each is handed the document as it then stands, which for a script is its
+//! assertion stack, and what is worth keeping from one check to the next belongs here.
 
-pub(crate) mod conjecture;
+mod certificates;
+mod conjecture;
+mod cores;
+mod outcome;
+mod preprocessed;
+mod searcher;
+mod solved;
+mod transcript;
+
+use std::time::{Duration, Instant};
+
+use crate::portfolio::{Allowance, Ending, Instalment, Instalments, Isolation, Standings};
+use crate::schedule::Slice;
+use crate::syntax::{Document, Question};
+use transcript::Certificate;
+
+pub(crate) use crate::check::Flaw;
+pub(crate) use certificates::{check_claim, check_only_claim};
+pub(crate) use cores::Names;
+pub use outcome::{Answer, Outcome, Reason};
+pub(crate) use outcome::{Evidence, Wanted};
+pub(crate) use preprocessed::preprocessed;
+use searcher::Searcher;
+pub(crate) use searcher::{LOG_LIMIT, Settings};
+use solved::Solved;
+pub(crate) use transcript::{Claim, claims};
+
+const STALE: &str = "the script has changed since the latest check";
+
+/// What holds for one check, beside the session's settings.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Check {
+    /// It holds as well as the session's deadline.
+    pub(crate) limit: Option<Duration>,
+    /// Whether a core or a proof is likely to be asked for.
+    pub(crate) logs: bool,
+}
+
+pub(crate) struct Session {
+    searcher: Searcher,
+    /// The latest answer, while it is about the problem as it stands.
+    solved: Option<Solved>,
+    /// The search that [`Self::resume`] goes on with, and its slices.
+    unfinished: Option<(Vec<Slice>, Instalments)>,
+    /// The steps of that search's instalments, where forked workers have to repeat them.
+    paid: u64,
+}
+
+impl Session {
+    /// The deadline is for all checks together.
+    pub(crate) fn new(settings: Settings, deadline: Option<Instant>) -> Self {
+        Self { searcher: Searcher::new(settings, deadline), solved: None, unfinished: None, paid: 0 }
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.searcher.settings
+    }
+
+    pub(crate) fn set_deadline(&mut self, deadline: Option<Instant>) {
+        self.searcher.deadline = deadline;
+    }
+
+    /// Solves the problem as it stands. The outcome has no evidence yet, so that its answer can be told at once.
+    pub(crate) fn check(&mut self, document: &mut dyn Document, check: Check) -> Outcome {
+        self.forget();
+        self.search(document, check, self.settings().steps)
+    }
+
+    /// Goes on with the search that the calls before left unfinished. The problem must be the same.
+    pub(crate) fn resume(&mut self, document: &mut dyn Document, logs: bool, instalment: Instalment) -> Outcome {
+        if self.settings().portfolio.forks {
+            self.paid = self.paid.saturating_add(instalment.steps.unwrap_or(0));
+            return self.search(document, Check { limit: instalment.time, logs }, instalment.steps.map(|_| self.paid));
+        }
+        // Whatever follows the search is counted in steps too, so that it does not depend on the instalments.
+        let (check, steps) = (Check { limit: None, logs }, Some(u64::MAX));
+        let allowance = self.searcher.allowance(document.problem(), check, steps);
+        let (slices, mut instalments) = self.unfinished.take().unwrap_or_else(|| {
+            let slices = self.searcher.slices_for(document.problem(), self.settings().steps, None);
+            let instalments = Instalments::new(&slices);
+            (slices, instalments)
+        });
+        let standings = self.searcher.portfolio.resume(document, &slices, allowance, &mut instalments, instalment);
+        self.unfinished = (!standings.ending.is_answer()).then_some((slices, instalments));
+        self.conclude(document, standings, check, allowance)
+    }
+
+    fn search(&mut self, document: &mut dyn Document, check: Check, steps: Option<u64>) -> Outcome {
+        let allowance = self.searcher.allowance(document.problem(), check, steps);
+        let slices = self.searcher.slices_for(document.problem(), steps, check.limit);
+        let standings = self.searcher.portfolio.solve(document, &slices, allowance);
+        self.conclude(document, standings, check, allowance)
+    }
+
+    /// Keeps the winner, and withholds an answer that was to be verified and could not be.
+    fn conclude(
+        &mut self,
+        document: &mut dyn Document,
+        mut standings: Standings,
+        check: Check,
+        allowance: Allowance,
+    ) -> Outcome {
+        self.solved = Solved::new(&mut standings, check, allowance.steps);
+        let Standings { ending, slices, .. } = standings;
+        let is_due = self.settings().verifies && ending.is_answer();
+        let flaw = is_due.then(|| self.verify(document, ending == Ending::Sat, allowance.deadline).err()).flatten();
+        if flaw.is_some() {
+            self.forget();
+        }
+        let answer = match flaw {
+            None => ending.into(),
+            Some(Flaw::Wrong(cause)) => {
+                Answer::Unknown(Reason::Error(format!("the certificate of {ending} was rejected: {cause}")))
+            }
+            Some(Flaw::Unchecked(cause)) => {
+                let interruption = self.searcher.portfolio.settings.interruption(allowance.deadline);
+                interruption.unwrap_or(Ending::GaveUp(format!("{ending} has no certificate: {cause}"))).into()
+            }
+        };
+        Outcome::new(answer, document.problem(), slices)
+    }
+
+    /// Checks the certificate of the latest answer, as it would be printed.
+    fn verify(&mut self, document: &mut dyn Document, is_sat: bool, deadline: Option<Instant>) -> Result<(), Flaw> {
+        let solved = self.solved.as_mut().expect("there is an answer");
+        let certificate = if is_sat {
+            solved.model(deadline)
+        } else {
+            solved.proof(&mut self.searcher, document, deadline).map(|proof| Certificate::Proof(proof.into()))
+        };
+        let isolation = Isolation::of(&self.searcher.settings.portfolio, deadline);
+        certificates::verify(document, &certificate.map_err(Flaw::Unchecked)?, ("certificate", 0), isolation)
+    }
+
+    /// Adds one part to the outcome of the latest check.
+    pub(crate) fn attach(&mut self, document: &mut dyn Document, outcome: &mut Outcome, evidence: Evidence) {
+        match evidence {
+            Evidence::Model => outcome.model = Some(self.describe(Question::Model)),
+            Evidence::ConjectureUse => {
+                let solved = self.solved.as_mut();
+                outcome.uses_conjecture = solved.and_then(|it| it.uses_conjecture(&mut self.searcher, document));
+            }
+            Evidence::Proof => outcome.proof = Some(self.proof(document)),
+            Evidence::Core => outcome.core = Some(self.core(document)),
+        }
+    }
+
+    /// Replies to a question about the model of the latest answer, or says why it cannot.
+    pub(crate) fn describe(&mut self, question: Question) -> Result<String, String> {
+        self.solved.as_mut().ok_or(STALE)?.describe(question, self.searcher.deadline)
+    }
+
+    pub(crate) fn proof(&mut self, document: &mut dyn Document) -> Result<String, String> {
+        let deadline = self.searcher.deadline;
+        self.solved.as_mut().ok_or(STALE)?.proof(&mut self.searcher, document, deadline).map(String::from)
+    }
+
+    pub(crate) fn core(&mut self, document: &mut dyn Document) -> Result<Names, String> {
+        self.solved.as_mut().ok_or(STALE)?.core(&mut self.searcher, document)
+    }
+
+    /// Lets go of the latest check, since the problem has changed.
+    pub(crate) fn forget(&mut self) {
+        (self.solved, self.unfinished, self.paid) = (None, None, 0);
+    }
+}

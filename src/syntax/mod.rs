@@ -27,6 +27,10 @@ pub(crate) enum Question {
     Model,
     /// The values of the terms in this list, as it was written.
     Values(String),
+    /// The value alone, of a term that nobody has read yet.
+    Value(String),
+    /// The same for the closed term at this place in the problem's store.
+    ValueAt(usize),
     /// The truth values of the named formulas.
     Assignment,
 }
@@ -34,6 +38,15 @@ pub(crate) enum Question {
 /// A problem, together with what it takes to speak of its models and proofs in the input's own words.
 pub(crate) trait Document {
     fn problem(&mut self) -> &mut Problem;
+    fn language(&self) -> language::Language;
+    /// A copy that shares nothing with this one. It reads no further.
+    fn duplicate(&self) -> Box<dyn Document + Send>;
+    /// Those of a script's latest check, as they were written. They are the last inputs of the problem.
+    fn assumptions(&self) -> &[String] {
+        &[]
+    }
+    /// Has the disjunction of the conjectures be proved, in a language that has conjectures.
+    fn prove_any_conjecture(&mut self) {}
     /// Reads a model as [`Self::describe`] prints it, which errors call `file`. Its elements stay declared.
     fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError>;
     /// The reply without a last line break, or why there is none.
@@ -56,6 +69,17 @@ pub(crate) enum ErrorKind {
     Input,
     /// Well formed, but in a logic that we do not handle.
     Inappropriate,
+}
+
+impl ErrorKind {
+    pub(crate) fn szs_status(self) -> &'static str {
+        match self {
+            Self::Syntax => "SyntaxError",
+            Self::Type => "TypeError",
+            Self::Input => "InputError",
+            Self::Inappropriate => "Inappropriate",
+        }
+    }
 }
 
 /// Bad input. Lines and columns count from 1.

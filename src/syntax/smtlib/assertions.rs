@@ -3,7 +3,7 @@
 use super::scope::Level;
 use crate::logic::Input;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Assertions {
     depth: u64,
     /// By rising level.

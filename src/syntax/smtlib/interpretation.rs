@@ -41,7 +41,7 @@ impl<R> Reader<R> {
     }
 
     /// Hands over the one expression that `text` must be.
-    fn read_list(
+    pub(super) fn read_list(
         &mut self,
         text: &str,
         file: &str,
@@ -54,8 +54,8 @@ impl<R> Reader<R> {
             } else {
                 let Some(list) = tree.parse(&mut self.names) else { continue };
                 match ending {
-                    Ending::CutOff(what) => Err(list.syntax_error(format!("the model ends before {what}"))),
-                    _ if !std::mem::take(&mut is_first) => Err(list.expected("the end of the model")),
+                    Ending::CutOff(what) => Err(list.syntax_error(format!("the text ends before {what}"))),
+                    _ if !std::mem::take(&mut is_first) => Err(list.expected("the end of the text")),
                     _ => consume(&mut self.script, list, &self.names),
                 }
             };

@@ -7,6 +7,7 @@
 mod abstracted;
 mod apply;
 mod assertions;
+mod builder;
 mod command;
 mod datatype;
 mod declare;
@@ -28,18 +29,20 @@ use std::io::{self, BufRead};
 
 use self::abstracted::Abstractions;
 use self::assertions::Assertions;
+pub(crate) use self::builder::Builder;
 pub(crate) use self::command::is_switch;
 pub(crate) use self::export::export;
 pub(crate) use self::model::quoted;
 use self::order::Order;
 use self::scope::{Functions, Level, Locals, Scope};
-use self::sexp::{Fault, Names, Tree};
+use self::sexp::{Fault, Names, Sexp, Tree};
 use self::sort::SortMeaning;
 use self::source::{Ending, Source};
 use self::types::Types;
+use super::language::Language;
 use super::tptp::proof::{self, Origin};
 use super::{Document, ErrorKind, Question, ReadError};
-use crate::logic::{Input, Problem, TermId, Terms};
+use crate::logic::{Id, Input, Problem, TermId, Terms};
 use crate::model::{Interpretation, Model};
 use crate::proof::Proof;
 
@@ -72,7 +75,7 @@ pub(crate) enum Command {
 }
 
 /// All that the commands so far have built.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Script {
     problem: Problem,
     assertions: Assertions,
@@ -160,11 +163,6 @@ impl<R: BufRead> Reader<R> {
         self.script.checked
     }
 
-    /// Those of the latest check, as they were written. They are the last inputs of the problem.
-    pub(crate) fn assumptions(&self) -> &[String] {
-        &self.script.written_assumptions
-    }
-
     /// How many levels are pushed.
     pub(crate) fn depth(&self) -> u64 {
         self.script.assertions.level().depth()
@@ -177,6 +175,19 @@ impl<R> Document for Reader<R> {
         &mut self.script.problem
     }
 
+    fn language(&self) -> Language {
+        Language::Smtlib
+    }
+
+    fn duplicate(&self) -> Box<dyn Document + Send> {
+        let (names, script) = (self.names.clone(), self.script.clone());
+        Box::new(Reader { names, script, ..Reader::new(io::empty(), &self.file) })
+    }
+
+    fn assumptions(&self) -> &[String] {
+        &self.script.written_assumptions
+    }
+
     fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError> {
         self.interpretation(text, file)
     }
@@ -185,6 +196,14 @@ impl<R> Document for Reader<R> {
         match question {
             Question::Model => self.script.print_model(model, &self.names),
             Question::Assignment => self.script.print_assignment(model, &self.names),
+            Question::Value(text) => {
+                let mut term = None;
+                let mut read =
+                    |script: &mut Script, sexp: Sexp, names: &Names| script.term(sexp, names).map(|it| term = Some(it));
+                self.read_list(text, "term", &mut read).map_err(|error| error.to_string())?;
+                self.script.print_value(term.ok_or("the text has no term")?, model, &self.names)
+            }
+            &Question::ValueAt(place) => self.script.print_value(TermId::new(place), model, &self.names),
             Question::Values(list) => {
                 self.tree.text.clone_from(list);
                 let list = self.tree.parse(&mut self.names).expect("the list was read before");

@@ -70,6 +70,13 @@ impl Script {
         self.print_pairs(terms, model, names)
     }
 
+    pub(super) fn print_value(&mut self, term: TermId, model: &mut Model, names: &Names) -> Result<String, String> {
+        let value = model.value_of(self.terms(), term)?;
+        let mut printer = Printer::new(self, model, names);
+        printer.term(value);
+        Ok(printer.text)
+    }
+
     pub(super) fn print_assignment(&mut self, model: &mut Model, names: &Names) -> Result<String, String> {
         let formulas = self.labels.all().filter(|&(_, &term)| self.sort_of(term) == SortId::BOOL);
         let formulas = formulas.map(|(name, &term)| (quoted(names.spelling(name)), term)).collect();

@@ -4,6 +4,7 @@ use super::Script;
 use crate::logic::{Input, Op, Role, SymbolId, TermId, Terms};
 
 /// A relation that the script has named.
+#[derive(Clone)]
 pub(super) struct Order {
     symbol: SymbolId,
     axioms: [TermId; 3],

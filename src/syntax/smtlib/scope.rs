@@ -37,6 +37,7 @@ pub(super) type Functions = Scope<Function>;
 type Entry<T> = (Level, Option<T>);
 
 /// The declarations of one name space.
+#[derive(Clone)]
 pub(super) struct Scope<T> {
     entries: IdVec<Name, SmallVec<[Entry<T>; 1]>>,
     /// The entries that can be popped, by rising level.
@@ -98,7 +99,7 @@ impl<T> Scope<T> {
 }
 
 /// The names bound by the binders around the term being read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Locals {
     /// The place in `bindings` of each name's innermost one.
     innermost: IdVec<Name, Option<u32>>,

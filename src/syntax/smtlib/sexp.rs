@@ -18,7 +18,7 @@ define_id!(
     Name
 );
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Names {
     text: String,
     spans: IdVec<Name, Range<usize>>,
@@ -39,7 +39,7 @@ impl Names {
         self.table.find(hash, same).map(|&(name, _)| name)
     }
 
-    fn intern(&mut self, spelling: &str) -> Name {
+    pub(super) fn intern(&mut self, spelling: &str) -> Name {
         let hash = FxBuildHasher.hash_one(spelling);
         self.find_hashed(spelling, hash).unwrap_or_else(|| {
             let name = self.spans.push(self.text.len()..self.text.len() + spelling.len());

@@ -48,6 +48,7 @@ pub(super) struct Template {
     pub(super) codata: bool,
 }
 
+#[derive(Clone)]
 enum Definition {
     Theory(Theory),
     /// A declared sort, or a parameter.
@@ -55,7 +56,7 @@ enum Definition {
     Datatype(Template),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Types {
     families: IdVec<Family, (Box<str>, Definition)>,
     theories: FxHashMap<Theory, Family>,

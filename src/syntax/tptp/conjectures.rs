@@ -21,7 +21,7 @@ pub(crate) enum Conjectures {
 }
 
 /// The conjectures that were replaced by their negations, each with its place among the inputs, in order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Negated(Vec<(usize, Input)>);
 
 impl Negated {

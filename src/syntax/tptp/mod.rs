@@ -36,12 +36,14 @@ use self::conjectures::Negated;
 pub(crate) use self::export::export;
 pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
+use super::language::Language;
 use super::{Document, Question, ReadError};
 use crate::logic::{Input, Problem};
 use crate::model::{Interpretation, Model};
 use crate::proof::Proof;
 
 /// A problem with its includes.
+#[derive(Clone)]
 pub(crate) struct File {
     pub(crate) problem: Problem,
     vocabulary: model::Vocabulary,
@@ -55,7 +57,7 @@ impl File {
     /// Gives a problem that has just been read this reading of its conjectures.
     pub(crate) fn proving(mut self, conjectures: Conjectures) -> Self {
         if let Conjectures::Any = conjectures {
-            self.negated = Negated::all_but_last(&mut self.problem);
+            self.prove_any_conjecture();
         }
         self
     }
@@ -66,13 +68,30 @@ impl Document for File {
         &mut self.problem
     }
 
+    fn language(&self) -> Language {
+        Language::Tptp
+    }
+
+    fn duplicate(&self) -> Box<dyn Document + Send> {
+        Box::new(self.clone())
+    }
+
+    fn prove_any_conjecture(&mut self) {
+        if self.negated.is_empty() {
+            self.negated = Negated::all_but_last(&mut self.problem);
+        }
+    }
+
     fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError> {
         self.interpretation(text, file)
     }
 
     /// TPTP can ask only for the whole model.
-    fn describe(&mut self, model: &mut Model, _: &Question) -> Result<String, String> {
-        model::print(&mut self.problem, &self.vocabulary, model)
+    fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String> {
+        match question {
+            Question::Model => model::print(&mut self.problem, &self.vocabulary, model),
+            _ => Err("the model of a TPTP problem can only be had whole".into()),
+        }
     }
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {

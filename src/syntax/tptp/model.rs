@@ -13,6 +13,7 @@ use crate::model::{Definition, Meaning, Meanings, Model, Row, uninterpreted_sort
 const MOST_ROWS: u64 = 1 << 18;
 
 /// What a problem has named, whether its formulas use it or not.
+#[derive(Clone)]
 pub(super) struct Vocabulary {
     /// Whether some statement is in `tff` or `tcf`.
     pub(super) typed: bool,

@@ -15,7 +15,7 @@ pub(super) struct Descent {
     pub(super) skolemized: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::syntax) struct Sources {
     pub(super) file: String,
     /// Whether some statement was in `tff` or `tcf`.

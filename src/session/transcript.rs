@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::Deserialize;
 
-use super::input::Language;
+use crate::syntax::language::Language;
 
 #[derive(Debug)]
 pub(super) enum Certificate<'a> {
@@ -14,13 +14,20 @@ pub(super) enum Certificate<'a> {
 
 /// What the output says about one problem or `check-sat`.
 #[derive(Default)]
-pub(super) struct Claim<'a> {
+pub(crate) struct Claim<'a> {
     /// SZS values and replies to `check-sat`. A bare certificate has none.
     pub(super) statuses: Vec<String>,
     /// Each with the number of lines before it.
     pub(super) certificates: Vec<(Certificate<'a>, usize)>,
     /// Why the prover printed no certificate.
     pub(super) excuse: Option<String>,
+}
+
+impl Claim<'_> {
+    /// Whether it is the reply `unknown`, which claims nothing.
+    pub(crate) fn is_unknown(&self) -> bool {
+        self.certificates.is_empty() && self.statuses.last().is_some_and(|status| status == "unknown")
+    }
 }
 
 /// The fields of `--json` that matter here.
@@ -35,7 +42,7 @@ struct Json {
 }
 
 /// In their order. An error starts with its line.
-pub(super) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, String> {
+pub(crate) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, String> {
     let mut claims: Vec<Claim> = Vec::new();
     // Each line with its number and its place in the text.
     let mut lines = (1..).zip(text.split_inclusive('\n')).scan(0, |end, (number, line)| {

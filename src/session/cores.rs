@@ -1,14 +1,14 @@
 //! Unsatisfiable cores in the input's own names, and their minimisation by proving again.
 
 use std::collections::BTreeSet;
-use std::mem;
 use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::solved::{LOG_LIMIT, Searcher, Win};
+use super::searcher::Searcher;
+use super::solved::Win;
 use crate::logic::{Problem, Role};
-use crate::portfolio::{Budget, Ending, interrupt};
+use crate::portfolio::{Allowance, Ending};
 use crate::schedule::Slice;
 use crate::strategy::Strategy;
 use crate::syntax::Document;
@@ -20,6 +20,15 @@ const LEAST_TIME: Duration = Duration::from_millis(250);
 const LEAST_STEPS: u64 = 5_000_000;
 /// How many of the schedule's strategies, those with most time, share half of an attempt. The winner has the other.
 const OTHERS: usize = 4;
+
+/// A core in the words of the input, and in its order.
+#[derive(Clone, Debug)]
+pub(crate) struct Names {
+    /// Each once, without quotes.
+    pub(crate) inputs: Vec<String>,
+    /// Those of a script's check, as they were written.
+    pub(crate) assumptions: Vec<String>,
+}
 
 /// For each input, the first of those that enter and leave a core together with it. An input without
 /// a name has none: it is always there.
@@ -61,14 +70,16 @@ impl Core {
         Self { members: groups.holding(used.iter().copied()), groups, untried: 0 }
     }
 
-    /// The names, each once, and the assumptions, both in the input's order.
-    pub(super) fn words(&self, problem: &Problem, assumptions: &[String]) -> (Vec<String>, Vec<String>) {
+    pub(super) fn names(&self, document: &mut dyn Document) -> Names {
+        let assumptions = document.assumptions().to_vec();
+        let problem = document.problem();
         let places = self.places_without(None);
         let mut seen = FxHashSet::default();
         let names = places.iter().filter_map(|&place| problem.inputs[place].name.as_deref());
         let first = problem.inputs.len() - assumptions.len();
         let assumed = places.iter().filter_map(|place| assumptions.get(place.checked_sub(first)?));
-        (names.filter(|&name| seen.insert(name)).map(String::from).collect(), assumed.cloned().collect())
+        let inputs = names.filter(|&name| seen.insert(name)).map(String::from).collect();
+        Names { inputs, assumptions: assumed.cloned().collect() }
     }
 
     fn places_without(&self, left_out: Option<usize>) -> Vec<usize> {
@@ -84,44 +95,44 @@ impl Core {
         win: &Win,
         deadline: Option<Instant>,
     ) {
-        let inputs = mem::take(&mut document.problem().inputs);
+        let mut document = document.duplicate();
+        let inputs = std::mem::take(&mut document.problem().inputs);
         while let Some(&member) = self.members.range(self.untried..).next()
-            && interrupt::pending_or_past(deadline).is_none()
+            && searcher.portfolio.settings.interruption(deadline).is_none()
         {
             self.untried = member + 1;
             let places = self.places_without(Some(member));
             document.problem().inputs = places.iter().map(|&place| inputs[place].clone()).collect();
-            let budget = budget(searcher, win, deadline, self.members.range(member..).count());
-            let slices = slices(&searcher.slices_for(document.problem(), None), win, budget);
-            let outcome = searcher.portfolio.solve(document, &slices, budget);
-            if outcome.ending == Ending::Unsat {
-                self.members = match outcome.winner.and_then(|mut winner| winner.core(deadline).ok()) {
+            let allowance = allowance(searcher, win, deadline, self.members.range(member..).count());
+            let slices = slices(&searcher.slices_for(document.problem(), win.step_limit, None), win, allowance);
+            let standings = searcher.portfolio.solve(&mut *document, &slices, allowance);
+            if standings.ending == Ending::Unsat {
+                self.members = match standings.winner.and_then(|mut winner| winner.core(deadline).ok()) {
                     Some(used) => self.groups.holding(used.into_iter().map(|place| places[place])),
                     None => self.groups.holding(places),
                 };
             }
         }
-        document.problem().inputs = inputs;
     }
 }
 
 /// That of the first of so many attempts.
-fn budget(searcher: &Searcher, win: &Win, deadline: Option<Instant>, attempts: usize) -> Budget {
-    let log = Some(LOG_LIMIT);
-    if let Some(limit) = searcher.steps {
-        return Budget { deadline, steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))), log };
+fn allowance(searcher: &Searcher, win: &Win, deadline: Option<Instant>, attempts: usize) -> Allowance {
+    let log = Some(searcher.settings.log_limit);
+    if let Some(limit) = win.step_limit {
+        return Allowance { deadline, steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))), log };
     }
     let (now, mut time) = (Instant::now(), LEAST_TIME.max(win.time * EFFORT));
     if let Some(left) = deadline.map(|deadline| deadline.saturating_duration_since(now)) {
         // A share too short for the first refutation would be wasted.
         time = time.min(left.div_f64(attempts as f64).max(win.time * 2)).min(left);
     }
-    Budget { deadline: Some(now + time), steps: None, log }
+    Allowance { deadline: Some(now + time), steps: None, log }
 }
 
-fn slices(scheduled: &[Slice], win: &Win, budget: Budget) -> Vec<Slice> {
+fn slices(scheduled: &[Slice], win: &Win, allowance: Allowance) -> Vec<Slice> {
     // Under a step limit only the proportions count, and a long round is scaled down to fit.
-    let whole = match (budget.steps, budget.deadline) {
+    let whole = match (allowance.steps, allowance.deadline) {
         (None, Some(deadline)) => deadline.saturating_duration_since(Instant::now()).as_secs_f64().max(0.01),
         _ => 1e6,
     };

@@ -53,8 +53,9 @@ impl fmt::Display for Ending {
     }
 }
 
-#[derive(Debug)]
-pub(crate) struct SliceRecord {
+/// What a strategy did in one slice, which is one turn that the schedule gave it.
+#[derive(Clone, Debug)]
+pub struct SliceRecord {
     pub(crate) strategy: Strategy,
     /// Whether the worker went on from an earlier slice, whose work its statistics include.
     pub(crate) continued: bool,
@@ -64,18 +65,43 @@ pub(crate) struct SliceRecord {
     pub(crate) stats: Option<Stats>,
 }
 
-#[derive(Debug)]
-pub(crate) struct Outcome {
+impl SliceRecord {
+    /// The strategy, as a SPEC.
+    pub fn strategy(&self) -> String {
+        self.strategy.to_string()
+    }
+
+    /// Whether it went on from an earlier slice, and did not start afresh.
+    pub fn is_continued(&self) -> bool {
+        self.continued
+    }
+
+    /// The wall-clock time of this slice.
+    pub fn time(&self) -> Duration {
+        self.time
+    }
+
+    /// The steps since the strategy started. Of a forked worker that was cut off, they may not be known, and are 0.
+    pub fn steps(&self) -> u64 {
+        self.stats.as_ref().map_or(0, |stats| stats.steps)
+    }
+}
+
+/// The lines that `--stats` prints for it, without the last line break. They are for people, and may change.
+impl fmt::Display for SliceRecord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.strategy, if self.continued { " (continued)" } else { "" })?;
+        write!(f, "\n  time: {:.3} s", self.time.as_secs_f64())?;
+        write!(f, "\n  outcome: {}", self.ending.to_string().replace(char::is_control, " "))?;
+        let stats = self.stats.as_ref().map(Stats::to_string).unwrap_or_default();
+        stats.lines().try_for_each(|line| write!(f, "\n  {line}"))
+    }
+}
+
+pub(crate) struct Standings {
     pub(crate) ending: Ending,
     /// In the order in which they ended.
     pub(crate) slices: Vec<SliceRecord>,
     /// The worker that answered `sat`, or `unsat` with a log.
     pub(crate) winner: Option<Winner>,
-}
-
-/// An outcome reached before any slice ran.
-impl From<Ending> for Outcome {
-    fn from(ending: Ending) -> Self {
-        Self { ending, slices: Vec::new(), winner: None }
-    }
 }

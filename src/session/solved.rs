@@ -2,53 +2,25 @@
 
 use std::time::{Duration, Instant};
 
-use super::answer::Check;
-use super::cores::{Core, Groups};
+use super::cores::{Core, Groups, Names};
+use super::searcher::Searcher;
 use super::transcript::Certificate;
-use crate::logic::Problem;
-use crate::portfolio::{Budget, Ending, Outcome, Portfolio, Winner};
-use crate::schedule::{Schedule, Slice, allowance};
-use crate::session::conjecture;
+use super::{Check, conjecture};
+use crate::portfolio::{Allowance, Ending, Standings, Winner};
+use crate::schedule::Slice;
 use crate::strategy::Strategy;
 use crate::syntax::{Document, Question};
 
-/// The bytes that a worker may log on the chance that it wins.
-pub(super) const LOG_LIMIT: usize = 256 << 20;
-
 /// The time that minimisation leaves for printing.
 const RESERVE: Duration = Duration::from_millis(100);
-
-/// The means to search, and the program's limits.
-pub(super) struct Searcher {
-    pub(super) schedule: Schedule,
-    pub(super) portfolio: Portfolio,
-    pub(super) time_limit: Option<Duration>,
-    /// For each check of a script that sets none itself.
-    pub(super) check_limit: Option<Duration>,
-    pub(super) deadline: Option<Instant>,
-    pub(super) steps: Option<u64>,
-    pub(super) minimizes: bool,
-}
-
-impl Searcher {
-    /// The schedule's list for this problem, and for the work that these limits allow.
-    pub(super) fn slices_for(&self, problem: &Problem, limit: Option<Duration>) -> Vec<Slice> {
-        let limit = limit.into_iter().chain(self.time_limit).min();
-        let seconds = allowance(self.steps, limit, self.portfolio.settings.jobs);
-        self.schedule.slices_for(problem, seconds)
-    }
-
-    /// The end of `limit`, counted from now, or of the program's time if that is sooner.
-    pub(super) fn deadline_within(&self, limit: Option<Duration>) -> Option<Instant> {
-        limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min()
-    }
-}
 
 /// The strategy that answered, and what that took.
 pub(super) struct Win {
     pub(super) strategy: Strategy,
     pub(super) time: Duration,
     pub(super) steps: u64,
+    /// That of its race. With one, nothing that follows may depend on the clock.
+    pub(super) step_limit: Option<u64>,
 }
 
 pub(super) struct Solved {
@@ -64,15 +36,16 @@ pub(super) struct Solved {
 
 impl Solved {
     /// `None` if there is no answer.
-    pub(super) fn new(outcome: &mut Outcome, check: Check) -> Option<Self> {
-        let last = outcome.slices.iter().find(|slice| slice.ending.is_answer())?;
-        let turns = outcome.slices.iter().filter(|slice| slice.strategy == last.strategy);
+    pub(super) fn new(standings: &mut Standings, check: Check, step_limit: Option<u64>) -> Option<Self> {
+        let last = standings.slices.iter().find(|slice| slice.ending.is_answer())?;
+        let turns = standings.slices.iter().filter(|slice| slice.strategy == last.strategy);
         let win = Win {
             strategy: last.strategy.clone(),
             time: turns.map(|slice| slice.time).sum(),
-            steps: last.stats.as_ref().map_or(0, |stats| stats.steps),
+            steps: last.steps(),
+            step_limit,
         };
-        Some(Self { check, win, winner: outcome.winner.take(), core: None, uses_conjecture: None, certificate: None })
+        Some(Self { check, win, winner: standings.winner.take(), core: None, uses_conjecture: None, certificate: None })
     }
 
     pub(super) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Result<String, String> {
@@ -104,34 +77,24 @@ impl Solved {
         Ok(self.certificate.insert(proof))
     }
 
-    /// The names of the inputs used, and the assumptions used.
-    pub(super) fn core(
-        &mut self,
-        searcher: &mut Searcher,
-        document: &mut dyn Document,
-    ) -> Result<(Vec<String>, Vec<String>), String> {
+    pub(super) fn core(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Result<Names, String> {
         let mut core = self.first_core(searcher, document, searcher.deadline)?;
-        if searcher.minimizes {
+        if searcher.settings.minimizes {
             // A long proof may be waiting to be printed too.
             let reserve = RESERVE + Duration::from_nanos(10 * self.certificate.as_ref().map_or(0, String::len) as u64);
             let deadline =
                 searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(reserve).unwrap_or(end));
             core.minimize(searcher, document, &self.win, deadline);
         }
-        Ok(self.core.insert(core).words(document.problem(), &self.check.assumptions))
+        Ok(self.core.insert(core).names(document))
     }
 
-    /// `None` if the log does not tell in good time, unless the core `is_needed` anyway.
-    pub(super) fn uses_conjecture(
-        &mut self,
-        searcher: &mut Searcher,
-        document: &mut dyn Document,
-        is_needed: bool,
-    ) -> Option<bool> {
-        if is_needed || self.core.is_some() {
+    /// `None` if the log does not tell in good time, unless the core is needed anyway.
+    pub(super) fn uses_conjecture(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Option<bool> {
+        if searcher.needs_log(self.check) {
             return self.first_core(searcher, document, searcher.deadline).ok().and(self.uses_conjecture);
         }
-        let patience = searcher.steps.is_none().then(|| conjecture::deadline(self.win.time));
+        let patience = self.win.step_limit.is_none().then(|| conjecture::deadline(self.win.time));
         let used = self.winner.as_mut()?.prompt_core(patience.into_iter().chain(searcher.deadline).min())?;
         Some(conjecture::is_among(document.problem(), used))
     }
@@ -146,7 +109,8 @@ impl Solved {
         if let Some(core) = &self.core {
             return Ok(core.clone());
         }
-        let groups = Groups::of(document.problem(), self.check.assumptions.len());
+        let assumptions = document.assumptions().len();
+        let groups = Groups::of(document.problem(), assumptions);
         let used =
             if groups.is_empty() { Vec::new() } else { self.refuter(searcher, document, deadline)?.core(deadline)? };
         self.uses_conjecture = Some(conjecture::is_among(document.problem(), used.iter().copied()));
@@ -162,10 +126,10 @@ impl Solved {
     ) -> Result<&mut Winner, String> {
         if self.winner.is_none() {
             let slice = Slice::new(1.0, self.win.strategy.clone());
-            let budget = Budget { deadline, steps: searcher.steps, log: Some(usize::MAX) };
-            let outcome = searcher.portfolio.solve(document, &[slice], budget);
-            match outcome.ending {
-                Ending::Unsat => self.winner = outcome.winner,
+            let allowance = Allowance { deadline, steps: self.win.step_limit, log: Some(usize::MAX) };
+            let standings = searcher.portfolio.solve(document, &[slice], allowance);
+            match standings.ending {
+                Ending::Unsat => self.winner = standings.winner,
                 Ending::Interrupted(_) => return Err("no time was left to repeat the search with a log".into()),
                 ending => return Err(format!("the search was repeated with a log, and ended otherwise: {ending}")),
             }

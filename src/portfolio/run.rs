@@ -1,0 +1,72 @@
+//! One strategy's engine with its budget, and what can be asked of it once it has answered.
+//!
+//! This is all that a worker does, whether it is a process of its own or takes turns on the caller's thread.
+
+use serde::{Deserialize, Serialize};
+
+use super::channel::Reply;
+use crate::budget::{Budget, Limit};
+use crate::certify::Refutation;
+use crate::engines::{Engine, Progress, Report, Setup, Verdict};
+use crate::logic::Problem;
+use crate::strategy::Strategy;
+use crate::syntax::{Document, Question};
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Request {
+    Model(Question),
+    Core,
+    Proof,
+}
+
+pub(super) struct Run {
+    engine: Engine,
+    budget: Budget,
+    /// Read out of the engine's log when first asked for.
+    refutation: Option<Refutation>,
+}
+
+impl Run {
+    pub(super) fn new(strategy: &Strategy, setup: Setup, budget: Budget) -> Self {
+        Self { engine: Engine::new(strategy, setup), budget, refutation: None }
+    }
+
+    /// Searches on, from the start or from the latest pause.
+    pub(super) fn advance(&mut self, problem: &mut Problem, [pause, end]: [Limit; 2], progress: Progress) -> Report {
+        self.budget.renew(pause, end);
+        let verdict = self.engine.run(problem, &mut self.budget, progress);
+        Report { verdict, stats: self.engine.stats(problem) }
+    }
+
+    pub(super) fn spent(&self) -> u64 {
+        self.budget.spent()
+    }
+
+    /// Whether it can advance again after this verdict.
+    pub(super) fn is_paused(&self, verdict: &Verdict) -> bool {
+        *verdict == Verdict::OutOfSteps && self.engine.can_resume()
+    }
+
+    /// Whether a request is to be expected after this verdict.
+    pub(super) fn can_reply(&self, verdict: &Verdict) -> bool {
+        *verdict == Verdict::Sat || self.engine.has_evidence()
+    }
+
+    /// The document is the one whose problem it has searched.
+    pub(super) fn reply(&mut self, document: &mut dyn Document, request: &Request) -> Reply {
+        if self.refutation.is_none() {
+            self.refutation = self.engine.trace(document.problem()).map(Refutation::new);
+        }
+        match (request, self.engine.model(), &mut self.refutation) {
+            (Request::Model(question), Some(model), _) => document.describe(model, question),
+            (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
+            (Request::Core, _, Some(refutation)) => {
+                serde_json::to_string(&refutation.core(document.problem())).map_err(|error| error.to_string())
+            }
+            (Request::Proof, _, Some(refutation)) => {
+                refutation.proof(document.problem()).and_then(|proof| document.print_proof(&proof))
+            }
+            (Request::Core | Request::Proof, ..) => Err("no refutation was logged".into()),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The result of a check. The library hands it out, and the command line prints it.
+
+use super::{Names, conjecture};
+use crate::logic::Problem;
+use crate::portfolio::interrupt::Interrupt;
+use crate::portfolio::{Ending, SliceRecord};
+
+/// What became of the axioms together with the negated conjectures.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// They are contradictory. So the conjectures, if there are any, are theorems.
+    Unsat,
+    /// They have a model. So the conjectures, if there are any, do not follow.
+    Sat,
+    /// Neither was shown.
+    Unknown(Reason),
+}
+
+/// Why a search ended without an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The time limit was reached.
+    Timeout,
+    /// The step limit was reached.
+    OutOfSteps,
+    /// [`Cancel::cancel`](crate::Cancel::cancel) was called, or the command line got `SIGINT`.
+    Cancelled,
+    /// No strategy has more to try. The text is for people, and may change.
+    GaveUp(String),
+    /// Forked workers reached the memory limit.
+    MemoryOut,
+    /// The command line got `SIGTERM`.
+    Terminated,
+    /// Every forked worker crashed, or verification rejected a certificate. The text is for people, and may change.
+    Error(String),
+}
+
+impl From<Ending> for Answer {
+    fn from(ending: Ending) -> Self {
+        Self::Unknown(match ending {
+            Ending::Unsat => return Self::Unsat,
+            Ending::Sat => return Self::Sat,
+            Ending::GaveUp(cause) => Reason::GaveUp(cause),
+            Ending::OutOfSteps => Reason::OutOfSteps,
+            Ending::MemoryOut | Ending::Interrupted(Interrupt::MemoryOut) => Reason::MemoryOut,
+            Ending::CutOff | Ending::Interrupted(Interrupt::Timeout) => Reason::Timeout,
+            Ending::Interrupted(Interrupt::User) => Reason::Cancelled,
+            Ending::Interrupted(Interrupt::Forced) => Reason::Terminated,
+            Ending::Crashed(cause) => Reason::Error(format!("every worker crashed: {cause}")),
+        })
+    }
+}
+
+impl Answer {
+    /// The SZS value, and the reply to `check-sat`.
+    pub(crate) fn words(&self, has_conjecture: bool) -> [&'static str; 2] {
+        let status = match self {
+            Self::Unsat => return [if has_conjecture { "Theorem" } else { "Unsatisfiable" }, "unsat"],
+            Self::Sat => return [if has_conjecture { "CounterSatisfiable" } else { "Satisfiable" }, "sat"],
+            Self::Unknown(Reason::Timeout) => "Timeout",
+            Self::Unknown(Reason::OutOfSteps) => "ResourceOut",
+            Self::Unknown(Reason::Cancelled) => "User",
+            Self::Unknown(Reason::GaveUp(_)) => "GaveUp",
+            Self::Unknown(Reason::MemoryOut) => "MemoryOut",
+            Self::Unknown(Reason::Terminated) => "Forced",
+            Self::Unknown(Reason::Error(_)) => "Error",
+        };
+        [status, "unknown"]
+    }
+}
+
+/// What may come with an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Evidence {
+    Model,
+    ConjectureUse,
+    Proof,
+    Core,
+}
+
+/// The evidence that was asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wanted {
+    pub(crate) model: bool,
+    pub(crate) proof: bool,
+    pub(crate) core: bool,
+}
+
+/// An answer, with the evidence that the [`Prover`](crate::Prover) was asked for and the work that led to it.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) answer: Answer,
+    pub(crate) has_conjecture: bool,
+    /// Whether it has a conjecture or a negated one.
+    has_goal: bool,
+    /// In the order in which they ended.
+    pub(crate) slices: Vec<SliceRecord>,
+    pub(crate) uses_conjecture: Option<bool>,
+    /// This and the next two are `None` unless they were attached, and else may say why there is nothing.
+    pub(crate) model: Option<Result<String, String>>,
+    pub(crate) proof: Option<Result<String, String>>,
+    pub(crate) core: Option<Result<Names, String>>,
+}
+
+impl Outcome {
+    pub(super) fn new(answer: Answer, problem: &Problem, slices: Vec<SliceRecord>) -> Self {
+        let (has_conjecture, has_goal) = (problem.has_conjecture(), conjecture::is_stated(problem));
+        Self { answer, has_conjecture, has_goal, slices, uses_conjecture: None, model: None, proof: None, core: None }
+    }
+
+    /// The SPEC of the strategy that answered, even if verification then withheld its answer.
+    pub fn strategy(&self) -> Option<String> {
+        self.slices.iter().find(|slice| slice.ending.is_answer()).map(SliceRecord::strategy)
+    }
+
+    /// What to attach to this answer. The core comes last, as its minimisation may use all the time that is left.
+    pub(crate) fn due(&self, wanted: Wanted) -> impl Iterator<Item = Evidence> + use<> {
+        let is_unsat = self.answer == Answer::Unsat;
+        let parts = [
+            (self.answer == Answer::Sat && wanted.model, Evidence::Model),
+            (is_unsat && self.has_goal, Evidence::ConjectureUse),
+            (is_unsat && wanted.proof, Evidence::Proof),
+            (is_unsat && wanted.core, Evidence::Core),
+        ];
+        parts.into_iter().filter_map(|(is_due, part)| is_due.then_some(part))
+    }
+}
