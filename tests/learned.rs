@@ -191,3 +191,14 @@ fn a_refutation_leaves_examples_with_a_column_for_each_row_of_the_weights() {
     let output = run(herbrand().args(["--training-examples", "Cargo.toml/below", "examples/ancestors.p"]));
     assert!(output.stderr.contains("cannot write examples to Cargo.toml/below"), "{}", output.stderr);
 }
+
+#[test]
+fn a_script_without_names_leaves_examples_under_a_schedule() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "(declare-sort U 0) (declare-fun p (U) Bool) (declare-const a U)
+        (assert (forall ((x U)) (p x))) (assert (not (p a))) (check-sat)";
+    let output =
+        run(herbrand().args(["--steps", "1000000", "--training-examples"]).arg(folder.path()).write_stdin(script));
+    assert_eq!(output.answers(), ["unsat"]);
+    assert!(fs::read_to_string(folder.path().join("premise-1.csv")).unwrap().contains("\n1,1,0,0,"));
+}

@@ -111,8 +111,9 @@ impl Solved {
         }
         let assumptions = document.assumptions().len();
         let groups = Groups::of(document.problem(), assumptions);
-        let used =
-            if groups.is_empty() { Vec::new() } else { self.refuter(searcher, document, deadline)?.core(deadline)? };
+        // Without names the core is empty, and only examples for training are a reason to read the refutation.
+        let is_idle = groups.is_empty() && self.win.strategy.options.learning.examples.is_none();
+        let used = if is_idle { Vec::new() } else { self.refuter(searcher, document, deadline)?.core(deadline)? };
         self.uses_conjecture = Some(conjecture::is_among(document.problem(), used.iter().copied()));
         Ok(self.core.insert(Core::new(groups, &used)).clone())
     }
