@@ -32,6 +32,7 @@ impl Limit {
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
     spent: u64,
+    /// Never after the end.
     pause: Limit,
     end: Limit,
     cancel: Option<Arc<AtomicBool>>,
@@ -51,7 +52,7 @@ impl Budget {
     /// Sets the limits of the next call. The room between them lets the engine finish the work in hand.
     pub(crate) fn renew(&mut self, pause: Limit, end: Limit) {
         debug_assert!(pause.steps <= end.steps);
-        (self.pause, self.end) = (pause, end);
+        (self.pause, self.end) = (Limit { time: pause.time.into_iter().chain(end.time).min(), ..pause }, end);
     }
 
     #[inline]
@@ -92,7 +93,12 @@ impl Budget {
     /// Whether the clock or the caller has ended the search. Once so, it stays so until it is renewed.
     #[inline]
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) || self.end.is_late()
+        self.is_cancelled() || self.end.is_late()
+    }
+
+    #[inline]
+    fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
     #[inline]
@@ -102,7 +108,7 @@ impl Budget {
 
     #[inline]
     pub(crate) fn should_pause(&self) -> bool {
-        self.spent >= self.pause.steps || self.pause.is_late() || self.is_interrupted()
+        self.spent >= self.pause.steps || self.pause.is_late() || self.is_cancelled()
     }
 
     /// A budget of so many steps of its own, for work that cannot pause. The clock and the caller end both.

@@ -51,7 +51,7 @@ impl Strategy {
     pub(crate) fn engine(&self) -> EngineKind {
         match (self.options.engine.finite, &self.composition.concat()[..]) {
             (Finite::Flat, _) => EngineKind::FiniteModels,
-            (Finite::Off, [Technique::Saturate]) => EngineKind::Saturation,
+            (Finite::Off, [Technique::Saturate]) if self.options.instantiation.ackermann == 0 => EngineKind::Saturation,
             (Finite::Off, [Technique::Cegqi]) => EngineKind::Arithmetic,
             _ => EngineKind::Instantiation,
         }

@@ -90,7 +90,7 @@ impl Strategy {
     fn name(&self) -> Option<EngineKind> {
         let is_alone = |technique| matches!(&self.composition[..], [group] if group == &[technique]);
         let stands_for = |(technique, finite)| is_alone(technique) && self.options.engine.finite == finite;
-        EngineKind::ALL.into_iter().find(|engine| engine.in_techniques().is_some_and(stands_for))
+        Some(self.engine()).filter(|engine| engine.in_techniques().is_some_and(stands_for))
     }
 }
 
@@ -208,6 +208,7 @@ mod tests {
             ("e+e", "twice"),
             ("saturation e", "expected key=value"),
             ("saturation finite=flat", "asks for `finite-models`"),
+            ("saturation ackermann=2", "asks for `instantiation`"),
             ("instantiation s", "asks for `saturation`"),
             ("s cases=all", "`cases` takes off|"),
             ("e colour=red", "no option `colour`"),

@@ -111,8 +111,11 @@ fn grow(estimate: &Estimate, encoding: &mut Encoding, core: &[Lit], budget: &mut
 fn refute(sat: &mut Sat, attempt: &mut Attempt, budget: &mut Budget) -> Result<Option<Vec<Lit>>, Unfinished> {
     let mut no_theory = |_: Lit, _: &mut Vec<Lit>| unreachable!("only clauses imply literals");
     let Attempt { assumptions, held, floor, last_restart } = attempt;
+    let mut conflicts = sat.conflicts;
     loop {
-        if budget.should_pause() {
+        // A decision is too short to read the clock for.
+        let has_learned = std::mem::replace(&mut conflicts, sat.conflicts) < sat.conflicts;
+        if budget.left_to_pause() == 0 || has_learned && budget.should_pause() {
             return Err(Unfinished::Paused);
         }
         spend(budget, 3 + 2 * std::mem::take(&mut sat.steps))?;

@@ -100,7 +100,7 @@ impl Instantiation {
 
     /// After a refutation under a bound, starts afresh under the next.
     fn raise_bound(&mut self, terms: &mut Terms, facts: &Facts, budget: &mut Budget) -> Result<(), Unfinished> {
-        let raised = self.finite.take().filter(|(shapes, bound)| !shapes.is_last(*bound));
+        let raised = self.finite.take_if(|(shapes, bound)| !shapes.is_last(*bound));
         let (shapes, bound) = raised.ok_or_else(|| Unfinished::GaveUp("no bound on the sorts gives a model".into()))?;
         budget.spend(STEPS_PER_BOUND);
         *self = Self::under(Some((shapes, bound + 1)), terms, facts, &self.strategy, self.setup);

@@ -18,7 +18,7 @@ use super::saturate::Saturate;
 use super::triggers::Triggers;
 use crate::budget::Budget;
 use crate::engines::axioms::Axioms;
-use crate::engines::ground::witnesses;
+use crate::engines::ground::{restart_before, witnesses};
 use crate::engines::stats::{Account, Stats};
 use crate::engines::trace::Sources;
 use crate::logic::{IdVec, Input, SortId, TermId, Terms};
@@ -135,10 +135,7 @@ impl Instantiator {
             limit => self.ackermann.round(solver, terms, limit as usize),
         };
         let found = self.instances.waiting() + ackermann;
-        // What is asserted above a decision is activated again after each backtrack below it.
-        if found * 200 > solver.assigned() {
-            solver.restart();
-        }
+        restart_before(solver, found);
         self.instances.assert(solver, terms, &self.quantifiers, Lifetime::Lasting);
         found > 0
     }

@@ -23,8 +23,10 @@ mod unroll;
 
 use std::time::Instant;
 
+use rustc_hash::FxHashSet;
+
 use super::axioms::{Axioms, QuantifierId};
-use super::ground::{Ground, leaves_and_rest, witnesses};
+use super::ground::{Ground, leaves_and_rest, restart_before, witnesses};
 use super::stats::Account;
 use super::trace::Sources;
 use super::{Answer, Inferences, Procedure, Setup, Stats, Unfinished};
@@ -52,6 +54,8 @@ pub(super) struct Saturation {
     ground: Ground,
     /// A term for each sort of a variable.
     witnesses: Vec<(SortId, TermId)>,
+    /// How many different terms an instance of each quantifier is built from.
+    sizes: IdVec<QuantifierId, u64>,
     /// Made when the ground facts have turned out consistent.
     prover: Option<Prover>,
     stage: Stage,
@@ -73,12 +77,14 @@ impl Saturation {
         let axioms = Axioms::new(terms, facts, strategy, setup.seed);
         let mut ground = Ground::new(terms, &axioms, &strategy.options, setup.log_limit);
         ground.assert_facts(terms, &axioms);
-        let (solver, mut vars) = (&mut ground.solver, Vec::new());
+        let (solver, mut vars, mut sizes) = (&mut ground.solver, Vec::new(), IdVec::default());
         for axiom in axioms.quantified.iter() {
             let binder = terms.binder(axiom.formula).expect("a quantified fact has its quantifier at the top");
             vars.extend(binder.vars);
+            let (leaves, rest) = leaves_and_rest(terms, &[binder.body]);
+            sizes.push((binder.vars.len() + leaves.len() + rest.len()) as u64);
             // If no refutation is found, the model that is tried needs values for these.
-            for leaf in leaves_and_rest(terms, &[binder.body]).0 {
+            for leaf in leaves {
                 let node = solver.add_term(terms, leaf, axiom.generation);
                 solver.egraph.pin(node);
             }
@@ -89,6 +95,7 @@ impl Saturation {
             witnesses: witnesses.into_iter().map(|(sort, node)| (sort, solver.egraph.info(node).term)).collect(),
             axioms,
             ground,
+            sizes,
             prover: None,
             stage: Stage::Ground,
             instances: Sources::default(),
@@ -98,51 +105,55 @@ impl Saturation {
         }
     }
 
-    /// Returns whether saturation has anything left to do.
-    fn begin_turn(&mut self, terms: &mut Terms, budget: &Budget) -> bool {
+    fn begin_turn(&mut self, terms: &mut Terms, budget: &Budget) {
         self.rounds += 1;
-        if self.axioms.quantified.len() == 0 || self.prover.as_ref().is_some_and(Prover::is_over) {
-            return false;
+        if self.axioms.quantified.len() > 0 && !self.prover.as_ref().is_some_and(Prover::is_over) {
+            let prover = self.prover.get_or_insert_with(|| Prover::new(terms, &self.axioms, &self.options));
+            prover.begin_turn(turn_alone(budget.spent()));
+            self.stage = Stage::Saturating;
         }
-        let prover = self.prover.get_or_insert_with(|| Prover::new(terms, &self.axioms, &self.options));
-        prover.begin_turn(turn_alone(budget.spent()));
-        self.stage = Stage::Saturating;
-        true
     }
 
-    /// Goes on with a turn until it is the ground solver's again. Returns `false` if the budget stops it before.
-    fn finish_turn(&mut self, terms: &mut Terms, budget: &mut Budget) -> bool {
-        let Some(prover) = &mut self.prover else { return true };
+    /// Goes on with a turn, and says whether it has given the ground solver or saturation more to do.
+    fn finish_turn(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<bool, Unfinished> {
+        let Some(prover) = &mut self.prover else { return Ok(false) };
         if matches!(self.stage, Stage::Saturating) {
-            if !prover.run(budget) {
-                return false;
+            if !prover.run(budget) || budget.left() == 0 {
+                return Err(Unfinished::at(budget));
             }
             self.stage = Unrolling::new(prover, self.witnesses.iter().copied()).map_or(Stage::Ground, Stage::Unrolling);
         }
-        if let Stage::Unrolling(unrolling) = &mut self.stage {
-            if !unrolling.run(prover, terms, budget) {
-                return false;
-            }
-            let instances = std::mem::take(&mut unrolling.instances);
-            self.stage = Stage::Ground;
-            self.ground.solver.restart();
-            instances.into_iter().for_each(|(id, bindings)| self.assert_instance(terms, id, bindings));
+        let Stage::Unrolling(unrolling) = &mut self.stage else { return Ok(!prover.is_over()) };
+        if !unrolling.run(prover, terms, budget) {
+            return Err(Unfinished::Paused);
         }
-        true
+        let instances = std::mem::take(&mut unrolling.instances);
+        self.stage = Stage::Ground;
+        let has_instances = !instances.is_empty();
+        self.assert_instances(terms, instances);
+        Ok(has_instances)
     }
 
-    fn assert_instance(&mut self, terms: &mut Terms, id: QuantifierId, bindings: Vec<(TermId, TermId)>) {
-        let axiom = self.axioms.quantified[id];
-        let body = terms.binder(axiom.formula).expect("only a quantifier has instances").body;
-        let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
-        let formula = terms.instantiate(body, &vars, &values);
-        self.ground.solver.spend(terms.size(body).into());
-        self.ground.solver.assert(terms, formula, Generations::of(axiom.generation + 1), Lifetime::Lasting);
-        self.instances.entry(formula).or_insert_with(|| {
+    fn assert_instances(&mut self, terms: &mut Terms, mut instances: Vec<(QuantifierId, Vec<(TermId, TermId)>)>) {
+        let (solver, mut seen) = (&mut self.ground.solver, FxHashSet::default());
+        instances.retain(|instance| seen.insert(instance.clone()));
+        let mut latest = |bindings: &[(TermId, TermId)]| {
+            let nodes = Vec::from_iter(bindings.iter().map(|&(_, value)| solver.node_of(terms, value, 0)));
+            nodes.into_iter().map(|node| solver.egraph.info(node).generation).max().unwrap_or(0)
+        };
+        let generations = Vec::from_iter(instances.iter().map(|(_, bindings)| latest(bindings) + 1));
+        restart_before(solver, instances.len());
+        self.account.instances += instances.len() as u64;
+        for ((id, bindings), generation) in instances.into_iter().zip(generations) {
+            let axiom = self.axioms.quantified[id];
+            let body = terms.binder(axiom.formula).expect("only a quantifier has instances").body;
+            let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
+            let formula = terms.instantiate(body, &vars, &values);
+            solver.spend(2 * self.sizes[id]);
+            solver.assert(terms, formula, Generations::of(generation), Lifetime::Lasting);
             *self.counts.entry(id) += 1;
-            self.account.instances += 1;
-            (axiom.fact.step, bindings)
-        });
+            self.instances.entry(formula).or_insert((axiom.fact.step, bindings));
+        }
     }
 }
 
@@ -154,16 +165,13 @@ impl Procedure for Saturation {
                 return Ok(Answer::Unsat);
             }
             let start = Instant::now();
-            if matches!(self.stage, Stage::Ground) && !self.begin_turn(terms, budget) {
-                match self.ground.conclude(problem, facts, budget)? {
-                    Some(answer) => return Ok(answer),
-                    None => continue,
-                }
+            if matches!(self.stage, Stage::Ground) {
+                self.begin_turn(terms, budget);
             }
-            let is_finished = self.finish_turn(terms, budget);
+            let goes_on = self.finish_turn(terms, budget);
             self.account.time += start.elapsed();
-            if !is_finished || budget.left() == 0 {
-                return Err(Unfinished::at(budget));
+            if !goes_on? && let Some(answer) = self.ground.conclude(problem, facts, budget)? {
+                return Ok(answer);
             }
         }
     }

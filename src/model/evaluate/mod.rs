@@ -224,7 +224,7 @@ impl<'a> Evaluation<'a> {
         let part = self.budget.part(FIRST_TRY);
         let mut whole = std::mem::replace(self.budget, part);
         let tried = self.succeeds(plan);
-        whole.spend(self.budget.spent());
+        whole.spend(self.budget.spent().min(FIRST_TRY));
         *self.budget = whole;
         tried
     }
