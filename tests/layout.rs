@@ -93,21 +93,34 @@ fn violations(file: &str, code: &str) -> Vec<String> {
     used.iter().filter_map(|used| Some(format!("{file} uses `{used}`, {}", objection(module[0], used)?))).collect()
 }
 
-#[test]
-fn no_folder_uses_one_that_is_not_above_it() {
+/// The path from `src/` on and the code of each file in a folder of the layout.
+fn sources() -> Vec<(String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let (mut waiting, mut found, mut files) = (vec![root.clone()], BTreeSet::new(), 0);
+    let (mut waiting, mut sources) = (vec![root.clone()], Vec::new());
     while let Some(path) = waiting.pop() {
         let name = path.strip_prefix(&root).unwrap().to_str().unwrap();
         if path.is_dir() {
             waiting.extend(fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path()));
         } else if name.ends_with(".rs") && !["lib.rs", "main.rs"].contains(&name) {
-            found.extend(violations(name, &fs::read_to_string(&path).unwrap()));
-            files += 1;
+            sources.push((name.to_owned(), fs::read_to_string(&path).unwrap()));
         }
     }
-    assert!(files > ROWS.len());
+    assert!(sources.len() > ROWS.len());
+    sources
+}
+
+#[test]
+fn no_folder_uses_one_that_is_not_above_it() {
+    let found = BTreeSet::from_iter(sources().iter().flat_map(|(file, code)| violations(file, code)));
     assert!(found.is_empty(), "\n{}", Vec::from_iter(found).join("\n"));
+}
+
+/// A search that used the kernel could share a fault with the checker.
+#[test]
+fn only_the_checker_and_the_proof_builder_use_the_kernel() {
+    let is_user = |(file, code): &(String, String)| !file.starts_with("proof/") && code.contains("kernel::");
+    let users = sources().into_iter().filter(is_user).map(|(file, _)| file.split('/').next().unwrap().to_owned());
+    assert_eq!(BTreeSet::from_iter(users), ["certify", "check"].map(String::from).into());
 }
 
 #[test]

@@ -20,6 +20,7 @@ use crate::budget::Budget;
 use crate::logic::{Op, Problem, Role, TermId, Terms};
 use crate::model::{Model, Unchecked};
 use crate::preprocess::{Facts, preprocess};
+use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
 pub(crate) use stats::Stats;
 pub(crate) use trace::{GroundTrace, Inferences, Trace};
@@ -204,7 +205,7 @@ fn check_model(mut model: Model, problem: &mut Problem, facts: &Facts, budget: &
         formulas.push(terms.make(Op::Not, &[conjectures]));
     }
     let input = terms.make(Op::And, &formulas);
-    match model.satisfies(terms, input, &mut budget.part(budget.left())) {
+    match evaluator(&mut model).satisfies(terms, input, &mut budget.part(budget.left())) {
         Ok(true) => Ok(Answer::Sat(model.into())),
         Ok(false) => Err(Unfinished::GaveUp("no instance is left, and the assignment is not a model".into())),
         Err(Unchecked::Unknown(cause)) => Err(Unfinished::GaveUp(cause)),

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::projection::staircase;
-use super::{Definition, Model, Unchecked};
+use super::{Definition, Evaluator, Model, Unchecked};
 use crate::logic::{Args, Builtin, Op, Problem, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// A function with at most this many tuples of arguments is evaluated on all of them.
@@ -29,18 +29,20 @@ pub(crate) enum Meaning {
 
 /// Errors are the cause why something has no value.
 pub(crate) struct Meanings<'a> {
-    model: &'a mut Model,
+    evaluator: Evaluator<'a>,
     pub(crate) terms: &'a mut Terms,
     declared: FxHashSet<SymbolId>,
 }
 
-impl Model {
+impl Evaluator<'_> {
     /// The value of a closed term, which may be newer than the model.
     pub(crate) fn value_of(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, String> {
-        self.universe.cover_new_sorts(terms);
+        self.model.universe.cover_new_sorts(terms);
         self.evaluate(terms, term).map_err(cause)
     }
+}
 
+impl Model {
     /// None, unless the sort is uninterpreted.
     pub(crate) fn elements(&self, sort: SortId) -> &[TermId] {
         self.universe.domains.get(&sort).map_or(&[], |elements| elements)
@@ -66,15 +68,15 @@ pub(crate) fn uninterpreted_sorts(Problem { terms, inputs, .. }: &Problem, symbo
 }
 
 impl<'a> Meanings<'a> {
-    pub(crate) fn new(model: &'a mut Model, terms: &'a mut Terms, declared: &[SymbolId]) -> Self {
-        model.universe.cover_new_sorts(terms);
-        Self { model, terms, declared: declared.iter().copied().collect() }
+    pub(crate) fn new(evaluator: &'a mut Evaluator<'_>, terms: &'a mut Terms, declared: &[SymbolId]) -> Self {
+        evaluator.model.universe.cover_new_sorts(terms);
+        Self { evaluator: evaluator.reborrow(), terms, declared: declared.iter().copied().collect() }
     }
 
     /// A row for every tuple of arguments, of which there must be few enough to list.
     pub(crate) fn total(&mut self, symbol: SymbolId) -> Result<Vec<Row>, String> {
         let sorts = self.terms.symbol(symbol).args.clone();
-        let (universe, terms) = (&mut self.model.universe, &mut *self.terms);
+        let (universe, terms) = (&mut self.evaluator.model.universe, &mut *self.terms);
         let values = |sort| (0..universe.count(terms, sort)).map(|n| universe.nth(terms, sort, n)).collect();
         let columns: Vec<Vec<TermId>> = sorts.into_iter().map(values).collect();
         self.rows(symbol, product(&columns))
@@ -82,25 +84,25 @@ impl<'a> Meanings<'a> {
 
     pub(crate) fn sparse(&mut self, symbol: SymbolId) -> Result<Meaning, String> {
         let (sorts, result) = (self.terms.symbol(symbol).args.clone(), self.terms.symbol(symbol).result);
-        if self.model.universe.unknown_part(result).is_some() {
+        if self.evaluator.model.universe.unknown_part(result).is_some() {
             return Err(format!("the sort {} is not interpreted", self.terms.sorts.name(result)));
         }
-        let mut default = self.model.universe.nth(self.terms, result, 0);
-        let mut rows = if sorts.iter().any(|&sort| self.model.universe.unknown_part(sort).is_some()) {
+        let mut default = self.evaluator.model.universe.nth(self.terms, result, 0);
+        let mut rows = if sorts.iter().any(|&sort| self.evaluator.model.universe.unknown_part(sort).is_some()) {
             // The check of the input never applied this symbol, or it would have failed.
             Vec::new()
         } else if self.tuple_count(symbol) <= FEW_TUPLES {
             let rows = self.total(symbol)?;
             default = commonest(rows.iter().map(|&(_, value)| value));
             rows
-        } else if let Some(definition) = self.model.definitions.get(&symbol).cloned() {
+        } else if let Some(definition) = self.evaluator.model.definitions.get(&symbol).cloned() {
             let body = self.expand(definition.body, &mut FxHashMap::default())?;
             return match self.terms.size(body) {
                 _ if self.terms.is_closed(definition.body) => Ok(Meaning::Table { rows: Vec::new(), default: body }),
                 size if size < u16::MAX.into() => Ok(Meaning::Defined(Definition { body, ..definition })),
                 _ => Err(self.too_large(symbol)),
             };
-        } else if self.model.projection(symbol, 0).is_some() {
+        } else if self.evaluator.model.projection(symbol, 0).is_some() {
             let vars: Args = sorts.iter().map(|&sort| self.terms.fresh_var(sort)).collect();
             let body = self.decision_tree(symbol, &vars, &mut Args::new())?;
             if !self.terms.is_closed(body) {
@@ -111,7 +113,7 @@ impl<'a> Meanings<'a> {
         } else {
             let tuples = self.stored_tuples(symbol)?;
             if let Some(other) = self.tuple_outside(&sorts, &tuples) {
-                default = self.model.result(self.terms, symbol, &other).map_err(cause)?;
+                default = self.evaluator.result(self.terms, symbol, &other).map_err(cause)?;
             }
             self.rows(symbol, tuples)?
         };
@@ -137,22 +139,23 @@ impl<'a> Meanings<'a> {
 
     /// Saturating, also where there are infinitely many.
     pub(crate) fn tuple_count(&mut self, symbol: SymbolId) -> u64 {
-        let counts = self.terms.symbol(symbol).args.iter().map(|&sort| self.model.universe.count(self.terms, sort));
+        let counts =
+            self.terms.symbol(symbol).args.iter().map(|&sort| self.evaluator.model.universe.count(self.terms, sort));
         counts.fold(1, u64::saturating_mul)
     }
 
     /// A symbol with projections, as tests of one argument after another. The first ones have these values.
     fn decision_tree(&mut self, symbol: SymbolId, vars: &[TermId], values: &mut Args) -> Result<TermId, String> {
         let Some(&var) = vars.get(values.len()) else {
-            return self.model.result(self.terms, symbol, values).map_err(cause);
+            return self.evaluator.result(self.terms, symbol, values).map_err(cause);
         };
         let sort = self.terms.sort(var);
         let candidates = if sort.is_numeric() {
-            self.model.intervals(self.terms, symbol, values).expect("every argument has a projection")
+            self.evaluator.model.intervals(self.terms, symbol, values).expect("every argument has a projection")
         } else {
-            let matters = self.model.column(self.terms, symbol, values).next().is_some();
-            let count = if matters { self.model.universe.count(self.terms, sort) } else { 1 };
-            (0..count).map(|n| self.model.universe.nth(self.terms, sort, n)).collect()
+            let matters = self.evaluator.model.column(self.terms, symbol, values).next().is_some();
+            let count = if matters { self.evaluator.model.universe.count(self.terms, sort) } else { 1 };
+            (0..count).map(|n| self.evaluator.model.universe.nth(self.terms, sort, n)).collect()
         };
         let mut cases = Vec::new();
         for value in candidates {
@@ -173,9 +176,9 @@ impl<'a> Meanings<'a> {
 
     /// The tuples that the symbol's raw table answers for.
     fn stored_tuples(&self, symbol: SymbolId) -> Result<Vec<Args>, String> {
-        let Model { universe, joined, .. } = &*self.model;
+        let Model { universe, joined, .. } = &*self.evaluator.model;
         let mut tuples = Vec::new();
-        for args in self.model.stored(joined.symbol(symbol)) {
+        for args in self.evaluator.model.stored(joined.symbol(symbol)) {
             let columns: Vec<_> = args.iter().map(|&arg| joined.represented(self.terms, universe, arg)).collect();
             let count = columns.iter().fold(1, |count: u64, column| count.saturating_mul(column.len() as u64));
             if count > MOST_ROWS - tuples.len() as u64 {
@@ -191,8 +194,8 @@ impl<'a> Meanings<'a> {
     fn tuple_outside(&mut self, sorts: &[SortId], tuples: &[Args]) -> Option<Args> {
         let nth = |mut n: u64| {
             let digit = |&sort: &SortId| {
-                let radix = self.model.universe.count(self.terms, sort);
-                let value = self.model.universe.nth(self.terms, sort, n % radix);
+                let radix = self.evaluator.model.universe.count(self.terms, sort);
+                let value = self.evaluator.model.universe.nth(self.terms, sort, n % radix);
                 n /= radix;
                 value
             };
@@ -202,7 +205,8 @@ impl<'a> Meanings<'a> {
     }
 
     fn rows(&mut self, symbol: SymbolId, tuples: Vec<Args>) -> Result<Vec<Row>, String> {
-        let row = |args: Args| self.model.result(self.terms, symbol, &args).map(|value| (args, value)).map_err(cause);
+        let row =
+            |args: Args| self.evaluator.result(self.terms, symbol, &args).map(|value| (args, value)).map_err(cause);
         tuples.into_iter().map(row).collect()
     }
 
@@ -213,7 +217,7 @@ impl<'a> Meanings<'a> {
         }
         let (op, mut args) = (self.terms.op(term), Args::from(self.terms.args(term)));
         if self.terms.is_closed(term) {
-            return self.model.value_of(self.terms, term);
+            return self.evaluator.value_of(self.terms, term);
         } else if let Op::Forall(count) | Op::Exists(count) = op {
             args.truncate(count as usize + 1);
         }

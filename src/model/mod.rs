@@ -8,7 +8,7 @@ mod projection;
 mod restore;
 mod universe;
 
-pub(crate) use evaluate::{Model, Unchecked};
+pub(crate) use evaluate::{Evaluator, GroundSolver, Model, Unchecked};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use projection::{Projection, Projections};

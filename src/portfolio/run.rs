@@ -9,6 +9,7 @@ use crate::budget::{Budget, Limit};
 use crate::certify::Refutation;
 use crate::engines::{Engine, Progress, Report, Setup, Verdict};
 use crate::logic::Problem;
+use crate::smt::evaluator;
 use crate::strategy::Strategy;
 use crate::syntax::{Document, Question};
 
@@ -58,7 +59,7 @@ impl Run {
             self.refutation = self.engine.trace(document.problem()).map(Refutation::new);
         }
         match (request, self.engine.model(), &mut self.refutation) {
-            (Request::Model(question), Some(model), _) => document.describe(model, question),
+            (Request::Model(question), Some(model), _) => document.describe(&mut evaluator(model), question),
             (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
             (Request::Core, _, Some(refutation)) => {
                 serde_json::to_string(&refutation.core(document.problem())).map_err(|error| error.to_string())

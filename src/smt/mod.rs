@@ -20,6 +20,7 @@ use crate::sat::{Conflict, Lit};
 use crate::strategy::options::SmtOptions;
 pub(crate) use assume::Assumed;
 use assume::Assumptions;
+pub(crate) use decide::evaluator;
 pub(crate) use deduce::Deduced;
 use egraph::NodeId;
 use model::Completion;

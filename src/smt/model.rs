@@ -25,7 +25,7 @@ pub(crate) struct Completion {
     /// How it reads its tables.
     pub(crate) projections: Projections,
     /// It may call on a second solver to check quantifiers over numbers.
-    pub(crate) delegates: bool,
+    pub(crate) needs_solver: bool,
 }
 
 /// A model in the making.
@@ -66,7 +66,7 @@ impl Solver {
         let defaults = completion.defaults.iter().map(|&(symbol, node)| (symbol, value(node))).collect();
         let mut model = Model::new(values.universe, tables, defaults);
         model.projections = completion.projections.clone();
-        model.decider = completion.delegates.then_some(super::decide::decide);
+        model.needs_solver = completion.needs_solver;
         Ok(model)
     }
 }

@@ -10,7 +10,7 @@ pub(crate) mod tptp;
 use serde::{Deserialize, Serialize};
 
 use crate::logic::Problem;
-use crate::model::{Interpretation, Model};
+use crate::model::{Evaluator, Interpretation};
 use crate::proof::Proof;
 
 /// What can be asked about a refutation.
@@ -50,7 +50,7 @@ pub(crate) trait Document {
     /// Reads a model as [`Self::describe`] prints it, which errors call `file`. Its elements stay declared.
     fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError>;
     /// The reply without a last line break, or why there is none.
-    fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String>;
+    fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String>;
     /// The annotated formulas in TSTP, one to a line and without a last line break, or why there are none.
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String>;
     /// The language, name, role and formula of the TPTP statements with these names, as they were written.

@@ -17,7 +17,7 @@ use super::restore::Joined;
 use super::{Array, Definition, Projections, Splitting, Universe};
 use crate::budget::{Budget, Limit};
 use crate::logic::{Args, Builtin, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
-use residue::Decider;
+pub(crate) use residue::GroundSolver;
 
 /// The most values that one variable is given.
 const LARGEST_RANGE: i64 = 1 << 20;
@@ -43,8 +43,8 @@ pub(crate) struct Model {
     pub(super) joined: Joined,
     /// The divisions by zero and the selections from the wrong constructor that evaluation has met.
     pub(crate) choices: BTreeMap<(SymbolId, Args), TermId>,
-    /// For the quantifiers that have too many values to try.
-    pub(crate) decider: Option<Decider>,
+    /// Whether a quantifier that has too many values to try is put to a ground solver.
+    pub(crate) needs_solver: bool,
 }
 
 /// Why evaluation gave no value.
@@ -61,7 +61,7 @@ impl Model {
         defaults: FxHashMap<SymbolId, TermId>,
     ) -> Self {
         let (stored, projections, definitions, joined, choices) = Default::default();
-        Self { universe, tables, stored, projections, defaults, definitions, joined, choices, decider: None }
+        Self { universe, tables, stored, projections, defaults, definitions, joined, choices, needs_solver: false }
     }
 
     /// The arguments in a symbol's table, in order.
@@ -80,6 +80,23 @@ impl Model {
         self.definitions = definitions.iter().map(|definition| (definition.symbol, definition.clone())).collect();
         self.joined = Joined::new(terms, &mut self.universe, splitting);
     }
+}
+
+/// A model with the means to evaluate terms in it. The model is plain data, so its user brings the solver.
+pub(crate) struct Evaluator<'a> {
+    pub(crate) model: &'a mut Model,
+    solver: &'a dyn GroundSolver,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(model: &'a mut Model, solver: &'a dyn GroundSolver) -> Self {
+        Self { model, solver }
+    }
+
+    /// The same, for a shorter time.
+    pub(super) fn reborrow(&mut self) -> Evaluator<'_> {
+        Evaluator::new(self.model, self.solver)
+    }
 
     /// Whether a closed formula is true.
     pub(crate) fn satisfies(
@@ -88,24 +105,25 @@ impl Model {
         formula: TermId,
         budget: &mut Budget,
     ) -> Result<bool, Unchecked> {
-        Evaluation::new(self, terms, budget).holds(formula)
+        Evaluation::new(self.reborrow(), terms, budget).holds(formula)
     }
 
     /// The value of a closed term.
     pub(super) fn evaluate(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, Unchecked> {
-        Evaluation::new(self, terms, &mut Budget::new(Limit::NONE)).value(term)
+        Evaluation::new(self.reborrow(), terms, &mut Budget::new(Limit::NONE)).value(term)
     }
 
     /// The value of a function on values, which are not evaluated again: an element is a term of the
     /// search, and as a term it may mean something else once sorts are joined.
     pub(super) fn result(&mut self, terms: &mut Terms, symbol: SymbolId, args: &[TermId]) -> Result<TermId, Unchecked> {
         let term = terms.app(symbol, args);
-        Evaluation::new(self, terms, &mut Budget::new(Limit::NONE)).apply(term, symbol, args.into())
+        Evaluation::new(self.reborrow(), terms, &mut Budget::new(Limit::NONE)).apply(term, symbol, args.into())
     }
 }
 
 struct Evaluation<'a> {
     model: &'a mut Model,
+    solver: &'a dyn GroundSolver,
     terms: &'a mut Terms,
     budget: &'a mut Budget,
     bound: FxHashMap<TermId, TermId>,
@@ -118,9 +136,9 @@ struct Evaluation<'a> {
 }
 
 impl<'a> Evaluation<'a> {
-    fn new(model: &'a mut Model, terms: &'a mut Terms, budget: &'a mut Budget) -> Self {
+    fn new(Evaluator { model, solver }: Evaluator<'a>, terms: &'a mut Terms, budget: &'a mut Budget) -> Self {
         let (bound, closed, open, plans, witnesses) = Default::default();
-        Self { model, terms, budget, bound, closed, open, plans, witnesses }
+        Self { model, solver, terms, budget, bound, closed, open, plans, witnesses }
     }
 
     fn holds(&mut self, formula: TermId) -> Result<bool, Unchecked> {
@@ -191,9 +209,9 @@ impl<'a> Evaluation<'a> {
             let binder = self.terms.binder(quantifier).expect("a quantifier binds");
             Rc::new(Plan::new(self.terms, binder.vars, binder.body, wanted))
         }));
-        let found = match self.model.decider {
-            Some(_) => self.succeeds_or_decides(quantifier, &plan, wanted)?,
-            None => self.succeeds(&plan)?,
+        let found = match self.model.needs_solver {
+            true => self.succeeds_or_decides(quantifier, &plan, wanted)?,
+            false => self.succeeds(&plan)?,
         };
         if self.witnesses.len() >= MOST_REMEMBERED {
             self.witnesses.clear();

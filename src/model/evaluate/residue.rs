@@ -6,14 +6,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Evaluation, Model, Unchecked};
+use super::{Evaluation, Evaluator, Model, Unchecked};
 use crate::budget::Budget;
 use crate::logic::{Args, Builtin, Id, Op, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::model::projection::staircase;
 use crate::model::{Array, Definition};
 
-/// Finds a model of a simplified ground formula, or `None` if it has none.
-pub(crate) type Decider = fn(&mut Terms, TermId, &mut Budget) -> Result<Option<Model>, Unchecked>;
+/// What evaluation asks of a solver. It is trusted when it finds no model; one that it finds is checked.
+pub(crate) trait GroundSolver {
+    /// A model of a simplified ground formula, or `None` if it has none.
+    fn solve(&self, terms: &mut Terms, formula: TermId, budget: &mut Budget) -> Result<Option<Model>, Unchecked>;
+}
 
 /// What is symbolic below a binder.
 #[derive(Default)]
@@ -26,7 +29,7 @@ fn beyond(what: &str) -> Unchecked {
     Unchecked::Unknown(format!("a quantifier has too many values to check, and {what}"))
 }
 
-impl Model {
+impl Evaluator<'_> {
     /// Values of `vars` that make the body false, if there are any.
     pub(crate) fn counterexample(
         &mut self,
@@ -34,17 +37,19 @@ impl Model {
         (vars, body): (&[TermId], TermId),
         budget: &mut Budget,
     ) -> Result<Option<Args>, Unchecked> {
-        Evaluation::new(self, terms, budget).decide(vars, body, false)
+        Evaluation::new(self.reborrow(), terms, budget).decide(vars, body, false)
     }
 }
 
 impl Evaluation<'_> {
     /// Values of `vars` that give the body the wanted truth value.
     pub(super) fn decide(&mut self, vars: &[TermId], body: TermId, wanted: bool) -> Result<Option<Args>, Unchecked> {
-        let decider = self.model.decider.ok_or_else(|| beyond("no solver is at hand"))?;
+        if !self.model.needs_solver {
+            return Err(beyond("no solver is at hand"));
+        }
         let (formula, unknowns) = self.opened(&Scope::default(), vars, body, wanted)?;
-        let Some(mut solution) = decider(self.terms, formula, self.budget)? else { return Ok(None) };
-        let mut solution = Evaluation::new(&mut solution, self.terms, self.budget);
+        let Some(mut solution) = self.solver.solve(self.terms, formula, self.budget)? else { return Ok(None) };
+        let mut solution = Evaluation::new(Evaluator::new(&mut solution, self.solver), self.terms, self.budget);
         if !solution.holds(formula)? {
             return Err(beyond("the solver's witness is none"));
         }

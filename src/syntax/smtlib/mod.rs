@@ -43,7 +43,7 @@ use super::language::Language;
 use super::tptp::proof::{self, Origin};
 use super::{Document, ErrorKind, Question, ReadError};
 use crate::logic::{Id, Input, Problem, TermId, Terms};
-use crate::model::{Interpretation, Model};
+use crate::model::{Evaluator, Interpretation};
 use crate::proof::Proof;
 
 /// What is left to do about a command that was read. Keywords keep their colon.
@@ -192,22 +192,22 @@ impl<R> Document for Reader<R> {
         self.interpretation(text, file)
     }
 
-    fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String> {
+    fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String> {
         match question {
-            Question::Model => self.script.print_model(model, &self.names),
-            Question::Assignment => self.script.print_assignment(model, &self.names),
+            Question::Model => self.script.print_model(evaluator, &self.names),
+            Question::Assignment => self.script.print_assignment(evaluator, &self.names),
             Question::Value(text) => {
                 let mut term = None;
                 let mut read =
                     |script: &mut Script, sexp: Sexp, names: &Names| script.term(sexp, names).map(|it| term = Some(it));
                 self.read_list(text, "term", &mut read).map_err(|error| error.to_string())?;
-                self.script.print_value(term.ok_or("the text has no term")?, model, &self.names)
+                self.script.print_value(term.ok_or("the text has no term")?, evaluator, &self.names)
             }
-            &Question::ValueAt(place) => self.script.print_value(TermId::new(place), model, &self.names),
+            &Question::ValueAt(place) => self.script.print_value(TermId::new(place), evaluator, &self.names),
             Question::Values(list) => {
                 self.tree.text.clone_from(list);
                 let list = self.tree.parse(&mut self.names).expect("the list was read before");
-                self.script.print_values(list, model, &self.names)
+                self.script.print_values(list, evaluator, &self.names)
             }
         }
     }

@@ -9,7 +9,7 @@ use super::sexp::{Names, Sexp};
 use super::spelling::{number, operator};
 use super::types::Theory;
 use crate::logic::{Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
-use crate::model::{Definition, Meanings, Model, uninterpreted_sorts};
+use crate::model::{Definition, Evaluator, Meanings, Model, uninterpreted_sorts};
 
 const RESERVED: [&str; 13] = [
     "!",
@@ -36,7 +36,7 @@ pub(crate) fn quoted(name: &str) -> String {
 }
 
 impl Script {
-    pub(super) fn print_model(&mut self, model: &mut Model, names: &Names) -> Result<String, String> {
+    pub(super) fn print_model(&mut self, evaluator: &mut Evaluator<'_>, names: &Names) -> Result<String, String> {
         let declared = |(_, function): (_, &Function)| match *function {
             Function::Declared(symbol) => Some(symbol),
             _ => None,
@@ -44,18 +44,19 @@ impl Script {
         let mut symbols: Vec<SymbolId> = self.functions.all().filter_map(declared).collect();
         symbols.sort_unstable();
         let sorts = uninterpreted_sorts(&self.problem, &symbols);
-        let mut meanings = Meanings::new(model, &mut self.problem.terms, &symbols);
+        let mut meanings = Meanings::new(evaluator, &mut self.problem.terms, &symbols);
         let mut definitions: FxHashMap<_, _> =
             symbols.iter().map(|&symbol| (symbol, meanings.definition(symbol))).collect();
 
-        let mut printer = Printer::new(self, model, names);
+        let mut printer = Printer::new(self, evaluator.model, names);
         printer.text += "(\n";
         for sort in sorts {
-            let elements: Vec<_> = (0..model.elements(sort).len()).map(|n| printer.element(sort, n)).collect();
+            let elements: Vec<_> =
+                (0..evaluator.model.elements(sort).len()).map(|n| printer.element(sort, n)).collect();
             let comment = format!("  {ELEMENTS}{}: {}", printer.sort(sort), elements.join(" "));
             printer.text += &(comment.replace(char::is_control, " ") + "\n");
         }
-        for ((symbol, args), &value) in &model.choices {
+        for ((symbol, args), &value) in &evaluator.model.choices {
             printer.choice(*symbol, args, value);
         }
         for symbol in symbols {
@@ -64,35 +65,45 @@ impl Script {
         Ok(printer.text + ")")
     }
 
-    pub(super) fn print_values(&mut self, list: Sexp, model: &mut Model, names: &Names) -> Result<String, String> {
+    pub(super) fn print_values(
+        &mut self,
+        list: Sexp,
+        evaluator: &mut Evaluator<'_>,
+        names: &Names,
+    ) -> Result<String, String> {
         let terms = list.items().map(|sexp| Ok((sexp.text().into(), self.term(sexp, names).map_err(|bad| bad.cause)?)));
         let terms = terms.collect::<Result<_, String>>()?;
-        self.print_pairs(terms, model, names)
+        self.print_pairs(terms, evaluator, names)
     }
 
-    pub(super) fn print_value(&mut self, term: TermId, model: &mut Model, names: &Names) -> Result<String, String> {
-        let value = model.value_of(self.terms(), term)?;
-        let mut printer = Printer::new(self, model, names);
+    pub(super) fn print_value(
+        &mut self,
+        term: TermId,
+        evaluator: &mut Evaluator<'_>,
+        names: &Names,
+    ) -> Result<String, String> {
+        let value = evaluator.value_of(self.terms(), term)?;
+        let mut printer = Printer::new(self, evaluator.model, names);
         printer.term(value);
         Ok(printer.text)
     }
 
-    pub(super) fn print_assignment(&mut self, model: &mut Model, names: &Names) -> Result<String, String> {
+    pub(super) fn print_assignment(&mut self, evaluator: &mut Evaluator<'_>, names: &Names) -> Result<String, String> {
         let formulas = self.labels.all().filter(|&(_, &term)| self.sort_of(term) == SortId::BOOL);
         let formulas = formulas.map(|(name, &term)| (quoted(names.spelling(name)), term)).collect();
-        self.print_pairs(formulas, model, names)
+        self.print_pairs(formulas, evaluator, names)
     }
 
     fn print_pairs(
         &mut self,
         mut pairs: Vec<(String, TermId)>,
-        model: &mut Model,
+        evaluator: &mut Evaluator<'_>,
         names: &Names,
     ) -> Result<String, String> {
         for (_, term) in &mut pairs {
-            *term = model.value_of(self.terms(), *term)?;
+            *term = evaluator.value_of(self.terms(), *term)?;
         }
-        let mut printer = Printer::new(self, model, names);
+        let mut printer = Printer::new(self, evaluator.model, names);
         for (label, value) in pairs {
             printer.text += &format!(" ({label} ");
             printer.term(value);

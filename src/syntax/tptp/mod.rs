@@ -39,7 +39,7 @@ use self::proof::Origin;
 use super::language::Language;
 use super::{Document, Question, ReadError};
 use crate::logic::{Input, Problem};
-use crate::model::{Interpretation, Model};
+use crate::model::{Evaluator, Interpretation};
 use crate::proof::Proof;
 
 /// A problem with its includes.
@@ -87,9 +87,9 @@ impl Document for File {
     }
 
     /// TPTP can ask only for the whole model.
-    fn describe(&mut self, model: &mut Model, question: &Question) -> Result<String, String> {
+    fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String> {
         match question {
-            Question::Model => model::print(&mut self.problem, &self.vocabulary, model),
+            Question::Model => model::print(&mut self.problem, &self.vocabulary, evaluator),
             _ => Err("the model of a TPTP problem can only be had whole".into()),
         }
     }

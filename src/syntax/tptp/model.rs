@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::print::{number, operator, quoted};
 use crate::logic::{Id, Op, Problem, SortId, Symbol, SymbolId, SymbolKind, TermId, Terms, deep};
-use crate::model::{Definition, Meaning, Meanings, Model, Row, uninterpreted_sorts};
+use crate::model::{Definition, Evaluator, Meaning, Meanings, Model, Row, uninterpreted_sorts};
 
 /// The most rows of a table that is written in full.
 const MOST_ROWS: u64 = 1 << 18;
@@ -27,7 +27,11 @@ pub(super) struct Vocabulary {
 }
 
 /// The statements, without a last line break.
-pub(super) fn print(problem: &mut Problem, vocabulary: &Vocabulary, model: &mut Model) -> Result<String, String> {
+pub(super) fn print(
+    problem: &mut Problem,
+    vocabulary: &Vocabulary,
+    evaluator: &mut Evaluator<'_>,
+) -> Result<String, String> {
     if vocabulary.polymorphic {
         return Err("the problem is polymorphic".into());
     }
@@ -38,17 +42,18 @@ pub(super) fn print(problem: &mut Problem, vocabulary: &Vocabulary, model: &mut 
     symbols.retain(|&symbol| problem.terms.symbol(symbol).kind == SymbolKind::Uninterpreted);
     symbols.sort_unstable();
     let sorts = uninterpreted_sorts(problem, &symbols);
-    let mut printer = Printer::new(&problem.terms, vocabulary, &sorts, model);
+    let mut printer = Printer::new(&problem.terms, vocabulary, &sorts, evaluator.model);
     let mut statements = Vec::new();
     if vocabulary.typed {
         statements = printer.declarations(&problem.terms, vocabulary, &symbols);
     }
-    let mut facts: Vec<String> = sorts.iter().flat_map(|&sort| printer.domain(&problem.terms, sort, model)).collect();
-    let mut meanings = Meanings::new(model, &mut problem.terms, &symbols);
+    let mut facts: Vec<String> =
+        sorts.iter().flat_map(|&sort| printer.domain(&problem.terms, sort, evaluator.model)).collect();
+    let mut meanings = Meanings::new(evaluator, &mut problem.terms, &symbols);
     for symbol in symbols {
         printer.interpret(symbol, &mut meanings, &mut facts)?;
     }
-    for ((symbol, args), &value) in &model.choices {
+    for ((symbol, args), &value) in &evaluator.model.choices {
         let division = problem.terms.app(*symbol, args);
         facts.push(printer.equation(&problem.terms, division, value));
     }

@@ -108,7 +108,7 @@ impl Models {
         let default = |&(symbol, _): &(SymbolId, Fallback)| {
             Some((symbol, tables.default(Label::of(symbol), terms.symbol(symbol).result)?))
         };
-        solver.completion.delegates = true;
+        solver.completion.needs_solver = true;
         solver.completion.defaults = self.symbols.iter().filter_map(default).collect();
         solver.completion.projections.clear();
         self.has_refined = matches!(self.repair(context, &tables), Err(NoModel::Refined));

@@ -12,7 +12,7 @@ use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
 use crate::logic::{Args, IdVec, Op, SymbolId, SymbolKind, TermId, Terms};
 use crate::model::{Model, Projection, Projections, Unchecked};
 use crate::smt::egraph::{NodeId, Nodes};
-use crate::smt::{NoModel, Solver};
+use crate::smt::{NoModel, Solver, evaluator};
 
 /// Values, each with a term that has it.
 type Names = BTreeMap<TermId, TermId>;
@@ -101,7 +101,8 @@ fn counterexample(
 ) -> Result<Option<Args>, Unchecked> {
     solver.charge(budget);
     let before = budget.spent();
-    let outcome = budget.without_pause(|budget| model.counterexample(terms, (&quantifier.vars, body), budget));
+    let outcome =
+        budget.without_pause(|budget| evaluator(model).counterexample(terms, (&quantifier.vars, body), budget));
     solver.inherit(budget.spent() - before);
     outcome
 }
@@ -158,7 +159,7 @@ fn domain_names(
             names.entry(value(solver, terms, node)).or_insert(solver.egraph.info(node).term);
         }
         for &bound in &relevant.domains[id].bounds {
-            names.insert(model.value_of(terms, bound)?, bound);
+            names.insert(evaluator(model).value_of(terms, bound)?, bound);
         }
         solver.spend(8 * names.len() as u64);
         Ok(names)
