@@ -67,3 +67,8 @@ pub use api::{
 #[cfg(fuzzing)]
 pub use cli::fuzzing::feed;
 pub use cli::run_command_line;
+
+/// Runs the examples of the guide as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guide/library.md")]
+struct Guide;

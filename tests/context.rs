@@ -83,7 +83,7 @@ fn a_mistake_is_an_error_where_it_is_made() -> Result<(), Error> {
     let foreign = other.declare_function("f", &[other.int_sort()], other.int_sort())?;
     for (error, kind, text) in [
         (c.apply(f, &[half]).err(), ErrorKind::Type, "argument 1 of `f`: expected the sort Int, found Real"),
-        (c.apply(f, &[one, one]).err(), ErrorKind::Type, "`f`: expected 1 arguments, found 2"),
+        (c.apply(f, &[one, one]).err(), ErrorKind::Type, "`f` has arity 1, not 2"),
         (c.sum(&[one, half]).err(), ErrorKind::Type, "argument 2 of `sum`: expected the sort Int, found Real"),
         (c.sum(&[]).err(), ErrorKind::Type, "needs an argument"),
         (c.less(yes, yes).err(), ErrorKind::Type, "expected the sort Int or Real, found Bool"),

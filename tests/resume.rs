@@ -207,3 +207,13 @@ fn slices_under_a_step_limit_are_the_same_for_any_number_of_jobs_and_in_the_libr
     let afresh = alone.iter().filter(|slice| slice["continued"] == false).count();
     assert_eq!((afresh, outcome.slices().iter().filter(|slice| !slice.is_continued()).count()), (4, 4));
 }
+
+#[test]
+fn neither_the_clock_nor_dropping_a_paused_strategy_changes_how_it_ends() {
+    let (file, mut problem) = (schedule(&["finite-models", "e+u"]), tptp(&chain(6)));
+    let expected = end(&Prover::new().strategy("e+u").unwrap().proof(true).prove(&mut problem));
+    let prover = Prover::new().schedule(file.path().to_str().unwrap()).unwrap().proof(true);
+    for prover in [prover.clone(), prover.clone().steps(PLENTY), prover.steps(PLENTY).memory_limit(0)] {
+        assert_eq!(end(&prover.prove(&mut problem)), expected);
+    }
+}

@@ -10,7 +10,7 @@ use super::{Answer, Attempt, Error, ErrorKind, Outcome, Problem};
 use crate::portfolio::{self, Isolation};
 use crate::schedule::{Schedule, catalogue};
 use crate::session::{self, Check, LOG_LIMIT, Session, Settings, Wanted};
-use crate::syntax::Document;
+use crate::syntax::{Document, text};
 
 /// Ends searches from another thread. Its clones are one flag, which cannot be taken back.
 ///
@@ -253,7 +253,7 @@ impl Prover {
     /// ```
     pub fn check(&self, problem: &mut Problem, certificate: &str) -> Result<Answer, Error> {
         let (document, file, _driver) = (&mut *problem.document, "certificate", Driver::new(self));
-        let text = crate::syntax::text::decode(certificate.into());
+        let text = text::decode(certificate.into());
         let text = String::from_utf8_lossy(&text);
         let claims = session::claims(&text, document.language());
         let claims = claims.map_err(|cause| ErrorKind::Rejected.error(format!("{file}:{cause}")))?;

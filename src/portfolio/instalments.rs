@@ -3,7 +3,7 @@
 //! Its last instalment is not known in advance, so no stage is scaled to fit. The slices are those of an unlimited
 //! number of steps, and an instalment may stop in the middle of one.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::in_process::{Paused, clock_limits, is_past};
 use super::interrupt::Interrupt;
@@ -67,7 +67,7 @@ impl Instalments {
     }
 
     /// Runs one slice or a part of it, and tells if the instalment is over.
-    fn next_slice(&mut self, race: &mut Race<'_>, [pause, end]: [Option<std::time::Instant>; 2]) -> Option<Ending> {
+    fn next_slice(&mut self, race: &mut Race<'_>, [pause, end]: [Option<Instant>; 2]) -> Option<Ending> {
         self.unfinished = self.unfinished.or_else(|| self.plan.next());
         let Some(grant) = self.unfinished else {
             return self.first_failure.clone().filter(|_| self.plan.all_retired()).or(Some(Ending::OutOfSteps));

@@ -75,7 +75,7 @@ impl Context {
         let symbol = self.builder.borrow_mut().terms().symbol(id).clone();
         let (name, expected, found) = (&symbol.name, symbol.args.len(), arguments.len());
         if expected != found {
-            return Err(ErrorKind::Type.error(format!("`{name}`: expected {expected} arguments, found {found}")));
+            return Err(ErrorKind::Type.error(format!("`{name}` has arity {expected}, not {found}")));
         }
         let args = self.arguments(name, arguments, |at| symbol.args[at])?;
         Ok(self.handle(self.builder.borrow_mut().terms().app(id, &args)))
