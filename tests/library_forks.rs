@@ -30,5 +30,17 @@ fn forked_workers_give_the_same_outcomes_and_leave_no_process_behind() {
     cancel.cancel();
     assert_eq!(unlimited.cancel(&cancel).prove(&mut endless).answer(), &Answer::Unknown(Reason::Cancelled));
 
+    let cancel = Cancel::new();
+    let cancellable = forked.clone().cancel(&cancel);
+    let mut seven = Problem::from_smtlib("(declare-const x Int)(assert (= x 7))").unwrap();
+    let mut attempt = cancellable.start(&seven);
+    let outcome = attempt.run();
+    cancel.cancel();
+    let checked = cancellable.check(&mut seven, outcome.model().unwrap());
+    for error in [attempt.value_of_smtlib("x").unwrap_err(), checked.unwrap_err()] {
+        assert!(error.to_string().contains("cancelled"), "{error}");
+    }
+    drop(attempt);
+
     assert_eq!(std::fs::read_to_string("/proc/thread-self/children").unwrap(), "");
 }

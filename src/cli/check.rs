@@ -41,7 +41,7 @@ fn check_files(problem: Option<&Path>, output: Option<&Path>, arguments: &CheckA
     let (file, transcript) = (name(output), String::from_utf8_lossy(&transcript));
     let claims = claims(&transcript, language).map_err(|error| format!("rejected: {file}:{error}"))?;
     let memory = arguments.memory_limit.map(bytes_in);
-    let limits = (Isolation::Process { deadline: None, memory }, arguments.time_limit);
+    let limits = (Isolation::Process { deadline: None, memory, cancel: None }, arguments.time_limit);
     if language == Language::Smtlib {
         return check_script(&text, &name(problem), &claims, &file, limits);
     }
@@ -57,7 +57,7 @@ fn check_script(
     script_file: &str,
     claims: &[Claim],
     file: &str,
-    limits: (Isolation, Option<Duration>),
+    limits: (Isolation<'_>, Option<Duration>),
 ) -> Result<String, String> {
     let mut reader = Reader::new(script, script_file);
     let (mut checks, mut verified) = (0, Vec::new());

@@ -5,6 +5,7 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::net::UnixStream;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use nix::sys::signal::{Signal, kill};
@@ -36,11 +37,15 @@ impl Channel {
         deadline: Option<Instant>,
         patience: Instant,
         memory: Option<u64>,
+        cancel: Option<&AtomicBool>,
     ) -> io::Result<Reply> {
         let crashed = || io::Error::other("its process crashed");
         self.socket.set_read_timeout(Some(TICK))?;
         let (mut bytes, mut buffer, mut length) = (Vec::new(), vec![0; 1 << 18], None);
         while length != Some(bytes.len()) {
+            if cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+                return Err(io::Error::other("cancelled"));
+            }
             match interrupt::pending_or_past(deadline) {
                 Some(Interrupt::Timeout) if Instant::now() < patience => {}
                 Some(Interrupt::Timeout) => return Err(io::Error::other("the time is up")),

@@ -176,7 +176,7 @@ impl Race<'_> {
     /// Ends the worker's slice, and writes it in the log.
     fn record(&mut self, worker: &mut Worker, ending: Ending) {
         if ending.is_answer() {
-            self.winner = worker.channel.take().map(|channel| Winner::forked(channel, self.settings.memory));
+            self.winner = worker.channel.take().map(|channel| Winner::forked(channel, self.settings.clone()));
         }
         self.log.push(worker.end_slice(self.slices[worker.runner].strategy.clone(), ending));
     }

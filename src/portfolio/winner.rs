@@ -6,6 +6,7 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use super::Settings;
 use super::channel::{Channel, Reply};
 use super::in_process::Local;
 use super::run::Request;
@@ -18,8 +19,8 @@ const GRACE: Duration = Duration::from_millis(200);
 pub(crate) struct Winner(Place);
 
 enum Place {
-    /// With the bytes that the process may use.
-    Forked(Channel, Option<u64>),
+    /// With the settings, for the memory that the process may use and the flag that cancels it.
+    Forked(Channel, Settings),
     /// Nothing can stop it, so it heeds no deadline.
     Local(Box<Local>),
     /// Given up, for this cause.
@@ -27,8 +28,8 @@ enum Place {
 }
 
 impl Winner {
-    pub(super) fn forked(channel: Channel, memory: Option<u64>) -> Self {
-        Self(Place::Forked(channel, memory))
+    pub(super) fn forked(channel: Channel, settings: Settings) -> Self {
+        Self(Place::Forked(channel, settings))
     }
 
     pub(super) fn local(worker: Local) -> Self {
@@ -60,14 +61,14 @@ impl Winner {
     }
 
     fn ask(&mut self, request: &Request, deadline: Option<Instant>, grace: Duration) -> Reply {
-        let (channel, memory) = match &mut self.0 {
-            Place::Forked(channel, memory) => (channel, *memory),
+        let (channel, settings) = match &mut self.0 {
+            Place::Forked(channel, settings) => (channel, &*settings),
             Place::Local(worker) => return worker.run.reply(&mut *worker.document, request),
             Place::Lost(cause) => return Err(cause.clone()),
         };
         let mut exchange = || {
             channel.socket.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
-            channel.receive(deadline, Instant::now() + grace, memory)
+            channel.receive(deadline, Instant::now() + grace, settings.memory, settings.cancel.as_deref())
         };
         exchange().unwrap_or_else(|error| {
             let what = match request {

@@ -13,7 +13,7 @@ pub(super) fn verify(
     document: &mut dyn Document,
     certificate: &Certificate,
     (file, lines): (&str, usize),
-    isolation: Isolation,
+    isolation: Isolation<'_>,
 ) -> Result<(), Flaw> {
     let unreadable = |error: ReadError| Flaw::Wrong(ReadError { line: error.line + lines, ..error }.to_string());
     let result = isolation.run(document, |document| match certificate {
@@ -34,7 +34,7 @@ pub(crate) fn check_claim(
     document: &mut dyn Document,
     claim: &Claim,
     file: &str,
-    (isolation, limit): (Isolation, Option<Duration>),
+    (isolation, limit): (Isolation<'_>, Option<Duration>),
 ) -> Result<Answer, Flaw> {
     let mut established = None;
     for (certificate, lines) in &claim.certificates {
@@ -63,7 +63,7 @@ pub(crate) fn check_only_claim(
     document: &mut dyn Document,
     claims: &[Claim],
     file: &str,
-    limits: (Isolation, Option<Duration>),
+    limits: (Isolation<'_>, Option<Duration>),
 ) -> Result<Answer, Flaw> {
     match claims {
         [claim] => check_claim(document, claim, file, limits),
