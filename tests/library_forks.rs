@@ -1,6 +1,7 @@
 //! The library with forked workers. It is one test in a program of its own, so that no other thread holds a lock.
 
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use herbrand::{Answer, Cancel, Problem, Prover, Reason};
 
@@ -21,6 +22,15 @@ fn forked_workers_give_the_same_outcomes_and_leave_no_process_behind() {
     assert_eq!(attempt.run_steps(0).answer(), &Answer::Unknown(Reason::OutOfSteps));
     assert_eq!(attempt.run().answer(), &Answer::Sat);
     assert_eq!(attempt.value_of_smtlib("x").unwrap().as_int(), Some(7));
+    drop(attempt);
+
+    // The time of the calls adds up, so that some end in the search, some in the check, and one after both.
+    let ancestors = Problem::from_file(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ancestors.p")).unwrap();
+    let mut attempt = forked.start(&ancestors);
+    let outcome = std::iter::repeat_with(|| attempt.run_for(Duration::from_micros(500)))
+        .take(2_000)
+        .find(|outcome| outcome.answer() != &Answer::Unknown(Reason::Timeout));
+    assert_eq!(outcome.unwrap().answer(), &Answer::Unsat);
     drop(attempt);
 
     let mut endless = Problem::from_tptp("cnf(a, axiom, s(X) != zero). cnf(b, axiom, p(s(X)) = X).").unwrap();

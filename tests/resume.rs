@@ -217,3 +217,18 @@ fn neither_the_clock_nor_dropping_a_paused_strategy_changes_how_it_ends() {
         assert_eq!(end(&prover.prove(&mut problem)), expected);
     }
 }
+
+#[test]
+fn calls_under_a_short_time_limit_end_as_one_long_call_does() {
+    let no_certificate = "(declare-fun f (Int) Int)(assert (forall ((x Int)) (exists ((y Int)) (< x y))))";
+    for (problem, strategy) in [(commutativity(), "s"), (Problem::from_smtlib(no_certificate).unwrap(), "g")] {
+        let prover = Prover::new().strategy(strategy).unwrap().verify(true);
+        let mut attempt = prover.clone().time_limit(Duration::from_millis(1)).start(&problem);
+        let outcome = std::iter::repeat_with(|| attempt.run())
+            .take(100_000)
+            .find(|outcome| outcome.answer() != &Answer::Unknown(Reason::Timeout));
+        let [timed, whole] = [outcome.unwrap(), prover.start(&problem).run()]
+            .map(|outcome| (outcome.answer().clone(), outcome.slices().last().unwrap().steps()));
+        assert_eq!(timed, whole);
+    }
+}

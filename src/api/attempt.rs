@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::context::Snapshot;
 use super::prover::Driver;
-use super::{Answer, Error, Outcome, Problem, Prover, TermRef};
+use super::{Answer, Error, Outcome, Problem, Prover, Reason, TermRef};
 use crate::logic::Id;
 use crate::portfolio::Instalment;
 use crate::syntax::{Document, Question};
@@ -30,15 +30,18 @@ use crate::syntax::{Document, Question};
 /// ```
 ///
 /// To be able to go on, a strategy finishes the work in hand before it pauses. So a call may run over by up to half of
-/// what the search has had so far, and usually does by far less. The prover's time limit holds strictly for each call.
+/// what the search has had so far, and usually does by far less. Under the prover's time limit the pause comes
+/// early, so that the limit holds. If the limit cuts some work short all the same, later calls may run over it too,
+/// since that work would otherwise never be finished.
 ///
 /// An attempt holds the engines, and so stays on its thread. [Forked](Prover::fork) workers do not wait between calls:
-/// with them each call starts afresh, with the steps of all calls so far.
+/// with them each call starts afresh, with the steps or the time of all calls so far. The prover's time limit does not
+/// add up, so with them no number of calls finishes what needs more than that limit.
 pub struct Attempt {
     driver: Driver,
     document: Box<dyn Document + Send>,
     snapshot: Option<Snapshot>,
-    /// Once there is an answer.
+    /// Once there is an answer, or verification has turned one down for good.
     outcome: Option<Outcome>,
 }
 
@@ -65,6 +68,8 @@ impl Attempt {
     }
 
     /// Goes on for this much more time, or for the prover's step limit if that ends sooner.
+    ///
+    /// Forked workers start afresh, and so take the time of the earlier calls as well.
     pub fn run_for(&mut self, time: Duration) -> Outcome {
         self.pay(Instalment { steps: self.driver.session.settings().steps, time: Some(time) })
     }
@@ -75,7 +80,12 @@ impl Attempt {
         }
         let outcome =
             self.driver.run(&mut *self.document, |session, document, logs| session.resume(document, logs, instalment));
-        self.outcome = outcome.strategy().map(|_| outcome.clone());
+        let is_final = match outcome.answer {
+            Answer::Sat | Answer::Unsat => true,
+            Answer::Unknown(Reason::GaveUp(_) | Reason::Error(_)) => outcome.strategy().is_some(),
+            Answer::Unknown(_) => false,
+        };
+        self.outcome = is_final.then(|| outcome.clone());
         outcome
     }
 

@@ -66,6 +66,10 @@ impl Paused {
         ending
     }
 
+    pub(super) fn holds(&self, runner: usize) -> bool {
+        self.workers[runner].is_some()
+    }
+
     /// Drops the worker that has searched longest, if they hold more than they may or than the machine has left.
     fn make_room(&mut self, limit: Option<u64>) {
         let waiting = self.workers.iter_mut().filter(|worker| worker.is_some());
@@ -116,7 +120,7 @@ pub(super) fn timed(race: &mut Race<'_>) -> Ending {
         let (runner, slice) = (turn.runner, Duration::from_secs_f64(turn.seconds));
         totals[runner] += slice;
         // One that starts afresh has to catch up first.
-        let slice = if paused.workers[runner].is_some() { slice } else { totals[runner] };
+        let slice = if paused.holds(runner) { slice } else { totals[runner] };
         let is_alone = rounds.round().iter().all(|other| other.runner == runner);
         let times = if is_alone { [None; 2] } else { clock_limits(slice, totals[runner]) };
         match paused.run(race, runner, times.map(|time| Limit { time, ..Limit::NONE })) {

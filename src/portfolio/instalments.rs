@@ -11,6 +11,9 @@ use super::{Ending, Race};
 use crate::budget::Limit;
 use crate::schedule::{Grant, Slice, StepPlan, room_after};
 
+/// The part of the time until the deadline that comes before the pause. The rest is for the work in hand.
+const BEFORE_PAUSE: f64 = 0.75;
+
 /// What one call adds. With neither part, it goes on to the end.
 #[derive(Clone, Copy)]
 pub(crate) struct Instalment {
@@ -31,6 +34,8 @@ pub(crate) struct Instalments {
     time: Duration,
     /// How the first strategy gave up.
     first_failure: Option<Ending>,
+    /// Whether a deadline has cut some work short. It would do so each time, so later ones only place the pause.
+    has_lost_work: bool,
 }
 
 impl Instalments {
@@ -43,11 +48,15 @@ impl Instalments {
             allowed: 0,
             time: Duration::ZERO,
             first_failure: None,
+            has_lost_work: false,
         }
     }
 
     pub(super) fn pay(&mut self, race: &mut Race<'_>, Instalment { steps, time }: Instalment) -> Ending {
         self.allowed = self.allowed.saturating_add(steps.unwrap_or(u64::MAX));
+        let left = race.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let time = time.into_iter().chain(left.map(|left| left.mul_f64(BEFORE_PAUSE))).min();
+        race.deadline = race.deadline.filter(|_| !self.has_lost_work);
         let times = time.map_or([None; 2], |time| clock_limits(time, self.time.saturating_add(time)));
         let ending = loop {
             if let Some(ending) = self.next_slice(race, times) {
@@ -84,6 +93,7 @@ impl Instalments {
         let limits =
             [Limit { steps, time: pause }, Limit { steps: steps.saturating_add(room_after(steps)), time: end }];
         let ending = self.paused.run(race, runner, limits);
+        self.has_lost_work |= ending == Ending::CutOff && is_past(race.deadline) && !self.paused.holds(runner);
         let spent = race.log.last().map_or(0, |slice| slice.steps());
         let reached = if ending == Ending::OutOfSteps { steps } else { spent.min(grant.pause) };
         self.charged[runner] = self.charged[runner].max(reached);

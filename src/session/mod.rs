@@ -14,7 +14,7 @@ mod transcript;
 
 use std::time::{Duration, Instant};
 
-use crate::portfolio::{Allowance, Ending, Instalment, Instalments, Isolation, Standings};
+use crate::portfolio::{Allowance, Ending, Instalment, Instalments, Isolation, SliceRecord, Standings};
 use crate::schedule::Slice;
 use crate::syntax::{Document, Question};
 use transcript::Certificate;
@@ -47,14 +47,22 @@ pub(crate) struct Session {
     solved: Option<Solved>,
     /// The search that [`Self::resume`] goes on with, and its slices.
     unfinished: Option<(Vec<Slice>, Instalments)>,
-    /// The steps of that search's instalments, where forked workers have to repeat them.
-    paid: u64,
+    /// The answer whose check was interrupted, for [`Self::resume`] to check again.
+    unchecked: Option<(Solved, Ending, Vec<SliceRecord>)>,
+    /// The steps and the time of that search's instalments, where forked workers have to repeat them.
+    paid: (u64, Duration),
 }
 
 impl Session {
     /// The deadline is for all checks together.
     pub(crate) fn new(settings: Settings, deadline: Option<Instant>) -> Self {
-        Self { searcher: Searcher::new(settings, deadline), solved: None, unfinished: None, paid: 0 }
+        Self {
+            searcher: Searcher::new(settings, deadline),
+            solved: None,
+            unfinished: None,
+            unchecked: None,
+            paid: Default::default(),
+        }
     }
 
     pub(crate) fn settings(&self) -> &Settings {
@@ -74,8 +82,16 @@ impl Session {
     /// Goes on with the search that the calls before left unfinished. The problem must be the same.
     pub(crate) fn resume(&mut self, document: &mut dyn Document, logs: bool, instalment: Instalment) -> Outcome {
         if self.settings().portfolio.forks {
-            self.paid = self.paid.saturating_add(instalment.steps.unwrap_or(0));
-            return self.search(document, Check { limit: instalment.time, logs }, instalment.steps.map(|_| self.paid));
+            let (steps, time) = &mut self.paid;
+            *steps = steps.saturating_add(instalment.steps.unwrap_or(0));
+            *time = time.saturating_add(instalment.time.unwrap_or_default());
+            let (steps, limit) = (instalment.steps.and(Some(*steps)), instalment.time.and(Some(*time)));
+            return self.search(document, Check { limit, logs }, steps);
+        }
+        if let Some((solved, ending, slices)) = self.unchecked.take() {
+            self.solved = Some(solved);
+            // A check cannot pause, so a deadline would interrupt it every time.
+            return self.judge(document, ending, slices, None);
         }
         // Whatever follows the search is counted in steps too, so that it does not depend on the instalments.
         let (check, steps) = (Check { limit: None, logs }, Some(u64::MAX));
@@ -97,7 +113,7 @@ impl Session {
         self.conclude(document, standings, check, allowance)
     }
 
-    /// Keeps the winner, and withholds an answer that was to be verified and could not be.
+    /// Keeps the winner, and judges its answer.
     fn conclude(
         &mut self,
         document: &mut dyn Document,
@@ -106,20 +122,33 @@ impl Session {
         allowance: Allowance,
     ) -> Outcome {
         self.solved = Solved::new(&mut standings, check, allowance.steps);
-        let Standings { ending, slices, .. } = standings;
+        self.judge(document, standings.ending, standings.slices, allowance.deadline)
+    }
+
+    /// Withholds an answer that was to be verified and could not be.
+    fn judge(
+        &mut self,
+        document: &mut dyn Document,
+        ending: Ending,
+        slices: Vec<SliceRecord>,
+        deadline: Option<Instant>,
+    ) -> Outcome {
         let is_due = self.settings().verifies && ending.is_answer();
-        let flaw = is_due.then(|| self.verify(document, ending == Ending::Sat, allowance.deadline).err()).flatten();
-        if flaw.is_some() {
-            self.forget();
-        }
-        let answer = match flaw {
-            None => ending.into(),
-            Some(Flaw::Wrong(cause)) => {
+        let flaw = is_due.then(|| self.verify(document, ending == Ending::Sat, deadline).err()).flatten();
+        let withheld = self.solved.take_if(|_| flaw.is_some());
+        let answer = match (flaw, self.settings().portfolio.interruption(deadline)) {
+            (None, _) => ending.into(),
+            (Some(Flaw::Wrong(cause)), _) => {
                 Answer::Unknown(Reason::Error(format!("the certificate of {ending} was rejected: {cause}")))
             }
-            Some(Flaw::Unchecked(cause)) => {
-                let interruption = self.searcher.portfolio.settings.interruption(allowance.deadline);
-                interruption.unwrap_or(Ending::GaveUp(format!("{ending} has no certificate: {cause}"))).into()
+            (Some(Flaw::Unchecked(cause)), None) => {
+                Ending::GaveUp(format!("{ending} has no certificate: {cause}")).into()
+            }
+            (Some(Flaw::Unchecked(_)), Some(interruption)) => {
+                // A forked winner may have been killed, so there the search is repeated too.
+                let kept = withheld.filter(|_| !self.settings().portfolio.forks);
+                self.unchecked = kept.map(|solved| (solved, ending, slices.clone()));
+                interruption.into()
             }
         };
         Outcome::new(answer, document.problem(), slices)
@@ -166,6 +195,6 @@ impl Session {
 
     /// Lets go of the latest check, since the problem has changed.
     pub(crate) fn forget(&mut self) {
-        (self.solved, self.unfinished, self.paid) = (None, None, 0);
+        (self.solved, self.unfinished, self.unchecked, self.paid) = Default::default();
     }
 }
