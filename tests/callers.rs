@@ -229,14 +229,68 @@ fn what_is_no_request_for_a_status_gets_none() {
         ("vampire --mode clausify goal", "no mode `clausify`"),
         ("eprover --cnf goal", "only solves"),
         ("cvc5 --parse-only goal", "only solves"),
-        ("eprover --free-numbers goal", "always takes numbers"),
-        ("eprover -o axioms goal", "standard output"),
-        ("eprover axioms goal", "not both axioms and goal"),
+        ("eprover -o ./goal goal", "would overwrite the input"),
     ] {
         let done = folder.run(&format!("--as {command}"));
         assert!(done.code == Some(2) && done.stdout.is_empty() && done.stderr.contains(cause), "{command}: {done:?}");
     }
     assert!(folder.output("--as eprover -x Auto --print-saturated=ieIE goal").contains("CounterSatisfiable"));
+}
+
+#[test]
+fn every_mode_that_solves_is_answered() {
+    let folder = Folder::with(&[("p", FROM_COQ)]);
+    for mode in ["casc_ltb", "casc_epr", "random_strategy"] {
+        assert_eq!(folder.output(&format!("--as vampire --mode {mode} p")), "% SZS status Theorem for p\n");
+    }
+}
+
+#[test]
+fn free_numbers_and_objects_may_be_equal() {
+    let folder = Folder::with(&[
+        ("numbers", "fof(g, conjecture, 1 != 2)."),
+        ("objects", r#"fof(g, conjecture, "a" != "b")."#),
+        ("neither", r#"fof(g, conjecture, p(1, "a") => p(1, "a"))."#),
+    ]);
+    for (call, status) in [
+        ("--free-numbers numbers", "CounterSatisfiable"),
+        ("--free-objects numbers", "Theorem"),
+        ("--free-objects objects", "CounterSatisfiable"),
+        ("--free-numbers objects", "Theorem"),
+        ("--free-numbers --free-objects neither", "Theorem"),
+    ] {
+        let output = folder.output(&format!("--as eprover {call}"));
+        assert!(output.starts_with(&format!("# SZS status {status} ")), "{call}: {output}");
+    }
+}
+
+#[test]
+fn e_writes_where_it_is_told() {
+    let (folder, status) = (Folder::with(&[("p", FROM_COQ), ("old", FROM_COQ)]), "# SZS status Theorem for p\n");
+    for (flag, file) in [("-o new", "new"), ("--output-file=old", "old")] {
+        assert_eq!(folder.output(&format!("--as eprover {flag} p")), "");
+        assert_eq!(folder.read(file), status);
+    }
+    for flag in ["-o -", "-o /dev/stdout"] {
+        assert_eq!(folder.output(&format!("--as eprover {flag} p")), status);
+    }
+    assert!(folder.failure("--as eprover -o no/where p").contains("cannot write no/where"));
+}
+
+#[test]
+fn e_reads_all_its_files_and_none_may_be_missing() {
+    let folder = Folder::with(&[("axioms", "fof(a, axiom, p)."), ("goal", "fof(g, conjecture, p).")]);
+    for files in ["axioms goal", "goal axioms", "-x Auto axioms goal goal"] {
+        let output = folder.output(&format!("--as eprover -p {files}"));
+        let parts = ["status Theorem", "fof(f1, ", "axiom, p, file(", "conjecture, p, file("];
+        assert!(parts.iter().all(|part| output.contains(part)), "{files}: {output}");
+    }
+    for call in
+        ["eprover gone goal", "eprover goal gone", "eprover --new=1 gone goal", "eprover --new gone", "cvc5 gone goal"]
+    {
+        let done = folder.run(&format!("--as {call}"));
+        assert!(done.code == Some(1) && done.stdout.contains("cannot read gone"), "{call}: {done:?}");
+    }
 }
 
 #[test]

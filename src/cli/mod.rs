@@ -92,6 +92,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         cancel: None,
     };
     let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
+    disguise.redirect(path)?;
     let style = Style {
         language: arguments.lang.unwrap_or(Language::by_extension(path)),
         dialect: disguise.dialect,
@@ -117,7 +118,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
 
     let mut out = BufWriter::new(io::stdout().lock());
     let file = path.map_or("stdin".into(), Path::to_string_lossy);
-    let result = match answer_input(path, &file, arguments, &mut responder, &mut out) {
+    let result = match answer_input(path, &file, arguments, disguise, &mut responder, &mut out) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             responder.refuse(ErrorKind::Input, format!("cannot read {file}: {error}"), &mut out).map(|()| false)
         }
@@ -131,6 +132,7 @@ fn answer_input(
     path: Option<&Path>,
     file: &str,
     arguments: &Arguments,
+    disguise: &Disguise,
     responder: &mut Responder,
     out: &mut impl Write,
 ) -> io::Result<bool> {
@@ -141,9 +143,24 @@ fn answer_input(
     if let Some(fault) = input.fault().filter(|_| path.is_some() || language == Language::Tptp) {
         return responder.refuse(ErrorKind::Input, format!("{file} {fault}"), out).map(|()| false);
     }
+    let mut texts = Vec::new();
+    for earlier in &disguise.earlier_files {
+        let path = Some(earlier.as_path()).filter(|&path| path != Path::new("-"));
+        match Input::open(path).and_then(Input::into_text) {
+            Ok(text) => texts.push((text, path)),
+            Err(error) => {
+                let cause = format!("cannot read {}: {error}", earlier.display());
+                return responder.refuse(ErrorKind::Input, cause, out).map(|()| false);
+            }
+        }
+    }
     match language {
+        Language::Smtlib if !texts.is_empty() => {
+            let cause = format!("{file} is SMT-LIB, and only TPTP files are read together");
+            responder.refuse(ErrorKind::Input, cause, out).map(|()| false)
+        }
         Language::Smtlib => dialogue::run(input.into_stream()?, file, out, responder),
-        Language::Tptp => match tptp::read(&input.into_text()?, path) {
+        Language::Tptp => match tptp::read_after(&texts, &input.into_text()?, path, disguise.free) {
             Ok(problem) => {
                 // The process is about to exit, which frees it faster.
                 let problem = Box::leak(Box::new(problem.proving(arguments.conjectures)));

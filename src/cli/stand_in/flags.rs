@@ -11,17 +11,24 @@ pub(super) enum Effect {
     Sets(&'static str),
     /// It asks for an output that we do not print, beside a status that we do.
     Unprinted,
-    /// It asks for something other than a status, or changes what the problem means. The text says why that fails.
+    /// It asks for something other than a status. The text says why that fails.
     Refused(&'static str),
+    /// Untyped numbers are constants like any other.
+    FreesNumbers,
+    /// So are distinct objects.
+    FreesObjects,
     Seconds,
-    /// The value is optional, and this many seconds without it. Of several such limits the least holds.
+    /// The value is optional, and this many seconds without it.
     SecondsOr(f64),
+    /// The same for a second limit. The lesser of the two holds.
+    SoftSecondsOr(f64),
     /// Milliseconds, except from CoqHammer.
     CvcLimit,
     CheckMilliseconds,
     Megabytes,
     Seed,
     File,
+    OutputFile,
     /// It is the options of ours that its value is paired with. Other values do nothing.
     Chooses(&'static [(&'static str, &'static [&'static str])]),
     /// Vampire's, some of which transform the problem instead of solving it.
@@ -29,15 +36,15 @@ pub(super) enum Effect {
 }
 
 use Effect::{
-    CheckMilliseconds, Chooses, CvcLimit, File, Means, Megabytes, Mode, Nothing, Refused, Seconds, SecondsOr, Seed,
-    Sets, Unprinted,
+    CheckMilliseconds, Chooses, CvcLimit, File, FreesNumbers, FreesObjects, Means, Megabytes, Mode, Nothing,
+    OutputFile, Refused, Seconds, SecondsOr, Seed, Sets, SoftSecondsOr, Unprinted,
 };
 
 pub(super) const ONLY_SOLVES: &str = "as a stand-in, Herbrand only solves problems";
 
-/// The modes in which Vampire solves the problem.
-pub(super) const SOLVING_MODES: [&str; 7] =
-    ["vampire", "portfolio", "casc", "casc_sat", "casc_hol", "smtcomp", "spider"];
+/// The modes in which Vampire does something other than solve the problem, with spaces between.
+pub(super) const OTHER_MODES: &str = "axiom_selection clausify consequence_elimination grounding ltb_build model_check \
+    output preprocess preprocess2 profile program_analysis tclausify tpreprocess";
 
 /// The seconds that Vampire takes if it is given no limit.
 pub(super) const VAMPIRE_SECONDS: f64 = 60.0;
@@ -83,10 +90,11 @@ pub(super) const E: Flags = &[
     ("--version -V", Means(&["--version"])),
     ("--help -h", Means(&["--help"])),
     ("--cpu-limit", SecondsOr(300.0)),
-    ("--soft-cpu-limit", SecondsOr(290.0)),
+    ("--soft-cpu-limit", SoftSecondsOr(290.0)),
     ("--cnf --prune --app-encode --syntax-only", Refused(ONLY_SOLVES)),
-    ("--free-numbers --free-objects", Refused("Herbrand always takes numbers and distinct objects to differ")),
-    ("--output-file -o", Refused("Herbrand prints only to standard output")),
+    ("--free-numbers", FreesNumbers),
+    ("--free-objects", FreesObjects),
+    ("--output-file -o", OutputFile),
     ("--print-saturated -S --print-sat-info --answers --pcl-out", Unprinted),
     ("--memory-limit -m", Megabytes),
     ("--proof-object -p", Means(&["--core"])),

@@ -4,10 +4,11 @@ mod flags;
 mod real;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::syntax::tptp::escaped;
+use crate::syntax::tptp::{Free, escaped};
 use crate::tuning::table::scramble;
 use flags::{Effect, Flags};
 use real::Call;
@@ -32,6 +33,23 @@ pub(super) struct Disguise {
     /// For every strategy, so that the provers which a hammer runs side by side search differently.
     pub(super) settings: Vec<&'static str>,
     pub(super) check_limit: Option<Duration>,
+    pub(super) free: Free,
+    /// The files that come before the last one, and make one problem with it.
+    pub(super) earlier_files: Vec<PathBuf>,
+    output: Option<PathBuf>,
+}
+
+impl Disguise {
+    /// Sends standard output to the file that the call names, if any. `input` is the last file of the problem.
+    pub(super) fn redirect(&self, input: Option<&Path>) -> Result<(), String> {
+        let Some(output) = &self.output else { return Ok(()) };
+        let mut inputs = self.earlier_files.iter().map(PathBuf::as_path).chain(input).flat_map(fs::canonicalize);
+        if fs::canonicalize(output).is_ok_and(|output| inputs.any(|input| input == output)) {
+            return Err(format!("the output would overwrite the input {}", output.display()));
+        }
+        let redirected = File::create(output).and_then(|file| Ok(nix::unistd::dup2_stdout(file)?));
+        redirected.map_err(|error| format!("cannot write {}: {error}", output.display()))
+    }
 }
 
 /// Our own command line for this one, which it already is unless `--as` or the program's name says otherwise.
@@ -60,20 +78,28 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
         _ => return Ok((words, Disguise::default())),
     };
     let mut translation = Translation {
-        disguise: Disguise { dialect, settings, check_limit: None },
+        disguise: Disguise { dialect, settings, ..Disguise::default() },
         // Each of them negates every conjecture by itself.
         ours: vec!["herbrand".into(), "--conjectures=any".into()],
         // CoqHammer passes seconds where CVC4 takes milliseconds, and only it asks for this output.
         is_coqhammer: words.iter().any(|word| word == "--dump-unsat-cores-full"),
         seconds: (dialect == Dialect::Vampire).then_some(flags::VAMPIRE_SECONDS),
+        soft_seconds: None,
         lacks_output: false,
         seed: 0,
-        file: None,
+        files: Vec::new(),
+        stray: None,
     };
     let refusal = translation.read(flags, arguments);
     pass_on(refusal.is_err() || translation.lacks_output)?;
     refusal?;
-    let Translation { disguise, mut ours, seconds, seed, file, .. } = translation;
+    let Translation { mut disguise, mut ours, seconds, soft_seconds, seed, mut files, stray, .. } = translation;
+    let seconds = seconds.into_iter().chain(soft_seconds).reduce(f64::min);
+    // A missing file is the one to open, so that it is reported.
+    let file = files.iter().find(|file| !is_input(file)).cloned().or_else(|| files.pop()).or(stray);
+    if dialect == Dialect::E && file.as_ref().is_some_and(is_input) {
+        disguise.earlier_files = files.into_iter().map(PathBuf::from).collect();
+    }
     ours.extend(seconds.map(|seconds| format!("--time-limit={seconds}").into()));
     ours.extend([format!("--seed={seed}").into(), "--".into()].into_iter().chain(file));
     Ok((ours, disguise))
@@ -83,15 +109,22 @@ fn is_as(word: &OsString) -> bool {
     word == "--as" || word.as_encoded_bytes().starts_with(b"--as=")
 }
 
+fn is_input(word: &OsString) -> bool {
+    word == "-" || Path::new(word).exists()
+}
+
 struct Translation {
     disguise: Disguise,
     ours: Vec<OsString>,
     is_coqhammer: bool,
     seconds: Option<f64>,
+    soft_seconds: Option<f64>,
     /// Whether something was asked for that we do not print.
     lacks_output: bool,
     seed: u64,
-    file: Option<OsString>,
+    files: Vec<OsString>,
+    /// The last word that was taken for the value of an unknown flag. With no file beside it, it is a missing one.
+    stray: Option<OsString>,
 }
 
 impl Translation {
@@ -102,23 +135,28 @@ impl Translation {
         while let Some(word) = words.next() {
             let text = word.to_string_lossy().into_owned();
             if text == "--" {
-                return words.try_for_each(|word| self.take_file(word));
+                words.for_each(|word| self.take_file(word));
+                break;
             }
             if !text.starts_with('-') || text == "-" {
-                self.take_file(word)?;
+                self.take_file(word);
                 continue;
             }
             let (flag, attached) = text.split_once('=').map_or((&*text, None), |(flag, value)| (flag, Some(value)));
             match find(&text).or(find(flag)) {
                 Some(Effect::Nothing) => {}
                 Some(Effect::Unprinted) => self.lacks_output = true,
+                Some(Effect::FreesNumbers) => self.disguise.free.numbers = true,
+                Some(Effect::FreesObjects) => self.disguise.free.objects = true,
                 Some(Effect::Means(ours)) => self.ours.extend(ours.iter().map(OsString::from)),
                 Some(Effect::Sets(settings)) => self.disguise.settings.push(settings),
                 Some(Effect::Refused(cause)) => return Err(format!("{flag}: {cause}")),
                 Some(effect) => {
-                    let is_number = |word: &OsString| word.to_string_lossy().parse::<f64>().is_ok();
+                    let is_number = |word: &OsString| split_unit(&word.to_string_lossy()).0.parse::<f64>().is_ok();
                     let value = attached.map(OsString::from).or_else(|| match effect {
-                        Effect::SecondsOr(usual) => words.next_if(is_number).or(Some(usual.to_string().into())),
+                        Effect::SecondsOr(usual) | Effect::SoftSecondsOr(usual) => {
+                            words.next_if(is_number).or(Some(usual.to_string().into()))
+                        }
                         _ => words.next(),
                     });
                     self.apply(effect, value.ok_or(format!("{flag} needs a value"))?)
@@ -128,6 +166,10 @@ impl Translation {
                 None => {
                     let has_value = self.disguise.dialect == Dialect::Vampire && attached.is_none();
                     let value = has_value.then(|| words.next()).flatten().unwrap_or_default();
+                    if !has_value && attached.is_none() {
+                        let is_value = |word: &OsString| !word.as_encoded_bytes().starts_with(b"-") && !is_input(word);
+                        self.stray = words.next_if(is_value).or(self.stray.take());
+                    }
                     self.seed ^= scramble(&format!("{text} {}", value.display()));
                     self.disguise.settings.push("shuffle=on");
                 }
@@ -136,18 +178,9 @@ impl Translation {
         Ok(())
     }
 
-    /// A word that names no file may be the value of a flag that we do not know.
-    fn take_file(&mut self, word: OsString) -> Result<(), String> {
-        let is_input = |word: &OsString| word == "-" || Path::new(word).exists();
-        match &self.file {
-            Some(_) if !is_input(&word) => {}
-            // E reads them all as one problem, so an answer for the last alone could be wrong.
-            Some(first) if self.disguise.dialect == Dialect::E && is_input(first) => {
-                return Err(format!("Herbrand reads one file, not both {} and {}", first.display(), word.display()));
-            }
-            _ => self.file = Some(word),
-        }
-        Ok(())
+    fn take_file(&mut self, word: OsString) {
+        self.files.retain(|file| *file != word);
+        self.files.push(word);
     }
 
     fn apply(&mut self, effect: Effect, value: OsString) -> Result<(), String> {
@@ -158,14 +191,11 @@ impl Translation {
         };
         // Zero means no limit to all of them.
         let limit = |amount: f64| (amount > 0.0).then_some(amount);
+        let (digits, unit) = split_unit(&text);
+        let seconds = || number(digits).map(|count| limit(count * unit));
         match effect {
-            Effect::Seconds | Effect::SecondsOr(_) => {
-                let units = [('d', 0.1), ('s', 1.0), ('m', 60.0), ('h', 3600.0), ('D', 86400.0)];
-                let unit = units.iter().find_map(|&(letter, factor)| Some((text.strip_suffix(letter)?, factor)));
-                let (digits, factor) = unit.unwrap_or((&text, 1.0));
-                let earlier = self.seconds.filter(|_| matches!(effect, Effect::SecondsOr(_)));
-                self.seconds = limit(number(digits)? * factor).into_iter().chain(earlier).reduce(f64::min);
-            }
+            Effect::Seconds | Effect::SecondsOr(_) => self.seconds = seconds()?,
+            Effect::SoftSecondsOr(_) => self.soft_seconds = seconds()?,
             Effect::CvcLimit => self.seconds = limit(number(&text)? / if self.is_coqhammer { 1.0 } else { 1000.0 }),
             Effect::CheckMilliseconds => {
                 self.disguise.check_limit =
@@ -177,20 +207,35 @@ impl Translation {
             }
             // Sledgehammer always passes 1, which so gets the default search.
             Effect::Seed => self.seed ^= (number(&text)? as u64).saturating_sub(1),
-            Effect::File => self.file = Some(value.clone()),
+            Effect::File => self.take_file(value.clone()),
+            Effect::OutputFile => {
+                self.disguise.output = (!matches!(&*text, "-" | "/dev/stdout")).then(|| PathBuf::from(&value));
+            }
             Effect::Chooses(choices) => {
                 self.ours.extend(choices.iter().filter(|it| it.0 == text).flat_map(|it| it.1).map(OsString::from));
             }
-            Effect::Mode if !flags::SOLVING_MODES.contains(&&*text) => {
+            Effect::Mode if flags::OTHER_MODES.split(' ').any(|mode| mode == text) => {
                 return Err(format!("{}, and has no mode `{text}`", flags::ONLY_SOLVES));
             }
             Effect::Mode => self.ours.extend((text == "casc_sat").then(|| "--intent=sat".into())),
-            Effect::Nothing | Effect::Means(_) | Effect::Sets(_) | Effect::Unprinted | Effect::Refused(_) => {
+            Effect::Nothing
+            | Effect::Means(_)
+            | Effect::Sets(_)
+            | Effect::Unprinted
+            | Effect::Refused(_)
+            | Effect::FreesNumbers
+            | Effect::FreesObjects => {
                 unreachable!("these take no value")
             }
         }
         Ok(())
     }
+}
+
+/// A time without its unit, and the seconds of that unit.
+fn split_unit(time: &str) -> (&str, f64) {
+    let units = [('d', 0.1), ('s', 1.0), ('m', 60.0), ('h', 3600.0), ('D', 86400.0)];
+    units.iter().find_map(|&(letter, factor)| Some((time.strip_suffix(letter)?, factor))).unwrap_or((time, 1.0))
 }
 
 impl Dialect {
@@ -252,6 +297,8 @@ mod tests {
             ("eprover --cpu-limit p", Some("300")),
             ("eprover --cpu-limit 7 p", Some("7")),
             ("eprover --soft-cpu-limit=5 --cpu-limit=9 p", Some("5")),
+            ("eprover --cpu-limit=1 --cpu-limit=3 p", Some("3")),
+            ("eprover --soft-cpu-limit=1 --cpu-limit=9 --soft-cpu-limit=4 p", Some("4")),
             ("cvc5 --tlimit=1500 p", Some("1.5")),
             ("cvc4 --tlimit 20 --dump-unsat-cores-full p", Some("20")),
         ] {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io, mem};
 
 use super::File;
+use super::Free;
 use super::builder::Builder;
 use super::fault::{Fault, Result, fault};
 use super::monomorphise::monomorphise;
@@ -32,8 +33,9 @@ struct Include {
 }
 
 impl Reader {
-    pub(super) fn new(path: Option<&Path>) -> Self {
-        let (signature, sources) = (Signature::new(Terms::default()), Sources::new(path));
+    pub(super) fn new(path: Option<&Path>, free: Free) -> Self {
+        let (mut signature, sources) = (Signature::new(Terms::default()), Sources::new(path));
+        signature.free = free;
         Self { signature, inputs: Vec::new(), incomplete: None, sources, includes: Vec::new() }
     }
 

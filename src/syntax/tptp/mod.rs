@@ -42,6 +42,14 @@ use crate::logic::{Input, Problem};
 use crate::model::{Evaluator, Interpretation};
 use crate::proof::Proof;
 
+/// Which literals are constants like any other, and so may be equal. Models and proofs are not printed for such a reading.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Free {
+    /// Only those without a type.
+    pub(crate) numbers: bool,
+    pub(crate) objects: bool,
+}
+
 /// A problem with its includes.
 #[derive(Clone)]
 pub(crate) struct File {
@@ -121,7 +129,18 @@ impl Document for File {
 
 /// Reads a problem and its includes. `path` is where `text` came from; `None` is standard input.
 pub(crate) fn read(text: &[u8], path: Option<&Path>) -> Result<File, ReadError> {
-    let mut reader = files::Reader::new(path);
+    read_after(&[], text, path, Free::default())
+}
+
+/// The same for a problem that starts with other files.
+pub(crate) fn read_after(
+    earlier: &[(Vec<u8>, Option<&Path>)],
+    text: &[u8],
+    path: Option<&Path>,
+    free: Free,
+) -> Result<File, ReadError> {
+    let mut reader = files::Reader::new(path, free);
+    earlier.iter().try_for_each(|(text, path)| reader.file(text, *path))?;
     reader.file(text, path)?;
     Ok(reader.finish())
 }

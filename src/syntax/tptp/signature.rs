@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::smallvec;
 use tptp::common::{Functor, SystemFunctor};
 
+use super::Free;
 use super::fault::{Result, fault};
 use super::model::Vocabulary;
 use super::parse::{unescape, word};
@@ -86,6 +87,7 @@ pub(in crate::syntax) struct Signature {
     schemes: [FxHashMap<Box<str>, SchemeId>; 2],
     symbols: HashTable<Entry>,
     values: FxHashMap<String, TermId>,
+    pub(super) free: Free,
     opaque: FxHashMap<(String, SortId), SymbolId>,
     /// Only while a proof is read.
     pub(super) ledger: Option<Box<Ledger>>,
@@ -102,6 +104,7 @@ impl Signature {
             schemes: Default::default(),
             symbols: HashTable::new(),
             values: FxHashMap::default(),
+            free: Free::default(),
             opaque: FxHashMap::default(),
             ledger: None,
         }
@@ -216,10 +219,12 @@ impl Signature {
         }
     }
 
-    /// The individual that differs from those of all other names. The name is valid TPTP.
+    /// The individual that differs from those of all other names, unless it is free. The name is valid TPTP.
     pub(super) fn value(&mut self, name: String) -> TermId {
         *self.values.entry(name).or_insert_with_key(|name| {
-            let symbol = self.terms.declare(name, &[], self.individual, SymbolKind::Value);
+            let is_free = if name.starts_with('"') { self.free.objects } else { self.free.numbers };
+            let kind = if is_free { SymbolKind::Uninterpreted } else { SymbolKind::Value };
+            let symbol = self.terms.declare(name, &[], self.individual, kind);
             self.terms.app(symbol, &[])
         })
     }
