@@ -102,10 +102,12 @@ fn bench_resumes_a_table_without_repeating_or_losing_a_run() {
     let bench = "bench problems -t 0.5 -o runs.csv --strategy 'c;e+u contrasts=5 cost-fitted=20' \
         --strategy 's eligible=negative cases=ground fitted-cost=50' --strategy 'u finite=flat' --strategy g \
         --strategy triggers --schedule any --schedule schedules/built.json";
-    folder.output(bench);
+    let idle = folder.run(bench);
+    assert!(idle.code == Some(0) && !idle.stderr.contains("gained"), "{idle:?}");
     assert_eq!(runs(), before);
 
-    folder.output("bench problems/ancestors.p -t 60 -o runs.csv --strategy e --strategy e+u");
+    let done = folder.run("bench problems/ancestors.p -t 60 -o runs.csv --strategy e --strategy e+u");
+    assert!(done.code == Some(0) && done.stderr.contains("runs.csv has gained the columns search_version"), "{done:?}");
     let after = runs();
     let (added, kept) = after.split_last().unwrap();
     assert_eq!(kept, before);

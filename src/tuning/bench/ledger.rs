@@ -209,6 +209,8 @@ impl Ledger {
     pub(super) fn append(&mut self, record: Record) -> Result<Option<String>, String> {
         if let Some(text) = self.widened.take() {
             save(&self.path, &text)?;
+            let (path, columns) = (self.path.display(), COLUMNS.join(" and "));
+            warn(&format!("{path} has gained the columns {columns}, so version 0.1.0 cannot add to it"));
             ((self.file, self.lock), self.length) = (lock(&self.path)?, text.len() as u64);
         }
         let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
