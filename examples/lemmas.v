@@ -1,4 +1,4 @@
-(* Lemmas that need facts from Coq's library. See docs/coq.md. *)
+(* Lemmas that need facts from Coq's library. See docs/guide/coq.md. *)
 From Hammer Require Import Hammer.
 Require Import Arith List Bool.
 

@@ -1,4 +1,4 @@
-//! Herbrand, a first-order theorem prover by quantifier instantiation.
+//! Herbrand, a first-order theorem prover and model finder.
 //!
 //! Read a [`Problem`] or make one with a [`Context`] or a [`Builder`], give it to a [`Prover`], and look at the
 //! [`Outcome`]. An [`Attempt`] is a search that can be continued. The search runs on the calling thread, never prints
