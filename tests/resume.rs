@@ -132,7 +132,7 @@ fn instantiation_by_models() {
 
 #[test]
 fn instantiation_with_saturation() {
-    ends_as_one_long_call("e+s", commutativity(), Answer::Unsat);
+    ends_as_one_long_call("e+s", tptp(include_str!("saturation/commutator.p")), Answer::Unsat);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Instances from superposition, through the binary.
+//! Superposition, through the binary.
 
 mod common;
 
@@ -7,7 +7,7 @@ use common::{herbrand, run};
 const GROUP: &str = "cnf(unit, axiom, m(e,X) = X). cnf(inverse, axiom, m(i(X),X) = e).
     cnf(associative, axiom, m(m(X,Y),Z) = m(X,m(Y,Z))).";
 
-const SPECS: [&str; 8] = [
+const SPECS: [&str; 11] = [
     "s",
     "s eligible=maximal precedence=arity",
     "s eligible=negative cost-turns=1 goal-terms=on",
@@ -16,6 +16,9 @@ const SPECS: [&str; 8] = [
     "e+s eligible=maximal",
     "s cases=literal fitted-cost=50",
     "s cases=rest eligible=maximal",
+    "saturation ordering=lpo precedence=arity literal-selection=maximal",
+    "saturation symbol-weights=rarity ac=on joinability=4 larger-side=300",
+    "saturation flatten-goal=on symbol-weights=arity sorts=on",
 ];
 
 /// Every answer comes with a certificate that was checked.
@@ -121,4 +124,125 @@ fn a_disequation_between_applications_reaches_an_axiom_of_extensionality() {
     };
     assert!(answer("e contrasts=1") && !answer("e"));
     assert!(answer("s extensional=on support=on") && !answer("s support=on"));
+}
+
+const HUNTINGTON: &str = include_str!("saturation/huntington.p");
+const COMMUTATOR: &str = include_str!("saturation/commutator.p");
+
+fn output(spec: &str, steps: u32, flag: &str, problem: &str) -> String {
+    run(herbrand().args(["--strategy", spec, "--steps", &steps.to_string(), flag]).write_stdin(problem)).stdout
+}
+
+/// What `--stats` says before this word, on the line about clauses or that about deletions.
+fn count(stats: &str, word: &str) -> u64 {
+    let before = stats.split_once(&format!(" {word}")).unwrap_or_else(|| panic!("{stats}")).0;
+    before.rsplit(' ').next().unwrap().parse().unwrap()
+}
+
+fn check(problem: &str, proof: &str) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, problem).unwrap();
+    run(herbrand().arg("check").arg(file.path()).arg("-").write_stdin(proof)).stdout
+}
+
+#[test]
+fn a_proof_has_one_step_for_each_inference_and_keeps_its_variables() {
+    for spec in ["saturation", "e+s"] {
+        let proof = output(spec, 20_000_000, "--proof", COMMUTATOR);
+        assert!(proof.len() < 30_000 && proof.contains("inference(superposition"), "{spec}: {} bytes", proof.len());
+        assert_eq!(check(COMMUTATOR, &proof), "verified: Theorem\n");
+    }
+}
+
+/// Each lemma is used twice by the next, so the ground instances of the first would number 2^40.
+#[test]
+fn a_lemma_is_proved_once_however_many_instances_of_it_are_needed() {
+    let step = |at: usize| format!("cnf(c{at}, axiom, p{}(X) | ~p{at}(f(X)) | ~p{at}(g(X))).", at + 1);
+    let problem =
+        String::from_iter((0..40).map(step)) + "cnf(all, axiom, p0(X)). cnf(goal, negated_conjecture, ~p40(a)).";
+    let proof = output("saturation literal-selection=negative precedence=age", 1_000_000, "--proof", &problem);
+    assert!(proof.lines().count() < 400, "{proof}");
+    assert_eq!(check(&problem, &proof), "verified: Unsatisfiable\n");
+}
+
+#[test]
+fn a_step_of_saturation_needs_its_instances() {
+    let problem = "fof(a, axiom, ![X]: f(g(X)) = X). fof(b, axiom, ![Y]: (p(f(Y)) | q(Y))). fof(c, axiom, $false).";
+    let with = |conclusion: &str, parents: &str| {
+        let proof = format!(
+            "fof(f1, axiom, ![X]: f(g(X)) = X, file('x',a)). fof(f2, axiom, ![Y]: (p(f(Y)) | q(Y)), file('x',b)).
+            fof(f3, plain, ![Z]: ({conclusion}), inference(superposition,[status(thm)],[{parents}])).
+            fof(f4, axiom, $false, file('x',c)). fof(f5, plain, $false, inference(resolution,[status(thm)],[f4,f3]))."
+        );
+        check(problem, &proof)
+    };
+    let (conclusion, parents) = ("p(Z) | q(g(Z))", "f1:[bind(X,$fot(Z))],f2:[bind(Y,$fot(g(Z)))]");
+    assert!(with(conclusion, parents).starts_with("verified"), "{}", with(conclusion, parents));
+    for (conclusion, parents) in [
+        ("p(Z)", parents),
+        ("p(Z) | q(Z)", parents),
+        ("p(Z) | ~q(g(Z))", parents),
+        (conclusion, "f1,f2:[bind(Y,$fot(g(Z)))]"),
+        (conclusion, "f1:[bind(X,$fot(Z))],f2:[bind(Y,$fot(Z))]"),
+        (conclusion, "f2:[bind(Y,$fot(g(Z)))]"),
+    ] {
+        assert!(
+            with(conclusion, parents).contains("step f3: propagation finds no conflict"),
+            "{conclusion} from {parents}"
+        );
+    }
+}
+
+#[test]
+fn a_step_of_saturation_cannot_invent_distinct_objects() {
+    // The problem has a model of one element, which any two distinct objects would deny.
+    let problem = "fof(a, axiom, ![X,Y]: X = Y).";
+    for (one, other) in [("\"a\"", "\"b\""), ("1", "2")] {
+        let proof = format!(
+            "fof(f1, axiom, ![X,Y]: X = Y, file('x',a)).
+            fof(f2, plain, $false, inference(superposition,[status(thm)],[f1:[bind(X,$fot({one})),bind(Y,$fot({other}))]]))."
+        );
+        let verdict = check(problem, &proof);
+        assert!(verdict.contains("step f2: it has a distinct object that the problem lacks"), "{verdict}");
+    }
+}
+
+#[test]
+fn permutations_of_sums_are_deleted_and_huntingtons_lemma_follows() {
+    let stats = |options: &str| output(&format!("saturation {options}"), 8_000_000, "--stats", HUNTINGTON);
+    let (plain, deleting) = (stats(""), stats("ac=on joinability=4"));
+    assert!(plain.contains("ResourceOut") && count(&plain, "joinable") == 0, "{plain}");
+    assert!(deleting.contains("Theorem") && count(&deleting, "joinable") > 0, "{deleting}");
+}
+
+#[test]
+fn with_ground_joinability_or_ac_the_two_laws_saturate() {
+    let problem =
+        "cnf(a, axiom, p(p(X,Y),Z) = p(X,p(Y,Z))). cnf(c, axiom, p(X,Y) = p(Y,X)). cnf(g, axiom, p(a,b) != p(a,c)).";
+    let is_endless = |spec: &str| output(spec, 1_000_000, "--stats", problem).contains("ResourceOut");
+    assert!(is_endless("saturation") && !is_endless("saturation ac=on") && !is_endless("saturation joinability=5"));
+}
+
+#[test]
+fn a_rule_that_makes_terms_longer_does_not_run_away() {
+    let problem = "cnf(a, axiom, ack(z,Y) = s(Y)). cnf(b, axiom, ack(s(X),z) = ack(X,s(z))).
+        cnf(c, axiom, ack(s(X),s(Y)) = ack(X,ack(s(X),Y))). cnf(g, negated_conjecture, ack(s(s(s(s(s(z))))),s(s(z))) != z).";
+    let stats = output("saturation ordering=lpo precedence=arity", 1_000_000, "--stats", problem);
+    let steps: u64 = stats.split_once("steps: ").unwrap().1.split(',').next().unwrap().parse().unwrap();
+    assert!(stats.contains("ResourceOut") && stats.contains("crashed workers: 0") && steps < 1_100_000, "{stats}");
+}
+
+#[test]
+fn a_run_goes_on_within_its_memory_and_still_has_its_proof() {
+    let in_cases = format!("{COMMUTATOR} cnf(x, axiom, p(e) | q(e)). cnf(y, axiom, ~p(X) | r(X) | r(mult(X,Y))).");
+    for (problem, options) in [
+        (HUNTINGTON, "ac=on joinability=4 clause-memory=2"),
+        (COMMUTATOR, "clause-memory=1 variable-cost=20"),
+        (&in_cases, "clause-memory=1 splitting=literal extensional=on learned-clause-cost=10"),
+    ] {
+        let spec = format!("saturation {options}");
+        let arguments = ["--strategy", &spec, "--steps", "30000000", "--stats", "--verify"];
+        let stats = run(herbrand().args(arguments).write_stdin(problem)).stdout;
+        assert!(stats.contains("Theorem") && count(&stats, "evicted") > 0 && count(&stats, "MB") <= 2, "{stats}");
+    }
 }

@@ -26,6 +26,6 @@ install -m 755 "$binary" "$stage/bin/herbrand"
 install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_theorem"
 install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_nontheorem"
 cp "$root"/LICENSE-* "$stage"
-echo "$("$binary" --version), a first-order theorem prover by quantifier instantiation" >"$stage/starexec_description.txt"
+echo "$("$binary" --version), a first-order theorem prover" >"$stage/starexec_description.txt"
 tar -czf "$stage/archive" -C "$stage" --owner=0 --group=0 bin starexec_description.txt LICENSE-APACHE LICENSE-MIT
 mv "$stage/archive" "$1"

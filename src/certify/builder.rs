@@ -64,7 +64,7 @@ impl<'a> Builder<'a> {
 
     pub(super) fn add(&mut self, inference: Inference, parents: &[LineId], formula: TermId) -> LineId {
         let mut distinct = parents.to_vec();
-        if !matches!(inference, Inference::Conjoin | Inference::Resolution) {
+        if !matches!(inference, Inference::Conjoin | Inference::Resolution | Inference::Saturate(..)) {
             let mut seen = rustc_hash::FxHashSet::default();
             distinct.retain(|&parent| seen.insert(parent));
         }

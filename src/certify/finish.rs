@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
 use crate::logic::{Args, IdVec, Op, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
-use crate::proof::{Inference, Line, LineId, Proof};
+use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// What a symbol that only the search needed stands for.
 #[derive(Clone, Copy)]
@@ -92,14 +92,19 @@ impl Eraser<'_> {
         let erased = self.erase(closed);
         let inference = match &line.inference {
             &Inference::Skolemize { var, term } => Inference::Skolemize { var, term: self.erase(term) },
-            Inference::Instantiate(bindings) => Inference::Instantiate(
-                bindings.iter().map(|&(var, term)| (self.erase(var), self.erase(term))).collect(),
-            ),
+            Inference::Instantiate(bindings) => Inference::Instantiate(self.bindings(bindings)),
+            Inference::Saturate(rule, instances) => {
+                Inference::Saturate(*rule, instances.iter().map(|bindings| self.bindings(bindings)).collect())
+            }
             other => other.clone(),
         };
         let mut seen = FxHashSet::default();
-        parents.retain(|&parent| seen.insert(parent));
+        parents.retain(|&parent| seen.insert(parent) || matches!(inference, Inference::Saturate(..)));
         Line { name: None, formula: self.close(erased), inference, parents }
+    }
+
+    fn bindings(&mut self, bindings: &Bindings) -> Bindings {
+        bindings.iter().map(|&(var, term)| (self.erase(var), self.erase(term))).collect()
     }
 
     fn close(&mut self, formula: TermId) -> TermId {

@@ -10,6 +10,7 @@ mod ground;
 mod lemmas;
 mod passes;
 mod quantifiers;
+mod saturation;
 mod simplify;
 mod sub;
 mod theory;
@@ -40,6 +41,7 @@ impl Refutation {
         let Trace { facts, inferences } = &self.trace;
         let steps: Vec<StepId> = match inferences {
             Inferences::Ground(trace) => trace.sources.values().map(|source| source.0).collect(),
+            Inferences::Saturation(trace) => trace.facts().collect(),
             Inferences::Arithmetic(trace) => arithmetic::used_facts(trace, facts),
         };
         let place = |step: StepId| match facts.derivation.steps[step].rule {
@@ -57,6 +59,7 @@ impl Refutation {
         let mut builder = Builder::new(problem, &self.trace.facts);
         let last = match &self.trace.inferences {
             Inferences::Ground(trace) => builder.refute(trace),
+            Inferences::Saturation(trace) => builder.refute_saturated(trace),
             Inferences::Arithmetic(trace) => builder.refute_decided(trace),
         };
         Ok(builder.finish(last.map_err(|cause| format!("a step could not be worked out: {cause}"))?))

@@ -11,7 +11,7 @@ use crate::proof::{Inference, LineId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Simplified {
-    result: TermId,
+    pub(super) result: TermId,
     /// The term with only the lemmas applied. It has the result's normal form.
     image: TermId,
     /// Equates the term with its result, if the last fold needs a lemma.
@@ -48,7 +48,7 @@ impl Builder<'_> {
         self.convert(line, result)
     }
 
-    fn simplify(&mut self, term: TermId) -> Result<Simplified> {
+    pub(super) fn simplify(&mut self, term: TermId) -> Result<Simplified> {
         let op = self.terms.op(term);
         if self.terms.args(term).is_empty() || matches!(op, Op::Pattern | Op::NoPattern) {
             return Ok(*self.simplified.entry(term).or_insert(Simplified { result: term, image: term, lemma: None }));

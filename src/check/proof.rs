@@ -11,7 +11,7 @@ use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Problem, Role, SymbolId, 
 use crate::proof::kernel::compare::{self, alike};
 use crate::proof::kernel::normal::Normalizer;
 use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, levels, open, propagate, require};
-use crate::proof::{Inference, Line, LineId, Proof};
+use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
 pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> {
@@ -80,6 +80,9 @@ impl Checker<'_> {
             (&Inference::Define(symbol), []) => self.define(symbol, formula),
             (&Inference::Skolemize { var, term }, &[parent]) => self.skolemize(parent, var, term, formula),
             (Inference::Instantiate(bindings), &[parent]) => self.instantiate(parent, bindings, formula),
+            (Inference::Saturate(_, instances), [_, ..]) if instances.len() == parents.len() => {
+                self.saturate(&parents, instances, formula)
+            }
             (Inference::Rewrite, [parent, equations @ ..]) => require(
                 compare::rewrites(terms, *parent, equations, formula),
                 "the other parents do not rewrite the first one to it",
@@ -152,14 +155,36 @@ impl Checker<'_> {
         self.instantiate(rest, &[(var, term)], formula)
     }
 
-    fn instantiate(&mut self, parent: TermId, bindings: &[(TermId, TermId)], formula: TermId) -> Verdict {
-        let terms = &mut self.problem.terms;
+    /// The variables and their values apart.
+    fn substitution(&self, bindings: &[(TermId, TermId)]) -> Result<(Args, Args), &'static str> {
+        let terms = &self.problem.terms;
         let fits = |&(var, term): &(TermId, TermId)| {
             matches!(terms.op(var), Op::Var(_)) && terms.sort(var) == terms.sort(term)
         };
         require(bindings.iter().all(fits), "a variable is bound to a term of another type")?;
-        let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
-        for level in levels(terms, parent) {
+        Ok(bindings.iter().copied().unzip())
+    }
+
+    fn saturate(&mut self, parents: &[TermId], instances: &[Bindings], formula: TermId) -> Verdict {
+        let mut premises = Vec::new();
+        for (&parent, bindings) in parents.iter().zip(instances) {
+            let ((vars, values), body) = (self.substitution(bindings)?, open(&self.problem.terms, parent));
+            let instance = self.problem.terms.substitute(body, &vars, &values);
+            let instance = self.plain(instance);
+            // No step states the instances, so a distinct object in them would go unnoticed.
+            self.mention(instance);
+            premises.push(instance);
+        }
+        let terms = &self.problem.terms;
+        require(
+            congruence::follows(terms, &premises, open(terms, formula)),
+            "propagation finds no conflict in the instances",
+        )
+    }
+
+    fn instantiate(&mut self, parent: TermId, bindings: &[(TermId, TermId)], formula: TermId) -> Verdict {
+        let (vars, values) = self.substitution(bindings)?;
+        for level in levels(&self.problem.terms, parent) {
             let instance = self.problem.terms.substitute(level, &vars, &values);
             let (instance, terms) = (self.plain(instance), &self.problem.terms);
             if levels(terms, formula).into_iter().any(|stated| alike(terms, instance, stated)) {

@@ -99,14 +99,6 @@ impl Ground {
     }
 }
 
-/// To be called before so many formulas are asserted. What is asserted above a decision is activated again
-/// after each backtrack below it, which for many costs more than making the decisions anew.
-pub(super) fn restart_before(solver: &mut Solver, count: usize) {
-    if count * 200 > solver.assigned() {
-        solver.restart();
-    }
-}
-
 /// The parts of quantifier-free terms: the largest ground ones, and those above them that are no variables, lowest
 /// first. A ground formula is taken apart too, so that its atoms can be matched.
 pub(super) fn leaves_and_rest(terms: &Terms, roots: &[TermId]) -> (Vec<TermId>, Vec<TermId>) {

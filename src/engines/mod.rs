@@ -23,7 +23,7 @@ use crate::preprocess::{Facts, preprocess};
 use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
 pub(crate) use stats::Stats;
-pub(crate) use trace::{GroundTrace, Inferences, Trace};
+pub(crate) use trace::{Derived, GroundTrace, Inferences, Parent, SaturationTrace, Trace};
 
 /// A report comes when the work has grown by an eighth, and by so many steps.
 const STEPS_PER_REPORT: u64 = 100_000;

@@ -27,6 +27,29 @@ pub(crate) struct Stats {
     most_instantiated: Vec<Count>,
     /// How often each axiom comes up in the longest line of descent, if that looks like a loop.
     matching_loop: Vec<Count>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) clauses: Option<ClauseStats>,
+}
+
+/// What became of the clauses of a saturation.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct ClauseStats {
+    pub(super) generated: u64,
+    /// Those that were queued, those that had their turn, and those that take part now.
+    pub(super) kept: u64,
+    pub(super) given: u64,
+    pub(super) active: u64,
+    /// Those that were deleted, by cause. A trivial one is rewritten to a tautology, and a retired one was active.
+    pub(super) trivial: u64,
+    pub(super) subsumed: u64,
+    pub(super) joinable: u64,
+    pub(super) orphans: u64,
+    pub(super) copies: u64,
+    pub(super) retired: u64,
+    pub(super) too_large: u64,
+    pub(super) evicted: u64,
+    /// Of the terms, the clauses and the queues.
+    pub(super) megabytes: u64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -108,6 +131,13 @@ impl fmt::Display for Stats {
         }
         for TechniqueStats { technique, seconds, instances } in &self.techniques {
             writeln!(f, "{technique}: {instances} instances, {seconds:.3} s")?;
+        }
+        if let Some(it) = &self.clauses {
+            let ClauseStats { generated, kept, given, active, megabytes, .. } = it;
+            writeln!(f, "clauses: {generated} generated, {kept} kept, {given} given, {active} active, {megabytes} MB")?;
+            let ClauseStats { trivial, subsumed, joinable, orphans, copies, retired, too_large, evicted, .. } = it;
+            write!(f, "deleted: {trivial} trivial, {subsumed} subsumed, {joinable} joinable, {orphans} orphans, ")?;
+            writeln!(f, "{copies} copies, {retired} retired, {too_large} too large, {evicted} evicted")?;
         }
         for (title, counts) in
             [("most instantiated", &self.most_instantiated), ("likely matching loop", &self.matching_loop)]

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::arithmetic;
-use crate::logic::TermId;
+use crate::logic::{TermId, Terms};
 use crate::preprocess::Facts;
-use crate::proof::StepId;
+use crate::proof::{Bindings, Calculus, StepId};
 use crate::smt::Deduced;
 
 /// Its terms are in the problem's store.
@@ -20,6 +20,7 @@ pub(crate) struct Trace {
 /// The way from the facts to a contradiction.
 pub(crate) enum Inferences {
     Ground(GroundTrace),
+    Saturation(SaturationTrace),
     Arithmetic(arithmetic::Trace),
 }
 
@@ -32,4 +33,45 @@ pub(crate) struct GroundTrace {
 }
 
 /// For a ground formula, the fact behind it, and the value of each variable if it is an instance.
-pub(super) type Sources = FxHashMap<TermId, (StepId, Vec<(TermId, TermId)>)>;
+pub(super) type Sources = FxHashMap<TermId, (StepId, Bindings)>;
+
+/// A derivation of the empty clause, in which each clause holds for all values of its variables.
+#[derive(Clone)]
+pub(crate) struct SaturationTrace {
+    /// Parents first. The last is empty.
+    pub(crate) clauses: Vec<Derived>,
+}
+
+/// A clause that follows from instances of others. Its terms are as saturation built them, and not simplified.
+#[derive(Clone)]
+pub(crate) struct Derived {
+    pub(crate) formula: TermId,
+    pub(crate) rule: Calculus,
+    pub(crate) premises: Vec<(Parent, Bindings)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Parent {
+    Fact(StepId),
+    /// By its place in the trace.
+    Derived(usize),
+}
+
+impl SaturationTrace {
+    /// Each as often as it is a premise.
+    pub(crate) fn facts(&self) -> impl Iterator<Item = StepId> {
+        let premises = self.clauses.iter().flat_map(|clause| &clause.premises);
+        premises.filter_map(|premise| if let Parent::Fact(step) = premise.0 { Some(step) } else { None })
+    }
+}
+
+impl Parent {
+    /// Its formula, without the quantifier of a fact.
+    pub(super) fn body(self, terms: &Terms, facts: &Facts, clauses: &[Derived]) -> TermId {
+        let formula = match self {
+            Self::Fact(step) => facts.derivation.formula(step),
+            Self::Derived(place) => clauses[place].formula,
+        };
+        terms.binder(formula).map_or(formula, |binder| binder.body)
+    }
+}

@@ -10,6 +10,47 @@ define_id!(
     LineId
 );
 
+/// Variables, each with the term that is put for it. All are replaced at once.
+pub(crate) type Bindings = Vec<(TermId, TermId)>;
+
+/// The rules of saturation. A step names one for its readers, and all are checked alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Calculus {
+    Clausification,
+    Resolution,
+    Factoring,
+    Superposition,
+    EqualityResolution,
+    EqualityFactoring,
+    Decomposition,
+    /// By rewriting and by subsumption resolution. Any other step may end in rewriting too.
+    Simplification,
+    /// The last step, if there were cases: all are closed.
+    Splitting,
+}
+
+impl Calculus {
+    const NAMES: [(Self, &str); 9] = [
+        (Self::Clausification, "clausification"),
+        (Self::Resolution, "binary_resolution"),
+        (Self::Factoring, "factoring"),
+        (Self::Superposition, "superposition"),
+        (Self::EqualityResolution, "equality_resolution"),
+        (Self::EqualityFactoring, "equality_factoring"),
+        (Self::Decomposition, "decomposition"),
+        (Self::Simplification, "simplification"),
+        (Self::Splitting, "splitting"),
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize].1
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::NAMES.into_iter().find(|it| it.1 == name).map(|it| it.0)
+    }
+}
+
 /// How a line follows from its parents. Those from `Clausify` on need none, and are then tautologies.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Inference {
@@ -24,7 +65,9 @@ pub(crate) enum Inference {
     /// The first existential variable becomes this term: a fresh symbol of the universal variables.
     Skolemize { var: TermId, term: TermId },
     /// The parent with these terms for its outermost variables. With none, it only renames.
-    Instantiate(Vec<(TermId, TermId)>),
+    Instantiate(Bindings),
+    /// From an instance of each parent, by unit propagation modulo equality. A parent may come several times.
+    Saturate(Calculus, Vec<Bindings>),
     /// The first parent, changed by the equations that the others state, or weakened by a constant.
     Rewrite,
     /// By unit propagation on clauses.

@@ -5,4 +5,4 @@ pub(crate) mod kernel;
 mod line;
 
 pub(crate) use derivation::{Derivation, Links, Rule, Step, StepId, Unification};
-pub(crate) use line::{Inference, Line, LineId, Proof};
+pub(crate) use line::{Bindings, Calculus, Inference, Line, LineId, Proof};

@@ -32,6 +32,8 @@ choice!(Selection { Bound = "bound", Midpoint = "midpoint" });
 choice!(LiteralSelection { Maximal = "maximal", Negative = "negative", Largest = "largest", Fewest = "fewest" });
 choice!(Support { Off = "off", On = "on", Unrestricted = "unrestricted" });
 choice!(Splitting { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest" });
+choice!(TermOrdering { Kbo = "kbo", Lpo = "lpo" });
+choice!(SymbolWeights { Unit = "unit", Arity = "arity", Rarity = "rarity" });
 choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age" });
 
 options! {
@@ -129,5 +131,12 @@ options! {
         goal_terms: bool = false, "A ground term of the goal costs as much as one symbol";
         learned_clause_cost: u32 [0..=10_000] = 0, "The cost of each halving of the learned chance of being in the proof", was "fitted-cost";
         distance_age: u32 [0..=100] = 1, "The age of an axiom for each step from the goal";
+        ordering: TermOrdering = TermOrdering::Kbo, "The Knuth-Bendix order, or the lexicographic path order";
+        symbol_weights: SymbolWeights = SymbolWeights::Unit, "In the Knuth-Bendix order a symbol weighs one, more the more arguments it has, or more the rarer it is";
+        larger_side: u32 [100..=1000] = 100, "The cost of an equation's larger side, in percent";
+        flatten_goal: bool = false, "Give each ground term of the goal a constant for a name";
+        ac: bool = false, "Delete the equations that hold by associativity and commutativity";
+        joinability: u32 [0..=6] = 0, "Delete an equation with up to so many variables if it joins under every order of them";
+        clause_memory: u32 [1..=1_000_000] = 600, "The megabytes of terms and clauses at which the costlier half of the waiting clauses is dropped";
     }
 }

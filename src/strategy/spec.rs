@@ -42,7 +42,7 @@ impl Technique {
             Self::Enumerate => "enumerative instantiation",
             Self::Models => "instances that are false in a candidate model",
             Self::Cegqi => "counterexample-guided instances for linear arithmetic",
-            Self::Saturate => "the instances of a refutation by superposition",
+            Self::Saturate => "superposition on the quantified formulas",
         }
     }
 }

@@ -22,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 use super::axioms::{AXIOM_GENERATION, Axioms};
 use super::ground::Ground;
+use super::saturation::Confirmation;
 use super::{Answer, Inferences, Procedure, Setup, Stats, Unfinished};
 use crate::budget::Budget;
 use crate::logic::{IdVec, Problem, SortId, Terms};
@@ -72,6 +73,8 @@ pub(super) struct Instantiation {
     ground: Ground,
     bounds: Bounds,
     instantiator: Instantiator,
+    /// Of a refutation by `s`.
+    confirmation: Option<Box<Confirmation>>,
 }
 
 impl Instantiation {
@@ -95,7 +98,15 @@ impl Instantiation {
         let bounds = finite.as_ref().map(|(shapes, bound)| shapes.bound(&mut ground.solver, terms, *bound));
         ground.assert_facts(terms, &axioms);
         let instantiator = Instantiator::new(&mut ground.solver, terms, (facts, &axioms), strategy, setup.seed);
-        Self { strategy: strategy.clone(), setup, finite, ground, bounds: bounds.unwrap_or_default(), instantiator }
+        Self {
+            strategy: strategy.clone(),
+            setup,
+            finite,
+            ground,
+            bounds: bounds.unwrap_or_default(),
+            instantiator,
+            confirmation: None,
+        }
     }
 
     /// After a refutation under a bound, starts afresh under the next.
@@ -113,6 +124,9 @@ impl Procedure for Instantiation {
     fn run(&mut self, problem: &mut Problem, facts: &Facts, budget: &mut Budget) -> Result<Answer, Unfinished> {
         loop {
             let terms = &mut problem.terms;
+            if let Some(confirmation) = &mut self.confirmation {
+                return confirmation.run(terms, facts, budget).map(|()| Answer::Unsat);
+            }
             let stop = self.ground.search(terms, budget)?;
             let solver = &mut self.ground.solver;
             let goes_on = match stop {
@@ -131,6 +145,9 @@ impl Procedure for Instantiation {
             if budget.has_ended() {
                 return Err(Unfinished::Cut);
             }
+            if let Some(prover) = self.instantiator.prover() {
+                self.confirmation = Confirmation::new(prover, terms, facts).map(Box::new);
+            }
             if !goes_on && let Some(answer) = self.ground.conclude(problem, facts, budget)? {
                 return Ok(answer);
             }
@@ -143,10 +160,13 @@ impl Procedure for Instantiation {
     }
 
     fn has_log(&self) -> bool {
-        self.ground.solver.conclusion().is_some()
+        self.confirmation.is_some() || self.ground.solver.conclusion().is_some()
     }
 
     fn inferences(&mut self, terms: &mut Terms, facts: &Facts) -> Option<Inferences> {
+        if let Some(confirmation) = &self.confirmation {
+            return Some(Inferences::Saturation(confirmation.trace.clone()));
+        }
         let instances = |solver: &Solver, used: &[_]| self.instantiator.sources(solver, used);
         self.ground.trace(terms, facts, instances).map(Inferences::Ground)
     }

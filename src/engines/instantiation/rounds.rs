@@ -18,7 +18,8 @@ use super::saturate::Saturate;
 use super::triggers::Triggers;
 use crate::budget::Budget;
 use crate::engines::axioms::Axioms;
-use crate::engines::ground::{restart_before, witnesses};
+use crate::engines::ground::witnesses;
+use crate::engines::saturation::Prover;
 use crate::engines::stats::{Account, Stats};
 use crate::engines::trace::Sources;
 use crate::logic::{IdVec, Input, SortId, TermId, Terms};
@@ -115,6 +116,10 @@ impl Instantiator {
                     Method::Cegqi(cegqi) => cegqi.round(context),
                     Method::Saturate(saturate) => saturate.round(context),
                 });
+                if matches!(&self.groups[group][member].0, Method::Saturate(it) if it.prover().is_some_and(Prover::has_refuted))
+                {
+                    return true;
+                }
                 if let (Method::Models(models), _) = &mut self.groups[group][member]
                     && std::mem::take(&mut models.has_refined)
                 {
@@ -135,9 +140,20 @@ impl Instantiator {
             limit => self.ackermann.round(solver, terms, limit as usize),
         };
         let found = self.instances.waiting() + ackermann;
-        restart_before(solver, found);
+        // What is asserted above a decision is activated again after each backtrack below it.
+        if found * 200 > solver.assigned() {
+            solver.restart();
+        }
         self.instances.assert(solver, terms, &self.quantifiers, Lifetime::Lasting);
         found > 0
+    }
+
+    /// That of `s`, once it has started.
+    pub(super) fn prover(&self) -> Option<&Prover> {
+        self.groups
+            .iter()
+            .flatten()
+            .find_map(|(method, _)| if let Method::Saturate(it) = method { it.prover() } else { None })
     }
 
     /// Not where a complete technique has found nothing, since then there is a model.
@@ -195,7 +211,7 @@ impl Instantiator {
     }
 
     pub(super) fn count(&self, solver: &Solver, problem: (&[Input], &Facts), stats: &mut Stats) {
-        stats.rounds = self.rounds;
+        (stats.rounds, stats.clauses) = (self.rounds, self.prover().map(Prover::stats));
         self.groups.iter().flatten().for_each(|&(_, account)| stats.add_account(account));
         let (counts, step) = (&self.instances.per_quantifier, |id: QuantifierId| self.quantifiers[id].step);
         let descent = Vec::from_iter(self.instances.longest_descent(&solver.egraph).into_iter().map(step));

@@ -1,9 +1,8 @@
-//! `s`: saturation as one technique among others. Its refutation is unrolled into instances.
+//! `s`: saturation as one technique among others. It adds no instances, but may refute the facts by itself.
 
 use super::Context;
 use crate::engines::axioms::Axioms;
-use crate::engines::saturation::{LEAST_TURN, Prover, Unrolling, turn_alone};
-use crate::smt::egraph::Nodes;
+use crate::engines::saturation::{LEAST_TURN, Prover, turn_alone};
 
 pub(super) struct Saturate {
     axioms: Axioms,
@@ -20,6 +19,10 @@ impl Saturate {
         Self { axioms, is_alone, prover: None, settled: 0 }
     }
 
+    pub(super) fn prover(&self) -> Option<&Prover> {
+        self.prover.as_deref()
+    }
+
     /// Whether another round could still find something.
     pub(super) fn is_busy(&self) -> bool {
         self.prover.as_ref().is_some_and(|prover| !prover.is_over())
@@ -27,7 +30,7 @@ impl Saturate {
 
     /// Interleaved, it takes as many steps as the rest of the engine has since the last time.
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
-        let Context { solver, terms, budget, options, quantifiers, witnesses, instances, .. } = context;
+        let Context { solver, terms, budget, options, quantifiers, .. } = context;
         if quantifiers.len() == 0 || self.prover.is_some() && !self.is_busy() {
             return;
         }
@@ -37,16 +40,6 @@ impl Saturate {
         prover.begin_turn(if self.is_alone { turn_alone(steps) } else { steps - self.settled + LEAST_TURN });
         budget.without_pause(|budget| prover.run(budget));
         self.settled = steps + budget.spent() - before;
-        let any = witnesses.iter().map(|(&sort, &node)| (sort, solver.egraph.info(node).term));
-        if let Some(mut unrolling) = Unrolling::new(prover, any) {
-            budget.without_pause(|budget| unrolling.run(prover, terms, budget));
-            for (id, bindings) in unrolling.instances {
-                let value = |var| bindings.iter().find(|it| it.0 == var).expect("each variable is bound").1;
-                let nodes: Nodes =
-                    quantifiers[id].vars.iter().map(|&var| solver.node_of(terms, value(var), 0)).collect();
-                instances.choose(solver, id, &nodes, nodes[0]);
-            }
-        }
         solver.inherit(budget.spent() - before);
     }
 }

@@ -8,7 +8,9 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::collect::Renumbering;
 use crate::logic::{IdVec, Op, SortId, TermId, define_id, widen_hash};
+use crate::strategy::options::TermOrdering;
 
 define_id!(
     /// A term in a [`Bank`]. Its arguments have smaller ids.
@@ -42,6 +44,8 @@ pub(super) enum Meaning {
     Op(Op, usize, SortId),
     /// This formula, as a predicate of its free variables.
     Formula(TermId),
+    /// This ground term, as a constant.
+    Name(TermId),
 }
 
 #[derive(Clone, Copy)]
@@ -52,6 +56,14 @@ pub(super) struct HeadInfo {
     pub(super) cost: u32,
     /// Its place in the precedence.
     pub(super) rank: u32,
+    /// In the Knuth-Bendix order.
+    pub(super) weight: u32,
+}
+
+impl HeadInfo {
+    pub(super) fn new(meaning: Meaning, sort: SortId, is_value: bool, cost: u32) -> Self {
+        Self { meaning, sort, is_value, cost, rank: 0, weight: 1 }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +75,8 @@ pub(super) struct Node {
     pub(super) size: u16,
     /// What the term adds to the cost of a clause.
     pub(super) cost: u32,
+    /// In the Knuth-Bendix order, saturating. A variable weighs one.
+    pub(super) weight: u32,
     arity: u16,
     start: u32,
 }
@@ -75,17 +89,18 @@ pub(super) struct Bank {
     table: HashTable<(Term, u32)>,
     variables: IdVec<SortId, Vec<Term>>,
     variable_cost: u32,
+    pub(super) ordering: TermOrdering,
     /// Work, in visits of a term.
     pub(super) visits: Cell<u64>,
 }
 
 impl Bank {
-    pub(super) fn new(variable_cost: u32) -> Self {
+    pub(super) fn new(variable_cost: u32, ordering: TermOrdering) -> Self {
         let (heads, nodes, by_meaning, arena, table, variables, visits) = Default::default();
-        let mut bank = Self { heads, nodes, by_meaning, arena, table, variables, variable_cost, visits };
+        let mut bank = Self { heads, nodes, by_meaning, arena, table, variables, variable_cost, ordering, visits };
         for op in [Op::Var(0), Op::True, Op::False] {
             let (meaning, sort) = (Meaning::Op(op, 0, SortId::BOOL), SortId::BOOL);
-            let head = bank.head(HeadInfo { meaning, sort, is_value: true, cost: 0, rank: 0 });
+            let head = bank.head(HeadInfo::new(meaning, sort, true, 0));
             if head != Head::VAR {
                 bank.make(head, &[]);
             }
@@ -96,6 +111,30 @@ impl Bank {
     #[inline]
     pub(super) fn visit(&self, count: usize) {
         self.visits.set(self.visits.get() + count as u64);
+    }
+
+    /// About what the terms take.
+    pub(super) fn bytes(&self) -> usize {
+        self.nodes.len() * size_of::<Node>() + size_of_val(&self.arena[..]) + self.table.allocation_size()
+    }
+
+    pub(super) fn renumber(&mut self, terms: &Renumbering<Term>) {
+        let (nodes, arena) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.arena));
+        self.table = HashTable::new();
+        for old in terms.kept().map(|old| nodes[old]) {
+            let start = self.arena.len();
+            self.arena.extend(arena[old.start as usize..][..old.arity as usize].iter().map(|&arg| terms.of(arg)));
+            let term = self.nodes.push(Node { start: start as u32, ..old });
+            if old.head != Head::VAR {
+                self.enter(term, hash(old.head, &self.arena[start..]));
+            }
+        }
+        self.variables.iter_mut().flatten().for_each(|var| *var = terms.of(*var));
+    }
+
+    #[inline]
+    fn enter(&mut self, term: Term, hash: u32) {
+        self.table.insert_unique(widen_hash(hash), (term, hash), |&(_, hash)| widen_hash(hash));
     }
 
     /// The one head with that meaning.
@@ -124,14 +163,23 @@ impl Bank {
         let known = self.variables.entry(sort);
         while known.len() <= number {
             let (vars, cost) = (1 << known.len(), self.variable_cost);
-            known.push(self.nodes.push(Node { head: Head::VAR, sort, vars, size: 1, cost, arity: 0, start: 0 }));
+            known.push(self.nodes.push(Node {
+                head: Head::VAR,
+                sort,
+                vars,
+                size: 1,
+                cost,
+                weight: 1,
+                arity: 0,
+                start: 0,
+            }));
         }
         known[number]
     }
 
     pub(super) fn make(&mut self, head: Head, args: &[Term]) -> Term {
         self.visit(4);
-        let hash = FxBuildHasher.hash_one((head, args)) as u32;
+        let hash = hash(head, args);
         let same = |&(term, stored): &(Term, u32)| {
             stored == hash && self.nodes[term].head == head && self.args(term).iter().eq(args)
         };
@@ -139,16 +187,17 @@ impl Bank {
             return term;
         }
         self.visit(8);
-        let (HeadInfo { sort, cost, .. }, start) = (self.heads[head], self.arena.len() as u32);
-        let mut node = Node { head, sort, vars: 0, size: 1, cost, arity: args.len() as u16, start };
+        let (HeadInfo { sort, cost, weight, .. }, start) = (self.heads[head], self.arena.len() as u32);
+        let mut node = Node { head, sort, vars: 0, size: 1, cost, weight, arity: args.len() as u16, start };
         for arg in args.iter().map(|&arg| &self.nodes[arg]) {
             node.vars |= arg.vars;
             node.size = node.size.saturating_add(arg.size);
+            node.weight = node.weight.saturating_add(arg.weight);
             node.cost = node.cost.saturating_add(arg.cost);
         }
         self.arena.extend_from_slice(args);
         let term = self.nodes.push(node);
-        self.table.insert_unique(widen_hash(hash), (term, hash), |&(_, hash)| widen_hash(hash));
+        self.enter(term, hash);
         term
     }
 
@@ -171,4 +220,9 @@ impl Bank {
             self.args(term).iter().for_each(|&arg| self.walk(arg, each));
         }
     }
+}
+
+#[inline]
+fn hash(head: Head, args: &[Term]) -> u32 {
+    FxBuildHasher.hash_one((head, args)) as u32
 }

@@ -6,8 +6,10 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::bank::{Bank, LARGEST, Term, TermList};
+use super::collect::Renumbering;
 use crate::engines::axioms::QuantifierId;
 use crate::logic::{IdVec, define_id};
+use crate::proof::Calculus;
 use crate::sat::Lit;
 
 define_id!(
@@ -128,9 +130,12 @@ impl Descent {
 pub(super) struct Clause {
     literals: Range<u32>,
     premises: Range<u32>,
+    /// Those of its premises.
+    values: Range<u32>,
     assumptions: Range<u32>,
     pub(super) vars: u64,
     pub(super) descent: Descent,
+    pub(super) rule: Calculus,
 }
 
 #[derive(Default)]
@@ -146,6 +151,14 @@ pub(super) struct Clauses {
 }
 
 impl Clauses {
+    pub(super) fn bytes(&self) -> usize {
+        let proofs = size_of_val(&self.premises[..]) + size_of_val(&self.values[..]);
+        self.all.len() * size_of::<Clause>()
+            + size_of_val(&self.literals[..])
+            + size_of_val(&self.assumptions[..])
+            + proofs
+    }
+
     #[inline]
     pub(super) fn is_active(&self, id: ClauseId) -> bool {
         self.states[id] == State::Active
@@ -171,6 +184,12 @@ impl Clauses {
 
     pub(super) fn values(&self, start: u32, count: usize) -> &[Term] {
         &self.values[start as usize..][..count]
+    }
+
+    /// The values in all its premises.
+    pub(super) fn cited_values(&self, id: ClauseId) -> &[Term] {
+        let Range { start, end } = self.all[id].values;
+        &self.values[start as usize..end as usize]
     }
 
     /// In the order of their numbers.
@@ -232,19 +251,67 @@ impl Clauses {
         self.premises.len() > self.finished.0
     }
 
-    pub(super) fn finish(&mut self, bank: &Bank, literals: &[Literal], descent: Descent) -> ClauseId {
+    pub(super) fn finish(&mut self, bank: &Bank, literals: &[Literal], descent: Descent, rule: Calculus) -> ClauseId {
         let vars = literals.iter().flat_map(Literal::sides).fold(0, |vars, side| vars | bank.nodes[side].vars);
         let (start, premises) = (self.literals.len() as u32, self.finished.0 as u32..self.premises.len() as u32);
         self.literals.extend_from_slice(literals);
         let assumptions = self.finished.2 as u32..self.assumptions.len() as u32;
+        let values = self.finished.1 as u32..self.values.len() as u32;
         self.finished = (self.premises.len(), self.values.len(), self.assumptions.len());
         self.states.push(State::Passive);
-        self.all.push(Clause { literals: start..self.literals.len() as u32, premises, assumptions, vars, descent })
+        self.all.push(Clause {
+            literals: start..self.literals.len() as u32,
+            premises,
+            values,
+            assumptions,
+            vars,
+            descent,
+            rule,
+        })
+    }
+
+    pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
+        fn append<T>(list: &mut Vec<T>, items: impl Iterator<Item = T>) -> Range<u32> {
+            let start = list.len() as u32;
+            list.extend(items);
+            start..list.len() as u32
+        }
+        let old = std::mem::take(self);
+        for id in clauses.kept() {
+            let Clause { vars, descent, rule, ref values, .. } = old.all[id];
+            let (old_start, new_start) = (values.start, self.values.len() as u32);
+            let premise = |&premise: &Premise| match premise {
+                Premise::Clause(parent, start) => Premise::Clause(clauses.of(parent), start - old_start + new_start),
+                Premise::Quantifier(quantifier, start) => {
+                    Premise::Quantifier(quantifier, start - old_start + new_start)
+                }
+                Premise::Rewrite(from, to) => Premise::Rewrite(terms.of(from), terms.of(to)),
+            };
+            self.states.push(old.states[id]);
+            self.all.push(Clause {
+                literals: append(&mut self.literals, old.literals(id).iter().map(|it| it.map(|side| terms.of(side)))),
+                premises: append(&mut self.premises, old.premises(id).iter().map(premise)),
+                values: append(&mut self.values, old.cited_values(id).iter().map(|&value| terms.of(value))),
+                assumptions: append(&mut self.assumptions, old.assumptions(id).iter().copied()),
+                descent: Descent {
+                    parents: descent.parents.map(|parents| parents.map(|it| clauses.of(it))),
+                    ..descent
+                },
+                vars,
+                rule,
+            });
+        }
+        self.finished = (self.premises.len(), self.values.len(), self.assumptions.len());
+    }
+
+    /// Whether a parent has been simplified, so that what replaces it gives a better conclusion.
+    pub(super) fn is_orphan(&self, id: ClauseId) -> bool {
+        self.all[id].descent.parents.is_some_and(|parents| parents.iter().any(|&it| self.states[it] == State::Retired))
     }
 
     /// Finishes a simpler form of a clause, over the same variables.
     pub(super) fn finish_from(&mut self, bank: &Bank, literals: &[Literal], old: ClauseId) -> ClauseId {
         self.cite(|start| Premise::Clause(old, start), self.variables(bank, old));
-        self.finish(bank, literals, Descent { parents: None, ..self.all[old].descent })
+        self.finish(bank, literals, Descent { parents: None, ..self.all[old].descent }, Calculus::Simplification)
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::bank::{Bank, Head, Term};
 use super::clause::{ClauseId, Clauses, Literal, Premise};
+use super::collect::Renumbering;
 use crate::learned::{Candidates, Features, Network, features, flag, log};
 use crate::logic::{Id, IdVec};
 use crate::strategy::Options;
@@ -115,6 +116,13 @@ impl Costs {
         }
     }
 
+    /// Examples for training know a clause by its number, so there are none from a run that comes this far.
+    pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
+        terms.compact(&mut self.terms);
+        clauses.compact(&mut self.children);
+        self.network.iter_mut().for_each(|network| network.examples = None);
+    }
+
     pub(super) fn note_turn(&mut self, id: ClauseId) {
         if let Some(examples) = self.network.as_mut().and_then(|network| network.examples.as_mut()) {
             *self.turns.entry(id) = Some(examples.now);
@@ -137,7 +145,10 @@ impl Costs {
     pub(super) fn of(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId, options: &Options) -> u32 {
         let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
         let symbols: u32 = literals.iter().flat_map(Literal::sides).map(|side| bank.nodes[side].cost).sum();
-        let cost = symbols + LITERAL_COST * literals.len() as u32;
+        let larger = |literal: &Literal| bank.nodes[literal.left].cost.max(bank.nodes[literal.right].cost);
+        let larger: u32 = literals.iter().filter(|literal| literal.is_equation()).map(larger).sum();
+        let cost =
+            symbols + larger * (options.saturation.larger_side - 100) / 100 + LITERAL_COST * literals.len() as u32;
         let cost = cost.saturating_mul(if descent.is_from_goal() { 100 } else { AXIOM_PERCENT });
         if self.network.is_none() {
             return cost;

@@ -5,7 +5,9 @@
 
 use super::Prover;
 use super::clause::{ClauseId, Literal};
+use super::collect::Renumbering;
 use super::unify::bits;
+use crate::proof::Calculus;
 
 /// A longer clause is hardly about extensionality.
 const LONGEST_EXTENSIONAL: usize = 4;
@@ -15,6 +17,14 @@ const LONGEST_EXTENSIONAL: usize = 4;
 pub(super) struct Extensionality {
     extensional: Vec<(ClauseId, usize)>,
     disequations: Vec<(ClauseId, usize)>,
+}
+
+impl Extensionality {
+    pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>) {
+        for list in [&mut self.extensional, &mut self.disequations] {
+            *list = list.iter().filter_map(|&(clause, at)| Some((clauses.get(clause)?, at))).collect();
+        }
+    }
 }
 
 impl Prover {
@@ -55,7 +65,7 @@ impl Prover {
                 let [left, right] = [left, right].map(|side| self.unifier.apply(&mut self.bank, side, 0));
                 literals.push(Literal { left, right, positive: false });
             }
-            self.conclude(literals, &[clause]);
+            self.conclude(Calculus::Decomposition, literals, &[clause]);
         }
     }
 
@@ -69,7 +79,7 @@ impl Prover {
         {
             let mut literals = self.instances(axiom.0, axiom.1, 0);
             literals.extend(self.instances(goal.0, goal.1, 1));
-            self.conclude(literals, &[axiom.0, goal.0]);
+            self.conclude(Calculus::Resolution, literals, &[axiom.0, goal.0]);
         }
     }
 }

@@ -1,10 +1,12 @@
 //! The given-clause loop, in which only active clauses simplify (DISCOUNT).
 
+use super::ac::Ac;
 use super::bank::Bank;
-use super::clause::{Assumptions, ClauseId, Clauses, Literals, Premise, State};
+use super::clause::{Assumptions, ClauseId, Clauses, Literals, Premise, State, are_small};
 use super::cost::Costs;
 use super::extensionality::Extensionality;
 use super::infer::Partners;
+use super::joinability::Joinability;
 use super::passive::Passive;
 use super::rewrite::{self, Rewriter};
 use super::splitting::Splitter;
@@ -13,13 +15,12 @@ use super::unify::{Matcher, Unifier};
 use super::{index, input};
 use crate::budget::Budget;
 use crate::engines::axioms::{Axioms, QuantifierId};
+use crate::engines::stats::ClauseStats;
 use crate::logic::{Args, IdVec, Terms};
 use crate::strategy::Options;
 use crate::strategy::options::{LiteralSelection, Splitting, Support};
 
 const VISITS_PER_STEP: u64 = 4;
-/// With their clauses, so many terms take about a gigabyte. Nothing is freed, as any clause may be a premise.
-const MOST_TERMS: usize = 6_000_000;
 
 pub(in crate::engines) struct Prover {
     pub(super) options: Options,
@@ -43,8 +44,14 @@ pub(in crate::engines) struct Prover {
     /// Ground clauses that contradict each other.
     pub(super) refutation: Option<Vec<ClauseId>>,
     is_saturated: bool,
+    /// What must be kept leaves no room to go on.
+    is_full: bool,
     /// The variables of each quantifier, in the order of a [`Premise::Quantifier`]'s values.
     pub(super) vars: IdVec<QuantifierId, Args>,
+    pub(super) origins: input::Origins,
+    pub(super) ac: Ac,
+    pub(super) joinability: Joinability,
+    pub(super) counts: ClauseStats,
     turn: Turn,
 }
 
@@ -75,9 +82,9 @@ impl Support {
 
 impl Prover {
     pub(in crate::engines) fn new(terms: &mut Terms, input: &Axioms, options: &Options) -> Self {
-        let mut bank = Bank::new(options.saturation.variable_cost);
-        let clauses = input::read(terms, input, &mut bank, options);
-        bank.rank(&clauses.literals, options.saturation.precedence);
+        let mut bank = Bank::new(options.saturation.variable_cost, options.saturation.ordering);
+        let (clauses, origins) = input::read(terms, input, &mut bank, options);
+        bank.set_order(&clauses.literals, &options.saturation);
         let is_supported =
             |id: &ClauseId| options.saturation.support == Support::Off || clauses.all[*id].descent.is_from_goal();
         let (supported, axioms): (Vec<_>, _) = clauses.all.ids().rev().partition(is_supported);
@@ -99,15 +106,45 @@ impl Prover {
             closed: Vec::new(),
             refutation: None,
             is_saturated: false,
+            is_full: false,
             vars: input.quantified.iter().filter_map(|it| Some(terms.binder(it.formula)?.vars.into())).collect(),
+            origins,
+            ac: Ac::default(),
+            joinability: Joinability::default(),
+            counts: ClauseStats::default(),
             turn: Turn::default(),
         };
         supported.into_iter().for_each(|id| prover.queue(id));
         prover
     }
 
+    pub(in crate::engines) fn stats(&self) -> ClauseStats {
+        ClauseStats { active: self.active.len() as u64, megabytes: (self.bytes() >> 20) as u64, ..self.counts }
+    }
+
+    fn bytes(&self) -> usize {
+        self.bank.bytes() + self.clauses.bytes() + self.passive.bytes()
+    }
+
+    /// Frees a quarter of the limit, or the next collection would come too soon. Gives up if that cannot be done.
+    fn make_room(&mut self) {
+        let limit = (self.options.saturation.clause_memory as usize) << 20;
+        if self.bytes() > limit {
+            let mut before = usize::MAX;
+            while self.bytes() > limit / 4 * 3 && self.bytes() < before - before / 16 {
+                before = self.bytes();
+                self.collect_garbage();
+            }
+            self.is_full = self.bytes() > limit / 4 * 3;
+        }
+    }
+
+    pub(in crate::engines) fn has_refuted(&self) -> bool {
+        self.refutation.is_some()
+    }
+
     pub(in crate::engines) fn is_over(&self) -> bool {
-        let is_spent = self.bank.visits.get() >= self.turn.end || self.bank.nodes.len() > MOST_TERMS;
+        let is_spent = self.bank.visits.get() >= self.turn.end || self.is_full;
         self.refutation.is_some() || self.is_saturated || is_spent
     }
 
@@ -134,16 +171,25 @@ impl Prover {
                 continue;
             }
             let axiom = self.axioms.pop();
-            let given = axiom.or_else(|| self.passive.pop(&self.bank, &mut self.clauses, &self.options));
+            let given =
+                axiom.or_else(|| self.passive.pop(&self.bank, &mut self.clauses, &self.options, &mut self.counts));
             self.is_saturated = given.is_none();
             given.into_iter().for_each(|id| self.costs.note_turn(id));
             let Some(id) = given.filter(|&id| self.stays_awake(id)).and_then(|id| self.simplified(id)) else {
                 continue;
             };
+            if self.is_ground_joinable(id) {
+                self.counts.joinable += 1;
+                continue;
+            }
             self.passive.end_turn();
+            self.counts.given += 1;
             let splits = self.options.saturation.splitting != Splitting::Off && axiom.is_none();
             if let Some(id) = if splits { self.split(id) } else { Some(id) } {
                 self.activate(id, axiom.is_none());
+            }
+            if self.refutation.is_none() {
+                self.make_room();
             }
         }
     }
@@ -154,8 +200,17 @@ impl Prover {
             ([], _) => return self.closed.push(id),
             _ => {}
         }
+        self.counts.kept += 1;
         let cost = self.costs.of(&self.bank, &self.clauses, id, &self.options);
         self.passive.push(&self.bank, &self.clauses, id, cost);
+    }
+
+    fn is_ground_joinable(&mut self, id: ClauseId) -> bool {
+        let Self { bank, clauses, rewriter, joinability, options, .. } = self;
+        let &[literal] = clauses.literals(id) else { return false };
+        literal.positive
+            && literal.is_equation()
+            && joinability.holds(bank, clauses, rewriter, literal, options.saturation.joinability)
     }
 
     /// What the active clauses leave of this one, unless that is redundant.
@@ -173,7 +228,13 @@ impl Prover {
         let Self { bank, clauses, matcher, active, rewriter, case_rewriter, .. } = self;
         if !rewriter.simplify(bank, clauses, literals)
             || case_rewriter.simplify_plainly(bank, clauses, literals) && !rewriter.simplify(bank, clauses, literals)
+            || self.ac.is_tautology(bank, literals)
         {
+            self.counts.trivial += 1;
+            return false;
+        }
+        if !are_small(bank, literals) {
+            self.counts.too_large += 1;
             return false;
         }
         let own = Summary::of(bank, id, literals);
@@ -183,6 +244,7 @@ impl Prover {
                 None => {}
                 Some(Inclusion::Whole) => {
                     clauses.assume_as(other);
+                    self.counts.subsumed += 1;
                     return false;
                 }
                 Some(Inclusion::But(at)) => {
@@ -202,6 +264,12 @@ impl Prover {
         let own = Summary::of(&self.bank, id, &literals);
         let rules = rewrite::rules(&self.bank, &self.clauses, id);
         let retired = self.retire(&own, &rules);
+        self.counts.retired += retired.len() as u64;
+        if let ([literal], [], true) = (&literals[..], self.clauses.assumptions(id), self.options.saturation.ac)
+            && literal.positive
+        {
+            self.ac.note(&self.bank, *literal);
+        }
         self.clauses.states[id] = State::Active;
         self.active.push(own);
         self.costs.note_active(&self.bank, &literals);

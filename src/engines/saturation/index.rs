@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::bank::{Bank, Head, Term};
 use super::clause::{ClauseId, Clauses};
+use super::collect::Renumbering;
 use crate::logic::{IdVec, define_id};
 
 define_id!(NodeId);
@@ -66,6 +67,12 @@ impl Index {
             length < LONGEST_KEY
         });
         self.nodes[at].entries.push(entry);
+    }
+
+    pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
+        let moved =
+            |entry: &Entry| Some(Entry { clause: clauses.get(entry.clause)?, term: terms.of(entry.term), ..*entry });
+        self.nodes.iter_mut().for_each(|node| node.entries = node.entries.iter().filter_map(moved).collect());
     }
 
     /// Replaces `found` by the entries of active clauses that may match the term, or else unify with it.

@@ -5,14 +5,22 @@
 use super::Prover;
 use super::bank::{Term, TermList};
 use super::clause::{ClauseId, Descent, Literal, Literals, Premise, are_small};
+use super::collect::Renumbering;
 use super::index::{Entry, Index};
 use super::unify::{Side, bits};
+use crate::proof::Calculus;
 
 /// Where the eligible literals of the active clauses can be found.
 #[derive(Default)]
 pub(super) struct Partners {
     indexes: [Index; 4],
     found: Vec<Entry>,
+}
+
+impl Partners {
+    pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
+        self.indexes.iter_mut().for_each(|index| index.renumber(clauses, terms));
+    }
 }
 
 /// The part that a term can take in an inference.
@@ -106,7 +114,7 @@ impl Prover {
         if own.is_equation() && !own.positive {
             if self.unifier.unify(&self.bank, (own.left, 0), (own.right, 0)) {
                 let rest = self.instances(clause, at, 0);
-                self.conclude(rest, &[clause]);
+                self.conclude(Calculus::EqualityResolution, rest, &[clause]);
             }
             return;
         }
@@ -120,7 +128,8 @@ impl Prover {
                     let mut rest = self.instances(clause, at, 0);
                     let unequal = Literal { left: own.opposite(side), right: other.opposite(twin), positive: false };
                     rest.push(unequal.map(|side| self.unifier.apply(&mut self.bank, side, 0)));
-                    self.conclude(rest, &[clause]);
+                    let rule = if own.is_equation() { Calculus::EqualityFactoring } else { Calculus::Factoring };
+                    self.conclude(rule, rest, &[clause]);
                 }
             }
         }
@@ -131,7 +140,7 @@ impl Prover {
             && let Some(mut literals) = self.rest_below(positive)
         {
             literals.extend(self.instances(negative.clause, negative.literal.into(), 1));
-            self.conclude(literals, &[positive.clause, negative.clause]);
+            self.conclude(Calculus::Resolution, literals, &[positive.clause, negative.clause]);
         }
     }
 
@@ -151,7 +160,7 @@ impl Prover {
         for literal in self.clauses.literals(into.clause) {
             literals.push(literal.map(|side| self.unifier.apply_replacing(&mut self.bank, side, 1, into.term, new)));
         }
-        self.conclude(literals, &[from.clause, into.clause]);
+        self.conclude(Calculus::Superposition, literals, &[from.clause, into.clause]);
     }
 
     /// The instances of a clause's literals, but for one.
@@ -176,13 +185,16 @@ impl Prover {
     }
 
     /// Simplifies and queues what follows from the parents under the unifier.
-    pub(super) fn conclude(&mut self, mut literals: Literals, parents: &[ClauseId]) {
+    pub(super) fn conclude(&mut self, rule: Calculus, mut literals: Literals, parents: &[ClauseId]) {
         let Self { bank, clauses, unifier, .. } = self;
         clauses.begin();
+        self.counts.generated += 1;
         if unifier.has_overflowed(bank) || !are_small(bank, &literals) {
+            self.counts.too_large += 1;
             return;
         }
-        if !self.rewriter.simplify(bank, clauses, &mut literals) {
+        if !self.rewriter.simplify(bank, clauses, &mut literals) || self.ac.is_tautology(bank, &literals) {
+            self.counts.trivial += 1;
             return;
         }
         unifier.renew(bank);
@@ -193,8 +205,10 @@ impl Prover {
             clauses.cite(|start| Premise::Clause(parent, start), values);
             descent.inherit(clauses.all[parent].descent);
         }
-        if !unifier.has_overflowed(bank) {
-            let id = clauses.finish(bank, &literals, descent);
+        if unifier.has_overflowed(bank) || !are_small(bank, &literals) {
+            self.counts.too_large += 1;
+        } else {
+            let id = clauses.finish(bank, &literals, descent, rule);
             self.queue(id);
         }
     }

@@ -1,16 +1,17 @@
 //! From the facts to clauses.
 //!
-//! A subformula that is not multiplied out is an atom with clauses that define it. To the ground solver,
-//! which knows the subformula itself, those are tautologies, and so they have no premise.
+//! A subformula that is not multiplied out is an atom with clauses that define it. In a proof the subformula
+//! stands for itself, so those are tautologies, and have no premise.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bank::{Bank, HeadInfo, LARGEST, MOST_VARS, Meaning, Term, TermList};
-use super::clause::{Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
+use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
 use crate::engines::axioms::{Axiom, Axioms, QuantifierId};
 use crate::learned::log;
-use crate::logic::{Args, Op, SortId, SymbolId, TermId, Terms};
+use crate::logic::{Args, IdVec, Op, SortId, SymbolId, TermId, Terms};
 use crate::preprocess::cnf::{self, Clause, Policy, Signed, is_compound};
+use crate::proof::{Calculus, StepId};
 use crate::strategy::Options;
 
 const SYMBOL_COST: u32 = 10;
@@ -25,6 +26,8 @@ struct Reader<'a> {
     goal_symbols: FxHashSet<SymbolId>,
     in_goal: bool,
     closed: FxHashMap<TermId, Term>,
+    /// The ground terms of the goal that have arguments, inner ones first.
+    goal_terms: Vec<(TermId, Term)>,
     /// The variables of the clause at hand, by their numbers.
     vars: Args,
     /// The formulas that stand as atoms, and the conditional terms.
@@ -32,8 +35,11 @@ struct Reader<'a> {
     undefined: Vec<Signed>,
 }
 
+/// The fact behind each clause of the input, unless it is part of a definition.
+pub(super) type Origins = IdVec<ClauseId, Option<StepId>>;
+
 /// What is too large for a clause is left out.
-pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options: &Options) -> Clauses {
+pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options: &Options) -> (Clauses, Origins) {
     let body = |id: QuantifierId| {
         let binder =
             terms.binder(axioms.quantified[id].formula).expect("a quantified fact has its quantifier at the top");
@@ -43,9 +49,10 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
     let (goals, others): (Vec<_>, Vec<_>) =
         ground.chain(axioms.quantified.ids().map(body)).partition(|it| it.0.fact.goal);
     let goal_symbols = goals.iter().flat_map(|(axiom, _)| terms.symbols_of(axiom.formula)).collect();
-    let (closed, vars, defined, undefined) = Default::default();
-    let mut reader = Reader { terms, bank, options, goal_symbols, in_goal: true, closed, vars, defined, undefined };
-    let mut clauses = Clauses::default();
+    let (closed, goal_terms, vars, defined, undefined) = Default::default();
+    let mut reader =
+        Reader { terms, bank, options, goal_symbols, in_goal: true, closed, goal_terms, vars, defined, undefined };
+    let (mut clauses, mut origins) = (Clauses::default(), Origins::default());
     for (Axiom { fact, formula, distance, .. }, quantifier) in goals.into_iter().chain(others) {
         reader.in_goal = fact.goal;
         let age = u32::from(distance) * options.saturation.distance_age;
@@ -54,11 +61,17 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
         for clause in reader.clauses((formula, true)) {
             reader.add(&mut clauses, &clause, quantifier.as_ref(), descent);
         }
+        (origins.len()..clauses.all.len()).for_each(|_| _ = origins.push(Some(fact.step)));
         while let Some(signed) = reader.undefined.pop() {
             reader.definition(signed).iter().for_each(|clause| reader.add(&mut clauses, clause, None, descent));
         }
+        (origins.len()..clauses.all.len()).for_each(|_| _ = origins.push(None));
     }
-    clauses
+    if options.saturation.flatten_goal {
+        reader.name_goal_terms(&mut clauses);
+        (origins.len()..clauses.all.len()).for_each(|_| _ = origins.push(None));
+    }
+    (clauses, origins)
 }
 
 impl Policy for Reader<'_> {
@@ -120,7 +133,7 @@ impl Reader<'_> {
             clauses.cite(|start| Premise::Quantifier(*id, start), vars.iter().map(value));
         }
         if tidy(self.bank, &mut literals) && are_small(self.bank, &literals) {
-            clauses.finish(self.bank, &literals, descent);
+            clauses.finish(self.bank, &literals, descent, Calculus::Clausification);
         }
     }
 
@@ -129,13 +142,25 @@ impl Reader<'_> {
             _ if is_compound(self.terms, atom) => {
                 let args: TermList = Args::from(self.terms.free_vars(atom)).iter().map(|&it| self.term(it)).collect();
                 let (meaning, sort) = (Meaning::Formula(atom), SortId::BOOL);
-                let head = self.bank.head(HeadInfo { meaning, sort, is_value: false, cost: SYMBOL_COST, rank: 0 });
+                let head = self.bank.head(HeadInfo::new(meaning, sort, false, SYMBOL_COST));
                 (self.bank.make(head, &args), Term::TRUE)
             }
             (Op::Eq, &[left, right]) => (self.term(left), self.term(right)),
             _ => (self.term(atom), Term::TRUE),
         };
         Literal { left, right, positive }
+    }
+
+    /// Goal flattening, as in Twee: an equation about the goal's terms becomes short, and so comes up soon.
+    fn name_goal_terms(&mut self, clauses: &mut Clauses) {
+        let descent = Descent { goals: 1, ..Descent::default() };
+        for &(term, left) in &self.goal_terms {
+            let name = HeadInfo::new(Meaning::Name(term), self.terms.sort(term), false, GOAL_SYMBOL_COST);
+            let name = self.bank.head(name);
+            let definition = Literal { left, right: self.bank.make(name, &[]), positive: true };
+            clauses.begin();
+            clauses.finish(self.bank, &[definition], descent, Calculus::Clausification);
+        }
     }
 
     fn define(&mut self, signed: Signed) {
@@ -159,10 +184,13 @@ impl Reader<'_> {
         let meaning = Meaning::Op(op, args.len(), args.last().map_or(sort, |&last| self.bank.nodes[last].sort));
         let is_of_goal = matches!(op, Op::App(symbol) if self.goal_symbols.contains(&symbol));
         let cost = if is_of_goal { GOAL_SYMBOL_COST } else { SYMBOL_COST };
-        let head = self.bank.head(HeadInfo { meaning, sort, is_value: self.terms.is_value(term), cost, rank: 0 });
+        let head = self.bank.head(HeadInfo::new(meaning, sort, self.terms.is_value(term), cost));
         let made = self.bank.make(head, &args);
         if self.terms.is_closed(term) {
             self.closed.insert(term, made);
+            if self.in_goal && !args.is_empty() && sort != SortId::BOOL {
+                self.goal_terms.push((term, made));
+            }
             if self.in_goal && self.options.saturation.goal_terms {
                 self.bank.nodes[made].cost = cost;
             }

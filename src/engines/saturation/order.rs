@@ -1,15 +1,24 @@
-//! The Knuth-Bendix order in which every symbol weighs one, and its extension to literals.
+//! The reduction orders, Knuth-Bendix (KBO) and lexicographic path (LPO), and their extension to literals.
 
 use std::cmp::{Ordering, Reverse};
 
-use super::bank::{Bank, Head, MOST_VARS, Meaning, Term};
+use super::bank::{Bank, Head, HeadInfo, LARGEST, MOST_VARS, Meaning, Term};
 use super::clause::Literal;
+use super::unify::bits;
 use crate::logic::{Id, IdVec};
-use crate::strategy::options::Precedence;
+use crate::strategy::options::{Precedence, SaturationOptions, SymbolWeights, TermOrdering};
+
+/// Which instances a comparison is to hold for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Instances {
+    All,
+    /// Those in which a variable with a higher number is a greater term.
+    Ascending,
+}
 
 impl Bank {
-    /// Sets the precedence, given all literals of the input.
-    pub(super) fn rank(&mut self, literals: &[Literal], precedence: Precedence) {
+    /// Sets the precedence and the weights, given all literals of the input.
+    pub(super) fn set_order(&mut self, literals: &[Literal], options: &SaturationOptions) {
         let mut counts: IdVec<Head, usize> = self.heads.ids().map(|_| 0).collect();
         for side in literals.iter().flat_map(Literal::sides) {
             self.walk(side, &mut |term| {
@@ -20,39 +29,85 @@ impl Bank {
         let arity = |head: Head| if let Meaning::Op(_, arity, _) = self.heads[head].meaning { arity } else { 0 };
         let mut heads = Vec::from_iter(self.heads.ids());
         heads.sort_by_key(|&head| {
-            let first = match precedence {
+            let first = match options.precedence {
                 Precedence::Rarity => 0,
                 Precedence::Arity => arity(head),
                 Precedence::Unary => [0, 2, 1][arity(head).min(2)],
                 Precedence::Age => head.index(),
             };
-            (!self.heads[head].is_value, first, Reverse(counts[head]))
+            let HeadInfo { is_value, meaning, .. } = self.heads[head];
+            (!is_value, !matches!(meaning, Meaning::Name(_)), first, Reverse(counts[head]))
         });
-        (0..).zip(heads).for_each(|(rank, head)| self.heads[head].rank = rank);
+        let commonest = counts.ids().filter(|&head| head != Head::VAR).map(|head| counts[head]).max().unwrap_or(0);
+        let weight = |head: Head| match options.symbol_weights {
+            // Truth values, other values and names are what is rewritten to, so they must stay the least.
+            _ if self.heads[head].is_value || matches!(self.heads[head].meaning, Meaning::Name(_)) => 1,
+            SymbolWeights::Unit => 1,
+            SymbolWeights::Arity => 1 + arity(head) as u32,
+            SymbolWeights::Rarity => 1 + 2 * (commonest / counts[head].max(1)).max(1).ilog2(),
+        };
+        for (rank, (head, weight)) in (0..).zip(Vec::from_iter(heads.into_iter().map(|head| (head, weight(head))))) {
+            (self.heads[head].rank, self.heads[head].weight) = (rank, weight);
+        }
+        for term in self.nodes.ids().filter(|_| options.symbol_weights != SymbolWeights::Unit) {
+            let own = self.heads[self.nodes[term].head].weight;
+            self.nodes[term].weight =
+                self.args(term).iter().fold(own, |sum, &arg| sum.saturating_add(self.nodes[arg].weight));
+        }
+    }
+
+    /// Whether `left` is the greater in every instance.
+    #[inline]
+    pub(super) fn exceeds(&self, left: Term, right: Term) -> bool {
+        self.exceeds_in(Instances::All, left, right)
+    }
+
+    #[inline]
+    pub(super) fn exceeds_in(&self, instances: Instances, left: Term, right: Term) -> bool {
+        let (one, other) = (&self.nodes[left], &self.nodes[right]);
+        match self.ordering {
+            TermOrdering::Kbo => {
+                one.weight >= other.weight && self.kbo(instances, left, right) == Some(Ordering::Greater)
+            }
+            // The path order follows all paths of a term, however much of it is shared.
+            TermOrdering::Lpo => one.size.max(other.size) <= LARGEST && self.lpo(instances, left, right),
+        }
     }
 
     /// `None` if that depends on the instance.
-    pub(super) fn compare(&self, left: Term, right: Term) -> Option<Ordering> {
+    fn compare(&self, left: Term, right: Term) -> Option<Ordering> {
+        match self.ordering {
+            TermOrdering::Kbo => self.kbo(Instances::All, left, right),
+            TermOrdering::Lpo if left == right => Some(Ordering::Equal),
+            TermOrdering::Lpo if self.exceeds(left, right) => Some(Ordering::Greater),
+            TermOrdering::Lpo => self.exceeds(right, left).then_some(Ordering::Less),
+        }
+    }
+
+    fn kbo(&self, instances: Instances, left: Term, right: Term) -> Option<Ordering> {
         if left == right {
             return Some(Ordering::Equal);
         }
         self.visit(2);
         let (one, other) = (&self.nodes[left], &self.nodes[right]);
-        let order = match one.size.cmp(&other.size) {
-            Ordering::Equal if one.head == Head::VAR || other.head == Head::VAR => return None,
+        let order = match one.weight.cmp(&other.weight) {
+            Ordering::Equal if one.head == Head::VAR || other.head == Head::VAR => {
+                let is_known = instances == Instances::Ascending && one.head == other.head;
+                return is_known.then(|| one.vars.cmp(&other.vars));
+            }
             Ordering::Equal if one.head == other.head => {
                 let (&left, &right) = self.args(left).iter().zip(self.args(right)).find(|(a, b)| a != b)?;
-                self.compare(left, right)?
+                self.kbo(instances, left, right)?
             }
             Ordering::Equal => self.heads[one.head].rank.cmp(&self.heads[other.head].rank),
             order => order,
         };
-        let holds = if order == Ordering::Greater { self.covers(left, right) } else { self.covers(right, left) };
-        holds.then_some(order)
-    }
-
-    pub(super) fn exceeds(&self, left: Term, right: Term) -> bool {
-        self.nodes[left].size >= self.nodes[right].size && self.compare(left, right) == Some(Ordering::Greater)
+        let (large, small) = if order == Ordering::Greater { (left, right) } else { (right, left) };
+        match instances {
+            Instances::All => self.covers(large, small),
+            Instances::Ascending => self.covers_ascending(large, small),
+        }
+        .then_some(order)
     }
 
     /// Whether no variable occurs more often in `small`.
@@ -61,17 +116,64 @@ impl Bank {
         if wanted == 0 || wanted & !self.nodes[large].vars != 0 {
             return wanted == 0;
         }
-        let (mut balance, mut is_short) = ([0i16; MOST_VARS], false);
+        let balance = self.balance(large, small, wanted);
+        bits(wanted).all(|var| balance[var] >= 0)
+    }
+
+    /// Whether each occurrence of a variable in `small` has its own in `large`, of that variable or a greater one.
+    fn covers_ascending(&self, large: Term, small: Term) -> bool {
+        let vars = self.nodes[large].vars | self.nodes[small].vars;
+        let (balance, mut spare) = (self.balance(large, small, vars), 0);
+        balance[..MOST_VARS - vars.leading_zeros() as usize].iter().rev().all(|&count| {
+            spare += i32::from(count);
+            spare >= 0
+        })
+    }
+
+    /// How much more often each of these variables occurs in `large`.
+    #[inline]
+    fn balance(&self, large: Term, small: Term, vars: u64) -> [i16; MOST_VARS] {
+        let mut balance = [0i16; MOST_VARS];
         for (side, sign) in [(large, 1), (small, -1)] {
             self.walk(side, &mut |term| {
                 if let Some(var) = self.as_var(term) {
                     balance[var] = balance[var].saturating_add(sign);
-                    is_short |= balance[var] < 0;
                 }
-                self.nodes[term].vars & wanted != 0
+                self.nodes[term].vars & vars != 0
             });
         }
-        !is_short
+        balance
+    }
+
+    /// The cases are in the order of Löchner (2006), in which no pair of subterms is compared twice.
+    fn lpo(&self, instances: Instances, left: Term, right: Term) -> bool {
+        self.visit(2);
+        let (one, other) = (&self.nodes[left], &self.nodes[right]);
+        let has_variables = match instances {
+            Instances::All => other.vars & !one.vars == 0,
+            Instances::Ascending => one.vars.leading_zeros() <= other.vars.leading_zeros(),
+        };
+        if left == right || !has_variables {
+            return false;
+        }
+        if one.head == Head::VAR || other.head == Head::VAR {
+            return other.head == Head::VAR;
+        }
+        let (ours, theirs) = (self.args(left), self.args(right));
+        let exceeds_all = |args: &[Term]| args.iter().all(|&arg| self.lpo(instances, left, arg));
+        let is_reached = |args: &[Term]| args.iter().any(|&arg| arg == right || self.lpo(instances, arg, right));
+        match self.heads[one.head].rank.cmp(&self.heads[other.head].rank) {
+            Ordering::Greater => exceeds_all(theirs),
+            Ordering::Less => is_reached(ours),
+            Ordering::Equal => {
+                let at = ours.iter().zip(theirs).take_while(|(a, b)| a == b).count();
+                if self.lpo(instances, ours[at], theirs[at]) {
+                    exceeds_all(&theirs[at + 1..])
+                } else {
+                    is_reached(&ours[at + 1..])
+                }
+            }
+        }
     }
 
     /// Predicates lie above all equations.

@@ -1,17 +1,22 @@
 //! Simplification by unit clauses. An equation rewrites wherever that makes a term smaller, and any
 //! other literal rewrites its atom to its truth value.
 //!
-//! A term that was rewritten keeps a link to its result for ever. That is both a cache and the record
-//! of how it was done.
+//! A term that was rewritten keeps a link to its result. That is both a cache and the record of how
+//! it was done.
 
-use super::bank::{Bank, Head, Term, TermList};
+use super::bank::{Bank, Head, LARGEST, Term, TermList};
 use super::clause::{ClauseId, Clauses, Literal, Literals, Premise, tidy};
+use super::collect::Renumbering;
 use super::index::{Entry, Index};
+use super::order::Instances;
 use super::unify::Matcher;
 use crate::logic::IdVec;
 
 /// Without links, a term may take exponentially many steps.
 const MOST_PLAIN_VISITS: u64 = 10_000;
+
+/// Where a rule makes terms longer, a normal form may be huge. One clause gets so many visits to reach it.
+const MOST_GROWING_VISITS: u64 = 50_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Link {
@@ -33,10 +38,12 @@ impl Default for Link {
 pub(super) struct Rewriter {
     pub(super) links: IdVec<Term, Link>,
     rules: Index,
-    count: u32,
+    pub(super) count: u32,
     /// The count after the latest rule for each head.
     latest: IdVec<Head, u32>,
-    has_unoriented: bool,
+    pub(super) has_unoriented: bool,
+    /// The count of visits from which no step makes a term longer.
+    growth_limit: u64,
     matcher: Matcher,
     found: Vec<Entry>,
 }
@@ -63,9 +70,29 @@ impl Rewriter {
         self.rules.insert(bank, rule);
     }
 
+    /// Keeps the links that are `needed`, and forgets the others.
+    pub(super) fn renumber(
+        &mut self,
+        clauses: &Renumbering<ClauseId>,
+        terms: &Renumbering<Term>,
+        needed: &IdVec<Term, bool>,
+    ) {
+        for term in self.links.ids() {
+            self.links[term] = match self.links[term] {
+                Link::Inside(next) if needed[term] => Link::Inside(terms.of(next)),
+                Link::Rule(next, rule) if needed[term] => Link::Rule(terms.of(next), clauses.of(rule)),
+                Link::Normal(checked) => Link::Normal(checked),
+                _ => Link::default(),
+            };
+        }
+        terms.compact(&mut self.links);
+        self.rules.renumber(clauses, terms);
+    }
+
     /// Cites what it uses. Returns `false` if the clause is redundant.
     pub(super) fn simplify(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
         let is_unit = literals.len() == 1;
+        self.growth_limit = bank.visits.get() + MOST_GROWING_VISITS;
         for literal in literals.iter_mut() {
             *literal = literal.map(|side| {
                 if is_unit {
@@ -103,6 +130,7 @@ impl Rewriter {
             return false;
         }
         let (limit, mut has_changed) = (bank.visits.get() + MOST_PLAIN_VISITS, false);
+        self.growth_limit = limit;
         for literal in literals.iter_mut() {
             let rewritten = literal.map(|side| self.normalize_plainly(bank, clauses, side, limit));
             has_changed |= std::mem::replace(literal, rewritten) != rewritten;
@@ -126,6 +154,7 @@ impl Rewriter {
             bank.visit(1);
             let checked = match *self.links.entry(term) {
                 Link::Normal(checked) if checked == self.count => return term,
+                Link::Normal(_) if bank.nodes[term].size > LARGEST => return term,
                 Link::Normal(checked) => checked,
                 Link::Inside(next) | Link::Rule(next, _) => {
                     term = next;
@@ -146,10 +175,24 @@ impl Rewriter {
     }
 
     /// One step at the top, whose match stays in the matcher.
+    #[inline]
     fn step(&mut self, bank: &mut Bank, clauses: &Clauses, term: Term) -> Option<(Term, ClauseId)> {
+        self.step_in(Instances::All, bank, clauses, term)
+    }
+
+    pub(super) fn step_in(
+        &mut self,
+        instances: Instances,
+        bank: &mut Bank,
+        clauses: &Clauses,
+        term: Term,
+    ) -> Option<(Term, ClauseId)> {
         self.rules.find(bank, clauses, term, false, &mut self.found);
-        let rewrite = |&rule: &Entry| Some((apply(bank, clauses, &mut self.matcher, rule, term)?, rule.clause));
-        self.found.iter().find_map(rewrite)
+        let longest = if bank.visits.get() < self.growth_limit { LARGEST } else { 0 }.max(bank.nodes[term].size);
+        self.found.iter().find_map(|&rule| {
+            let result = apply(bank, clauses, &mut self.matcher, (rule, instances), term)?;
+            (bank.nodes[result].size <= longest).then_some((result, rule.clause))
+        })
     }
 
     fn cite_match(&self, clauses: &mut Clauses, rule: ClauseId) {
@@ -194,7 +237,7 @@ impl Rewriter {
                 });
             }
         }
-        candidates.iter().any(|&term| apply(bank, clauses, &mut self.matcher, rule, term).is_some())
+        candidates.iter().any(|&term| apply(bank, clauses, &mut self.matcher, (rule, Instances::All), term).is_some())
     }
 }
 
@@ -205,10 +248,16 @@ fn cite_links(clauses: &mut Clauses, from: Term, to: Term) -> Term {
     to
 }
 
-fn apply(bank: &mut Bank, clauses: &Clauses, matcher: &mut Matcher, rule: Entry, term: Term) -> Option<Term> {
+fn apply(
+    bank: &mut Bank,
+    clauses: &Clauses,
+    matcher: &mut Matcher,
+    (rule, instances): (Entry, Instances),
+    term: Term,
+) -> Option<Term> {
     if !matcher.matches(bank, rule.term, term) || matcher.bound != clauses.all[rule.clause].vars {
         return None;
     }
     let result = matcher.apply(bank, replacement(clauses.literals(rule.clause)[0], rule.term));
-    (rule.is_oriented || bank.exceeds(term, result)).then_some(result)
+    (rule.is_oriented || bank.exceeds_in(instances, term, result)).then_some(result)
 }

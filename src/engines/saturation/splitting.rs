@@ -9,7 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Prover;
 use super::bank::{Bank, Term};
 use super::clause::{Assumptions, ClauseId, Descent, Literal, Literals, State};
+use super::collect::Renumbering;
 use crate::logic::IdVec;
+use crate::proof::Calculus;
 use crate::sat::{Lit, Origin, Sat, Var};
 use crate::strategy::options::Splitting;
 
@@ -35,6 +37,26 @@ impl Splitter {
 
     pub(super) fn false_among(&self, assumptions: &[Lit]) -> Option<Lit> {
         assumptions.iter().copied().find(|&lit| !self.holds[lit])
+    }
+
+    /// The literal that each of the solver's variables stands for when it is true.
+    pub(super) fn meanings(&self) -> FxHashMap<Var, Literal> {
+        self.atoms.iter().map(|(&(left, right), &var)| (var, Literal { left, right, positive: true })).collect()
+    }
+
+    /// Those that a refutation may rest on.
+    pub(super) fn clauses(&self) -> impl Iterator<Item = ClauseId> {
+        self.sources.values().copied()
+    }
+
+    pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.atoms.keys().flat_map(|&(left, right)| [left, right])
+    }
+
+    pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
+        self.atoms = self.atoms.iter().map(|(&(left, right), &var)| ((terms.of(left), terms.of(right)), var)).collect();
+        self.sources.values_mut().for_each(|id| *id = clauses.of(*id));
+        self.sleepers.iter_mut().for_each(|list| *list = list.iter().filter_map(|&id| clauses.get(id)).collect());
     }
 
     fn known(&self, literal: Literal) -> Option<Lit> {
@@ -115,7 +137,7 @@ impl Prover {
             if !std::mem::replace(self.splitter.has_hypothesis.entry(lit), true) {
                 self.clauses.begin();
                 self.clauses.assume([lit]);
-                let hypothesis = self.clauses.finish(&self.bank, &[literal], descent);
+                let hypothesis = self.clauses.finish(&self.bank, &[literal], descent, Calculus::Splitting);
                 self.queue(hypothesis);
             }
         }

@@ -19,7 +19,8 @@ pub(super) struct Step<'t, 'a> {
     pub(super) is_introduced: bool,
     pub(super) rule: &'a str,
     pub(super) details: &'t [GeneralTerm<'a>],
-    pub(super) parents: Vec<&'a str>,
+    /// Each with the details that follow its name after a colon.
+    pub(super) parents: Vec<(&'a str, &'t [GeneralTerm<'a>])>,
 }
 
 /// A word with its arguments, if it has any.
@@ -37,10 +38,21 @@ pub(super) fn list<'t, 'a>(term: &'t GeneralTerm<'a>) -> Option<&'t [GeneralTerm
 }
 
 fn name<'a>(term: &GeneralTerm<'a>) -> Option<&'a str> {
-    match term {
-        GeneralTerm::Data(GeneralData::Atomic(atomic)) => Some(word(atomic)),
-        GeneralTerm::Data(GeneralData::Number(Number::Integer(integer))) => Some(integer.0),
+    if let GeneralTerm::Data(data) = term { label(data) } else { None }
+}
+
+fn label<'a>(data: &GeneralData<'a>) -> Option<&'a str> {
+    match data {
+        GeneralData::Atomic(atomic) => Some(word(atomic)),
+        GeneralData::Number(Number::Integer(integer)) => Some(integer.0),
         _ => None,
+    }
+}
+
+fn parent<'t, 'a>(term: &'t GeneralTerm<'a>) -> Option<(&'a str, &'t [GeneralTerm<'a>])> {
+    match term {
+        GeneralTerm::Colon(data, details) => Some((label(data)?, list(details)?)),
+        _ => Some((name(term)?, &[])),
     }
 }
 
@@ -67,7 +79,7 @@ impl<'t, 'a> Source<'t, 'a> {
                 is_introduced: kind == "introduced",
                 rule: name(rule)?,
                 details: list(details)?,
-                parents: list(parents)?.iter().map(name).collect::<Option<_>>()?,
+                parents: list(parents)?.iter().map(parent).collect::<Option<_>>()?,
             })),
             _ => None,
         });

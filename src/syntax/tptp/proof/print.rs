@@ -101,6 +101,7 @@ fn survey(setting: &Setting, proof: &Proof) -> Result<(FxHashMap<usize, Leaf>, S
                 sharing.pin(term);
             }
             Inference::Instantiate(bindings) => bindings.iter().for_each(|&(_, value)| sharing.add(value)),
+            Inference::Saturate(_, instances) => instances.iter().flatten().for_each(|&(_, value)| sharing.add(value)),
             _ => {}
         }
         sharing.add(line.formula);
@@ -155,6 +156,7 @@ impl Printer<'_> {
                 self.writer.term(formula);
                 self.writer.out += ", ";
                 self.rule(inference, parents.is_empty());
+                self.parents(inference, parents);
                 role == "conjecture"
             }
         };
@@ -240,20 +242,30 @@ impl Printer<'_> {
             }
             Inference::Instantiate(bindings) => {
                 writer.out += "inference(instantiate,[status(thm)";
-                for &(var, value) in bindings {
-                    writer.out += ",bind(";
-                    writer.term(var);
-                    // `$fot` cannot hold a formula, and `$tff` cannot hold a lone number.
-                    writer.out += if writer.sharing.has_formula(value) { ",$tff(" } else { ",$fot(" };
-                    writer.term(value);
-                    writer.out += "))";
+                for &binding in bindings {
+                    writer.out.push(',');
+                    bind(writer, binding);
                 }
             }
+            Inference::Saturate(rule, _) => _ = write!(writer.out, "inference({},[status(thm)", rule.name()),
         }
         writer.out += "],[";
     }
 
-    /// The list of parents, with the definitions that another prover needs to repeat the step.
+    fn parents(&mut self, inference: &Inference, parents: &[LineId]) {
+        let instances = if let Inference::Saturate(_, instances) = inference { &instances[..] } else { &[] };
+        for (at, parent) in parents.iter().enumerate() {
+            _ = write!(self.writer.out, "{}f{}", if at == 0 { "" } else { "," }, parent.index() + 1);
+            let Some(bindings) = instances.get(at).filter(|bindings| !bindings.is_empty()) else { continue };
+            for (at, &binding) in bindings.iter().enumerate() {
+                self.writer.out += if at == 0 { ":[" } else { "," };
+                bind(&mut self.writer, binding);
+            }
+            self.writer.out.push(']');
+        }
+    }
+
+    /// Ends the list of parents with the definitions that another prover needs to repeat the step.
     fn cite(&mut self, id: LineId) {
         let Line { inference, parents, .. } = &self.proof.lines[id];
         let lines = [&id].into_iter().chain(parents);
@@ -272,9 +284,8 @@ impl Printer<'_> {
                 self.definitions(id, shown, true)
             }
         };
-        let names = parents.iter().map(|it| ('f', it.index())).chain(cited.iter().map(|it| ('d', it.index())));
-        for (at, (stem, index)) in names.enumerate() {
-            _ = write!(self.writer.out, "{}{stem}{}", if at == 0 { "" } else { "," }, index + 1);
+        for (at, definition) in (parents.len()..).zip(cited) {
+            _ = write!(self.writer.out, "{}d{}", if at == 0 { "" } else { "," }, definition.index() + 1);
         }
         self.writer.out += "])";
     }
@@ -314,6 +325,15 @@ impl Printer<'_> {
         }
         used
     }
+}
+
+fn bind(writer: &mut Writer<'_>, (var, value): (TermId, TermId)) {
+    writer.out += "bind(";
+    writer.term(var);
+    // `$fot` cannot hold a formula, and `$tff` cannot hold a lone number.
+    writer.out += if writer.sharing.has_formula(value) { ",$tff(" } else { ",$fot(" };
+    writer.term(value);
+    writer.out += "))";
 }
 
 /// The role of a line that is no input. What is made of a conjecture is one too, until it is negated.

@@ -12,7 +12,7 @@ use super::ledger::{Expansion, Ledger};
 use super::setting::Setting;
 use super::{ABBREVIATION, print};
 use crate::logic::{Args, IdVec, Op, Role, SymbolId, TermId};
-use crate::proof::{Inference, Line, LineId, Proof};
+use crate::proof::{Bindings, Calculus, Inference, Line, LineId, Proof};
 use crate::syntax::ErrorKind;
 use crate::syntax::tptp::builder::Builder;
 use crate::syntax::tptp::fault::{Fault, Result, fault};
@@ -144,10 +144,17 @@ impl Reader<'_, '_> {
 
     fn step<'a>(&mut self, formula: &Formula<'a>, step: &Step<'_, 'a>, term: TermId) -> Result<Cited> {
         let is_instance = !step.is_introduced && step.rule == "monomorphise";
-        let (mut parents, mut templates) = (Vec::new(), Vec::new());
-        for &name in &step.parents {
+        let calculus = Calculus::named(step.rule).filter(|_| !step.is_introduced);
+        let (mut parents, mut templates, mut details) = (Vec::new(), Vec::new(), Vec::new());
+        for &(name, own) in &step.parents {
             match self.names.get(&*unescape(name)) {
-                Some(&Cited::Line(line)) => parents.push(line),
+                Some(cited) if !own.is_empty() && (calculus.is_none() || !matches!(cited, Cited::Line(_))) => {
+                    return Err(bad(name, format!("the parent `{name}` takes no details here")));
+                }
+                Some(&Cited::Line(line)) => {
+                    parents.push(line);
+                    details.push(own);
+                }
                 Some(&Cited::Template(statement)) if is_instance => templates.push(statement),
                 Some(Cited::Template(_)) => return Err(bad(name, format!("only `monomorphise` can use `{name}`"))),
                 Some(Cited::Abbreviation) => {}
@@ -161,8 +168,15 @@ impl Reader<'_, '_> {
             };
             return self.instance(formula, step, statement, term);
         }
-        let premise = parents.first().map(|&parent| self.proof.lines[parent].formula);
-        let inference = self.inference(formula, step, term, premise)?;
+        let premises = Vec::from_iter(parents.iter().map(|&parent| self.proof.lines[parent].formula));
+        let inference = match calculus {
+            Some(rule) => {
+                let scope = [&[term], &premises[..]].concat();
+                let bindings = |(&premise, details)| self.bindings(formula, details, premise, &scope);
+                Inference::Saturate(rule, premises.iter().zip(details).map(bindings).collect::<Result<_>>()?)
+            }
+            None => self.inference(formula, step, term, premises.first().copied())?,
+        };
         step.expect_status(match inference {
             Inference::Negate => "cth",
             Inference::Skolemize { .. } => "esa",
@@ -218,19 +232,35 @@ impl Reader<'_, '_> {
     }
 
     /// The variable of the premise that an annotation gives a value. Those in the value are looked
-    /// for in the conclusion first.
-    fn target<'a>(&mut self, formula: &Formula<'a>, name: &'a str, [term, premise]: [TermId; 2]) -> Result<TermId> {
+    /// for in the formulas of `scope`, in order.
+    fn target<'a>(
+        &mut self,
+        formula: &Formula<'a>,
+        name: &'a str,
+        premise: TermId,
+        scope: &[TermId],
+    ) -> Result<TermId> {
         self.ledger().subjects = vec![premise];
         let var = self.builder(formula).variable(name)?;
-        self.ledger().subjects.insert(0, term);
+        self.ledger().subjects = scope.into();
         Ok(var)
     }
 
     fn instantiate<'a>(&mut self, formula: &Formula<'a>, step: &Step<'_, 'a>, both: [TermId; 2]) -> Result<Inference> {
+        self.bindings(formula, step.details, both[1], &both).map(Inference::Instantiate)
+    }
+
+    fn bindings<'a>(
+        &mut self,
+        formula: &Formula<'a>,
+        details: &[GeneralTerm<'a>],
+        premise: TermId,
+        scope: &[TermId],
+    ) -> Result<Bindings> {
         let binding = |(at, args): (&str, &[GeneralTerm<'a>])| {
             let misshapen = || bad(at, "expected `bind(Variable,$fot(term))` or `bind(Variable,$tff(term))`");
             let [name, GeneralTerm::Data(GeneralData::Formula(data))] = args else { return Err(misshapen()) };
-            let var = self.target(formula, annotation::variable(name).ok_or_else(misshapen)?, both)?;
+            let var = self.target(formula, annotation::variable(name).ok_or_else(misshapen)?, premise, scope)?;
             let mut builder = self.builder(formula);
             let sort = builder.sort(var);
             let value = match &**data {
@@ -240,7 +270,7 @@ impl Reader<'_, '_> {
             };
             Ok((var, builder.expect(value, sort)?))
         };
-        step.details("bind").map(binding).collect::<Result<_>>().map(Inference::Instantiate)
+        details.iter().filter_map(annotation::call).filter(|detail| detail.0 == "bind").map(binding).collect()
     }
 
     fn skolemize<'a>(&mut self, formula: &Formula<'a>, step: &Step<'_, 'a>, both: [TermId; 2]) -> Result<Inference> {
@@ -252,7 +282,7 @@ impl Reader<'_, '_> {
             GeneralData::Function(function) => (Functor(function.word.clone()), &function.terms.0[..]),
             _ => return Err(misshapen()),
         };
-        let var = self.target(formula, annotation::variable(name).ok_or_else(misshapen)?, both)?;
+        let var = self.target(formula, annotation::variable(name).ok_or_else(misshapen)?, both[1], &both)?;
         let (head, mut builder) = (Head::from(&functor), self.builder(formula));
         let sort = builder.sort(var);
         let symbol = builder.signature.symbol(head, args.len(), Position::of(sort), is_typed(formula))?;
