@@ -64,7 +64,7 @@ impl Prover {
         self.bank.renumber(&terms);
         self.clauses.renumber(&clauses, &terms);
         self.passive.renumber(&self.clauses, &clauses);
-        self.active.iter_mut().for_each(|summary| summary.clause = clauses.of(summary.clause));
+        self.active.renumber(&self.clauses, &clauses);
         self.closed.iter_mut().for_each(|id| *id = clauses.of(*id));
         self.partners.renumber(&clauses, &terms);
         self.extensionality.renumber(&clauses);

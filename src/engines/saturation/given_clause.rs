@@ -1,18 +1,20 @@
 //! The given-clause loop, in which only active clauses simplify (DISCOUNT).
 
 use super::ac::Ac;
-use super::bank::Bank;
-use super::clause::{Assumptions, ClauseId, Clauses, Literals, Premise, State, are_small};
+use super::active::{self, Active};
+use super::bank::{Bank, Head};
+use super::clause::{Assumptions, ClauseId, Clauses, Literal, Literals, Premise, State, are_small};
 use super::cost::Costs;
 use super::extensionality::Extensionality;
 use super::infer::Partners;
+use super::input;
 use super::joinability::Joinability;
 use super::passive::Passive;
 use super::rewrite::{self, Rewriter};
+use super::rules::Rule;
 use super::splitting::Splitter;
 use super::subsume::{self, Inclusion, Summary, include};
 use super::unify::{Matcher, Unifier};
-use super::{index, input};
 use crate::budget::Budget;
 use crate::engines::axioms::{Axioms, QuantifierId};
 use crate::engines::stats::ClauseStats;
@@ -30,7 +32,7 @@ pub(in crate::engines) struct Prover {
     axioms: Vec<ClauseId>,
     pub(super) costs: Costs,
     pub(super) passive: Passive,
-    pub(super) active: Vec<Summary>,
+    pub(super) active: Active,
     pub(super) partners: Partners,
     pub(super) extensionality: Extensionality,
     pub(super) rewriter: Rewriter,
@@ -95,7 +97,7 @@ impl Prover {
             clauses,
             axioms,
             passive: Passive::default(),
-            active: Vec::new(),
+            active: Active::default(),
             partners: Partners::default(),
             extensionality: Extensionality::default(),
             rewriter: Rewriter::default(),
@@ -238,8 +240,8 @@ impl Prover {
             return false;
         }
         let own = Summary::of(bank, id, literals);
-        bank.visit(active.len() / 3);
-        for &Summary { clause: other, .. } in active.iter().filter(|other| other.may_subsume(&own)) {
+        let symbols = active::symbols(bank, literals.iter().flat_map(Literal::sides));
+        for other in active.generalizations(bank, clauses, &symbols, &own) {
             match include(bank, matcher, clauses.literals(other), literals) {
                 None => {}
                 Some(Inclusion::Whole) => {
@@ -263,7 +265,8 @@ impl Prover {
         }
         let own = Summary::of(&self.bank, id, &literals);
         let rules = rewrite::rules(&self.bank, &self.clauses, id);
-        let retired = self.retire(&own, &rules);
+        let symbols = active::symbols(&self.bank, literals.iter().flat_map(Literal::sides));
+        let retired = self.retire(&own, &symbols, &rules);
         self.counts.retired += retired.len() as u64;
         if let ([literal], [], true) = (&literals[..], self.clauses.assumptions(id), self.options.saturation.ac)
             && literal.positive
@@ -271,7 +274,7 @@ impl Prover {
             self.ac.note(&self.bank, *literal);
         }
         self.clauses.states[id] = State::Active;
-        self.active.push(own);
+        self.active.insert(own, &symbols);
         self.costs.note_active(&self.bank, &literals);
         let rewriter =
             if self.clauses.assumptions(id).is_empty() { &mut self.rewriter } else { &mut self.case_rewriter };
@@ -290,18 +293,20 @@ impl Prover {
     }
 
     /// Takes out the active clauses that a new one subsumes or simplifies.
-    fn retire(&mut self, own: &Summary, rules: &[index::Entry]) -> Vec<ClauseId> {
+    fn retire(&mut self, own: &Summary, symbols: &[Head], rules: &[Rule]) -> Vec<ClauseId> {
         let Self { bank, clauses, matcher, rewriter, active, .. } = self;
-        let rules = Vec::from_iter(rules.iter().map(|&rule| (rule, subsume::pairs(bank, rule.term))));
-        bank.visit(active.len() / 2);
-        let mut is_retired = |other: &mut Summary| {
-            let includes = own.may_subsume(other)
-                && include(bank, matcher, clauses.literals(own.clause), clauses.literals(other.clause)).is_some();
-            let mut fitting = rules.iter().filter(|(_, pairs)| pairs & !other.pairs == 0);
-            includes || fitting.any(|&(rule, _)| rewriter.reduces(bank, clauses, rule, other.clause))
-        };
-        let retired = Vec::from_iter(active.extract_if(.., &mut is_retired).map(|other| other.clause));
+        let mut retired = active.instances(bank, clauses, symbols, |other| own.may_subsume(other));
+        retired
+            .retain(|&other| include(bank, matcher, clauses.literals(own.clause), clauses.literals(other)).is_some());
+        for &rule in rules {
+            let (symbols, pairs) = (active::symbols(bank, [rule.term].into_iter()), subsume::pairs(bank, rule.term));
+            let candidates = active.instances(bank, clauses, &symbols, |other| pairs & !other.pairs == 0);
+            retired.extend(candidates.into_iter().filter(|&other| rewriter.reduces(bank, clauses, rule, other)));
+        }
+        retired.sort_unstable();
+        retired.dedup();
         retired.iter().for_each(|&id| clauses.states[id] = State::Retired);
+        active.note_gone(bank, clauses, retired.len());
         retired
     }
 }

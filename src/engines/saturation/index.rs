@@ -1,4 +1,4 @@
-//! A discrimination tree: a trie over the first symbols of terms, in which all variables look alike.
+//! The index for unification, a discrimination tree: a trie over the first symbols of terms, in which all variables look alike.
 
 use smallvec::SmallVec;
 
@@ -37,7 +37,6 @@ pub(super) struct Index {
 struct Query<'a> {
     bank: &'a Bank,
     clauses: &'a Clauses,
-    unifies: bool,
     found: &'a mut Vec<Entry>,
 }
 
@@ -75,12 +74,12 @@ impl Index {
         self.nodes.iter_mut().for_each(|node| node.entries = node.entries.iter().filter_map(moved).collect());
     }
 
-    /// Replaces `found` by the entries of active clauses that may match the term, or else unify with it.
-    pub(super) fn find(&mut self, bank: &Bank, clauses: &Clauses, term: Term, unifies: bool, found: &mut Vec<Entry>) {
+    /// Replaces `found` by the entries of active clauses that may unify with the term.
+    pub(super) fn find(&mut self, bank: &Bank, clauses: &Clauses, term: Term, found: &mut Vec<Entry>) {
         found.clear();
         self.pending.clear();
         self.pending.push(term);
-        self.descend(&mut Query { bank, clauses, unifies, found }, NodeId::default(), 0);
+        self.descend(&mut Query { bank, clauses, found }, NodeId::default(), 0);
     }
 
     /// Goes on from a node, after passing over so many whole terms of the tree.
@@ -101,11 +100,11 @@ impl Index {
         }
         let term = self.pending.pop().expect("a key that goes on has a term left");
         let (head, first) = (bank.nodes[term].head, node.children[0]);
-        if head == Head::VAR && query.unifies {
+        if head == Head::VAR {
             self.descend(query, at, 1);
         } else {
             let own = node.children.binary_search_by_key(&head, |child| child.0).map(|place| node.children[place].2);
-            if let Some(child) = own.ok().filter(|_| head != Head::VAR) {
+            if let Ok(child) = own {
                 let before = self.pending.len();
                 self.pending.extend(bank.args(term).iter().rev());
                 self.descend(query, child, 0);

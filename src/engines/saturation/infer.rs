@@ -60,7 +60,7 @@ impl Prover {
 
     fn find_partners(&mut self, part: Part, term: Term) -> &mut Vec<Entry> {
         let Partners { indexes, found } = &mut self.partners;
-        indexes[part.partner() as usize].find(&self.bank, &self.clauses, term, true, found);
+        indexes[part.partner() as usize].find(&self.bank, &self.clauses, term, found);
         found
     }
 

@@ -5,6 +5,7 @@
 //! calculus is not trusted.
 
 mod ac;
+mod active;
 mod bank;
 mod clause;
 mod collect;
@@ -20,6 +21,7 @@ mod joinability;
 mod order;
 mod passive;
 mod rewrite;
+mod rules;
 mod select;
 mod splitting;
 mod subsume;

@@ -110,6 +110,26 @@ impl Bank {
         .then_some(order)
     }
 
+    /// If two terms first differ in two variables, and on the way there weigh the same in every instance, the numbers
+    /// of those. The Knuth-Bendix order then goes by their values, so an instance need not be built to be compared.
+    pub(super) fn first_swap(&self, mut left: Term, mut right: Term) -> Option<[u8; 2]> {
+        let is_tie = |left: Term, right: Term| {
+            self.ordering == TermOrdering::Kbo
+                && self.nodes[left].head == self.nodes[right].head
+                && self.nodes[left].weight == self.nodes[right].weight
+                && self.covers(left, right)
+                && self.covers(right, left)
+        };
+        while is_tie(left, right) {
+            (left, right) =
+                self.args(left).iter().zip(self.args(right)).map(|(&a, &b)| (a, b)).find(|(a, b)| a != b)?;
+            if let (Some(one), Some(other)) = (self.as_var(left), self.as_var(right)) {
+                return Some([one as u8, other as u8]);
+            }
+        }
+        None
+    }
+
     /// Whether no variable occurs more often in `small`.
     fn covers(&self, large: Term, small: Term) -> bool {
         let wanted = self.nodes[small].vars;

@@ -7,8 +7,8 @@
 use super::bank::{Bank, Head, LARGEST, Term, TermList};
 use super::clause::{ClauseId, Clauses, Literal, Literals, Premise, tidy};
 use super::collect::Renumbering;
-use super::index::{Entry, Index};
 use super::order::Instances;
+use super::rules::{Rule, Rules};
 use super::unify::Matcher;
 use crate::logic::IdVec;
 
@@ -37,7 +37,7 @@ impl Default for Link {
 #[derive(Default)]
 pub(super) struct Rewriter {
     pub(super) links: IdVec<Term, Link>,
-    rules: Index,
+    rules: Rules,
     pub(super) count: u32,
     /// The count after the latest rule for each head.
     latest: IdVec<Head, u32>,
@@ -45,7 +45,6 @@ pub(super) struct Rewriter {
     /// The count of visits from which no step makes a term longer.
     growth_limit: u64,
     matcher: Matcher,
-    found: Vec<Entry>,
 }
 
 /// What a unit clause equates one of its sides with.
@@ -54,16 +53,17 @@ pub(super) fn replacement(literal: Literal, side: Term) -> Term {
 }
 
 /// The sides from which a clause rewrites.
-pub(super) fn rules(bank: &Bank, clauses: &Clauses, clause: ClauseId) -> Vec<Entry> {
+pub(super) fn rules(bank: &Bank, clauses: &Clauses, clause: ClauseId) -> Vec<Rule> {
     let &[literal] = clauses.literals(clause) else { return Vec::new() };
     let sides = bank.upper_sides(literal).filter(|_| literal.positive || !literal.is_equation());
     let is_oriented = |side: Term| !literal.is_equation() || bank.exceeds(side, literal.opposite(side));
-    let entry = |term: Term| Entry { clause, term, literal: 0, is_oriented: is_oriented(term) };
+    let swaps = |side: Term| bank.first_swap(side, literal.opposite(side));
+    let entry = |term: Term| Rule { clause, term, is_oriented: is_oriented(term), swaps: swaps(term) };
     sides.filter(|&side| bank.as_var(side).is_none()).map(entry).collect()
 }
 
 impl Rewriter {
-    pub(super) fn add(&mut self, bank: &Bank, rule: Entry) {
+    pub(super) fn add(&mut self, bank: &Bank, rule: Rule) {
         self.count += 1;
         *self.latest.entry(bank.nodes[rule.term].head) = self.count;
         self.has_unoriented |= !rule.is_oriented;
@@ -187,12 +187,14 @@ impl Rewriter {
         clauses: &Clauses,
         term: Term,
     ) -> Option<(Term, ClauseId)> {
-        self.rules.find(bank, clauses, term, false, &mut self.found);
         let longest = if bank.visits.get() < self.growth_limit { LARGEST } else { 0 }.max(bank.nodes[term].size);
-        self.found.iter().find_map(|&rule| {
-            let result = apply(bank, clauses, &mut self.matcher, (rule, instances), term)?;
-            (bank.nodes[result].size <= longest).then_some((result, rule.clause))
-        })
+        let mut step = None;
+        self.rules.any(bank, clauses, term, |bank, rule| {
+            let result = apply(bank, clauses, &mut self.matcher, (rule, instances), term);
+            step = result.filter(|&result| bank.nodes[result].size <= longest).map(|result| (result, rule.clause));
+            step.is_some()
+        });
+        step
     }
 
     fn cite_match(&self, clauses: &mut Clauses, rule: ClauseId) {
@@ -200,17 +202,18 @@ impl Rewriter {
     }
 
     /// Whether the sides differ only by an instance of an equation that no order can use.
-    fn joins(&mut self, bank: &Bank, clauses: &mut Clauses, Literal { mut left, mut right, .. }: Literal) -> bool {
+    fn joins(&mut self, bank: &mut Bank, clauses: &mut Clauses, Literal { mut left, mut right, .. }: Literal) -> bool {
         loop {
             for (one, other) in [(left, right), (right, left)] {
-                self.rules.find(bank, clauses, one, false, &mut self.found);
-                let fits = |rule: &&Entry| {
+                let mut used = ClauseId::default();
+                let fits = |bank: &mut Bank, rule: Rule| {
+                    used = rule.clause;
                     !rule.is_oriented
                         && self.matcher.matches(bank, rule.term, one)
                         && self.matcher.extend(bank, clauses.literals(rule.clause)[0].opposite(rule.term), other)
                 };
-                if let Some(rule) = self.found.iter().find(fits) {
-                    self.cite_match(clauses, rule.clause);
+                if self.rules.any(bank, clauses, one, fits) {
+                    self.cite_match(clauses, used);
                     return true;
                 }
             }
@@ -225,7 +228,7 @@ impl Rewriter {
     }
 
     /// Whether the rule applies anywhere in a clause.
-    pub(super) fn reduces(&mut self, bank: &mut Bank, clauses: &Clauses, rule: Entry, clause: ClauseId) -> bool {
+    pub(super) fn reduces(&mut self, bank: &mut Bank, clauses: &Clauses, rule: Rule, clause: ClauseId) -> bool {
         let (mut candidates, pattern) = (TermList::new(), bank.nodes[rule.term]);
         for literal in clauses.literals(clause) {
             for side in literal.sides() {
@@ -252,10 +255,16 @@ fn apply(
     bank: &mut Bank,
     clauses: &Clauses,
     matcher: &mut Matcher,
-    (rule, instances): (Entry, Instances),
+    (rule, instances): (Rule, Instances),
     term: Term,
 ) -> Option<Term> {
     if !matcher.matches(bank, rule.term, term) || matcher.bound != clauses.all[rule.clause].vars {
+        return None;
+    }
+    if let Some([one, other]) = rule.swaps.map(|vars| vars.map(|var| matcher.value(var.into())))
+        && one != other
+        && !bank.exceeds_in(instances, one, other)
+    {
         return None;
     }
     let result = matcher.apply(bank, replacement(clauses.literals(rule.clause)[0], rule.term));

@@ -167,9 +167,8 @@ impl Prover {
             return;
         }
         self.bank.visit(self.active.len());
-        let mut active = std::mem::take(&mut self.active);
-        active.retain(|summary| self.stays_awake(summary.clause));
-        self.active = active;
+        let asleep = self.active.all(&self.clauses).into_iter().filter(|&id| !self.stays_awake(id)).count();
+        self.active.note_gone(&self.bank, &self.clauses, asleep);
         for lit in changed {
             for sleeper in std::mem::take(self.splitter.sleepers.entry(lit)) {
                 self.wake(sleeper);

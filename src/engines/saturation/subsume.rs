@@ -1,6 +1,6 @@
 //! Subsumption, and subsumption resolution, in which one literal matches with the opposite sign and is cut.
 //!
-//! Only active clauses take part, and they are few enough to scan by a summary of each.
+//! Only active clauses take part. A summary of each tells most pairs apart without matching.
 
 use super::bank::{Bank, Head, Term};
 use super::clause::{ClauseId, Literal};

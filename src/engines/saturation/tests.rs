@@ -1,13 +1,18 @@
-//! The orders against their laws, on random terms.
+//! The orders against their laws, and the indexes against a scan, on random terms.
 
 use fastrand::Rng;
 
 use super::ac::Ac;
+use super::active::{Active, symbols};
 use super::bank::{Bank, Head, HeadInfo, Meaning, Term};
-use super::clause::Literal;
+use super::clause::{ClauseId, Clauses, Descent, Literal, State};
+use super::index::{Entry, Index};
 use super::order::Instances;
-use super::unify::Matcher;
+use super::rules::{Rule, Rules};
+use super::subsume::{Summary, include};
+use super::unify::{Matcher, Unifier};
 use crate::logic::{Id, Op, SortId, SymbolId};
+use crate::proof::Calculus;
 use crate::strategy::Strategy;
 
 const ARITIES: [usize; 6] = [0, 0, 1, 1, 2, 2];
@@ -137,4 +142,92 @@ fn only_permutations_of_a_sum_are_ac_tautologies() {
             [[x, x, y, of_xy], [x, x, y, of_yx], [x, y, y, of_xy]].map(|it| sum(&mut bank, it.into()));
         assert!(ac.is_tautology(&bank, &[equation(one, same)]) && !ac.is_tautology(&bank, &[equation(one, other)]));
     }
+}
+
+#[test]
+fn the_first_swap_of_a_permutation_decides_its_instances() {
+    let mut decided = 0;
+    for seed in 0..3000 {
+        let mut it = Signature::new("symbol-weights=arity", seed);
+        let (left, mut vars) = (it.term(3, VARS), [0, 1, 2].map(|number| it.bank.var(number, SortId::INT)));
+        it.random.shuffle(&mut vars);
+        let ([right, _], values) = (it.instances([left; 2], &vars), [(); VARS].map(|()| it.term(2, VARS)));
+        let swapped = it.bank.first_swap(left, right).map(|swap| swap.map(|var| values[usize::from(var)]));
+        let Some([one, other]) = swapped.filter(|[one, other]| one != other && left != right) else { continue };
+        let [left, right] = it.instances([left, right], &values);
+        assert!(it.bank.exceeds(one, other) || !it.bank.exceeds(left, right), "seed {seed}");
+        decided += 1;
+    }
+    assert!(decided > 30, "{decided}");
+}
+
+/// Clauses of one or two equations, of which every fifth is no longer active.
+fn random_clauses(it: &mut Signature) -> Clauses {
+    let mut clauses = Clauses::default();
+    for at in 0..100 {
+        let literals = [(); 2].map(|()| Literal { left: it.term(2, VARS), right: it.term(1, VARS), positive: true });
+        let id = clauses.finish(&it.bank, &literals[at % 2..], Descent::default(), Calculus::Clausification);
+        clauses.states[id] = if at % 5 == 0 { State::Retired } else { State::Active };
+    }
+    clauses
+}
+
+#[test]
+fn the_term_indexes_miss_no_partner() {
+    let mut partners = 0;
+    for seed in 0..30 {
+        let (mut it, mut rules, mut index) = (Signature::new("", seed), Rules::default(), Index::default());
+        let clauses = random_clauses(&mut it);
+        let left = |clause: ClauseId| clauses.literals(clause)[0].left;
+        for clause in clauses.all.ids() {
+            rules.insert(&it.bank, Rule { clause, term: left(clause), is_oriented: true, swaps: None });
+            index.insert(&it.bank, Entry { clause, term: left(clause), literal: 0, is_oriented: true });
+        }
+        for _ in 0..50 {
+            let (query, mut offered, mut found) = (it.term(3, VARS), Vec::new(), Vec::new());
+            rules.any(&mut it.bank, &clauses, query, |_, rule| {
+                offered.push(rule.clause);
+                false
+            });
+            index.find(&it.bank, &clauses, query, &mut found);
+            for id in clauses.all.ids() {
+                let matches = clauses.is_active(id) && Matcher::default().matches(&it.bank, left(id), query);
+                let unifies = clauses.is_active(id) && Unifier::default().unify(&it.bank, (left(id), 0), (query, 1));
+                assert_eq!(offered.contains(&id), matches, "seed {seed}");
+                assert!(!unifies || found.iter().any(|entry| entry.clause == id), "seed {seed}");
+                partners += u32::from(matches && it.bank.as_var(left(id)).is_none());
+            }
+        }
+    }
+    assert!(partners > 1000, "{partners}");
+}
+
+#[test]
+fn the_index_of_clauses_misses_no_subsumption() {
+    let mut pairs = 0;
+    for seed in 0..20 {
+        let (mut it, mut active) = (Signature::new("", seed), Active::default());
+        let (clauses, bank) = (random_clauses(&mut it), &it.bank);
+        let key = |id| {
+            (
+                symbols(bank, clauses.literals(id).iter().flat_map(Literal::sides)),
+                Summary::of(bank, id, clauses.literals(id)),
+            )
+        };
+        let subsumes = |general, special| {
+            include(bank, &mut Matcher::default(), clauses.literals(general), clauses.literals(special)).is_some()
+        };
+        for id in clauses.all.ids() {
+            let (symbols, own) = key(id);
+            let general = active.generalizations(bank, &clauses, &symbols, &own);
+            let special = active.instances(bank, &clauses, &symbols, |other| own.may_subsume(other));
+            for other in active.all(&clauses) {
+                assert!(general.contains(&other) || !subsumes(other, id), "seed {seed}");
+                assert!(special.contains(&other) || !subsumes(id, other), "seed {seed}");
+                pairs += u32::from(subsumes(id, other));
+            }
+            active.insert(own, &symbols);
+        }
+    }
+    assert!(pairs > 200, "{pairs}");
 }

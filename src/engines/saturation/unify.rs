@@ -163,6 +163,10 @@ impl Matcher {
         self.values[var] == term && general.sort == special.sort
     }
 
+    pub(super) fn value(&self, var: usize) -> Term {
+        self.values[var]
+    }
+
     /// The values of these variables, in their order.
     pub(super) fn values(&self, vars: u64) -> impl Iterator<Item = Term> {
         bits(vars).map(|var| self.values[var])
