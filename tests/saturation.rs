@@ -7,7 +7,7 @@ use common::{herbrand, run};
 const GROUP: &str = "cnf(unit, axiom, m(e,X) = X). cnf(inverse, axiom, m(i(X),X) = e).
     cnf(associative, axiom, m(m(X,Y),Z) = m(X,m(Y,Z))).";
 
-const SPECS: [&str; 11] = [
+const SPECS: [&str; 15] = [
     "s",
     "s eligible=maximal precedence=arity",
     "s eligible=negative cost-turns=1 goal-terms=on",
@@ -19,6 +19,10 @@ const SPECS: [&str; 11] = [
     "saturation ordering=lpo precedence=arity literal-selection=maximal",
     "saturation symbol-weights=rarity ac=on joinability=4 larger-side=300",
     "saturation flatten-goal=on symbol-weights=arity sorts=on",
+    "saturation splitting=components literal-selection=lookahead layer=unsplit",
+    "saturation splitting=components split-new=on otter=10 literal-selection=smallest global-subsumption=on",
+    "saturation predicate-elimination=on blocked-clauses=on literal-selection=negative goal-turns=2 size-turns=1 fifo=on",
+    "saturation connectedness=on prime=on shared-terms=on depth-cost=10 precedence=goal layer=goal",
 ];
 
 /// Every answer comes with a certificate that was checked.
@@ -64,7 +68,7 @@ fn splitting_on_ground_literals_loses_no_refutation() {
         let problem = String::from_iter((0..70).map(clause));
         if answer("u", &problem) == "Unsatisfiable" {
             refuted += 1;
-            for cases in ["ground", "literal", "rest"] {
+            for cases in ["ground", "literal", "rest", "components"] {
                 let spec = format!("s eligible=negative cases={cases}");
                 assert_eq!(answer(&spec, &problem), "Unsatisfiable", "seed {seed}, {spec}");
             }

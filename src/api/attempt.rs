@@ -120,7 +120,7 @@ impl Attempt {
             return Err(Error::unavailable("only the answer Sat has values"));
         }
         self.driver.start_clock();
-        self.driver.session.describe(question).map(Value).map_err(Error::unavailable)
+        self.driver.session.describe(&mut *self.document, question).map(Value).map_err(Error::unavailable)
     }
 }
 

@@ -7,6 +7,7 @@ mod arithmetic;
 mod builder;
 mod finish;
 mod ground;
+mod instances;
 mod lemmas;
 mod passes;
 mod quantifiers;

@@ -3,7 +3,7 @@
 use super::Result;
 use super::builder::Builder;
 use super::finish::Erasure;
-use crate::engines::{Derived, Parent, SaturationTrace};
+use crate::engines::{Choice, Derived, Parent, SaturationTrace};
 use crate::logic::{Args, Builtin, TermId};
 use crate::proof::kernel::{congruence, propagate};
 use crate::proof::{Bindings, Inference, LineId};
@@ -11,25 +11,32 @@ use crate::proof::{Bindings, Inference, LineId};
 impl Builder<'_> {
     pub(super) fn refute_saturated(&mut self, trace: &SaturationTrace) -> Result<LineId> {
         self.derive(trace.facts())?;
+        let choices = trace.choices.iter().map(|choice| self.choice(choice)).collect::<Result<Vec<_>>>()?;
+        // A tag is written as a term that is no value, so the checker would not see the congruences that we do.
+        let has_tags = self.erasures.values().any(|erasure| matches!(erasure, Erasure::Tag { .. }));
         let mut lines = Vec::new();
         for derived in &trace.clauses {
             let line = |(parent, _): &(Parent, Bindings)| match *parent {
                 Parent::Fact(step) => self.steps[&step],
                 Parent::Derived(place) => lines[place],
+                Parent::Choice(place) => choices[place],
             };
             let parents = Vec::from_iter(derived.premises.iter().map(line));
-            lines.push(self.derived(derived, &parents)?);
+            lines.push(self.derived(derived, &parents, has_tags)?);
         }
         lines.pop().ok_or("there is no last clause")
     }
 
-    fn derived(&mut self, Derived { formula, rule, premises }: &Derived, parents: &[LineId]) -> Result<LineId> {
-        let substitutions: Vec<(Args, Args)> = premises.iter().map(|it| it.1.iter().copied().unzip()).collect();
-        let instance =
-            |(&line, (vars, values)): (&LineId, &(Args, Args))| self.terms.substitute(self.body(line), vars, values);
-        let instances = Vec::from_iter(parents.iter().zip(&substitutions).map(instance));
+    fn choice(&mut self, Choice { closure, witnesses, formula }: &Choice) -> Result<LineId> {
+        let equivalence = self.choose(*closure, witnesses)?;
+        Ok(self.add(Inference::Clausify, &[equivalence], *formula))
+    }
+
+    fn derived(&mut self, Derived { formula, rule, premises }: &Derived, parents: &[LineId], has_tags: bool) -> Result<LineId> {
+        let instance = |(&line, (_, bindings)): (&LineId, &(Parent, Bindings))| self.terms.bind(self.body(line), bindings);
+        let instances = Vec::from_iter(parents.iter().zip(premises).map(instance));
         if !parents.is_empty()
-            && self.stays_as_written(&instances)
+            && !has_tags && !self.has_widening(&instances)
             && congruence::follows(self.terms, &instances, *formula)
         {
             let bindings = premises.iter().map(|(_, bindings)| bindings.clone()).collect();
@@ -37,8 +44,9 @@ impl Builder<'_> {
         }
         // To saturation a connective or a conditional is a symbol like any other, but not to that rule.
         let mut lines = Vec::new();
-        for ((&parent, (vars, values)), &instance) in parents.iter().zip(&substitutions).zip(&instances) {
-            lines.push(self.instantiate(parent, vars, values, instance));
+        for ((&parent, (_, bindings)), &instance) in parents.iter().zip(premises).zip(&instances) {
+            let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
+            lines.push(self.instantiate(parent, &vars, &values, instance));
         }
         if lines.len() <= 1 && propagate::clausifies(self.terms, &instances, *formula) {
             return Ok(self.infer(Inference::Clausify, &lines, *formula));
@@ -51,12 +59,9 @@ impl Builder<'_> {
         self.convert(line, *formula)
     }
 
-    /// Whether the checker will see the same congruences and values in these formulas as we do. A widened
-    /// numeral is written as a numeral, and a tag as a term that is no value.
-    fn stays_as_written(&self, formulas: &[TermId]) -> bool {
-        let terms = &*self.terms;
-        let is_widened = |&term: &TermId| terms.as_builtin(term) == Some(Builtin::Widen);
-        !self.erasures.values().any(|erasure| matches!(erasure, Erasure::Tag { .. }))
-            && !terms.subterms(formulas.iter().copied(), |_| true).iter().any(is_widened)
+    /// A widened numeral is written as a numeral, so the checker would see other values than we do.
+    fn has_widening(&self, formulas: &[TermId]) -> bool {
+        let is_widened = |&term: &TermId| self.terms.as_builtin(term) == Some(Builtin::Widen);
+        self.terms.subterms(formulas.iter().copied(), |_| true).iter().any(is_widened)
     }
 }

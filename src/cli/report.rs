@@ -110,6 +110,9 @@ impl Style {
                     status.status,
                     self.problem
                 ));
+                if work.outcome.is_some_and(Outcome::is_saturation) {
+                    lines.push(format!("{} Uncertified: the answer rests on a saturation.", self.dialect.comment()));
+                }
                 '%'
             }
             Language::Smtlib => {
@@ -133,6 +136,11 @@ impl Style {
                 let note = "The conjecture was not used: the axioms contradict each other.";
                 return (!outcome.uses_conjecture?).then(|| format!("{} {note}", self.dialect.comment()));
             }
+            Evidence::Saturation if self.language == Language::Smtlib => return None,
+            Evidence::Saturation => {
+                ("saturation", outcome.saturation.as_ref()?.as_ref().map(|clauses| self.block("Saturation", clauses)))
+            }
+            Evidence::Answers => ("answer", outcome.answers.as_ref()?.as_ref().map(|answer| self.answers(answer))),
             Evidence::Model => ("model", outcome.model.as_ref()?.as_ref().map(|model| self.model(model))),
             Evidence::Proof => ("proof", outcome.proof.as_ref()?.as_ref().map(|proof| self.proof(proof))),
             Evidence::Core => ("core", outcome.core.as_ref()?.as_ref().map(|core| self.core(&core.inputs))),
@@ -146,6 +154,11 @@ impl Style {
     fn block(&self, form: &str, body: &str) -> String {
         let (name, body) = (self.problem.replace(char::is_control, " "), body.trim_end());
         format!("% SZS output start {form} for {name}\n{body}\n% SZS output end {form} for {name}")
+    }
+
+    fn answers(&self, answer: &str) -> String {
+        let line = format!("{} SZS answers Tuple [{answer}|_] for {}", self.dialect.comment(), self.problem);
+        line.replace(char::is_control, " ")
     }
 
     fn model(&self, model: &str) -> String {
@@ -225,12 +238,15 @@ struct JsonEvidence<'a>(&'a Outcome);
 
 impl Serialize for JsonEvidence<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Outcome { model, uses_conjecture, proof, core, .. } = self.0;
+        let Outcome { model, uses_conjecture, proof, core, saturation, answers, .. } = self.0;
         let mut fields = serializer.serialize_map(None)?;
         if *uses_conjecture == Some(false) {
             fields.serialize_entry("conjecture_used", &false)?;
         }
-        for (key, text) in [("model", model), ("proof", proof)] {
+        if self.0.is_saturation() {
+            fields.serialize_entry("uncertified", &true)?;
+        }
+        for (key, text) in [("model", model), ("saturation", saturation), ("answers", answers), ("proof", proof)] {
             match text {
                 Some(Ok(text)) => fields.serialize_entry(key, text)?,
                 Some(Err(cause)) => fields.serialize_entry(&format!("no_{key}"), cause)?,

@@ -23,7 +23,7 @@ use crate::preprocess::{Facts, preprocess};
 use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
 pub(crate) use stats::Stats;
-pub(crate) use trace::{Derived, GroundTrace, Inferences, Parent, SaturationTrace, Trace};
+pub(crate) use trace::{Choice, Derived, GroundTrace, Inferences, Parent, SaturationTrace, Trace};
 
 /// A report comes when the work has grown by an eighth, and by so many steps.
 const STEPS_PER_REPORT: u64 = 100_000;
@@ -33,6 +33,8 @@ const STEPS_PER_REPORT: u64 = 100_000;
 pub(crate) enum Verdict {
     Unsat,
     Sat,
+    /// There is a model, though none is at hand.
+    Saturated,
     /// The strategy has nothing more to try, for this cause.
     GaveUp(String),
     OutOfSteps,
@@ -50,6 +52,8 @@ pub(crate) struct Setup {
     pub(crate) seed: u64,
     /// If a core or a proof may be asked for, the bytes that their log may take. A log does not change the search.
     pub(crate) log_limit: Option<usize>,
+    /// Whether a saturation will do for an answer.
+    pub(crate) saturates: bool,
 }
 
 /// Told the statistics now and then, since a run that is killed returns none.
@@ -87,6 +91,8 @@ enum Answer {
     Unsat,
     /// The input is true in it.
     Sat(Box<Model>),
+    /// These clauses are saturated, and have a model only if the input has.
+    Saturated(Vec<TermId>),
 }
 
 /// Why a call ended without an answer.
@@ -131,6 +137,7 @@ impl Engine {
         match &self.ending {
             Ok(Answer::Unsat) => Verdict::Unsat,
             Ok(Answer::Sat(_)) => Verdict::Sat,
+            Ok(Answer::Saturated(_)) => Verdict::Saturated,
             Err(Unfinished::GaveUp(cause)) => Verdict::GaveUp(cause.clone()),
             Err(Unfinished::Paused | Unfinished::Cut) => Verdict::OutOfSteps,
         }
@@ -149,10 +156,10 @@ impl Engine {
         stats
     }
 
-    /// Whether [`Self::model`] or [`Self::trace`] has anything.
+    /// Whether [`Self::model`], [`Self::saturation`] or [`Self::trace`] has anything.
     pub(crate) fn has_evidence(&self) -> bool {
         match (&self.ending, &self.started) {
-            (Ok(Answer::Sat(_)), _) => true,
+            (Ok(Answer::Sat(_) | Answer::Saturated(_)), _) => true,
             (Ok(Answer::Unsat), Some((_, procedure))) => self.setup.log_limit.is_some() && procedure.has_log(),
             _ => false,
         }
@@ -161,6 +168,11 @@ impl Engine {
     /// The checked model behind `Sat`.
     pub(crate) fn model(&mut self) -> Option<&mut Model> {
         if let Ok(Answer::Sat(model)) = &mut self.ending { Some(model) } else { None }
+    }
+
+    /// The clauses behind `Saturated`.
+    pub(crate) fn saturation(&self) -> Option<&[TermId]> {
+        if let Ok(Answer::Saturated(clauses)) = &self.ending { Some(clauses) } else { None }
     }
 
     /// Reads out the log behind `Unsat`, once. That takes time, so it waits until somebody asks.

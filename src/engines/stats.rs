@@ -48,6 +48,13 @@ pub(super) struct ClauseStats {
     pub(super) retired: u64,
     pub(super) too_large: u64,
     pub(super) evicted: u64,
+    pub(super) connected: u64,
+    pub(super) composite: u64,
+    pub(super) eliminated: u64,
+    pub(super) split: u64,
+    /// By global subsumption.
+    pub(super) shortened: u64,
+    pub(super) audits: u32,
     /// Of the terms, the clauses and the queues.
     pub(super) megabytes: u64,
 }
@@ -137,7 +144,13 @@ impl fmt::Display for Stats {
             writeln!(f, "clauses: {generated} generated, {kept} kept, {given} given, {active} active, {megabytes} MB")?;
             let ClauseStats { trivial, subsumed, joinable, orphans, copies, retired, too_large, evicted, .. } = it;
             write!(f, "deleted: {trivial} trivial, {subsumed} subsumed, {joinable} joinable, {orphans} orphans, ")?;
-            writeln!(f, "{copies} copies, {retired} retired, {too_large} too large, {evicted} evicted")?;
+            write!(f, "{copies} copies, {retired} retired, {too_large} too large, {evicted} evicted, ")?;
+            let ClauseStats { connected, composite, eliminated, split, shortened, audits, .. } = it;
+            write!(f, "{connected} connected, {composite} composite, ")?;
+writeln!(f, "{eliminated} eliminated, {split} split, {shortened} shortened")?;
+            if *audits > 0 {
+                writeln!(f, "checks for saturation: {audits} audits")?;
+            }
         }
         for (title, counts) in
             [("most instantiated", &self.most_instantiated), ("likely matching loop", &self.matching_loop)]

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::arithmetic;
-use crate::logic::{TermId, Terms};
+use crate::logic::{Args, TermId, Terms};
 use crate::preprocess::Facts;
 use crate::proof::{Bindings, Calculus, StepId};
 use crate::smt::Deduced;
@@ -36,10 +36,20 @@ pub(crate) struct GroundTrace {
 pub(super) type Sources = FxHashMap<TermId, (StepId, Bindings)>;
 
 /// A derivation of the empty clause, in which each clause holds for all values of its variables.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct SaturationTrace {
     /// Parents first. The last is empty.
     pub(crate) clauses: Vec<Derived>,
+    pub(crate) choices: Vec<Choice>,
+}
+
+/// Fresh constants at which a clause is false, if it is anywhere. So the clause at these stands for its closure.
+#[derive(Clone)]
+pub(crate) struct Choice {
+    pub(crate) closure: TermId,
+    pub(crate) witnesses: Args,
+    /// The clause holds for all values of its variables, or not at the witnesses.
+    pub(crate) formula: TermId,
 }
 
 /// A clause that follows from instances of others. Its terms are as saturation built them, and not simplified.
@@ -53,8 +63,9 @@ pub(crate) struct Derived {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Parent {
     Fact(StepId),
-    /// By its place in the trace.
+    /// This and the next by their places in the trace.
     Derived(usize),
+    Choice(usize),
 }
 
 impl SaturationTrace {
@@ -67,11 +78,11 @@ impl SaturationTrace {
 
 impl Parent {
     /// Its formula, without the quantifier of a fact.
-    pub(super) fn body(self, terms: &Terms, facts: &Facts, clauses: &[Derived]) -> TermId {
-        let formula = match self {
-            Self::Fact(step) => facts.derivation.formula(step),
-            Self::Derived(place) => clauses[place].formula,
-        };
-        terms.binder(formula).map_or(formula, |binder| binder.body)
+    pub(crate) fn body(self, terms: &Terms, facts: &Facts, trace: &SaturationTrace) -> TermId {
+        match self {
+            Self::Fact(step) => terms.body(facts.derivation.formula(step)),
+            Self::Derived(place) => trace.clauses[place].formula,
+            Self::Choice(place) => trace.choices[place].formula,
+        }
     }
 }

@@ -28,6 +28,8 @@ pub(crate) struct Problem {
     /// Why a model of the inputs need not be a model of the file, such as an ignored formula.
     /// Abstracted sorts and symbols need no mention: they are found when a model is checked.
     pub(crate) incomplete: Option<String>,
+    /// Whether a conjecture is a question, which asks for the values of its outermost existential variables.
+    pub(crate) has_question: bool,
     /// The name in `set-logic`. It may choose a schedule's list, and never an answer.
     pub(crate) logic: Option<String>,
 }

@@ -12,6 +12,12 @@ impl Terms {
         self.replace(term, vars, &mut vars.iter().copied().zip(values.iter().copied()).collect(), Self::make)
     }
 
+    /// The same, with each variable beside its value.
+    pub(crate) fn bind(&mut self, term: TermId, bindings: &[(TermId, TermId)]) -> TermId {
+        let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
+        self.substitute(term, &vars, &values)
+    }
+
     /// Like [`Self::substitute`], but keeps a simplified term simplified.
     pub(crate) fn instantiate(&mut self, term: TermId, vars: &[TermId], values: &[TermId]) -> TermId {
         self.replace(term, vars, &mut vars.iter().copied().zip(values.iter().copied()).collect(), Self::simplified)

@@ -70,6 +70,13 @@ pub(crate) enum Builtin {
     ConstArray,
 }
 
+impl SymbolKind {
+    /// Whether a model may give such a symbol any meaning.
+    pub(crate) fn is_free(&self) -> bool {
+        matches!(self, Self::Uninterpreted | Self::Skolem | Self::Name)
+    }
+}
+
 impl Symbol {
     /// Whether this constant is known to differ from all others of its kind.
     pub(crate) fn is_value(&self) -> bool {

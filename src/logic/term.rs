@@ -211,6 +211,11 @@ impl Terms {
         Some(Binder { vars, body: rest[0], hints: &rest[1..] })
     }
 
+    /// The body of a quantified formula; of any other, itself.
+    pub(crate) fn body(&self, formula: TermId) -> TermId {
+        self.binder(formula).map_or(formula, |binder| binder.body)
+    }
+
     /// A variable that occurs nowhere yet.
     pub(crate) fn fresh_var(&mut self, sort: SortId) -> TermId {
         self.var_count += 1;

@@ -40,7 +40,7 @@ pub(super) fn run(race: &mut Race<'_>, budget: u64) -> Ending {
         race.record(worker, ending.clone());
         let (_, plan_then) = pending.pop_front().expect("it was just looked at");
         match ending {
-            Ending::Unsat | Ending::Sat | Ending::Interrupted(_) => return ending,
+            Ending::Unsat | Ending::Sat | Ending::Saturated | Ending::Interrupted(_) => return ending,
             Ending::OutOfSteps => {}
             _ => {
                 workers.retain(|worker| !worker.in_slice());

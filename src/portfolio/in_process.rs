@@ -47,7 +47,7 @@ impl Paused {
         let (strategy, continued) = (&slices[runner].strategy, kept.is_some());
         let mut worker = kept.unwrap_or_else(|| {
             let budget = race.settings.cancel.iter().cloned().fold(Budget::new(Limit::NONE), Budget::with_cancel);
-            Local { run: Run::new(strategy, race.setup(), budget), document: race.document.duplicate() }
+            Local { run: Run::new(strategy, race.setup, budget), document: race.document.duplicate() }
         });
         let report = worker.run.advance(worker.document.problem(), limits, None);
         let time = start.elapsed();

@@ -98,7 +98,7 @@ impl Instalments {
         let reached = if ending == Ending::OutOfSteps { steps } else { spent.min(grant.pause) };
         self.charged[runner] = self.charged[runner].max(reached);
         match ending {
-            Ending::Unsat | Ending::Sat => return Some(ending),
+            Ending::Unsat | Ending::Sat | Ending::Saturated => return Some(ending),
             Ending::GaveUp(_) => {
                 self.plan.retire(runner);
                 self.first_failure.get_or_insert(ending);

@@ -78,6 +78,8 @@ pub(crate) struct Allowance {
     pub(crate) steps: Option<u64>,
     /// The bytes that each worker may log, if it is to log.
     pub(crate) log: Option<usize>,
+    /// Whether a saturation will do for an answer.
+    pub(crate) saturates: bool,
 }
 
 pub(crate) struct Portfolio {
@@ -124,7 +126,7 @@ impl Portfolio {
             document,
             slices,
             deadline: allowance.deadline,
-            log_limit: allowance.log,
+            setup: Setup { seed: self.settings.seed, log_limit: allowance.log, saturates: allowance.saturates },
             settings: &self.settings,
             monitor: &mut self.monitor,
             log: Vec::new(),
@@ -141,7 +143,7 @@ struct Race<'a> {
     document: &'a mut dyn Document,
     slices: &'a [Slice],
     deadline: Option<Instant>,
-    log_limit: Option<usize>,
+    setup: Setup,
     settings: &'a Settings,
     monitor: &'a mut Monitor,
     log: Vec<SliceRecord>,
@@ -150,17 +152,13 @@ struct Race<'a> {
 }
 
 impl Race<'_> {
-    fn setup(&self) -> Setup {
-        Setup { seed: self.settings.seed, log_limit: self.log_limit }
-    }
-
     fn interruption(&self) -> Option<Ending> {
         self.settings.interruption(self.deadline)
     }
 
     /// Without a grant, the worker runs until it is stopped.
     fn spawn(&mut self, runner: usize, grant: Option<Grant>) -> Worker {
-        let (strategy, setup, progress) = (&self.slices[runner].strategy, self.setup(), self.settings.progress);
+        let (strategy, setup, progress) = (&self.slices[runner].strategy, self.setup, self.settings.progress);
         Worker::spawn(runner, Task { document: self.document, strategy, setup, grant, progress })
     }
 

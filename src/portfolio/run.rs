@@ -16,8 +16,11 @@ use crate::syntax::{Document, Question};
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
     Model(Question),
+    Saturation,
     Core,
     Proof,
+    /// The instances that were used of the input at this place, which is a universal atom.
+    Instances(usize),
 }
 
 pub(super) struct Run {
@@ -50,7 +53,7 @@ impl Run {
 
     /// Whether a request is to be expected after this verdict.
     pub(super) fn can_reply(&self, verdict: &Verdict) -> bool {
-        *verdict == Verdict::Sat || self.engine.has_evidence()
+        matches!(verdict, Verdict::Sat | Verdict::Saturated) || self.engine.has_evidence()
     }
 
     /// The document is the one whose problem it has searched.
@@ -58,16 +61,23 @@ impl Run {
         if self.refutation.is_none() {
             self.refutation = self.engine.trace(document.problem()).map(Refutation::new);
         }
+        if let (Request::Saturation, Some(clauses)) = (request, self.engine.saturation()) {
+            return document.print_clauses(clauses);
+        }
         match (request, self.engine.model(), &mut self.refutation) {
             (Request::Model(question), Some(model), _) => document.describe(&mut evaluator(model), question),
             (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
+            (Request::Saturation, ..) => Err("no saturation was reached".into()),
+            (Request::Instances(place), _, Some(refutation)) => {
+                refutation.instances(document.problem(), *place).and_then(|atoms| document.print_answers(&atoms))
+            }
             (Request::Core, _, Some(refutation)) => {
                 serde_json::to_string(&refutation.core(document.problem())).map_err(|error| error.to_string())
             }
             (Request::Proof, _, Some(refutation)) => {
                 refutation.proof(document.problem()).and_then(|proof| document.print_proof(&proof))
             }
-            (Request::Core | Request::Proof, ..) => Err("no refutation was logged".into()),
+            (Request::Core | Request::Proof | Request::Instances(_), ..) => Err("no refutation was logged".into()),
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::strategy::Strategy;
 pub(crate) enum Ending {
     Unsat,
     Sat,
+    Saturated,
     GaveUp(String),
     OutOfSteps,
     MemoryOut,
@@ -24,7 +25,7 @@ pub(crate) enum Ending {
 
 impl Ending {
     pub(crate) fn is_answer(&self) -> bool {
-        matches!(self, Self::Unsat | Self::Sat)
+        matches!(self, Self::Unsat | Self::Sat | Self::Saturated)
     }
 }
 
@@ -33,6 +34,7 @@ impl From<Verdict> for Ending {
         match verdict {
             Verdict::Unsat => Self::Unsat,
             Verdict::Sat => Self::Sat,
+            Verdict::Saturated => Self::Saturated,
             Verdict::GaveUp(cause) => Self::GaveUp(cause),
             Verdict::OutOfSteps => Self::OutOfSteps,
         }
@@ -44,6 +46,7 @@ impl fmt::Display for Ending {
         match self {
             Self::Unsat => f.write_str("unsat"),
             Self::Sat => f.write_str("sat"),
+            Self::Saturated => f.write_str("saturated"),
             Self::GaveUp(cause) => write!(f, "gave up: {cause}"),
             Self::OutOfSteps => f.write_str("out of steps"),
             Self::MemoryOut => f.write_str("out of memory"),

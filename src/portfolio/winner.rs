@@ -55,6 +55,16 @@ impl Winner {
         serde_json::from_str(&self.ask(&Request::Core, deadline, Duration::ZERO).ok()?).ok()
     }
 
+    /// The saturated clauses, in TPTP.
+    pub(crate) fn saturation(&mut self, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Saturation, deadline, GRACE)
+    }
+
+    /// The arguments at which the refutation uses the input at this place, which is a universal atom.
+    pub(crate) fn instances(&mut self, place: usize, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Instances(place), deadline, GRACE)
+    }
+
     /// In TSTP.
     pub(crate) fn proof(&mut self, deadline: Option<Instant>) -> Reply {
         self.ask(&Request::Proof, deadline, Duration::ZERO)
@@ -73,6 +83,8 @@ impl Winner {
         exchange().unwrap_or_else(|error| {
             let what = match request {
                 Request::Model(_) => "model",
+                Request::Saturation => "saturation",
+                Request::Instances(_) => "answer",
                 Request::Core => "core",
                 Request::Proof => "proof",
             };

@@ -12,10 +12,7 @@ use crate::proof::{Rule, StepId};
 
 /// What a formula defines, read from left to right and from right to left, if only recursively.
 pub(super) fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = Definition> {
-    let body = terms
-        .binder(formula)
-        .filter(|_| matches!(terms.op(formula), Op::Forall(_)))
-        .map_or(formula, |binder| binder.body);
+    let body = if matches!(terms.op(formula), Op::Forall(_)) { terms.body(formula) } else { formula };
     let sides = if terms.op(body) == Op::Eq { terms.args(body) } else { &[] };
     sides.iter().zip(sides.iter().rev()).filter_map(|(&head, &body)| {
         let (Op::App(symbol), Some(SymbolKind::Uninterpreted)) = (terms.op(head), terms.kind(head)) else {

@@ -101,6 +101,12 @@ impl Sat {
         decisions
     }
 
+    /// The decisions from which [`Sat::conflict`] follows, some perhaps several times.
+    pub(crate) fn decisions_behind_conflict(&mut self, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Vec<Lit> {
+        self.log.iter_mut().for_each(|log| log.uses(self.conflict.iter().copied()));
+        self.conflict.clone().into_iter().flat_map(|lit| self.decisions_behind(!lit, explain)).collect()
+    }
+
     /// Pushes the false literals that forced `lit`.
     pub(super) fn push_reason(&mut self, lit: Lit, explain: &mut impl FnMut(Lit, &mut Vec<Lit>)) -> Range<usize> {
         let reasons = &mut self.learning.reasons;

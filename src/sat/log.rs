@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lit, Sat, Var};
 use crate::logic::{Id, IdVec, TermId, define_id};
@@ -100,6 +100,20 @@ impl Sat {
     pub(crate) fn conclude(&mut self, lits: &[Lit]) -> Option<EntryId> {
         let fixed = self.fixed();
         Some(self.log.as_mut()?.push(Origin::Learned, lits.iter().copied(), fixed))
+    }
+
+    /// The clauses, as they were added, from which these literals follow, given those used since the last conclusion.
+    /// No theory takes part.
+    pub(crate) fn premises(&mut self, lits: &[Lit]) -> Vec<&[Lit]> {
+        let (mut waiting, mut seen, mut leaves) = (Vec::from_iter(self.conclude(lits)), FxHashSet::default(), Vec::new());
+        while let Some(entry) = waiting.pop() {
+            match self.log.as_ref().map(|log| log.clause(entry).0) {
+                _ if !seen.insert(entry) => {}
+                Some(Origin::Learned) => waiting.extend(self.parents(entry, &mut |_, _| {})),
+                _ => leaves.push(entry),
+            }
+        }
+        self.log.iter().flat_map(|log| leaves.iter().map(|&entry| log.clause(entry).1)).collect()
     }
 
     /// The entries that a learned one needs, in an order in which they propagate.

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::shape::all_shapes;
 use crate::logic::{Op, Problem, SortId, TermId};
 
 /// The number of formulas from which a problem is `large`.
@@ -21,12 +22,15 @@ pub(crate) enum Feature {
     PureArithmetic,
     ManySorted,
     Patterns,
+    UnitEquality,
+    Horn,
+    FunctionFree,
 }
 
 impl Feature {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Large, Self::Quantified, Self::Arithmetic, Self::PureArithmetic, Self::ManySorted, Self::Patterns];
-    const NAMES: [&str; 6] = ["large", "quantified", "arithmetic", "pure-arithmetic", "many-sorted", "patterns"];
+    pub(crate) const ALL: [Self; 9] =
+        [Self::Large, Self::Quantified, Self::Arithmetic, Self::PureArithmetic, Self::ManySorted, Self::Patterns, Self::UnitEquality, Self::Horn, Self::FunctionFree];
+    const NAMES: [&str; 9] = ["large", "quantified", "arithmetic", "pure-arithmetic", "many-sorted", "patterns", "unit-equality", "horn", "function-free"];
 
     pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]
@@ -51,7 +55,14 @@ impl Feature {
                 })
             }
             Self::Patterns => has_term(problem, |term| terms.op(term) == Op::Pattern),
+            Self::UnitEquality => all_shapes(problem, |shape| shape.literals <= 1 && !shape.has_predicates),
+            Self::Horn => all_shapes(problem, |shape| shape.positives <= 1),
+            Self::FunctionFree => all_shapes(problem, |shape| !shape.has_functions),
         }
+    }
+
+    fn is_of_shape(self) -> bool {
+        self >= Self::UnitEquality
     }
 }
 
@@ -104,12 +115,15 @@ pub(crate) struct Class {
     pub(crate) logic: Option<String>,
     /// Those that hold, if they are known.
     pub(crate) features: Option<BTreeSet<Feature>>,
+    /// Whether they were recorded before there were features for the shape of the clauses, which are then not known.
+    #[serde(skip)]
+    pub(crate) lacks_shape: bool,
 }
 
 impl Class {
     pub(crate) fn of(problem: &Problem) -> Self {
         let features = Feature::ALL.into_iter().filter(|feature| feature.holds_for(problem)).collect();
-        Self { logic: problem.logic.clone(), features: Some(features) }
+        Self { logic: problem.logic.clone(), features: Some(features), lacks_shape: false }
     }
 }
 
@@ -119,7 +133,7 @@ impl Classified for Class {
     }
 
     fn has(&self, feature: Feature) -> Option<bool> {
-        Some(self.features.as_ref()?.contains(&feature))
+        Some(self.features.as_ref()?.contains(&feature)).filter(|_| !(self.lacks_shape && feature.is_of_shape()))
     }
 }
 

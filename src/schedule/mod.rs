@@ -5,6 +5,7 @@ mod features;
 mod file;
 mod recipe;
 mod rounds;
+mod shape;
 mod steps;
 
 use serde::{Deserialize, Serialize};

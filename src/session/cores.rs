@@ -82,7 +82,7 @@ impl Core {
         Names { inputs, assumptions: assumed.cloned().collect() }
     }
 
-    fn places_without(&self, left_out: Option<usize>) -> Vec<usize> {
+    pub(super) fn places_without(&self, left_out: Option<usize>) -> Vec<usize> {
         let stays = |group| Some(group) != left_out && self.members.contains(&group);
         (0..self.groups.0.len()).filter(|&place| self.groups.0[place].is_none_or(stays)).collect()
     }
@@ -120,14 +120,14 @@ impl Core {
 fn allowance(searcher: &Searcher, win: &Win, deadline: Option<Instant>, attempts: usize) -> Allowance {
     let log = Some(searcher.settings.log_limit);
     if let Some(limit) = win.step_limit {
-        return Allowance { deadline, steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))), log };
+        return Allowance { deadline, steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))), log, saturates: true };
     }
     let (now, mut time) = (Instant::now(), LEAST_TIME.max(win.time * EFFORT));
     if let Some(left) = deadline.map(|deadline| deadline.saturating_duration_since(now)) {
         // A share too short for the first refutation would be wasted.
         time = time.min(left.div_f64(attempts as f64).max(win.time * 2)).min(left);
     }
-    Allowance { deadline: Some(now + time), steps: None, log }
+    Allowance { deadline: Some(now + time), steps: None, log, saturates: true }
 }
 
 fn slices(scheduled: &[Slice], win: &Win, allowance: Allowance) -> Vec<Slice> {

@@ -3,6 +3,7 @@
 //! A session outlives its checks. Each is handed the document as it then stands, which for a script is its
 //! assertion stack, and what is worth keeping from one check to the next belongs here.
 
+mod answers;
 mod certificates;
 mod conjecture;
 mod cores;
@@ -134,7 +135,7 @@ impl Session {
         deadline: Option<Instant>,
     ) -> Outcome {
         let is_due = self.settings().verifies && ending.is_answer();
-        let flaw = is_due.then(|| self.verify(document, ending == Ending::Sat, deadline).err()).flatten();
+        let flaw = is_due.then(|| self.verify(document, ending != Ending::Unsat, deadline).err()).flatten();
         let withheld = self.solved.take_if(|_| flaw.is_some());
         let answer = match (flaw, self.settings().portfolio.interruption(deadline)) {
             (None, _) => ending.into(),
@@ -169,7 +170,16 @@ impl Session {
     /// Adds one part to the outcome of the latest check.
     pub(crate) fn attach(&mut self, document: &mut dyn Document, outcome: &mut Outcome, evidence: Evidence) {
         match evidence {
-            Evidence::Model => outcome.model = Some(self.describe(Question::Model)),
+            Evidence::Model => outcome.model = Some(self.describe(document, Question::Model)),
+            Evidence::Saturation if matches!(outcome.model, Some(Ok(_))) => {}
+            Evidence::Saturation => {
+                let solved = self.solved.as_mut().ok_or_else(|| STALE.to_owned());
+                outcome.saturation = Some(solved.and_then(|it| it.saturation(self.searcher.deadline)));
+            }
+            Evidence::Answers => {
+                let solved = self.solved.as_mut().ok_or_else(|| STALE.to_owned());
+                outcome.answers = Some(solved.and_then(|it| it.answers(&mut self.searcher, document)));
+            }
             Evidence::ConjectureUse => {
                 let solved = self.solved.as_mut();
                 outcome.uses_conjecture = solved.and_then(|it| it.uses_conjecture(&mut self.searcher, document));
@@ -180,8 +190,10 @@ impl Session {
     }
 
     /// Replies to a question about the model of the latest answer, or says why it cannot.
-    pub(crate) fn describe(&mut self, question: Question) -> Result<String, String> {
-        self.solved.as_mut().ok_or(STALE)?.describe(question, self.searcher.deadline)
+    pub(crate) fn describe(&mut self, document: &mut dyn Document, question: Question) -> Result<String, String> {
+        let solved = self.solved.as_mut().ok_or(STALE)?;
+        solved.seek_model(&mut self.searcher, document)?;
+        solved.describe(question, self.searcher.deadline)
     }
 
     pub(crate) fn proof(&mut self, document: &mut dyn Document) -> Result<String, String> {

@@ -40,7 +40,7 @@ impl From<Ending> for Answer {
     fn from(ending: Ending) -> Self {
         Self::Unknown(match ending {
             Ending::Unsat => return Self::Unsat,
-            Ending::Sat => return Self::Sat,
+            Ending::Sat | Ending::Saturated => return Self::Sat,
             Ending::GaveUp(cause) => Reason::GaveUp(cause),
             Ending::OutOfSteps => Reason::OutOfSteps,
             Ending::MemoryOut | Ending::Interrupted(Interrupt::MemoryOut) => Reason::MemoryOut,
@@ -74,7 +74,10 @@ impl Answer {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Evidence {
     Model,
+    /// It stands in for a model that was not found, or not asked for.
+    Saturation,
     ConjectureUse,
+    Answers,
     Proof,
     Core,
 }
@@ -94,19 +97,30 @@ pub struct Outcome {
     pub(crate) has_conjecture: bool,
     /// Whether it has a conjecture or a negated one.
     has_goal: bool,
+    has_question: bool,
     /// In the order in which they ended.
     pub(crate) slices: Vec<SliceRecord>,
     pub(crate) uses_conjecture: Option<bool>,
-    /// This and the next two are `None` unless they were attached, and else may say why there is nothing.
+    /// This and the rest are `None` unless they were attached, and else may say why there is nothing.
     pub(crate) model: Option<Result<String, String>>,
     pub(crate) proof: Option<Result<String, String>>,
     pub(crate) core: Option<Result<Names, String>>,
+    pub(crate) saturation: Option<Result<String, String>>,
+    pub(crate) answers: Option<Result<String, String>>,
 }
 
 impl Outcome {
     pub(super) fn new(answer: Answer, problem: &Problem, slices: Vec<SliceRecord>) -> Self {
         let (has_conjecture, has_goal) = (problem.has_conjecture(), conjecture::is_stated(problem));
-        Self { answer, has_conjecture, has_goal, slices, uses_conjecture: None, model: None, proof: None, core: None }
+        let (uses_conjecture, model, proof, core, saturation, answers) = Default::default();
+        let has_question = problem.has_question;
+        Self { answer, has_conjecture, has_goal, has_question, slices, uses_conjecture, model, proof, core, saturation, answers }
+    }
+
+    /// Whether the answer is [`Answer::Sat`] by a saturation: a set of clauses from which nothing new follows.
+    /// Unlike a model, that is not checked against the problem.
+    pub fn is_saturation(&self) -> bool {
+        self.answer == Answer::Sat && self.slices.iter().any(|slice| slice.ending == Ending::Saturated)
     }
 
     /// The SPEC of the strategy that answered, even if verification then withheld its answer.
@@ -119,7 +133,9 @@ impl Outcome {
         let is_unsat = self.answer == Answer::Unsat;
         let parts = [
             (self.answer == Answer::Sat && wanted.model, Evidence::Model),
+            (self.is_saturation() && (wanted.model || wanted.proof), Evidence::Saturation),
             (is_unsat && self.has_goal, Evidence::ConjectureUse),
+            (is_unsat && self.has_question, Evidence::Answers),
             (is_unsat && wanted.proof, Evidence::Proof),
             (is_unsat && wanted.core, Evidence::Core),
         ];

@@ -55,7 +55,7 @@ impl Searcher {
     pub(super) fn allowance(&self, problem: &Problem, check: Check, steps: Option<u64>) -> Allowance {
         let limit = self.settings.log_limit;
         let for_conjecture = || conjecture::is_stated(problem).then_some(limit.min(conjecture::LOG_LIMIT));
-        let log = self.needs_log(check).then_some(limit).or_else(for_conjecture);
-        Allowance { deadline: self.deadline_within(check.limit), steps, log }
+        let log = (self.needs_log(check) || problem.has_question).then_some(limit).or_else(for_conjecture);
+        Allowance { deadline: self.deadline_within(check.limit), steps, log, saturates: !self.settings.verifies }
     }
 }

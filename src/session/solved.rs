@@ -5,13 +5,13 @@ use std::time::{Duration, Instant};
 use super::cores::{Core, Groups, Names};
 use super::searcher::Searcher;
 use super::transcript::Certificate;
-use super::{Check, conjecture};
+use super::{Check, answers, conjecture};
 use crate::portfolio::{Allowance, Ending, Standings, Winner};
 use crate::schedule::Slice;
-use crate::strategy::Strategy;
+use crate::strategy::{EngineKind, Strategy};
 use crate::syntax::{Document, Question};
 
-/// The time that minimisation leaves for printing.
+/// The time that a second search leaves for printing.
 const RESERVE: Duration = Duration::from_millis(100);
 
 /// The strategy that answered, and what that took.
@@ -32,6 +32,11 @@ pub(super) struct Solved {
     uses_conjecture: Option<bool>,
     /// The model or proof, once it is known. So what was verified is what is printed.
     certificate: Option<String>,
+    /// Whether the answer rests on a saturation, and no search for a model has followed.
+    is_saturated: bool,
+    /// What is left of the saturation once one has: its clauses, and why no model was found, if none was.
+    saturation: Option<Result<String, String>>,
+    no_model: Option<String>,
 }
 
 impl Solved {
@@ -45,7 +50,41 @@ impl Solved {
             steps: last.steps(),
             step_limit,
         };
-        Some(Self { check, win, winner: standings.winner.take(), core: None, uses_conjecture: None, certificate: None })
+        let (core, uses_conjecture, certificate, saturation, no_model) = Default::default();
+        let (winner, is_saturated) = (standings.winner.take(), last.ending == Ending::Saturated);
+        Some(Self { check, win, winner, core, uses_conjecture, certificate, is_saturated, saturation, no_model })
+    }
+
+    pub(super) fn saturation(&mut self, deadline: Option<Instant>) -> Result<String, String> {
+        let ask = || self.winner.as_mut().ok_or("no saturation was kept")?.saturation(deadline);
+        self.saturation.get_or_insert_with(ask).clone()
+    }
+
+    /// A saturation has no model at hand. So when one is first asked for, the other engines search on.
+    pub(super) fn seek_model(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Result<(), String> {
+        if std::mem::take(&mut self.is_saturated) {
+            _ = self.saturation(searcher.deadline);
+            let steps = self.win.step_limit.map(|limit| searcher.settings.steps.unwrap_or(limit));
+            let mut slices = searcher.slices_for(document.problem(), steps, self.check.limit);
+            slices.retain(|slice| slice.strategy.engine() != EngineKind::Saturation);
+            let deadline = searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(RESERVE).unwrap_or(end));
+            let allowance = Allowance { deadline, steps, log: None, saturates: false };
+            self.winner = None;
+            match (!slices.is_empty()).then(|| searcher.portfolio.solve(document, &slices, allowance)) {
+                Some(Standings { ending: Ending::Sat, winner, .. }) => self.winner = winner,
+                Some(Standings { ending: Ending::Unsat, .. }) => {
+                    self.no_model = Some("a refutation contradicts the saturation, so the answer is wrong".into());
+                }
+                _ => self.no_model = Some("satisfiability was shown by a saturation, and no model was found".into()),
+            }
+        }
+        self.no_model.clone().map_or(Ok(()), Err)
+    }
+
+    /// What answers the problem's question.
+    pub(super) fn answers(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Result<String, String> {
+        let core = self.first_core(searcher, document, searcher.deadline)?;
+        answers::find(searcher, document, &core.places_without(None), &self.win)
     }
 
     pub(super) fn describe(&mut self, question: Question, deadline: Option<Instant>) -> Result<String, String> {
@@ -127,7 +166,7 @@ impl Solved {
     ) -> Result<&mut Winner, String> {
         if self.winner.is_none() {
             let slice = Slice::new(1.0, self.win.strategy.clone());
-            let allowance = Allowance { deadline, steps: self.win.step_limit, log: Some(usize::MAX) };
+            let allowance = Allowance { deadline, steps: self.win.step_limit, log: Some(usize::MAX), saturates: false };
             let standings = searcher.portfolio.solve(document, &[slice], allowance);
             match standings.ending {
                 Ending::Unsat => self.winner = standings.winner,

@@ -6,6 +6,8 @@ use serde::Deserialize;
 
 use crate::syntax::language::Language;
 
+const UNCHECKED_SATURATION: &str = "the answer rests on a saturation, which cannot be checked";
+
 #[derive(Debug)]
 pub(super) enum Certificate<'a> {
     Proof(Cow<'a, str>),
@@ -39,6 +41,8 @@ struct Json {
     model: Option<String>,
     no_proof: Option<String>,
     no_model: Option<String>,
+    #[serde(default)]
+    uncertified: bool,
 }
 
 /// In their order. An error starts with its line.
@@ -53,6 +57,10 @@ pub(crate) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, S
         let cut_off = || format!("{number}: the certificate that starts here is cut off");
         let certificate = if let Some(form) = line.strip_prefix("% SZS output start ") {
             let (.., end) = lines.find(|(_, line, _)| line.starts_with("% SZS output end ")).ok_or_else(cut_off)?;
+            if first_word(form) == "Saturation" {
+                claims.last_mut().into_iter().for_each(|claim| claim.excuse = Some(UNCHECKED_SATURATION.into()));
+                continue;
+            }
             let (body, is_model) = (text[span.start..end.start].into(), first_word(form).ends_with("Model"));
             if is_model { Certificate::Model(body) } else { Certificate::Proof(body) }
         } else if line == "(" && language == Language::Smtlib {
@@ -104,12 +112,12 @@ fn excuse(line: &str) -> Option<&str> {
 }
 
 fn of_json(line: &str) -> serde_json::Result<Claim<'static>> {
-    let Json { status, answer, proof, model, no_proof, no_model } = serde_json::from_str(line)?;
+    let Json { status, answer, proof, model, no_proof, no_model, uncertified } = serde_json::from_str(line)?;
     let (proof, model) = (proof.map(|it| Certificate::Proof(it.into())), model.map(|it| Certificate::Model(it.into())));
     Ok(Claim {
         statuses: status.into_iter().chain(answer).collect(),
         certificates: proof.into_iter().chain(model).map(|certificate| (certificate, 0)).collect(),
-        excuse: no_proof.or(no_model),
+        excuse: uncertified.then(|| UNCHECKED_SATURATION.into()).or(no_proof).or(no_model),
     })
 }
 

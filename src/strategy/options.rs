@@ -29,12 +29,21 @@ choice!(Defaults { Commonest = "commonest", Polarity = "polarity", False = "fals
 choice!(TermOrder { Age = "age", Generation = "generation", Size = "size" });
 choice!(TupleOrder { Maximum = "maximum", Sum = "sum", Random = "random" });
 choice!(Selection { Bound = "bound", Midpoint = "midpoint" });
-choice!(LiteralSelection { Maximal = "maximal", Negative = "negative", Largest = "largest", Fewest = "fewest" });
+choice!(LiteralSelection {
+    Maximal = "maximal",
+    Negative = "negative",
+    Smallest = "smallest",
+    Lookahead = "lookahead",
+    Largest = "largest",
+    Fewest = "fewest",
+    Positive = "positive",
+});
 choice!(Support { Off = "off", On = "on", Unrestricted = "unrestricted" });
-choice!(Splitting { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest" });
+choice!(Splitting { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest", Components = "components" });
+choice!(Layer { Off = "off", Goal = "goal", Near = "near", Horn = "horn", Unsplit = "unsplit" });
 choice!(TermOrdering { Kbo = "kbo", Lpo = "lpo" });
 choice!(SymbolWeights { Unit = "unit", Arity = "arity", Rarity = "rarity" });
-choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age" });
+choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age", Frequency = "frequency", Goal = "goal" });
 
 options! {
     preprocess: PreprocessOptions, "preprocessing", for [] {
@@ -121,11 +130,11 @@ options! {
     }
 
     saturation: SaturationOptions, "saturation (s)", for [Saturate] {
-        literal_selection: LiteralSelection = LiteralSelection::Largest, "Infer on the maximal literals, on a negative one, on the largest, or on the one with the fewest partners", was "eligible";
+        literal_selection: LiteralSelection = LiteralSelection::Largest, "Infer on the maximal literals, or else on the negative one that is largest, smallest or has the fewest partners; or, incompletely, on the largest of any sign, the one with the fewest partners, or a positive one", was "eligible";
         support: Support = Support::Off, "Draw no conclusions from axioms alone, and if unrestricted use all their literals";
-        splitting: Splitting = Splitting::Off, "Split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause", was "cases";
+        splitting: Splitting = Splitting::Off, "Split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause; or on all parts of a clause that share no variable", was "cases";
         extensional: bool = false, "Resolve the goal's disequations with equations of variables, and pass them on to the arguments";
-        precedence: Precedence = Precedence::Rarity, "The greater symbol is the rarer, the one with more arguments, a unary one, or the later one";
+        precedence: Precedence = Precedence::Rarity, "The greater symbol is the rarer, the one with more arguments, a unary one, the later one, the commoner, or one of the goal";
         cost_turns: u32 [0..=1000] = 4, "How many clauses are taken by cost for each that is taken by age";
         variable_cost: u32 [1..=100] = 7, "The cost of a variable, where a symbol costs 10";
         goal_terms: bool = false, "A ground term of the goal costs as much as one symbol";
@@ -137,6 +146,23 @@ options! {
         flatten_goal: bool = false, "Give each ground term of the goal a constant for a name";
         ac: bool = false, "Delete the equations that hold by associativity and commutativity";
         joinability: u32 [0..=6] = 0, "Delete an equation with up to so many variables if it joins under every order of them";
+        connectedness: bool = false, "Delete an equation whose sides are connected below the overlap that it comes from";
+        prime: bool = false, "Draw no conclusion from an overlap whose arguments can be rewritten";
+        shared_terms: bool = false, "A term that a clause repeats costs as much as a variable from the second time on";
+        depth_cost: u32 [0..=1000] = 0, "The cost of each doubling of the depth of a clause's derivation";
+        literal_cost: u32 [0..=1000] = 5, "The cost of a literal, beside its symbols";
+        goal_symbol_cost: u32 [1..=50] = 5, "The cost of a symbol of the goal";
+        axiom_cost: u32 [100..=2000] = 150, "The cost of a clause that does not descend from the goal, in percent";
+        size_turns: u32 [0..=1000] = 0, "How many clauses are taken by size alone for each that is taken by age";
+        goal_turns: u32 [0..=1000] = 0, "How many clauses are taken by their likeness to the goal for each that is taken by age";
+        fifo: bool = false, "The oldest clause is the one that came first, not the one with the shallowest derivation";
+        layer: Layer = Layer::Off, "Give further turns to the goal's descendants, to those of axioms near it, to Horn clauses, or to clauses with at most one assumption";
+        layer_turns: u32 [1..=100] = 3, "How many clauses are taken from that layer for each that is taken from all";
+        otter: u32 [0..=100_000] = 0, "A clause of at most so many symbols simplifies others as soon as it is derived, as in the Otter loop";
+        split_new: bool = false, "Split a clause as soon as it is derived, not when it has its turn";
+        global_subsumption: bool = false, "Shorten a clause if a part of it follows by unit propagation from earlier ones";
+        predicate_elimination: bool = false, "Resolve a predicate away at the start, if that gives no more clauses";
+        blocked_clauses: bool = false, "Drop a clause at the start if all its resolvents on some literal are tautologies";
         clause_memory: u32 [1..=1_000_000] = 600, "The megabytes of terms and clauses at which the costlier half of the waiting clauses is dropped";
     }
 }

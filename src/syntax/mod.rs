@@ -9,7 +9,7 @@ pub(crate) mod tptp;
 
 use serde::{Deserialize, Serialize};
 
-use crate::logic::Problem;
+use crate::logic::{Problem, TermId};
 use crate::model::{Evaluator, Interpretation};
 use crate::proof::Proof;
 
@@ -53,6 +53,14 @@ pub(crate) trait Document {
     fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String>;
     /// The annotated formulas in TSTP, one to a line and without a last line break, or why there are none.
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String>;
+    /// Closed formulas as annotated ones, one to a line and without a last line break.
+    fn print_clauses(&mut self, _clauses: &[TermId]) -> Result<String, String> {
+        Err("satisfiability was shown by a saturation, which has no model at hand".into())
+    }
+    /// The arguments of these atoms as one answer to a question, which says that one of them will do.
+    fn print_answers(&mut self, _atoms: &[TermId]) -> Result<String, String> {
+        Err("only TPTP has questions".into())
+    }
     /// The language, name, role and formula of the TPTP statements with these names, as they were written.
     fn statements(&self, _names: &[String]) -> Vec<[String; 4]> {
         Vec::new()

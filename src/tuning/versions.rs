@@ -7,7 +7,7 @@ use std::fmt;
 use crate::learned::Weights;
 
 /// Raised whenever a SPEC comes to search differently. `tests/versions.rs` fails if that is forgotten.
-const SEARCH: &str = "2";
+const SEARCH: &str = "3";
 
 /// The headers of their columns in a table.
 pub(super) const COLUMNS: [&str; 2] = ["search_version", "weights_version"];
@@ -27,6 +27,11 @@ impl Versions {
     /// Those of release 0.1.0, whose tables have no columns for them.
     pub(super) fn first() -> Self {
         Self { search: "1".into(), weights: "1".into() }
+    }
+
+    /// Whether the features beside them were recorded before there were any for the shape of the clauses.
+    pub(super) fn lack_shape(&self) -> bool {
+        ["1", "2"].contains(&self.search.as_str())
     }
 
     /// `None` for another prover's run, whose cells are empty.

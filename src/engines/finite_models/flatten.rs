@@ -56,7 +56,7 @@ pub(super) fn flatten(terms: &Terms, facts: &Facts, inputs: &[Input], budget: &m
     };
     let formulas = facts.list.iter().map(|&fact| facts.formula(fact));
     let bodies: Vec<TermId> = formulas
-        .map(|formula| terms.binder(formula).map_or(formula, |binder| binder.body))
+        .map(|formula| terms.body(formula))
         .filter(|&body| !is_injection(body))
         .collect();
     refuse_theories(terms, &bodies)?;

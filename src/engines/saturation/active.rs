@@ -47,14 +47,15 @@ impl Active {
         self.containing.get(symbol).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn insert(&mut self, summary: Summary, symbols: &[Head]) {
+    /// One that is not `is_watched` is no answer to [`Self::generalizations`].
+    pub(super) fn insert(&mut self, summary: Summary, symbols: &[Head], is_watched: bool) {
         let rarest = symbols.iter().copied().rev().min_by_key(|&symbol| self.containing(symbol).len());
-        self.watched.entry(rarest.unwrap_or(Head::VAR)).push(summary);
+        self.watched.entry(rarest.unwrap_or(Head::VAR)).extend(is_watched.then_some(summary));
         symbols.iter().for_each(|&symbol| self.containing.entry(symbol).push(summary));
     }
 
     pub(super) fn all(&self, clauses: &Clauses) -> Vec<ClauseId> {
-        self.containing(Head::VAR).iter().map(|summary| summary.clause).filter(|&id| clauses.is_active(id)).collect()
+        self.containing(Head::VAR).iter().map(|summary| summary.clause).filter(|&id| clauses.simplifies(id)).collect()
     }
 
     /// Those that may subsume a clause with these symbols and this summary.
@@ -70,7 +71,7 @@ impl Active {
             bank.visit(1 + list.len() / 3);
             found.extend(list.iter().filter(|other| other.may_subsume(own)).map(|other| other.clause));
         }
-        found.retain(|&id| clauses.is_active(id));
+        found.retain(|&id| clauses.simplifies(id));
         // Older clauses are mostly the shorter, and so the quicker to try.
         found.sort_unstable();
         found
@@ -90,7 +91,7 @@ impl Active {
         list.iter()
             .filter(|other| wanted(other))
             .map(|other| other.clause)
-            .filter(|&id| clauses.is_active(id))
+            .filter(|&id| clauses.simplifies(id))
             .collect()
     }
 
@@ -99,13 +100,13 @@ impl Active {
         self.gone += count;
         if self.gone > self.len() / 4 + self.containing.len() / 16 {
             bank.visit(self.containing.len() + self.containing.iter().map(Vec::len).sum::<usize>());
-            self.retain(|id| Some(id).filter(|&id| clauses.is_active(id)));
+            self.retain(|id| Some(id).filter(|&id| clauses.simplifies(id)));
         }
     }
 
     /// `clauses` have their new numbers already.
     pub(super) fn renumber(&mut self, clauses: &Clauses, numbers: &Renumbering<ClauseId>) {
-        self.retain(|old| numbers.get(old).filter(|&id| clauses.is_active(id)));
+        self.retain(|old| numbers.get(old).filter(|&id| clauses.simplifies(id)));
     }
 
     fn retain(&mut self, new: impl Fn(ClauseId) -> Option<ClauseId>) {

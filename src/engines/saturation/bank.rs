@@ -2,14 +2,13 @@
 //! clause, so that most variants are one term.
 
 use std::cell::Cell;
-use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::collect::Renumbering;
-use crate::logic::{IdVec, Op, SortId, TermId, define_id, widen_hash};
+use crate::logic::{Id, IdVec, Op, SortId, TermId, define_id, widen_hash};
 use crate::strategy::options::TermOrdering;
 
 define_id!(
@@ -35,6 +34,11 @@ impl Term {
 
 impl Head {
     pub(super) const VAR: Self = Self(0);
+
+    /// Whether it is neither that of the variables nor a truth value.
+    pub(super) fn is_symbol(self) -> bool {
+        self.0 > 2
+    }
 }
 
 /// What a head is in the problem.
@@ -53,16 +57,19 @@ pub(super) struct HeadInfo {
     pub(super) meaning: Meaning,
     pub(super) sort: SortId,
     pub(super) is_value: bool,
-    pub(super) cost: u32,
+    /// No theory gives it a meaning.
+    pub(super) is_free: bool,
+    pub(super) is_of_goal: bool,
+    pub(super) cost: u16,
     /// Its place in the precedence.
     pub(super) rank: u32,
     /// In the Knuth-Bendix order.
-    pub(super) weight: u32,
+    pub(super) weight: u16,
 }
 
 impl HeadInfo {
-    pub(super) fn new(meaning: Meaning, sort: SortId, is_value: bool, cost: u32) -> Self {
-        Self { meaning, sort, is_value, cost, rank: 0, weight: 1 }
+    pub(super) fn new(meaning: Meaning, sort: SortId, cost: u16) -> Self {
+        Self { meaning, sort, is_value: false, is_free: true, is_of_goal: false, cost, rank: 0, weight: 1 }
     }
 }
 
@@ -74,11 +81,21 @@ pub(super) struct Node {
     /// As a tree, saturating.
     pub(super) size: u16,
     /// What the term adds to the cost of a clause.
-    pub(super) cost: u32,
+    pub(super) cost: u16,
     /// In the Knuth-Bendix order, saturating. A variable weighs one.
-    pub(super) weight: u32,
+    pub(super) weight: u16,
     arity: u16,
-    start: u32,
+    /// Most terms have room for their arguments here, which spares a cache miss. Of any other, the first is the place
+    /// of its arguments in the arena.
+    inline: [Term; 2],
+}
+
+impl Node {
+    #[inline]
+    fn args<'a>(&'a self, arena: &'a [Term]) -> &'a [Term] {
+        let arity = usize::from(self.arity);
+        self.inline.get(..arity).unwrap_or_else(|| &arena[self.inline[0].index()..][..arity])
+    }
 }
 
 pub(super) struct Bank {
@@ -88,19 +105,19 @@ pub(super) struct Bank {
     arena: Vec<Term>,
     table: HashTable<(Term, u32)>,
     variables: IdVec<SortId, Vec<Term>>,
-    variable_cost: u32,
+    variable_cost: u16,
     pub(super) ordering: TermOrdering,
     /// Work, in visits of a term.
     pub(super) visits: Cell<u64>,
 }
 
 impl Bank {
-    pub(super) fn new(variable_cost: u32, ordering: TermOrdering) -> Self {
+    pub(super) fn new(variable_cost: u16, ordering: TermOrdering) -> Self {
         let (heads, nodes, by_meaning, arena, table, variables, visits) = Default::default();
         let mut bank = Self { heads, nodes, by_meaning, arena, table, variables, variable_cost, ordering, visits };
         for op in [Op::Var(0), Op::True, Op::False] {
             let (meaning, sort) = (Meaning::Op(op, 0, SortId::BOOL), SortId::BOOL);
-            let head = bank.head(HeadInfo::new(meaning, sort, true, 0));
+            let head = bank.head(HeadInfo { is_value: true, is_free: false, ..HeadInfo::new(meaning, sort, 0) });
             if head != Head::VAR {
                 bank.make(head, &[]);
             }
@@ -122,14 +139,27 @@ impl Bank {
         let (nodes, arena) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.arena));
         self.table = HashTable::new();
         for old in terms.kept().map(|old| nodes[old]) {
-            let start = self.arena.len();
-            self.arena.extend(arena[old.start as usize..][..old.arity as usize].iter().map(|&arg| terms.of(arg)));
-            let term = self.nodes.push(Node { start: start as u32, ..old });
+            let args: TermList = old.args(&arena).iter().map(|&arg| terms.of(arg)).collect();
+            let inline = self.store(&args);
+            let term = self.nodes.push(Node { inline, ..old });
             if old.head != Head::VAR {
-                self.enter(term, hash(old.head, &self.arena[start..]));
+                self.enter(term, hash(old.head, &args));
             }
         }
         self.variables.iter_mut().flatten().for_each(|var| *var = terms.of(*var));
+    }
+
+    #[inline]
+    fn store(&mut self, args: &[Term]) -> [Term; 2] {
+        match *args {
+            [] => [Term::TRUE; 2],
+            [only] => [only; 2],
+            [first, second] => [first, second],
+            _ => {
+                self.arena.extend_from_slice(args);
+                [Term::new(self.arena.len() - args.len()); 2]
+            }
+        }
     }
 
     #[inline]
@@ -144,8 +174,7 @@ impl Bank {
 
     #[inline]
     pub(super) fn args(&self, term: Term) -> &[Term] {
-        let Node { start, arity, .. } = self.nodes[term];
-        &self.arena[start as usize..][..arity as usize]
+        self.nodes[term].args(&self.arena)
     }
 
     /// The number of a variable.
@@ -171,31 +200,36 @@ impl Bank {
                 cost,
                 weight: 1,
                 arity: 0,
-                start: 0,
+                inline: [Term::TRUE; 2],
             }));
         }
         known[number]
     }
 
+    #[inline(always)]
     pub(super) fn make(&mut self, head: Head, args: &[Term]) -> Term {
         self.visit(4);
         let hash = hash(head, args);
         let same = |&(term, stored): &(Term, u32)| {
-            stored == hash && self.nodes[term].head == head && self.args(term).iter().eq(args)
+            stored == hash && self.nodes[term].head == head && self.args(term) == args
         };
-        if let Some(&(term, _)) = self.table.find(widen_hash(hash), same) {
-            return term;
+        match self.table.find(widen_hash(hash), same) {
+            Some(&(term, _)) => term,
+            None => self.make_new(head, args, hash),
         }
+    }
+
+    #[inline(never)]
+    fn make_new(&mut self, head: Head, args: &[Term], hash: u32) -> Term {
         self.visit(8);
-        let (HeadInfo { sort, cost, weight, .. }, start) = (self.heads[head], self.arena.len() as u32);
-        let mut node = Node { head, sort, vars: 0, size: 1, cost, weight, arity: args.len() as u16, start };
+        let (HeadInfo { sort, cost, weight, .. }, inline) = (self.heads[head], self.store(args));
+        let mut node = Node { head, sort, vars: 0, size: 1, cost, weight, arity: args.len() as u16, inline };
         for arg in args.iter().map(|&arg| &self.nodes[arg]) {
             node.vars |= arg.vars;
             node.size = node.size.saturating_add(arg.size);
             node.weight = node.weight.saturating_add(arg.weight);
             node.cost = node.cost.saturating_add(arg.cost);
         }
-        self.arena.extend_from_slice(args);
         let term = self.nodes.push(node);
         self.enter(term, hash);
         term
@@ -204,13 +238,24 @@ impl Bank {
     /// The term with each argument changed.
     #[inline]
     pub(super) fn map(&mut self, term: Term, mut change: impl FnMut(&mut Self, Term) -> Term) -> Term {
-        let (mut args, mut has_changed) = (TermList::from_slice(self.args(term)), false);
-        self.visit(1 + args.len());
-        for arg in &mut args {
-            let new = change(self, *arg);
-            has_changed |= std::mem::replace(arg, new) != new;
+        let Node { head, arity, inline: old @ [first, second], .. } = self.nodes[term];
+        self.visit(1 + usize::from(arity));
+        match arity {
+            0 => term,
+            1 => {
+                let new = change(self, first);
+                if new == first { term } else { self.make(head, &[new]) }
+            }
+            2 => {
+                let new = [change(self, first), change(self, second)];
+                if new == old { term } else { self.make(head, &new) }
+            }
+            _ => {
+                let mut args = TermList::from_slice(self.args(term));
+                args.iter_mut().for_each(|arg| *arg = change(self, *arg));
+                if args[..] == *self.args(term) { term } else { self.make(head, &args) }
+            }
         }
-        if has_changed { self.make(self.nodes[term].head, &args) } else { term }
     }
 
     /// Calls `each` on every occurrence of a subterm, outermost first, and goes below those that it accepts.
@@ -224,5 +269,6 @@ impl Bank {
 
 #[inline]
 fn hash(head: Head, args: &[Term]) -> u32 {
-    FxBuildHasher.hash_one((head, args)) as u32
+    let mix = |hash: u64, arg: &Term| (hash.rotate_left(32) ^ arg.index() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (args.iter().fold((head.index() as u64 + 1).wrapping_mul(0xD6E8_FEB8_6659_FD93), mix) >> 32) as u32
 }

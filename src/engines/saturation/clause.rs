@@ -53,9 +53,17 @@ impl Literal {
         }
     }
 
+    pub(super) fn vars(&self, bank: &Bank) -> u64 {
+        bank.nodes[self.left].vars | bank.nodes[self.right].vars
+    }
+
     pub(super) fn size(&self, bank: &Bank) -> u32 {
         self.sides().map(|side| u32::from(bank.nodes[side].size)).sum()
     }
+}
+
+pub(super) fn size(bank: &Bank, literals: &[Literal]) -> u32 {
+    literals.iter().map(|literal| literal.size(bank)).sum()
 }
 
 pub(super) fn are_small(bank: &Bank, literals: &[Literal]) -> bool {
@@ -91,8 +99,10 @@ pub(super) enum Premise {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
     Passive,
+    /// It waits for its turn, but simplifies others already.
+    Kept,
     Active,
-    /// It was active, and has been simplified or subsumed.
+    /// It was kept or active, and has been simplified or subsumed.
     Retired,
     /// It is of no use in the case at hand.
     Asleep,
@@ -103,6 +113,8 @@ pub(super) enum State {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Descent {
     pub(super) age: u32,
+    /// The greatest distance from the goal among the inputs that it rests on.
+    pub(super) distance: u16,
     /// Once one of these is retired, what replaces it gives a better conclusion.
     pub(super) parents: Option<[ClauseId; 2]>,
     /// The leaves of its derivation as a tree.
@@ -122,6 +134,7 @@ impl Descent {
         self.age = self.age.max(parent.age + 1);
         (self.goals, self.axioms) =
             (self.goals.saturating_add(parent.goals), self.axioms.saturating_add(parent.axioms));
+        self.distance = self.distance.max(parent.distance);
         self.worst_rank = self.worst_rank.max(parent.worst_rank);
         self.ranks = (self.ranks + parent.ranks).min(self.worst_rank * f32::from(self.axioms));
     }
@@ -142,7 +155,7 @@ pub(super) struct Clause {
 pub(super) struct Clauses {
     pub(super) all: IdVec<ClauseId, Clause>,
     pub(super) states: IdVec<ClauseId, State>,
-    pub(super) literals: Vec<Literal>,
+    literals: Vec<Literal>,
     premises: Vec<Premise>,
     values: Vec<Term>,
     assumptions: Vec<Lit>,
@@ -162,6 +175,16 @@ impl Clauses {
     #[inline]
     pub(super) fn is_active(&self, id: ClauseId) -> bool {
         self.states[id] == State::Active
+    }
+
+    /// Whether it takes part in simplification, both ways.
+    #[inline]
+    pub(super) fn simplifies(&self, id: ClauseId) -> bool {
+        matches!(self.states[id], State::Active | State::Kept)
+    }
+
+    pub(super) fn is_waiting(&self, id: ClauseId) -> bool {
+        matches!(self.states[id], State::Passive | State::Kept)
     }
 
     #[inline]
@@ -194,19 +217,7 @@ impl Clauses {
 
     /// In the order of their numbers.
     pub(super) fn variables(&self, bank: &Bank, id: ClauseId) -> TermList {
-        let (mut missing, mut found) = (self.all[id].vars, TermList::new());
-        for side in self.literals(id).iter().flat_map(Literal::sides) {
-            bank.walk(side, &mut |term| {
-                let is_wanted = bank.nodes[term].vars & missing != 0;
-                if is_wanted && bank.as_var(term).is_some() {
-                    missing &= !bank.nodes[term].vars;
-                    found.push(term);
-                }
-                is_wanted
-            });
-        }
-        found.sort_unstable_by_key(|&var| bank.nodes[var].vars);
-        found
+        bank.variables(self.literals(id))
     }
 
     /// Starts the next clause, without the premises of one that was not finished.
@@ -252,7 +263,7 @@ impl Clauses {
     }
 
     pub(super) fn finish(&mut self, bank: &Bank, literals: &[Literal], descent: Descent, rule: Calculus) -> ClauseId {
-        let vars = literals.iter().flat_map(Literal::sides).fold(0, |vars, side| vars | bank.nodes[side].vars);
+        let vars = literals.iter().fold(0, |vars, literal| vars | literal.vars(bank));
         let (start, premises) = (self.literals.len() as u32, self.finished.0 as u32..self.premises.len() as u32);
         self.literals.extend_from_slice(literals);
         let assumptions = self.finished.2 as u32..self.assumptions.len() as u32;
@@ -313,5 +324,11 @@ impl Clauses {
     pub(super) fn finish_from(&mut self, bank: &Bank, literals: &[Literal], old: ClauseId) -> ClauseId {
         self.cite(|start| Premise::Clause(old, start), self.variables(bank, old));
         self.finish(bank, literals, Descent { parents: None, ..self.all[old].descent }, Calculus::Simplification)
+    }
+
+    /// To take its place, since the indexes may or may not still hold a clause that has left them.
+    pub(super) fn copy(&mut self, bank: &Bank, old: ClauseId) -> ClauseId {
+        self.begin();
+        self.finish_from(bank, &Literals::from_slice(self.literals(old)), old)
     }
 }

@@ -7,6 +7,7 @@
 use super::Prover;
 use super::bank::{Bank, Term};
 use super::clause::{ClauseId, Clauses, Literal, Premise, State};
+use super::global::GlobalSubsumption;
 use super::rewrite::{Link, Rewriter};
 use crate::logic::{Id, IdVec};
 
@@ -65,7 +66,7 @@ impl Prover {
         self.clauses.renumber(&clauses, &terms);
         self.passive.renumber(&self.clauses, &clauses);
         self.active.renumber(&self.clauses, &clauses);
-        self.closed.iter_mut().for_each(|id| *id = clauses.of(*id));
+        self.closed.iter_mut().chain(&mut self.fresh).for_each(|id| *id = clauses.of(*id));
         self.partners.renumber(&clauses, &terms);
         self.extensionality.renumber(&clauses);
         self.splitter.renumber(&clauses, &terms);
@@ -74,6 +75,7 @@ impl Prover {
         self.case_rewriter.renumber(&clauses, &terms, &marks.terms.ids().map(|_| false).collect());
         self.ac.forget_terms();
         self.joinability = Default::default();
+        self.global.iter_mut().for_each(|global| **global = GlobalSubsumption::new());
     }
 }
 

@@ -8,7 +8,7 @@ use super::Prover;
 use super::derivation::derivation;
 use crate::budget::Budget;
 use crate::engines::{Derived, SaturationTrace, Unfinished};
-use crate::logic::{Args, Memo, Terms};
+use crate::logic::{Memo, Terms};
 use crate::preprocess::Facts;
 use crate::smt::{Generations, Lifetime, Solver, Stop};
 use crate::strategy::options::SmtOptions;
@@ -62,8 +62,7 @@ fn denial(
 ) -> Solver {
     let mut formulas = vec![terms.not(clause.formula)];
     for (parent, bindings) in &clause.premises {
-        let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
-        formulas.push(terms.substitute(parent.body(terms, facts, &trace.clauses), &vars, &values));
+        formulas.push(terms.bind(parent.body(terms, facts, trace), bindings));
     }
     let mut solver = Solver::new(terms, &SmtOptions::default(), false);
     solver.spend(STEPS_PER_CLAUSE);

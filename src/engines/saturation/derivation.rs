@@ -1,17 +1,19 @@
 //! From the prover's record of a refutation to a derivation in the problem's own terms.
 //!
 //! A clause keeps its variables, so the derivation is as long as the refutation. A clause that holds under
-//! assumptions gets their negations as further literals.
+//! assumptions gets their negations as further literals. To assume a clause with variables is to assume it at
+//! its [`Choice`] of constants, so every assumption is ground.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Prover;
-use super::bank::{Meaning, Term};
+use super::bank::Term;
 use super::clause::{ClauseId, Literal, Premise};
 use super::rewrite::{Link, replacement};
+use super::translate::{Names, Translator};
 use super::unify::Matcher;
-use crate::engines::{Derived, Parent, SaturationTrace};
-use crate::logic::{Args, Op, Paged, TermId, Terms};
+use crate::engines::{Choice, Derived, Parent, SaturationTrace};
+use crate::logic::{Args, Op, SymbolKind, TermId, Terms};
 use crate::preprocess::Facts;
 use crate::proof::{Bindings, Calculus};
 use crate::sat::Var;
@@ -30,18 +32,19 @@ pub(super) fn derivation(prover: &Prover, terms: &mut Terms, facts: &Facts) -> O
             instances
         });
     }
-    prover.costs.write_examples(&prover.clauses, premises.keys().copied());
+    prover.costs.guidance.iter().for_each(|it| it.write_examples(&prover.clauses, premises.keys().copied()));
     let mut needed = Vec::from_iter(premises);
     needed.sort_unstable_by_key(|&(id, _)| id);
 
-    let (done, stated, clauses) = Default::default();
-    let mut writer = Writer { prover, terms, facts, meanings: prover.splitter.meanings(), done, stated, clauses };
+    let (chosen, stated, trace) = Default::default();
+    let (translator, meanings) = (Translator::new(&prover.bank, terms, Names::WrittenOut), prover.splitter.meanings());
+    let mut writer = Writer { prover, translator, facts, meanings, chosen, stated, trace };
     needed.into_iter().for_each(|(id, premises)| writer.clause(id, &premises));
-    if writer.clauses.last().is_none_or(|last| last.formula != TermId::FALSE) {
-        let premises = last.iter().filter_map(|id| Some((writer.stated.get(id)?.0, Bindings::new()))).collect();
-        writer.clauses.push(Derived { formula: TermId::FALSE, rule: Calculus::Splitting, premises });
+    if writer.trace.clauses.last().is_none_or(|last| last.formula != TermId::FALSE) {
+        let premises = last.iter().filter_map(|&id| writer.as_split(id)).collect();
+        writer.trace.clauses.push(Derived { formula: TermId::FALSE, rule: Calculus::Splitting, premises });
     }
-    Some(SaturationTrace { clauses: writer.clauses })
+    Some(writer.trace)
 }
 
 /// The instances of earlier clauses that a clause follows from, each once.
@@ -92,49 +95,83 @@ fn follow(
 
 struct Writer<'a> {
     prover: &'a Prover,
-    terms: &'a mut Terms,
+    translator: Translator<'a>,
     facts: &'a Facts,
-    meanings: FxHashMap<Var, Literal>,
-    done: Paged<Term, TermId>,
+    meanings: FxHashMap<Var, &'a [Literal]>,
+    /// The ground formula that each of the splitter's variables stands for, and the place of its choice.
+    chosen: FxHashMap<Var, (TermId, Option<usize>)>,
     /// What says each clause so far, and its variables there. A tautology needs nothing.
     stated: FxHashMap<ClauseId, (Parent, Args)>,
-    clauses: Vec<Derived>,
+    trace: SaturationTrace,
 }
 
 impl Writer<'_> {
     fn clause(&mut self, id: ClauseId, instances: &[Instance]) {
         let Prover { bank, clauses, .. } = self.prover;
         let rule = clauses.all[id].rule;
+        let vars: Args = clauses.variables(bank, id).into_iter().map(|var| self.translator.term(var)).collect();
         if rule == Calculus::Splitting {
+            let choice = self.assumed(clauses.assumptions(id)[0].var()).1;
+            return self.stated.extend(choice.map(|place| (id, (Parent::Choice(place), vars))));
+        }
+        let mut literals: Args = clauses.literals(id).iter().map(|&literal| self.translator.literal(literal)).collect();
+        for lit in clauses.assumptions(id) {
+            let assumed = self.assumed(lit.var()).0;
+            literals.push(self.translator.terms.signed(assumed, !lit.is_positive()));
+        }
+        let formula = self.translator.disjunction(&literals);
+        let terms = &*self.translator.terms;
+        // The definition of a name says nothing once the name is written out.
+        if terms.op(formula) == Op::Eq && terms.args(formula)[0] == terms.args(formula)[1] {
             return;
         }
-        let denied = clauses
-            .assumptions(id)
-            .iter()
-            .map(|lit| Literal { positive: !lit.is_positive(), ..self.meanings[&lit.var()] });
-        let literals = Vec::from_iter(clauses.literals(id).iter().copied().chain(denied));
-        let literals: Args = literals.into_iter().map(|literal| self.literal(literal)).collect();
-        let formula = match literals[..] {
-            // The definition of a name says nothing once the name is written out.
-            [only] if self.terms.op(only) == Op::Eq && self.terms.args(only)[0] == self.terms.args(only)[1] => return,
-            [] => TermId::FALSE,
-            [only] => only,
-            _ => self.terms.make(Op::Or, &literals),
-        };
-        let vars: Args = clauses.variables(bank, id).into_iter().map(|var| self.term(var)).collect();
         let mut premises = Vec::from_iter(self.fact(id));
         for (parent, values) in instances {
-            let values: Args = values.iter().map(|&value| self.term(value)).collect();
+            let values: Args = values.iter().map(|&value| self.translator.term(value)).collect();
             premises.extend(
                 self.stated.get(parent).map(|(parent, own)| (*parent, own.iter().copied().zip(values).collect())),
             );
         }
         let stated = self.as_premise(formula, &vars, &premises).unwrap_or_else(|| {
             self.settle_spare_variables(&vars, &mut premises);
-            self.clauses.push(Derived { formula, rule, premises });
-            (Parent::Derived(self.clauses.len() - 1), vars)
+            self.trace.clauses.push(Derived { formula, rule, premises });
+            (Parent::Derived(self.trace.clauses.len() - 1), vars)
         });
         self.stated.insert(id, stated);
+    }
+
+    /// The entry of [`Self::chosen`], which is made when it is first needed.
+    fn assumed(&mut self, var: Var) -> (TermId, Option<usize>) {
+        *self.chosen.entry(var).or_insert_with(|| {
+            let mut literals: Args = self.meanings[&var].iter().map(|&it| self.translator.literal(it)).collect();
+            let clause = self.translator.disjunction(&literals);
+            let vars = self.prover.bank.variables(self.meanings[&var]);
+            let vars: Args = vars.into_iter().map(|var| self.translator.term(var)).collect();
+            if vars.is_empty() {
+                return (clause, None);
+            }
+            let terms = &mut *self.translator.terms;
+            let witness = |&var: &TermId| {
+                let symbol = terms.declare("sK", &[], terms.sort(var), SymbolKind::Skolem);
+                terms.app(symbol, &[])
+            };
+            let witnesses: Args = vars.iter().map(witness).collect();
+            let instance = terms.substitute(clause, &vars, &witnesses);
+            literals.push(terms.not(instance));
+            let (closure, formula) = (terms.quantify(true, &vars, clause, &[]), terms.make(Op::Or, &literals));
+            self.trace.choices.push(Choice { closure, witnesses, formula });
+            (instance, Some(self.trace.choices.len() - 1))
+        })
+    }
+
+    /// The ground instance of a clause that the splitter's solver was given.
+    fn as_split(&mut self, id: ClauseId) -> Option<(Parent, Bindings)> {
+        let ((parent, own), mut bindings) = (self.stated.get(&id)?.clone(), Bindings::new());
+        for (var, &(component, place)) in own.into_iter().zip(self.prover.splitter.places(id)) {
+            let choice = self.assumed(component).1.expect("the component has this variable");
+            bindings.push((var, self.trace.choices[choice].witnesses[place]));
+        }
+        Some((parent, bindings))
     }
 
     /// The premise of a clause of the input.
@@ -146,7 +183,7 @@ impl Writer<'_> {
         };
         let pairs = vars[quantifier].iter().zip(clauses.values(start, vars[quantifier].len()));
         let used = pairs.filter(|&(_, &value)| value != Term::TRUE);
-        Some((Parent::Fact(step), used.map(|(&var, &value)| (var, self.term(value))).collect()))
+        Some((Parent::Fact(step), used.map(|(&var, &value)| (var, self.translator.term(value))).collect()))
     }
 
     /// The only premise and its variables, if the clause just renames those and reorders the literals.
@@ -156,59 +193,37 @@ impl Writer<'_> {
         vars: &[TermId],
         premises: &[(Parent, Bindings)],
     ) -> Option<(Parent, Args)> {
+        let terms = &mut *self.translator.terms;
         let [(parent, bindings)] = premises else { return None };
         let renamed: Args =
             vars.iter().map(|var| Some(bindings.iter().find(|it| it.1 == *var)?.0)).collect::<Option<_>>()?;
         let [ours, theirs] =
-            [self.terms.substitute(formula, vars, &renamed), parent.body(self.terms, self.facts, &self.clauses)];
-        let key = |literal: TermId| match self.terms.atom(literal) {
-            (atom, sign) if self.terms.op(atom) == Op::Eq => {
-                let sides = self.terms.args(atom);
+            [terms.substitute(formula, vars, &renamed), parent.body(terms, self.facts, &self.trace)];
+        let key = |literal: TermId| match terms.atom(literal) {
+            (atom, sign) if terms.op(atom) == Op::Eq => {
+                let sides = terms.args(atom);
                 (sides[0].min(sides[1]), Some(sides[0].max(sides[1])), sign)
             }
             (atom, sign) => (atom, None, sign),
         };
         let [ours, theirs] =
-            [ours, theirs].map(|it| FxHashSet::from_iter(self.terms.operands(Op::Or, it).into_iter().map(key)));
+            [ours, theirs].map(|it| FxHashSet::from_iter(terms.operands(Op::Or, it).into_iter().map(key)));
         (ours == theirs).then_some((*parent, renamed))
     }
 
     /// A variable that is in an instance but not in the conclusion may be anything. It becomes one that a
     /// premise has, so that its sort can be read from the proof. Then drops the bindings that change nothing.
     fn settle_spare_variables(&mut self, vars: &[TermId], premises: &mut [(Parent, Bindings)]) {
+        let terms = &mut *self.translator.terms;
         let (known, values): (Args, Args) = premises.iter().flat_map(|premise| &premise.1).copied().unzip();
-        let free = values.iter().flat_map(|&value| self.terms.free_vars(value)).copied();
+        let free = values.iter().flat_map(|&value| terms.free_vars(value)).copied();
         let stand_in =
-            |var: TermId| Some((var, *known.iter().find(|&&it| self.terms.sort(it) == self.terms.sort(var))?));
+            |var: TermId| Some((var, *known.iter().find(|&&it| terms.sort(it) == terms.sort(var))?));
         let (spare, stand_ins): (Args, Args) =
             free.filter(|var| !vars.contains(var) && !known.contains(var)).filter_map(stand_in).unzip();
         for (_, bindings) in premises {
-            bindings.iter_mut().for_each(|(_, value)| *value = self.terms.substitute(*value, &spare, &stand_ins));
+            bindings.iter_mut().for_each(|(_, value)| *value = terms.substitute(*value, &spare, &stand_ins));
             bindings.retain(|(var, value)| var != value);
         }
-    }
-
-    fn literal(&mut self, literal: Literal) -> TermId {
-        let sides: Args = literal.sides().map(|side| self.term(side)).collect();
-        let atom = if literal.is_equation() { self.terms.make(Op::Eq, &sides) } else { sides[0] };
-        self.terms.signed(atom, literal.positive)
-    }
-
-    fn term(&mut self, term: Term) -> TermId {
-        if let Some(known) = self.done.get(term) {
-            return known;
-        }
-        let bank = &self.prover.bank;
-        let args: Args = bank.args(term).iter().map(|&arg| self.term(arg)).collect();
-        let made = match bank.heads[bank.nodes[term].head].meaning {
-            Meaning::Op(Op::Var(_), ..) => self.terms.fresh_var(bank.nodes[term].sort),
-            Meaning::Name(term) => term,
-            Meaning::Op(op, ..) => self.terms.make(op, &args),
-            Meaning::Formula(formula) => {
-                self.terms.substitute(formula, &Args::from(self.terms.free_vars(formula)), &args)
-            }
-        };
-        self.done.insert(term, made);
-        made
     }
 }

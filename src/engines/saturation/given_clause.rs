@@ -1,26 +1,30 @@
-//! The given-clause loop, in which only active clauses simplify (DISCOUNT).
+//! The given-clause loop.
+//!
+//! Only active clauses simplify, as in DISCOUNT, unless `otter` lets small conclusions do so while they wait.
+
+use std::collections::VecDeque;
 
 use super::ac::Ac;
-use super::active::{self, Active};
-use super::bank::{Bank, Head};
-use super::clause::{Assumptions, ClauseId, Clauses, Literal, Literals, Premise, State, are_small};
+use super::active::Active;
+use super::audit::Audit;
+use super::bank::Bank;
+use super::clause::{ClauseId, Clauses, Literals, State, size};
 use super::cost::Costs;
 use super::extensionality::Extensionality;
+use super::global::GlobalSubsumption;
 use super::infer::Partners;
 use super::input;
 use super::joinability::Joinability;
 use super::passive::Passive;
-use super::rewrite::{self, Rewriter};
-use super::rules::Rule;
+use super::rewrite::Rewriter;
 use super::splitting::Splitter;
-use super::subsume::{self, Inclusion, Summary, include};
 use super::unify::{Matcher, Unifier};
 use crate::budget::Budget;
 use crate::engines::axioms::{Axioms, QuantifierId};
 use crate::engines::stats::ClauseStats;
 use crate::logic::{Args, IdVec, Terms};
 use crate::strategy::Options;
-use crate::strategy::options::{LiteralSelection, Splitting, Support};
+use crate::strategy::options::{Splitting, Support};
 
 const VISITS_PER_STEP: u64 = 4;
 
@@ -28,8 +32,12 @@ pub(in crate::engines) struct Prover {
     pub(super) options: Options,
     pub(super) bank: Bank,
     pub(super) clauses: Clauses,
+    /// The clauses that the loop starts from. They keep their ids.
+    pub(super) inputs: Vec<ClauseId>,
     /// Outside the set of support, and not yet active. The next is the last.
     axioms: Vec<ClauseId>,
+    /// New clauses that are to be kept or split at once, but not in the middle of the inferences that gave them.
+    pub(super) fresh: VecDeque<ClauseId>,
     pub(super) costs: Costs,
     pub(super) passive: Passive,
     pub(super) active: Active,
@@ -39,22 +47,35 @@ pub(in crate::engines) struct Prover {
     /// With the rules that have assumptions.
     pub(super) case_rewriter: Rewriter,
     pub(super) splitter: Splitter,
+    pub(super) global: Option<Box<GlobalSubsumption>>,
     pub(super) unifier: Unifier,
     pub(super) matcher: Matcher,
     /// Empty clauses with assumptions, which need not wait for a turn.
     pub(super) closed: Vec<ClauseId>,
-    /// Ground clauses that contradict each other.
+    /// Clauses that contradict each other.
     pub(super) refutation: Option<Vec<ClauseId>>,
-    is_saturated: bool,
-    /// What must be kept leaves no room to go on.
-    is_full: bool,
-    /// The variables of each quantifier, in the order of a [`Premise::Quantifier`]'s values.
+    /// Whether an empty queue is to be followed by an audit.
+    pub(super) audits: bool,
+    pub(super) audit: Option<Box<Audit>>,
+    pub(super) halt: Option<Halt>,
+    /// The variables of each quantifier, in the order of the values of a premise that is one.
     pub(super) vars: IdVec<QuantifierId, Args>,
     pub(super) origins: input::Origins,
     pub(super) ac: Ac,
     pub(super) joinability: Joinability,
     pub(super) counts: ClauseStats,
     turn: Turn,
+}
+
+/// Why the loop has ended without a refutation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Halt {
+    /// No clause waits, but nothing shows that none was missed.
+    Exhausted,
+    /// An audit has shown that the active clauses have a model, which is one of the input's clauses.
+    Saturated,
+    /// What must be kept leaves no room to go on.
+    Full,
 }
 
 /// A stretch of the loop, whose visits are rounded up to steps together.
@@ -69,13 +90,6 @@ struct Turn {
     paid: u64,
 }
 
-impl LiteralSelection {
-    /// Whether it pays no heed to the order.
-    pub(super) fn is_free(self) -> bool {
-        matches!(self, Self::Largest | Self::Fewest)
-    }
-}
-
 impl Support {
     pub(super) fn opens_all(self) -> bool {
         self == Self::Unrestricted
@@ -84,19 +98,17 @@ impl Support {
 
 impl Prover {
     pub(in crate::engines) fn new(terms: &mut Terms, input: &Axioms, options: &Options) -> Self {
-        let mut bank = Bank::new(options.saturation.variable_cost, options.saturation.ordering);
-        let (clauses, origins) = input::read(terms, input, &mut bank, options);
-        bank.set_order(&clauses.literals, &options.saturation);
-        let is_supported =
-            |id: &ClauseId| options.saturation.support == Support::Off || clauses.all[*id].descent.is_from_goal();
-        let (supported, axioms): (Vec<_>, _) = clauses.all.ids().rev().partition(is_supported);
+        let mut bank = Bank::new(options.saturation.variable_cost as u16, options.saturation.ordering);
+        let (clauses, origins, too_large) = input::read(terms, input, &mut bank, options);
         let mut prover = Self {
             options: options.clone(),
-            costs: Costs::new(&bank, &clauses, options),
             bank,
             clauses,
-            axioms,
-            passive: Passive::default(),
+            inputs: Vec::new(),
+            axioms: Vec::new(),
+            fresh: VecDeque::new(),
+            costs: Costs::default(),
+            passive: Passive::new(&options.saturation),
             active: Active::default(),
             partners: Partners::default(),
             extensionality: Extensionality::default(),
@@ -105,19 +117,38 @@ impl Prover {
             matcher: Matcher::default(),
             case_rewriter: Rewriter::default(),
             splitter: Splitter::new(),
+            global: options.saturation.global_subsumption.then(|| GlobalSubsumption::new().into()),
             closed: Vec::new(),
             refutation: None,
-            is_saturated: false,
-            is_full: false,
+            audits: false,
+            audit: None,
+            halt: None,
             vars: input.quantified.iter().filter_map(|it| Some(terms.binder(it.formula)?.vars.into())).collect(),
             origins,
             ac: Ac::default(),
             joinability: Joinability::default(),
-            counts: ClauseStats::default(),
+            counts: ClauseStats { too_large, ..ClauseStats::default() },
             turn: Turn::default(),
         };
-        supported.into_iter().for_each(|id| prover.queue(id));
+        prover.start();
         prover
+    }
+
+    /// Settles which clauses to start from, and by them the order and the costs.
+    fn start(&mut self) {
+        if self.options.saturation.predicate_elimination || self.options.saturation.blocked_clauses {
+            self.eliminate();
+            (self.origins.len()..self.clauses.all.len()).for_each(|_| _ = self.origins.push(None));
+        }
+        let Self { bank, clauses, options, .. } = self;
+        self.inputs = clauses.all.ids().filter(|&id| clauses.is_waiting(id)).collect();
+        bank.set_order(self.inputs.iter().flat_map(|&id| clauses.literals(id)).copied(), &options.saturation);
+        self.costs = Costs::new(bank, clauses, &self.inputs, options);
+        let is_supported =
+            |id: &ClauseId| options.saturation.support == Support::Off || clauses.all[*id].descent.is_from_goal();
+        let supported: Vec<_>;
+        (supported, self.axioms) = self.inputs.iter().copied().rev().partition(is_supported);
+        supported.into_iter().for_each(|id| self.queue(id));
     }
 
     pub(in crate::engines) fn stats(&self) -> ClauseStats {
@@ -137,7 +168,7 @@ impl Prover {
                 before = self.bytes();
                 self.collect_garbage();
             }
-            self.is_full = self.bytes() > limit / 4 * 3;
+            self.halt = (self.bytes() > limit / 4 * 3).then_some(Halt::Full);
         }
     }
 
@@ -146,8 +177,7 @@ impl Prover {
     }
 
     pub(in crate::engines) fn is_over(&self) -> bool {
-        let is_spent = self.bank.visits.get() >= self.turn.end || self.is_full;
-        self.refutation.is_some() || self.is_saturated || is_spent
+        self.refutation.is_some() || self.halt.is_some() || self.bank.visits.get() >= self.turn.end
     }
 
     pub(in crate::engines) fn begin_turn(&mut self, steps: u64) {
@@ -168,145 +198,96 @@ impl Prover {
 
     fn run_until(&mut self, visits: u64, budget: &Budget) {
         while !self.is_over() && self.bank.visits.get() < visits && !budget.should_pause() {
-            if let Some(id) = self.closed.pop() {
+            if self.audit.is_some() {
+                self.halt = self.continue_audit().then_some(Halt::Saturated);
+            } else if let Some(id) = self.closed.pop() {
                 self.split(id);
-                continue;
-            }
-            let axiom = self.axioms.pop();
-            let given =
-                axiom.or_else(|| self.passive.pop(&self.bank, &mut self.clauses, &self.options, &mut self.counts));
-            self.is_saturated = given.is_none();
-            given.into_iter().for_each(|id| self.costs.note_turn(id));
-            let Some(id) = given.filter(|&id| self.stays_awake(id)).and_then(|id| self.simplified(id)) else {
-                continue;
-            };
-            if self.is_ground_joinable(id) {
-                self.counts.joinable += 1;
-                continue;
-            }
-            self.passive.end_turn();
-            self.counts.given += 1;
-            let splits = self.options.saturation.splitting != Splitting::Off && axiom.is_none();
-            if let Some(id) = if splits { self.split(id) } else { Some(id) } {
-                self.activate(id, axiom.is_none());
-            }
-            if self.refutation.is_none() {
-                self.make_room();
+            } else if let Some(id) = self.axioms.pop() {
+                self.clauses.states[id] = State::Dropped;
+                self.prepared(id).into_iter().for_each(|id| self.activate(id, false));
+            } else if let Some(id) = self.fresh.pop_front() {
+                self.receive(id);
+            } else if let Some(id) = self.passive.pop(&self.bank, &mut self.clauses, &mut self.counts) {
+                self.give_turn(id);
+            } else if !(self.audits && self.begin_audit()) {
+                self.halt = Some(Halt::Exhausted);
             }
         }
     }
 
+    /// An audit's findings are to become active as they are, so splitting ends with the first.
+    pub(super) fn splitting(&self) -> Splitting {
+        if self.counts.audits > 0 { Splitting::Off } else { self.options.saturation.splitting }
+    }
+
+    /// Takes a new clause.
     pub(super) fn queue(&mut self, id: ClauseId) {
         match (self.clauses.literals(id), self.clauses.assumptions(id)) {
-            ([], []) => return self.refutation = Some(vec![id]),
-            ([], _) => return self.closed.push(id),
-            _ => {}
-        }
-        self.counts.kept += 1;
-        let cost = self.costs.of(&self.bank, &self.clauses, id, &self.options);
-        self.passive.push(&self.bank, &self.clauses, id, cost);
-    }
-
-    fn is_ground_joinable(&mut self, id: ClauseId) -> bool {
-        let Self { bank, clauses, rewriter, joinability, options, .. } = self;
-        let &[literal] = clauses.literals(id) else { return false };
-        literal.positive
-            && literal.is_equation()
-            && joinability.holds(bank, clauses, rewriter, literal, options.saturation.joinability)
-    }
-
-    /// What the active clauses leave of this one, unless that is redundant.
-    fn simplified(&mut self, id: ClauseId) -> Option<ClauseId> {
-        let mut literals = Literals::from_slice(self.clauses.literals(id));
-        self.clauses.begin();
-        let is_needed = self.simplify(id, &mut literals);
-        self.shelve(id, &Assumptions::from_slice(self.clauses.assumed()));
-        let Self { bank, clauses, .. } = self;
-        is_needed.then(|| if clauses.has_cited() { clauses.finish_from(bank, &literals, id) } else { id })
-    }
-
-    /// Cites what it uses. Returns `false` if the clause is redundant.
-    fn simplify(&mut self, id: ClauseId, literals: &mut Literals) -> bool {
-        let Self { bank, clauses, matcher, active, rewriter, case_rewriter, .. } = self;
-        if !rewriter.simplify(bank, clauses, literals)
-            || case_rewriter.simplify_plainly(bank, clauses, literals) && !rewriter.simplify(bank, clauses, literals)
-            || self.ac.is_tautology(bank, literals)
-        {
-            self.counts.trivial += 1;
-            return false;
-        }
-        if !are_small(bank, literals) {
-            self.counts.too_large += 1;
-            return false;
-        }
-        let own = Summary::of(bank, id, literals);
-        let symbols = active::symbols(bank, literals.iter().flat_map(Literal::sides));
-        for other in active.generalizations(bank, clauses, &symbols, &own) {
-            match include(bank, matcher, clauses.literals(other), literals) {
-                None => {}
-                Some(Inclusion::Whole) => {
-                    clauses.assume_as(other);
-                    self.counts.subsumed += 1;
-                    return false;
-                }
-                Some(Inclusion::But(at)) => {
-                    literals.remove(at);
-                    clauses.cite(|start| Premise::Clause(other, start), matcher.values(clauses.all[other].vars));
-                }
+            ([], []) => self.refutation = Some(vec![id]),
+            ([], _) => self.closed.push(id),
+            _ if self.simplifies_at_once(id) || self.options.saturation.split_new && self.is_splittable(id) => {
+                self.fresh.push_back(id);
             }
+            _ => self.enqueue(id),
         }
-        true
+    }
+
+    fn simplifies_at_once(&self, id: ClauseId) -> bool {
+        let most = self.options.saturation.otter;
+        most > 0 && size(&self.bank, self.clauses.literals(id)) <= most
+    }
+
+    pub(super) fn enqueue(&mut self, id: ClauseId) {
+        self.counts.kept += 1;
+        let mut standing = self.costs.standing(&self.bank, &self.clauses, id, &self.options.saturation);
+        if self.contradicts_unit(id) {
+            standing.keys = Default::default();
+        }
+        self.passive.push(&self.bank, id, standing);
+    }
+
+    fn receive(&mut self, id: ClauseId) {
+        let is_new = self.passive.take(&mut self.clauses, id, &mut self.counts);
+        let Some(id) = is_new.then(|| self.prepared(id)).flatten().and_then(|id| self.split(id)) else { return };
+        if self.simplifies_at_once(id) {
+            self.keep(id);
+        } else {
+            self.passive.forget(&self.clauses, id);
+            self.clauses.states[id] = State::Passive;
+        }
+        self.enqueue(id);
+    }
+
+    fn give_turn(&mut self, id: ClauseId) {
+        self.costs.guidance.iter_mut().for_each(|guidance| guidance.note_turn(id));
+        let is_kept = self.clauses.states[id] == State::Kept;
+        let Some(id) = (if is_kept { Some(id) } else { self.prepared(id) }) else { return };
+        self.passive.end_turn();
+        if let Some(id) = if is_kept { Some(id) } else { self.split(id) } {
+            self.activate(id, true);
+        }
+        if self.refutation.is_none() {
+            self.make_room();
+        }
     }
 
     fn activate(&mut self, id: ClauseId, infers: bool) {
-        let literals = Literals::from_slice(self.clauses.literals(id));
-        if literals.is_empty() {
-            return self.queue(id);
+        if self.clauses.states[id] != State::Kept {
+            self.keep(id);
         }
-        let own = Summary::of(&self.bank, id, &literals);
-        let rules = rewrite::rules(&self.bank, &self.clauses, id);
-        let symbols = active::symbols(&self.bank, literals.iter().flat_map(Literal::sides));
-        let retired = self.retire(&own, &symbols, &rules);
-        self.counts.retired += retired.len() as u64;
-        if let ([literal], [], true) = (&literals[..], self.clauses.assumptions(id), self.options.saturation.ac)
-            && literal.positive
-        {
-            self.ac.note(&self.bank, *literal);
-        }
+        self.counts.given += 1;
         self.clauses.states[id] = State::Active;
-        self.active.insert(own, &symbols);
-        self.costs.note_active(&self.bank, &literals);
-        let rewriter =
-            if self.clauses.assumptions(id).is_empty() { &mut self.rewriter } else { &mut self.case_rewriter };
-        rules.iter().for_each(|&rule| rewriter.add(&self.bank, rule));
-        for old in retired {
-            if let Some(new) = self.simplified(old).filter(|&new| new != old) {
-                self.queue(new);
-            }
-        }
+        let literals = Literals::from_slice(self.clauses.literals(id));
+        self.costs.guidance.iter_mut().for_each(|guidance| guidance.note_active(&self.bank, &literals));
         let is_open = !infers && self.options.saturation.support.opens_all();
         let eligible = if is_open { u64::MAX >> (64 - literals.len()) } else { self.eligible(&literals) };
-        self.enter(id, eligible, infers);
+        let entries = self.entries(id, eligible);
+        self.partners.insert(&self.bank, &self.clauses, (id, eligible), &entries);
+        if infers {
+            self.infer(id, eligible, &entries);
+        }
         if self.options.saturation.extensional {
             self.infer_extensional(id, eligible);
         }
-    }
-
-    /// Takes out the active clauses that a new one subsumes or simplifies.
-    fn retire(&mut self, own: &Summary, symbols: &[Head], rules: &[Rule]) -> Vec<ClauseId> {
-        let Self { bank, clauses, matcher, rewriter, active, .. } = self;
-        let mut retired = active.instances(bank, clauses, symbols, |other| own.may_subsume(other));
-        retired
-            .retain(|&other| include(bank, matcher, clauses.literals(own.clause), clauses.literals(other)).is_some());
-        for &rule in rules {
-            let (symbols, pairs) = (active::symbols(bank, [rule.term].into_iter()), subsume::pairs(bank, rule.term));
-            let candidates = active.instances(bank, clauses, &symbols, |other| pairs & !other.pairs == 0);
-            retired.extend(candidates.into_iter().filter(|&other| rewriter.reduces(bank, clauses, rule, other)));
-        }
-        retired.sort_unstable();
-        retired.dedup();
-        retired.iter().for_each(|&id| clauses.states[id] = State::Retired);
-        active.note_gone(bank, clauses, retired.len());
-        retired
     }
 }

@@ -30,8 +30,12 @@ struct Node {
 
 pub(super) struct Index {
     nodes: IdVec<NodeId, Node>,
-    /// The parts of the query that are still to be read, the next one last.
-    pending: Vec<Term>,
+}
+
+/// The parts of a query that are still to be read, the next one first.
+pub(super) struct Pending<'a> {
+    pub(super) term: Term,
+    pub(super) rest: Option<&'a Pending<'a>>,
 }
 
 struct Query<'a> {
@@ -42,7 +46,7 @@ struct Query<'a> {
 
 impl Default for Index {
     fn default() -> Self {
-        Self { nodes: IdVec::from_iter([Node::default()]), pending: Vec::new() }
+        Self { nodes: IdVec::from_iter([Node::default()]) }
     }
 }
 
@@ -77,13 +81,11 @@ impl Index {
     /// Replaces `found` by the entries of active clauses that may unify with the term.
     pub(super) fn find(&mut self, bank: &Bank, clauses: &Clauses, term: Term, found: &mut Vec<Entry>) {
         found.clear();
-        self.pending.clear();
-        self.pending.push(term);
-        self.descend(&mut Query { bank, clauses, found }, NodeId::default(), 0);
+        self.descend(&mut Query { bank, clauses, found }, NodeId::default(), 0, Some(&Pending { term, rest: None }));
     }
 
     /// Goes on from a node, after passing over so many whole terms of the tree.
-    fn descend(&mut self, query: &mut Query<'_>, at: NodeId, skipped: u32) {
+    fn descend(&mut self, query: &mut Query<'_>, at: NodeId, skipped: u32, pending: Option<&Pending<'_>>) {
         let (bank, node) = (query.bank, &mut self.nodes[at]);
         bank.visit(2 + node.entries.len());
         if node.children.is_empty() {
@@ -94,26 +96,28 @@ impl Index {
         if skipped > 0 {
             for place in 0..node.children.len() {
                 let (_, arity, child) = self.nodes[at].children[place];
-                self.descend(query, child, skipped - 1 + arity);
+                self.descend(query, child, skipped - 1 + arity, pending);
             }
             return;
         }
-        let term = self.pending.pop().expect("a key that goes on has a term left");
+        let &Pending { term, rest } = pending.expect("a key that goes on has a term left");
         let (head, first) = (bank.nodes[term].head, node.children[0]);
         if head == Head::VAR {
-            self.descend(query, at, 1);
-        } else {
-            let own = node.children.binary_search_by_key(&head, |child| child.0).map(|place| node.children[place].2);
-            if let Ok(child) = own {
-                let before = self.pending.len();
-                self.pending.extend(bank.args(term).iter().rev());
-                self.descend(query, child, 0);
-                self.pending.truncate(before);
-            }
-            if first.0 == Head::VAR {
-                self.descend(query, first.2, 0);
-            }
+            return self.descend(query, at, 1, rest);
         }
-        self.pending.push(term);
+        if let Ok(child) = node.children.binary_search_by_key(&head, |child| child.0).map(|place| node.children[place].2) {
+            self.descend_into(query, child, bank.args(term), rest);
+        }
+        if first.0 == Head::VAR {
+            self.descend(query, first.2, 0, rest);
+        }
+    }
+
+    /// The same, with these terms to be read first.
+    fn descend_into(&mut self, query: &mut Query<'_>, at: NodeId, terms: &[Term], rest: Option<&Pending<'_>>) {
+        match terms.split_last() {
+            Some((&term, earlier)) => self.descend_into(query, at, earlier, Some(&Pending { term, rest })),
+            None => self.descend(query, at, 0, rest),
+        }
     }
 }

@@ -3,8 +3,8 @@
 //! Superposition replaces all occurrences of its subterm in a clause at once, so the index needs no positions.
 
 use super::Prover;
-use super::bank::{Term, TermList};
-use super::clause::{ClauseId, Descent, Literal, Literals, Premise, are_small};
+use super::bank::{Bank, Term, TermList};
+use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Premise, are_small};
 use super::collect::Renumbering;
 use super::index::{Entry, Index};
 use super::unify::{Side, bits};
@@ -14,18 +14,37 @@ use crate::proof::Calculus;
 #[derive(Default)]
 pub(super) struct Partners {
     indexes: [Index; 4],
+    /// The sides of the negative and of the positive unit clauses.
+    units: [Index; 2],
+    /// Each clause that became active, with the places of its eligible literals.
+    eligible: Vec<(ClauseId, u64)>,
     found: Vec<Entry>,
 }
 
 impl Partners {
+    pub(super) fn insert(&mut self, bank: &Bank, clauses: &Clauses, (clause, eligible): (ClauseId, u64), entries: &[(Part, Entry)]) {
+        self.eligible.push((clause, eligible));
+        entries.iter().for_each(|&(part, entry)| self.indexes[part as usize].insert(bank, entry));
+        if let [literal] = clauses.literals(clause) {
+            let entry = |term| Entry { clause, term, literal: 0, is_oriented: false };
+            literal.sides().for_each(|side| self.units[usize::from(literal.positive)].insert(bank, entry(side)));
+        }
+    }
+
+    /// The active clauses, with the places of their eligible literals.
+    pub(super) fn eligible(&self, clauses: &Clauses) -> Vec<(ClauseId, u64)> {
+        self.eligible.iter().copied().filter(|it| clauses.is_active(it.0)).collect()
+    }
+
     pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
-        self.indexes.iter_mut().for_each(|index| index.renumber(clauses, terms));
+        self.indexes.iter_mut().chain(&mut self.units).for_each(|index| index.renumber(clauses, terms));
+        self.eligible = self.eligible.iter().filter_map(|&(id, eligible)| Some((clauses.get(id)?, eligible))).collect();
     }
 }
 
 /// The part that a term can take in an inference.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+pub(super) enum Part {
     Positive,
     Negative,
     /// A side of an equation, which replaces.
@@ -59,7 +78,7 @@ impl Prover {
     }
 
     fn find_partners(&mut self, part: Part, term: Term) -> &mut Vec<Entry> {
-        let Partners { indexes, found } = &mut self.partners;
+        let Partners { indexes, found, .. } = &mut self.partners;
         indexes[part.partner() as usize].find(&self.bank, &self.clauses, term, found);
         found
     }
@@ -71,8 +90,19 @@ impl Prover {
         parts.into_iter().map(|(part, term)| self.find_partners(part, term).len()).sum()
     }
 
-    /// Makes the eligible literals available, and if it `infers` draws every conclusion from them.
-    pub(super) fn enter(&mut self, clause: ClauseId, eligible: u64, infers: bool) {
+    /// Whether a clause is a unit that unifies with the negation of an active one, and so ends the case at hand.
+    pub(super) fn contradicts_unit(&mut self, id: ClauseId) -> bool {
+        let Self { bank, clauses, unifier, partners: Partners { units, found, .. }, .. } = self;
+        let &[own] = clauses.literals(id) else { return false };
+        units[usize::from(!own.positive)].find(bank, clauses, own.left, found);
+        found.iter().any(|other| {
+            let opposite = clauses.literals(other.clause)[0].opposite(other.term);
+            unifier.unify(bank, (own.right, 0), (opposite, 1)) && unifier.extend(bank, (own.left, 0), (other.term, 1))
+        })
+    }
+
+    /// The terms by which the eligible literals of a clause can meet others.
+    pub(super) fn entries(&self, clause: ClauseId, eligible: u64) -> Vec<(Part, Entry)> {
         let mut entries: Vec<(Part, Entry)> = Vec::new();
         for at in bits(eligible) {
             let literal = self.clauses.literals(clause)[at];
@@ -83,18 +113,18 @@ impl Prover {
                 }
             });
         }
-        for &(part, entry) in &entries {
-            self.partners.indexes[part as usize].insert(&self.bank, entry);
-        }
-        if !infers {
-            return;
-        }
+        entries
+    }
+
+    /// Draws every conclusion from an active clause. In an audit, later clauses draw those that they take part in.
+    pub(super) fn infer(&mut self, clause: ClauseId, eligible: u64, entries: &[(Part, Entry)]) {
         bits(eligible).for_each(|at| self.infer_alone(clause, at));
-        for (part, own) in entries {
+        for &(part, own) in entries {
             let found = std::mem::take(self.find_partners(part, own.term));
             for &other in &found {
                 match part {
                     _ if self.is_over() => return,
+                    _ if self.audit.is_some() && other.clause > clause => {}
                     Part::Positive => self.resolve(own, other),
                     Part::From => self.superpose(own, other),
                     // The clause meets itself from the other part.
@@ -121,7 +151,7 @@ impl Prover {
         let is_alike = |other: &&Literal| {
             **other != own && other.positive == own.positive && other.is_equation() == own.is_equation()
         };
-        let is_factored = own.positive || self.options.saturation.literal_selection.is_free();
+        let is_factored = own.positive || !self.options.saturation.literal_selection.is_complete();
         for other in literals.iter().filter(is_alike).filter(|_| is_factored) {
             for (side, twin) in self.bank.upper_sides(own).flat_map(|side| other.sides().map(move |it| (side, it))) {
                 if self.unifier.unify(&self.bank, (side, 0), (twin, 0)) {
@@ -152,9 +182,17 @@ impl Prover {
         let new = self.unifier.apply(&mut self.bank, equation.opposite(from.term), 0);
         if !from.is_oriented {
             let old = self.unifier.apply(&mut self.bank, from.term, 0);
-            if old == new || self.bank.nodes[new].size > super::bank::LARGEST || self.bank.exceeds(new, old) {
+            if old == new || self.bank.exceeds(new, old) {
                 return;
             }
+        }
+        if self.options.saturation.prime && self.audit.is_none() {
+            let old = self.unifier.apply(&mut self.bank, from.term, 0);
+            if !self.unifier.has_overflowed(&self.bank) && self.rewriter.reduces_inside(&mut self.bank, &self.clauses, old) {
+                self.counts.composite += 1;
+                return;
+            }
+            self.unifier.renew(&self.bank);
         }
         let Some(mut literals) = self.rest_below(from) else { return };
         for literal in self.clauses.literals(into.clause) {
@@ -173,43 +211,57 @@ impl Prover {
     fn rest_below(&mut self, entry: Entry) -> Option<Literals> {
         let rest = self.instances(entry.clause, entry.literal.into(), 0);
         if rest.is_empty()
-            || self.options.saturation.literal_selection.is_free()
+            || !self.options.saturation.literal_selection.is_complete()
             || self.options.saturation.support.opens_all()
         {
             return Some(rest);
         }
         let own = self.clauses.literals(entry.clause)[usize::from(entry.literal)];
         let own = own.map(|term| self.unifier.apply(&mut self.bank, term, 0));
-        let is_small = are_small(&self.bank, &rest) && are_small(&self.bank, &[own]);
-        (is_small && !rest.iter().any(|&other| self.bank.dominates(other, own))).then_some(rest)
+        (!rest.iter().any(|&other| self.bank.dominates(other, own))).then_some(rest)
     }
 
     /// Simplifies and queues what follows from the parents under the unifier.
     pub(super) fn conclude(&mut self, rule: Calculus, mut literals: Literals, parents: &[ClauseId]) {
-        let Self { bank, clauses, unifier, .. } = self;
-        clauses.begin();
+        self.clauses.begin();
         self.counts.generated += 1;
-        if unifier.has_overflowed(bank) || !are_small(bank, &literals) {
+        if self.unifier.has_overflowed(&self.bank) || !are_small(&self.bank, &literals) {
             self.counts.too_large += 1;
             return;
         }
-        if !self.rewriter.simplify(bank, clauses, &mut literals) || self.ac.is_tautology(bank, &literals) {
+        let is_finding = self.audit.is_some();
+        if is_finding && self.passes_audit(&literals) {
+            return;
+        }
+        let Self { bank, clauses, .. } = self;
+        if !self.rewriter.simplify_new(bank, clauses, &mut literals) || self.ac.is_tautology(bank, &literals) {
             self.counts.trivial += 1;
             return;
         }
+        let descent = self.cite_parents(parents);
+        if self.unifier.has_overflowed(&self.bank) || !are_small(&self.bank, &literals) {
+            self.counts.too_large += 1;
+        } else {
+            // A finding is to be taken neither for an orphan nor for a copy.
+            let descent = Descent { parents: descent.parents.filter(|_| !is_finding), ..descent };
+            let id = self.clauses.finish(&self.bank, &literals, descent, rule);
+            self.queue(id);
+        }
+    }
+
+    /// Gives the next clause the instances of its parents under the unifier, and returns what it inherits.
+    pub(super) fn cite_parents(&mut self, parents: &[ClauseId]) -> Descent {
+        let Self { bank, clauses, unifier, .. } = self;
         unifier.renew(bank);
         let mut descent = Descent { parents: Some([parents[0], parents[parents.len() - 1]]), ..Descent::default() };
         for (side, &parent) in parents.iter().enumerate() {
-            let variables = clauses.variables(bank, parent);
-            let values: TermList = variables.iter().map(|&var| unifier.apply(bank, var, side)).collect();
+            let known = bits(clauses.all[parent].vars).map(|var| unifier.value(bank, var, side)).collect();
+            let values: TermList = Option::unwrap_or_else(known, || {
+                clauses.variables(bank, parent).into_iter().map(|var| unifier.apply(bank, var, side)).collect()
+            });
             clauses.cite(|start| Premise::Clause(parent, start), values);
             descent.inherit(clauses.all[parent].descent);
         }
-        if unifier.has_overflowed(bank) || !are_small(bank, &literals) {
-            self.counts.too_large += 1;
-        } else {
-            let id = clauses.finish(bank, &literals, descent, rule);
-            self.queue(id);
-        }
+        descent
     }
 }

@@ -9,13 +9,12 @@ use super::bank::{Bank, HeadInfo, LARGEST, MOST_VARS, Meaning, Term, TermList};
 use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
 use crate::engines::axioms::{Axiom, Axioms, QuantifierId};
 use crate::learned::log;
-use crate::logic::{Args, IdVec, Op, SortId, SymbolId, TermId, Terms};
+use crate::logic::{Args, IdVec, Op, SortId, SymbolId, SymbolKind, TermId, Terms};
 use crate::preprocess::cnf::{self, Clause, Policy, Signed, is_compound};
 use crate::proof::{Calculus, StepId};
 use crate::strategy::Options;
 
-const SYMBOL_COST: u32 = 10;
-const GOAL_SYMBOL_COST: u32 = 5;
+pub(super) const SYMBOL_COST: u16 = 10;
 const MOST_CLAUSES: usize = 16;
 const DEEPEST_MULTIPLIED: u32 = 4;
 
@@ -33,13 +32,14 @@ struct Reader<'a> {
     /// The formulas that stand as atoms, and the conditional terms.
     defined: FxHashSet<Signed>,
     undefined: Vec<Signed>,
+    too_large: u64,
 }
 
 /// The fact behind each clause of the input, unless it is part of a definition.
 pub(super) type Origins = IdVec<ClauseId, Option<StepId>>;
 
-/// What is too large for a clause is left out.
-pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options: &Options) -> (Clauses, Origins) {
+/// What is too large for a clause is left out, and counted.
+pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options: &Options) -> (Clauses, Origins, u64) {
     let body = |id: QuantifierId| {
         let binder =
             terms.binder(axioms.quantified[id].formula).expect("a quantified fact has its quantifier at the top");
@@ -49,15 +49,15 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
     let (goals, others): (Vec<_>, Vec<_>) =
         ground.chain(axioms.quantified.ids().map(body)).partition(|it| it.0.fact.goal);
     let goal_symbols = goals.iter().flat_map(|(axiom, _)| terms.symbols_of(axiom.formula)).collect();
-    let (closed, goal_terms, vars, defined, undefined) = Default::default();
+    let (closed, goal_terms, vars, defined, undefined, too_large) = Default::default();
     let mut reader =
-        Reader { terms, bank, options, goal_symbols, in_goal: true, closed, goal_terms, vars, defined, undefined };
+        Reader { terms, bank, options, goal_symbols, in_goal: true, closed, goal_terms, vars, defined, undefined, too_large };
     let (mut clauses, mut origins) = (Clauses::default(), Origins::default());
     for (Axiom { fact, formula, distance, .. }, quantifier) in goals.into_iter().chain(others) {
         reader.in_goal = fact.goal;
         let age = u32::from(distance) * options.saturation.distance_age;
         let (goals, axioms, ranks) = (fact.goal.into(), (!fact.goal).into(), log(fact.rank));
-        let descent = Descent { age, parents: None, goals, axioms, ranks, worst_rank: ranks };
+        let descent = Descent { age, distance, parents: None, goals, axioms, ranks, worst_rank: ranks };
         for clause in reader.clauses((formula, true)) {
             reader.add(&mut clauses, &clause, quantifier.as_ref(), descent);
         }
@@ -71,7 +71,7 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
         reader.name_goal_terms(&mut clauses);
         (origins.len()..clauses.all.len()).for_each(|_| _ = origins.push(None));
     }
-    (clauses, origins)
+    (clauses, origins, reader.too_large)
 }
 
 impl Policy for Reader<'_> {
@@ -124,6 +124,7 @@ impl Reader<'_> {
         self.vars.dedup();
         let is_large = |&(atom, _): &Signed| !is_compound(self.terms, atom) && self.terms.size(atom) > LARGEST.into();
         if self.vars.len() > MOST_VARS || clause.iter().any(is_large) {
+            self.too_large += 1;
             return;
         }
         let mut literals: Literals = clause.iter().map(|&signed| self.literal(signed)).collect();
@@ -132,8 +133,10 @@ impl Reader<'_> {
             let value = |&var: &TermId| if self.vars.contains(&var) { self.term(var) } else { Term::TRUE };
             clauses.cite(|start| Premise::Quantifier(*id, start), vars.iter().map(value));
         }
-        if tidy(self.bank, &mut literals) && are_small(self.bank, &literals) {
-            clauses.finish(self.bank, &literals, descent, Calculus::Clausification);
+        match (tidy(self.bank, &mut literals), are_small(self.bank, &literals)) {
+            (true, true) => _ = clauses.finish(self.bank, &literals, descent, Calculus::Clausification),
+            (true, false) => self.too_large += 1,
+            (false, _) => {}
         }
     }
 
@@ -142,7 +145,7 @@ impl Reader<'_> {
             _ if is_compound(self.terms, atom) => {
                 let args: TermList = Args::from(self.terms.free_vars(atom)).iter().map(|&it| self.term(it)).collect();
                 let (meaning, sort) = (Meaning::Formula(atom), SortId::BOOL);
-                let head = self.bank.head(HeadInfo::new(meaning, sort, false, SYMBOL_COST));
+                let head = self.bank.head(HeadInfo::new(meaning, sort, SYMBOL_COST));
                 (self.bank.make(head, &args), Term::TRUE)
             }
             (Op::Eq, &[left, right]) => (self.term(left), self.term(right)),
@@ -155,8 +158,9 @@ impl Reader<'_> {
     fn name_goal_terms(&mut self, clauses: &mut Clauses) {
         let descent = Descent { goals: 1, ..Descent::default() };
         for &(term, left) in &self.goal_terms {
-            let name = HeadInfo::new(Meaning::Name(term), self.terms.sort(term), false, GOAL_SYMBOL_COST);
-            let name = self.bank.head(name);
+            let cost = self.options.saturation.goal_symbol_cost as u16;
+            let name = HeadInfo::new(Meaning::Name(term), self.terms.sort(term), cost);
+            let name = self.bank.head(HeadInfo { is_of_goal: true, ..name });
             let definition = Literal { left, right: self.bank.make(name, &[]), positive: true };
             clauses.begin();
             clauses.finish(self.bank, &[definition], descent, Calculus::Clausification);
@@ -183,8 +187,9 @@ impl Reader<'_> {
         let args: TermList = Args::from(self.terms.args(term)).iter().map(|&arg| self.term(arg)).collect();
         let meaning = Meaning::Op(op, args.len(), args.last().map_or(sort, |&last| self.bank.nodes[last].sort));
         let is_of_goal = matches!(op, Op::App(symbol) if self.goal_symbols.contains(&symbol));
-        let cost = if is_of_goal { GOAL_SYMBOL_COST } else { SYMBOL_COST };
-        let head = self.bank.head(HeadInfo::new(meaning, sort, self.terms.is_value(term), cost));
+        let cost = if is_of_goal { self.options.saturation.goal_symbol_cost as u16 } else { SYMBOL_COST };
+        let (is_value, is_free) = (self.terms.is_value(term), self.terms.kind(term).is_some_and(SymbolKind::is_free));
+        let head = self.bank.head(HeadInfo { is_value, is_free, is_of_goal, ..HeadInfo::new(meaning, sort, cost) });
         let made = self.bank.make(head, &args);
         if self.terms.is_closed(term) {
             self.closed.insert(term, made);

@@ -2,32 +2,40 @@
 //!
 //! Unifying the literals of different quantifiers, and rewriting with unit equations, builds terms that
 //! no trigger or enumeration reaches soon. The ground solver confirms each step of a refutation, so the
-//! calculus is not trusted.
+//! calculus is not trusted with `unsat`. It is with `sat`, which is therefore labelled as resting on a saturation.
 
 mod ac;
 mod active;
+mod audit;
 mod bank;
 mod clause;
 mod collect;
 mod confirm;
 mod cost;
 mod derivation;
+mod eliminate;
 mod extensionality;
 mod given_clause;
+mod global;
+mod guidance;
 mod index;
 mod infer;
 mod input;
 mod joinability;
+mod likeness;
 mod order;
 mod passive;
 mod rewrite;
 mod rules;
 mod select;
+mod simplify;
 mod splitting;
 mod subsume;
 #[cfg(test)]
 mod tests;
+mod translate;
 mod unify;
+mod variables;
 
 use std::time::Instant;
 
@@ -36,12 +44,14 @@ use super::ground::{Ground, leaves_and_rest, witnesses};
 use super::stats::Account;
 use super::{Answer, Inferences, Procedure, Setup, Stats, Unfinished};
 use crate::budget::Budget;
-use crate::logic::{Problem, Terms};
+use crate::logic::{Args, Problem, TermId, Terms};
 use crate::preprocess::Facts;
 use crate::smt::Stop;
 use crate::strategy::{Options, Strategy, Technique};
 pub(super) use confirm::Confirmation;
+use given_clause::Halt;
 pub(super) use given_clause::Prover;
+use translate::{Names, Translator};
 
 /// The fewest steps of a turn of the given-clause loop.
 pub(super) const LEAST_TURN: u64 = 5000;
@@ -60,6 +70,10 @@ pub(super) struct Saturation {
     /// Made when the ground facts have turned out consistent.
     prover: Option<Prover>,
     stage: Stage,
+    /// Whether a saturation may be the answer.
+    saturates: bool,
+    /// Why it would not be one for these facts, once a saturation has been reached.
+    obstacle: Option<String>,
     rounds: u64,
     account: Account,
 }
@@ -87,7 +101,22 @@ impl Saturation {
         }
         witnesses(solver, terms, &vars);
         let (options, account) = (strategy.options.clone(), Account::new(Technique::Saturate));
-        Self { options, axioms, ground, prover: None, stage: Stage::Ground, rounds: 0, account }
+        let saturates = setup.saturates;
+        Self { options, axioms, ground, prover: None, stage: Stage::Ground, saturates, obstacle: None, rounds: 0, account }
+    }
+
+    /// Lets a prover that has run out of clauses go on with an audit, if that could lead to an answer.
+    fn allow_audit(&mut self, problem: &Problem, facts: &Facts) -> bool {
+        let is_due = |prover: &&mut Prover| prover.halt == Some(Halt::Exhausted) && self.obstacle.is_none();
+        let Some(prover) = self.prover.as_mut().filter(is_due) else { return false };
+        self.obstacle = (prover.gap().map(String::from))
+            .or_else(|| prover.audits.then(|| "what the audits find is deleted again".into()))
+            .or_else(|| (!self.saturates).then(|| "it is no certificate".into()))
+            .or_else(|| audit::obstacle(problem, facts));
+        if self.obstacle.is_none() {
+            (prover.audits, prover.halt) = (true, None);
+        }
+        self.obstacle.is_none()
     }
 
     /// Starts a turn of the given-clause loop, or goes on with one. Returns whether there is more to do.
@@ -110,6 +139,17 @@ impl Saturation {
     }
 }
 
+/// Each as a closed formula.
+fn active_clauses(prover: &Prover, terms: &mut Terms) -> Vec<TermId> {
+    let mut translator = Translator::new(&prover.bank, terms, Names::Declared);
+    let closed = |id| {
+        let literals: Args = prover.clauses.literals(id).iter().map(|&literal| translator.literal(literal)).collect();
+        let (clause, terms) = (translator.disjunction(&literals), &mut *translator.terms);
+        terms.quantify(true, &Args::from(terms.free_vars(clause)), clause, &[])
+    };
+    prover.active.all(&prover.clauses).into_iter().map(closed).collect()
+}
+
 impl Procedure for Saturation {
     fn run(&mut self, problem: &mut Problem, facts: &Facts, budget: &mut Budget) -> Result<Answer, Unfinished> {
         loop {
@@ -124,8 +164,19 @@ impl Procedure for Saturation {
             let start = Instant::now();
             let goes_on = self.turn(terms, facts, budget);
             self.account.time += start.elapsed();
-            if !goes_on? && let Some(answer) = self.ground.conclude(problem, facts, budget)? {
-                return Ok(answer);
+            if goes_on? || self.allow_audit(problem, facts) {
+                continue;
+            }
+            if let Some(prover) = self.prover.as_ref().filter(|prover| prover.halt == Some(Halt::Saturated)) {
+                return Ok(Answer::Saturated(active_clauses(prover, &mut problem.terms)));
+            }
+            match (self.ground.conclude(problem, facts, budget), &self.obstacle) {
+                (Err(Unfinished::GaveUp(_)), Some(obstacle)) => {
+                    return Err(Unfinished::GaveUp(format!("saturation has ended, but {obstacle}")));
+                }
+                (Err(unfinished), _) => return Err(unfinished),
+                (Ok(Some(answer)), _) => return Ok(answer),
+                (Ok(None), _) => {}
             }
         }
     }

@@ -18,9 +18,9 @@ pub(super) enum Instances {
 
 impl Bank {
     /// Sets the precedence and the weights, given all literals of the input.
-    pub(super) fn set_order(&mut self, literals: &[Literal], options: &SaturationOptions) {
+    pub(super) fn set_order(&mut self, literals: impl Iterator<Item = Literal>, options: &SaturationOptions) {
         let mut counts: IdVec<Head, usize> = self.heads.ids().map(|_| 0).collect();
-        for side in literals.iter().flat_map(Literal::sides) {
+        for side in literals.flat_map(|literal| literal.sides()) {
             self.walk(side, &mut |term| {
                 counts[self.nodes[term].head] += 1;
                 true
@@ -34,6 +34,8 @@ impl Bank {
                 Precedence::Arity => arity(head),
                 Precedence::Unary => [0, 2, 1][arity(head).min(2)],
                 Precedence::Age => head.index(),
+                Precedence::Frequency => counts[head],
+                Precedence::Goal => self.heads[head].is_of_goal.into(),
             };
             let HeadInfo { is_value, meaning, .. } = self.heads[head];
             (!is_value, !matches!(meaning, Meaning::Name(_)), first, Reverse(counts[head]))
@@ -43,8 +45,8 @@ impl Bank {
             // Truth values, other values and names are what is rewritten to, so they must stay the least.
             _ if self.heads[head].is_value || matches!(self.heads[head].meaning, Meaning::Name(_)) => 1,
             SymbolWeights::Unit => 1,
-            SymbolWeights::Arity => 1 + arity(head) as u32,
-            SymbolWeights::Rarity => 1 + 2 * (commonest / counts[head].max(1)).max(1).ilog2(),
+            SymbolWeights::Arity => 1 + arity(head) as u16,
+            SymbolWeights::Rarity => 1 + 2 * (commonest / counts[head].max(1)).max(1).ilog2().min(20) as u16,
         };
         for (rank, (head, weight)) in (0..).zip(Vec::from_iter(heads.into_iter().map(|head| (head, weight(head))))) {
             (self.heads[head].rank, self.heads[head].weight) = (rank, weight);
@@ -66,11 +68,12 @@ impl Bank {
     pub(super) fn exceeds_in(&self, instances: Instances, left: Term, right: Term) -> bool {
         let (one, other) = (&self.nodes[left], &self.nodes[right]);
         match self.ordering {
+            // Beyond this size weights may saturate, and the path order follows all paths, however much is shared.
+            _ if one.size.max(other.size) > LARGEST => false,
             TermOrdering::Kbo => {
                 one.weight >= other.weight && self.kbo(instances, left, right) == Some(Ordering::Greater)
             }
-            // The path order follows all paths of a term, however much of it is shared.
-            TermOrdering::Lpo => one.size.max(other.size) <= LARGEST && self.lpo(instances, left, right),
+            TermOrdering::Lpo => self.lpo(instances, left, right),
         }
     }
 

@@ -38,10 +38,10 @@ impl Default for Link {
 pub(super) struct Rewriter {
     pub(super) links: IdVec<Term, Link>,
     rules: Rules,
-    pub(super) count: u32,
-    /// The count after the latest rule for each head.
+    /// Those of them that are not oriented, again.
+    unoriented: Rules,
+    /// The count of rules after the latest for each head.
     latest: IdVec<Head, u32>,
-    pub(super) has_unoriented: bool,
     /// The count of visits from which no step makes a term longer.
     growth_limit: u64,
     matcher: Matcher,
@@ -64,10 +64,21 @@ pub(super) fn rules(bank: &Bank, clauses: &Clauses, clause: ClauseId) -> Vec<Rul
 
 impl Rewriter {
     pub(super) fn add(&mut self, bank: &Bank, rule: Rule) {
-        self.count += 1;
-        *self.latest.entry(bank.nodes[rule.term].head) = self.count;
-        self.has_unoriented |= !rule.is_oriented;
         self.rules.insert(bank, rule);
+        *self.latest.entry(bank.nodes[rule.term].head) = self.count();
+        if !rule.is_oriented {
+            self.unoriented.insert(bank, rule);
+        }
+    }
+
+    /// Of all rules so far.
+    #[inline]
+    pub(super) fn count(&self) -> u32 {
+        self.rules.count
+    }
+
+    pub(super) fn has_unoriented(&self) -> bool {
+        self.unoriented.count > 0
     }
 
     /// Keeps the links that are `needed`, and forgets the others.
@@ -87,15 +98,30 @@ impl Rewriter {
         }
         terms.compact(&mut self.links);
         self.rules.renumber(clauses, terms);
+        self.unoriented.renumber(clauses, terms);
     }
 
     /// Cites what it uses. Returns `false` if the clause is redundant.
     pub(super) fn simplify(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
-        let is_unit = literals.len() == 1;
+        self.simplify_with(bank, clauses, literals, literals.len() == 1)
+    }
+
+    /// The same for a clause that cannot have been a rule, and so may follow any link.
+    pub(super) fn simplify_new(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
+        self.simplify_with(bank, clauses, literals, false)
+    }
+
+    /// Whether some argument of the term can be rewritten.
+    pub(super) fn reduces_inside(&mut self, bank: &mut Bank, clauses: &Clauses, term: Term) -> bool {
+        self.growth_limit = bank.visits.get() + MOST_GROWING_VISITS;
+        TermList::from_slice(bank.args(term)).into_iter().any(|arg| self.normalize(bank, clauses, arg) != arg)
+    }
+
+    fn simplify_with(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals, is_afresh: bool) -> bool {
         self.growth_limit = bank.visits.get() + MOST_GROWING_VISITS;
         for literal in literals.iter_mut() {
             *literal = literal.map(|side| {
-                if is_unit {
+                if is_afresh {
                     return self.normalize_afresh(bank, clauses, side);
                 }
                 let normal = self.normalize(bank, clauses, side);
@@ -104,7 +130,7 @@ impl Rewriter {
         }
         let mut is_true = false;
         literals.retain(|literal| {
-            let is_joined = self.has_unoriented && literal.is_equation() && self.joins(bank, clauses, *literal);
+            let is_joined = self.has_unoriented() && literal.is_equation() && self.joins(bank, clauses, *literal);
             is_true |= is_joined && literal.positive;
             !is_joined
         });
@@ -118,7 +144,7 @@ impl Rewriter {
                 let normal = self.normalize(bank, clauses, arg);
                 cite_links(clauses, arg, normal)
             });
-            let Some((result, rule)) = self.step(bank, clauses, inside) else { return inside };
+            let Some((result, rule)) = self.step(bank, clauses, inside, 0) else { return inside };
             self.cite_match(clauses, rule);
             term = result;
         }
@@ -126,7 +152,7 @@ impl Rewriter {
 
     /// For rules with assumptions, which may fall asleep and so leave no links. Returns whether anything changed.
     pub(super) fn simplify_plainly(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals) -> bool {
-        if self.count == 0 {
+        if self.count() == 0 {
             return false;
         }
         let (limit, mut has_changed) = (bank.visits.get() + MOST_PLAIN_VISITS, false);
@@ -142,7 +168,7 @@ impl Rewriter {
         while bank.visits.get() < limit {
             term = bank.map(term, |bank, arg| self.normalize_plainly(bank, clauses, arg, limit));
             let has_rules = *self.latest.entry(bank.nodes[term].head) > 0;
-            let Some((result, rule)) = has_rules.then(|| self.step(bank, clauses, term)).flatten() else { break };
+            let Some((result, rule)) = has_rules.then(|| self.step(bank, clauses, term, 0)).flatten() else { break };
             self.cite_match(clauses, rule);
             term = result;
         }
@@ -153,7 +179,7 @@ impl Rewriter {
         loop {
             bank.visit(1);
             let checked = match *self.links.entry(term) {
-                Link::Normal(checked) if checked == self.count => return term,
+                Link::Normal(checked) if checked == self.rules.count => return term,
                 Link::Normal(_) if bank.nodes[term].size > LARGEST => return term,
                 Link::Normal(checked) => checked,
                 Link::Inside(next) | Link::Rule(next, _) => {
@@ -165,31 +191,36 @@ impl Rewriter {
             self.links[term] = if inside != term {
                 Link::Inside(inside)
             } else if *self.latest.entry(bank.nodes[term].head) > checked
-                && let Some((result, rule)) = self.step(bank, clauses, term)
+                && let Some((result, rule)) = self.step(bank, clauses, term, checked)
             {
                 Link::Rule(result, rule)
             } else {
-                Link::Normal(self.count)
+                Link::Normal(self.count())
             };
         }
     }
 
-    /// One step at the top, whose match stays in the matcher.
+    /// One step at the top, whose match stays in the matcher. The first `since` rules are known not to apply.
     #[inline]
-    fn step(&mut self, bank: &mut Bank, clauses: &Clauses, term: Term) -> Option<(Term, ClauseId)> {
-        self.step_in(Instances::All, bank, clauses, term)
+    fn step(&mut self, bank: &mut Bank, clauses: &Clauses, term: Term, since: u32) -> Option<(Term, ClauseId)> {
+        self.step_in(Instances::All, bank, clauses, (term, since))
     }
 
-    pub(super) fn step_in(
+    /// A step at the top that goes down if the variables ascend.
+    pub(super) fn ascending_step(&mut self, bank: &mut Bank, clauses: &Clauses, term: Term) -> Option<Term> {
+        self.step_in(Instances::Ascending, bank, clauses, (term, 0)).map(|step| step.0)
+    }
+
+    fn step_in(
         &mut self,
         instances: Instances,
         bank: &mut Bank,
         clauses: &Clauses,
-        term: Term,
+        (term, since): (Term, u32),
     ) -> Option<(Term, ClauseId)> {
         let longest = if bank.visits.get() < self.growth_limit { LARGEST } else { 0 }.max(bank.nodes[term].size);
         let mut step = None;
-        self.rules.any(bank, clauses, term, |bank, rule| {
+        self.rules.any(bank, clauses, (term, since), |bank, rule| {
             let result = apply(bank, clauses, &mut self.matcher, (rule, instances), term);
             step = result.filter(|&result| bank.nodes[result].size <= longest).map(|result| (result, rule.clause));
             step.is_some()
@@ -208,11 +239,10 @@ impl Rewriter {
                 let mut used = ClauseId::default();
                 let fits = |bank: &mut Bank, rule: Rule| {
                     used = rule.clause;
-                    !rule.is_oriented
-                        && self.matcher.matches(bank, rule.term, one)
+                    self.matcher.matches(bank, rule.term, one)
                         && self.matcher.extend(bank, clauses.literals(rule.clause)[0].opposite(rule.term), other)
                 };
-                if self.rules.any(bank, clauses, one, fits) {
+                if self.unoriented.any(bank, clauses, (one, 0), fits) {
                     self.cite_match(clauses, used);
                     return true;
                 }

@@ -1,16 +1,21 @@
 //! The index of rewrite rules: a perfect discrimination tree (McCune, 1992).
 //!
 //! A path spells a left side, with its variables numbered as they come. So a search binds them on its way
-//! down, and leaves a branch as soon as a repeated variable does not fit.
+//! down, and leaves a branch as soon as a repeated variable does not fit. Each edge knows the newest rule below it,
+//! so a term that was in normal form meets only the rules that have come since.
 
 use smallvec::SmallVec;
 
 use super::bank::{Bank, Head, MOST_VARS, Term, TermList};
 use super::clause::{ClauseId, Clauses};
 use super::collect::Renumbering;
+use super::index::Pending;
 use crate::logic::{Id, IdVec, define_id};
 
 define_id!(NodeId);
+
+/// Up to so many edges, a scan is quicker than a binary search.
+const MOST_SCANNED: usize = 8;
 
 /// A side of a unit clause, which rewrites to the other.
 #[derive(Clone, Copy)]
@@ -24,20 +29,22 @@ pub(super) struct Rule {
     pub(super) swaps: Option<[u8; 2]>,
 }
 
-struct Node {
-    /// Sorted.
-    symbols: SmallVec<[(Head, NodeId); 2]>,
-    /// By the number of the variable. One that is bound already comes first.
-    variables: SmallVec<[(u32, NodeId); 2]>,
-    rules: Vec<Rule>,
+#[derive(Clone, Copy)]
+struct Edge {
+    /// The number of a variable, or past those that of a symbol.
+    key: u32,
+    child: NodeId,
+    /// The number of the newest rule below, counted from one.
+    newest: u32,
     /// No smaller term is an instance of a left side below.
     least_size: u16,
 }
 
 pub(super) struct Rules {
-    nodes: IdVec<NodeId, Node>,
-    /// The parts of the query that are still to be read, the next one last.
-    pending: Vec<Term>,
+    /// Those of each node, sorted. So variables come first, and of them those that are bound already.
+    edges: IdVec<NodeId, SmallVec<[Edge; 2]>>,
+    leaves: IdVec<NodeId, Vec<Rule>>,
+    pub(super) count: u32,
     values: [Term; MOST_VARS],
 }
 
@@ -45,107 +52,115 @@ struct Query<'a, F> {
     bank: &'a mut Bank,
     clauses: &'a Clauses,
     size: u16,
+    since: u32,
+    values: &'a mut [Term; MOST_VARS],
+    leaves: &'a mut IdVec<NodeId, Vec<Rule>>,
+    edges: &'a IdVec<NodeId, SmallVec<[Edge; 2]>>,
     accepts: F,
 }
 
-impl Node {
-    fn new() -> Self {
-        Self { symbols: SmallVec::new(), variables: SmallVec::new(), rules: Vec::new(), least_size: u16::MAX }
-    }
+fn key_of(head: Head) -> u32 {
+    (MOST_VARS + head.index()) as u32
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { nodes: IdVec::from_iter([Node::new()]), pending: Vec::new(), values: [Term::TRUE; MOST_VARS] }
+        Self { edges: IdVec::from_iter([SmallVec::new()]), leaves: IdVec::default(), count: 0, values: [Term::TRUE; MOST_VARS] }
     }
 }
 
 impl Rules {
     pub(super) fn insert(&mut self, bank: &Bank, rule: Rule) {
         let (mut at, mut vars, size) = (NodeId::default(), TermList::new(), bank.nodes[rule.term].size);
+        self.count += 1;
         bank.walk(rule.term, &mut |term| {
             bank.visit(4);
-            let new = NodeId::new(self.nodes.len());
-            let node = &mut self.nodes[at];
-            at = if bank.as_var(term).is_some() {
-                let number = vars.iter().position(|&var| var == term).unwrap_or_else(|| {
-                    vars.push(term);
-                    vars.len() - 1
-                });
-                child(&mut node.variables, number as u32, new)
-            } else {
-                child(&mut node.symbols, bank.nodes[term].head, new)
-            };
-            if at == new {
-                self.nodes.push(Node::new());
+            if bank.as_var(term).is_some() && !vars.contains(&term) {
+                vars.push(term);
             }
-            self.nodes[at].least_size = self.nodes[at].least_size.min(size);
+            let key = vars.iter().position(|&var| var == term).map_or(key_of(bank.nodes[term].head), |it| it as u32);
+            let place = self.edges[at].binary_search_by_key(&key, |edge| edge.key).unwrap_or_else(|place| {
+                let child = self.edges.push(SmallVec::new());
+                self.edges[at].insert(place, Edge { key, child, newest: 0, least_size: size });
+                place
+            });
+            let edge = &mut self.edges[at][place];
+            (edge.newest, edge.least_size) = (self.count, edge.least_size.min(size));
+            at = edge.child;
             true
         });
-        self.nodes[at].rules.push(rule);
+        self.leaves.entry(at).push(rule);
     }
 
     pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
         let moved = |rule: &Rule| Some(Rule { clause: clauses.get(rule.clause)?, term: terms.of(rule.term), ..*rule });
-        self.nodes.iter_mut().for_each(|node| node.rules = node.rules.iter().filter_map(moved).collect());
+        self.leaves.iter_mut().for_each(|rules| *rules = rules.iter().filter_map(moved).collect());
     }
 
-    /// Offers the rules of active clauses whose left side has the term's shape, the more special first, until
-    /// one is accepted. The sorts of variables are not looked at.
+    /// Offers the rules of active clauses whose left side has the term's shape, the more special first, until one is
+    /// accepted. It may pass over the first `since` rules. The sorts of variables are not looked at.
+    #[inline]
     pub(super) fn any(
         &mut self,
         bank: &mut Bank,
         clauses: &Clauses,
-        term: Term,
+        (term, since): (Term, u32),
         accepts: impl FnMut(&mut Bank, Rule) -> bool,
     ) -> bool {
-        self.pending.clear();
-        self.pending.push(term);
-        let size = bank.nodes[term].size;
-        self.descend(&mut Query { bank, clauses, size, accepts }, NodeId::default(), 0)
-    }
-
-    /// Goes on from a node on whose path so many variables are bound.
-    fn descend<F: FnMut(&mut Bank, Rule) -> bool>(&mut self, query: &mut Query<'_, F>, at: NodeId, bound: u32) -> bool {
-        query.bank.visit(2);
-        let Some(term) = self.pending.pop() else {
-            let rules = &mut self.nodes[at].rules;
-            rules.retain(|rule| query.clauses.is_active(rule.clause));
-            return rules.iter().any(|&rule| (query.accepts)(query.bank, rule));
-        };
-        let head = query.bank.nodes[term].head;
-        let own = self.nodes[at].symbols.binary_search_by_key(&head, |child| child.0);
-        if let Ok(place) = own
-            && let child = self.nodes[at].symbols[place].1
-            && self.nodes[child].least_size <= query.size
-        {
-            let before = self.pending.len();
-            self.pending.extend(query.bank.args(term).iter().rev());
-            if self.descend(query, child, bound) {
-                return true;
-            }
-            self.pending.truncate(before);
-        }
-        for place in 0..self.nodes[at].variables.len() {
-            let (number, child) = self.nodes[at].variables[place];
-            if number == bound {
-                self.values[number as usize] = term;
-            }
-            let fits = self.values[number as usize] == term && self.nodes[child].least_size <= query.size;
-            if fits && self.descend(query, child, bound.max(number + 1)) {
-                return true;
-            }
-        }
-        self.pending.push(term);
-        false
+        let (Self { edges, leaves, values, .. }, size) = (self, bank.nodes[term].size);
+        let mut query = Query { bank, clauses, size, since, values, leaves, edges, accepts };
+        query.descend(NodeId::default(), 0, Some(&Pending { term, rest: None }))
     }
 }
 
-/// The child under a key, which becomes `new` if there is none.
-fn child<K: Ord + Copy>(children: &mut SmallVec<[(K, NodeId); 2]>, key: K, new: NodeId) -> NodeId {
-    let place = children.binary_search_by_key(&key, |child| child.0).unwrap_or_else(|place| {
-        children.insert(place, (key, new));
-        place
-    });
-    children[place].1
+impl<F: FnMut(&mut Bank, Rule) -> bool> Query<'_, F> {
+    /// Goes on from a node on whose path so many variables are bound.
+    fn descend(&mut self, at: NodeId, bound: u32, pending: Option<&Pending<'_>>) -> bool {
+        self.bank.visit(2);
+        let Some(&Pending { term, rest }) = pending else { return self.offer(at) };
+        let (edges, key) = (&self.edges[at][..], key_of(self.bank.nodes[term].head));
+        let own = match edges.len() {
+            ..=MOST_SCANNED => edges.iter().rfind(|edge| edge.key == key),
+            _ => edges.binary_search_by_key(&key, |edge| edge.key).ok().map(|place| &edges[place]),
+        };
+        if let Some(&Edge { child, .. }) = own.filter(|edge| self.may_follow(edge)) {
+            let is_accepted = match *self.bank.args(term) {
+                [] => self.descend(child, bound, rest),
+                [term] => self.descend(child, bound, Some(&Pending { term, rest })),
+                [first, term] => self.descend(child, bound, Some(&Pending { term: first, rest: Some(&Pending { term, rest }) })),
+                ref args => self.descend_into(child, bound, (term, args.len()), rest),
+            };
+            if is_accepted {
+                return true;
+            }
+        }
+        for edge in edges.iter().take_while(|edge| edge.key < MOST_VARS as u32) {
+            if edge.key == bound {
+                self.values[edge.key as usize] = term;
+            }
+            let fits = self.values[edge.key as usize] == term && self.may_follow(edge);
+            if fits && self.descend(edge.child, bound.max(edge.key + 1), rest) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The same, with so many arguments of a term to be read first.
+    fn descend_into(&mut self, at: NodeId, bound: u32, (parent, count): (Term, usize), rest: Option<&Pending<'_>>) -> bool {
+        let Some(last) = count.checked_sub(1) else { return self.descend(at, bound, rest) };
+        self.descend_into(at, bound, (parent, last), Some(&Pending { term: self.bank.args(parent)[last], rest }))
+    }
+
+    #[inline]
+    fn may_follow(&self, edge: &Edge) -> bool {
+        (edge.newest > self.since) & (edge.least_size <= self.size)
+    }
+
+    #[inline(never)]
+    fn offer(&mut self, at: NodeId) -> bool {
+        let rules = &mut self.leaves[at];
+        rules.retain(|rule| self.clauses.simplifies(rule.clause));
+        rules.iter().any(|&rule| (self.accepts)(self.bank, rule))
+    }
 }

@@ -1,13 +1,20 @@
 //! Which literals of a clause take part in inferences.
 //!
-//! `maximal` and `negative` keep the calculus complete. The others give that up to pick one literal
-//! of either sign (Hoder, Reger, Suda and Voronkov, 2016).
+//! A complete selection takes one negative literal, or else all maximal ones. The others give that up to pick one
+//! literal of either sign (Hoder, Reger, Suda and Voronkov, 2016).
 
 use std::cmp::Reverse;
 
 use super::Prover;
 use super::clause::Literal;
+use super::unify::bits;
 use crate::strategy::options::LiteralSelection;
+
+impl LiteralSelection {
+    pub(super) fn is_complete(self) -> bool {
+        matches!(self, Self::Maximal | Self::Negative | Self::Smallest | Self::Lookahead)
+    }
+}
 
 impl Prover {
     /// Their places, as bits.
@@ -21,23 +28,37 @@ impl Prover {
         if let Some(at) = literals.iter().position(is_solved) {
             return 1 << at;
         }
-        let quality = |&at: &usize| {
+        let quality = |at: usize| {
             let literal = literals[at];
             let vars: u32 = literal.sides().map(|side| bank.nodes[side].vars.count_ones()).sum();
             (!literal.positive && literal.is_equation(), literal.size(bank), !literal.positive, Reverse(vars))
         };
-        let is_negative = |&at: &usize| !literals[at].positive;
+        let qualities = Vec::from_iter(places.clone().map(quality));
+        let negatives = places.clone().filter(|&at| !literals[at].positive);
         let is_maximal = |&at: &usize| !literals.iter().any(|&other| bank.dominates(other, literals[at]));
+        let maximal = || places.clone().filter(is_maximal).map(|at| 1 << at).sum::<u64>();
         let single = match self.options.saturation.literal_selection {
-            LiteralSelection::Maximal => places.clone().filter(is_negative).filter(is_maximal).max_by_key(quality),
-            LiteralSelection::Negative => places.clone().filter(is_negative).max_by_key(quality),
-            LiteralSelection::Largest => places.clone().max_by_key(quality),
-            LiteralSelection::Fewest => {
-                let qualities = Vec::from_iter(places.clone().map(|at| quality(&at)));
-                let best = places.max_by_key(|&at| (Reverse(self.partners(literals[at])), qualities[at]));
-                return best.map_or(0, |at| 1 << at);
+            LiteralSelection::Maximal => negatives.filter(is_maximal).max_by_key(|&at| qualities[at]),
+            LiteralSelection::Negative => negatives.max_by_key(|&at| qualities[at]),
+            LiteralSelection::Smallest => negatives.max_by_key(|&at| (qualities[at].3, Reverse(qualities[at].1))),
+            LiteralSelection::Largest => places.clone().max_by_key(|&at| qualities[at]),
+            LiteralSelection::Positive => {
+                places.clone().max_by_key(|&at| (literals[at].positive != literals[at].is_equation(), qualities[at]))
+            }
+            selection @ (LiteralSelection::Lookahead | LiteralSelection::Fewest) => {
+                let singles = places.clone().filter(|&at| !selection.is_complete() || !literals[at].positive);
+                let whole = selection.is_complete().then(maximal).filter(|&all| bits(all).all(|at| literals[at].positive));
+                let choices = Vec::from_iter(whole.into_iter().chain(singles.map(|at| 1 << at)));
+                if let [only] = choices[..] {
+                    return only;
+                }
+                let rating = |&choice: &u64| {
+                    let partners: usize = bits(choice).map(|at| self.partners(literals[at])).sum();
+                    (Reverse(partners), qualities[choice.trailing_zeros() as usize])
+                };
+                return choices.into_iter().max_by_key(rating).unwrap_or(0);
             }
         };
-        single.map_or_else(|| places.filter(is_maximal).map(|at| 1 << at).sum(), |at| 1 << at)
+        single.map_or_else(maximal, |at| 1 << at)
     }
 }

@@ -3,7 +3,7 @@
 //! Only active clauses take part. A summary of each tells most pairs apart without matching.
 
 use super::bank::{Bank, Head, Term};
-use super::clause::{ClauseId, Literal};
+use super::clause::{ClauseId, Literal, size};
 use super::unify::Matcher;
 use crate::logic::Id;
 
@@ -15,7 +15,9 @@ const DEEPEST_PATH: u32 = 4;
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
     pub(super) clause: ClauseId,
-    length: u32,
+    length: u16,
+    /// Of all literals together, saturating.
+    pub(super) size: u16,
     /// Symbols with their paths from the top of a literal.
     paths: u128,
     /// Symbols, alone and with their parents.
@@ -50,7 +52,8 @@ pub(super) fn pairs(bank: &Bank, term: Term) -> u64 {
 
 impl Summary {
     pub(super) fn of(bank: &Bank, clause: ClauseId, literals: &[Literal]) -> Self {
-        let mut summary = Self { clause, length: literals.len() as u32, paths: 0, pairs: 0 };
+        let size = size(bank, literals).try_into().unwrap_or(u16::MAX);
+        let mut summary = Self { clause, length: literals.len() as u16, size, paths: 0, pairs: 0 };
         for side in literals.iter().flat_map(Literal::sides) {
             summary.paths |= paths(bank, side, 1, DEEPEST_PATH);
             summary.pairs |= pairs(bank, side);
@@ -60,7 +63,7 @@ impl Summary {
 
     #[inline]
     pub(super) fn may_subsume(&self, other: &Self) -> bool {
-        (self.paths & !other.paths == 0) & (self.pairs & !other.pairs == 0) & (self.length <= other.length)
+        (self.paths & !other.paths == 0) & (self.pairs & !other.pairs == 0) & (self.length <= other.length) & (self.size <= other.size)
     }
 }
 

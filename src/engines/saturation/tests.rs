@@ -38,13 +38,13 @@ impl Signature {
         let mut bank = Bank::new(1, options.ordering);
         let head = |(at, &arity)| {
             let meaning = Meaning::Op(Op::App(SymbolId::new(at)), arity, SortId::INT);
-            bank.head(HeadInfo::new(meaning, SortId::INT, false, 1))
+            bank.head(HeadInfo::new(meaning, SortId::INT, 1))
         };
         let heads = ARITIES.iter().enumerate().map(head).collect();
         let mut signature = Self { bank, heads, random: Rng::with_seed(seed) };
         let input =
             [(); 4].map(|()| Literal { left: signature.term(3, 0), right: signature.term(3, 0), positive: true });
-        signature.bank.set_order(&input, &options);
+        signature.bank.set_order(input.into_iter(), &options);
         signature
     }
 
@@ -185,7 +185,7 @@ fn the_term_indexes_miss_no_partner() {
         }
         for _ in 0..50 {
             let (query, mut offered, mut found) = (it.term(3, VARS), Vec::new(), Vec::new());
-            rules.any(&mut it.bank, &clauses, query, |_, rule| {
+            rules.any(&mut it.bank, &clauses, (query, 0), |_, rule| {
                 offered.push(rule.clause);
                 false
             });
@@ -226,7 +226,7 @@ fn the_index_of_clauses_misses_no_subsumption() {
                 assert!(special.contains(&other) || !subsumes(id, other), "seed {seed}");
                 pairs += u32::from(subsumes(id, other));
             }
-            active.insert(own, &symbols);
+            active.insert(own, &symbols, true);
         }
     }
     assert!(pairs > 200, "{pairs}");

@@ -1,6 +1,8 @@
 //! Unifying the terms of two clauses, and matching one term to another.
 
-use super::bank::{Bank, LARGEST, MOST_VARS, Term};
+use std::cell::Cell;
+
+use super::bank::{Bank, Head, LARGEST, MOST_VARS, Term};
 
 /// Which of two clauses a term is from. Each numbers its variables from zero.
 pub(super) type Side = usize;
@@ -10,21 +12,24 @@ const MOST_VISITS: u64 = 50 * LARGEST as u64;
 
 pub(super) struct Unifier {
     values: [Option<(Term, Side)>; 2 * MOST_VARS],
-    /// The variables of the conclusion, for those left unbound.
-    renamed: [Option<Term>; 2 * MOST_VARS],
+    /// The instance of each variable so far. That of an unbound one is a variable of the conclusion.
+    instances: [Option<Term>; 2 * MOST_VARS],
     touched: Vec<usize>,
     variables: usize,
     visit_limit: u64,
+    /// Whether any unifier or instance so far was given up for its size.
+    pub(super) has_given_up: Cell<bool>,
 }
 
 impl Default for Unifier {
     fn default() -> Self {
         Self {
             values: [None; 2 * MOST_VARS],
-            renamed: [None; 2 * MOST_VARS],
+            instances: [None; 2 * MOST_VARS],
             touched: Vec::new(),
             variables: 0,
             visit_limit: 0,
+            has_given_up: false.into(),
         }
     }
 }
@@ -38,14 +43,18 @@ impl Unifier {
 
     pub(super) fn clear(&mut self, bank: &Bank) {
         for slot in self.touched.drain(..) {
-            (self.values[slot], self.renamed[slot]) = (None, None);
+            (self.values[slot], self.instances[slot]) = (None, None);
         }
         (self.variables, self.visit_limit) = (0, bank.visits.get() + MOST_VISITS);
     }
 
     /// Whether what [`Self::apply`] has returned is void, for its size or its number of variables.
     pub(super) fn has_overflowed(&self, bank: &Bank) -> bool {
-        self.variables > MOST_VARS || bank.visits.get() > self.visit_limit
+        let has_overflowed = self.variables > MOST_VARS || bank.visits.get() > self.visit_limit;
+        if has_overflowed {
+            self.has_given_up.set(true);
+        }
+        has_overflowed
     }
 
     /// Allows as much work again, after other work in between.
@@ -85,6 +94,11 @@ impl Unifier {
         fits
     }
 
+    /// Like [`Self::extend`], but takes no application apart, so the terms are also equal only if it holds.
+    pub(super) fn bind(&mut self, bank: &Bank, one: (Term, Side), other: (Term, Side)) -> bool {
+        [one, other].into_iter().any(|it| bank.as_var(self.resolve(bank, it).0).is_some()) && self.extend(bank, one, other)
+    }
+
     fn may_occur(&self, bank: &Bank, slot: usize, (term, side): (Term, Side)) -> bool {
         bits(bank.nodes[term].vars).map(|var| 2 * var + side).any(|other| {
             bank.visit(1);
@@ -93,18 +107,39 @@ impl Unifier {
         })
     }
 
-    /// The instance, over the conclusion's variables.
+    /// The instance, over the conclusion's variables. No binding may follow it.
+    #[inline]
     pub(super) fn apply(&mut self, bank: &mut Bank, term: Term, side: Side) -> Term {
-        let (term, side) = self.resolve(bank, (term, side));
-        if bank.nodes[term].vars == 0 || self.has_overflowed(bank) {
-            return term;
+        let node = &bank.nodes[term];
+        if node.vars == 0 {
+            term
+        } else if node.head == Head::VAR {
+            let (var, sort) = (node.vars.trailing_zeros() as usize, node.sort);
+            self.value(bank, var, side).unwrap_or_else(|| {
+                self.touched.push(2 * var + side);
+                self.variables += 1;
+                *self.instances[2 * var + side].insert(bank.var((self.variables - 1) % MOST_VARS, sort))
+            })
+        } else {
+            self.apply_inside(bank, term, side)
         }
-        let Some(var) = bank.as_var(term) else { return bank.map(term, |bank, arg| self.apply(bank, arg, side)) };
-        *self.renamed[2 * var + side].get_or_insert_with(|| {
-            self.touched.push(2 * var + side);
-            self.variables += 1;
-            bank.var((self.variables - 1) % MOST_VARS, bank.nodes[term].sort)
-        })
+    }
+
+    fn apply_inside(&mut self, bank: &mut Bank, term: Term, side: Side) -> Term {
+        if self.has_overflowed(bank) { term } else { bank.map(term, |bank, arg| self.apply(bank, arg, side)) }
+    }
+
+    /// The instance of a variable, unless it is unbound and in no instance so far.
+    #[inline]
+    pub(super) fn value(&mut self, bank: &mut Bank, var: usize, side: Side) -> Option<Term> {
+        self.instances[2 * var + side].or_else(|| self.first_value(bank, 2 * var + side))
+    }
+
+    #[inline(never)]
+    fn first_value(&mut self, bank: &mut Bank, slot: usize) -> Option<Term> {
+        let (term, side) = self.values[slot]?;
+        self.instances[slot] = Some(self.apply(bank, term, side));
+        self.instances[slot]
     }
 
     /// The same, but with `new` for each occurrence of `old`.

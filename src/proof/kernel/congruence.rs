@@ -1,5 +1,5 @@
-//! A plain congruence closure, on the negation of a clause, with unit propagation on others. It also knows that values differ, what
-//! `$distinct` says, and that no term of a datatype is part of itself.
+//! A plain congruence closure, on the negation of a clause, with unit propagation on others. It also knows that
+//! values differ, what `$distinct` says, and that no term of a datatype is part of itself.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

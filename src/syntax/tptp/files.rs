@@ -20,6 +20,7 @@ pub(super) struct Reader {
     signature: Signature,
     inputs: Vec<Input>,
     incomplete: Option<String>,
+    has_question: bool,
     sources: Sources,
     /// The includes being read, outermost first.
     includes: Vec<Include>,
@@ -36,7 +37,7 @@ impl Reader {
     pub(super) fn new(path: Option<&Path>, free: Free) -> Self {
         let (mut signature, sources) = (Signature::new(Terms::default()), Sources::new(path));
         signature.free = free;
-        Self { signature, inputs: Vec::new(), incomplete: None, sources, includes: Vec::new() }
+        Self { signature, inputs: Vec::new(), incomplete: None, has_question: false, sources, includes: Vec::new() }
     }
 
     pub(super) fn finish(mut self) -> File {
@@ -50,7 +51,7 @@ impl Reader {
         }
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
-        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, logic: None };
+        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, has_question: self.has_question, logic: None };
         File { problem, vocabulary, signature: self.signature, sources: self.sources, negated: Default::default() }
     }
 
@@ -112,6 +113,7 @@ impl Reader {
         }
         self.sources.typed |= !matches!(body, Body::Cnf(_) | Body::Fof(_));
         let builder = Builder::new(&mut self.signature, let_types, written_name);
+        self.has_question |= role == "question";
         let role = match role {
             "unknown" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" => {
                 self.incomplete.get_or_insert_with(|| format!("`{name}` has the role `{role}` and was ignored"));

@@ -37,8 +37,9 @@ pub(crate) use self::export::export;
 pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
 use super::language::Language;
+use super::listing::{Listing, Statement, Vocabulary};
 use super::{Document, Question, ReadError};
-use crate::logic::{Input, Problem};
+use crate::logic::{Input, Problem, TermId};
 use crate::model::{Evaluator, Interpretation};
 use crate::proof::Proof;
 
@@ -106,6 +107,21 @@ impl Document for File {
         let derived = (!self.negated.is_empty()).then(|| self.negated.derive(proof));
         let (origin, proof) = (Origin::Tptp(&self.signature, &self.sources), derived.as_ref().unwrap_or(proof));
         self.negated.as_written(&mut self.problem, |problem| proof::print(problem, origin, proof))
+    }
+
+    fn print_clauses(&mut self, clauses: &[TermId]) -> Result<String, String> {
+        let statements = clauses.iter().map(|&formula| Statement { name: None, goal: false, formula }).collect();
+        let text = export(&mut self.problem.terms, Listing { notes: Vec::new(), statements });
+        text.map(|text| text.trim_end().into()).map_err(|error| error.to_string())
+    }
+
+    fn print_answers(&mut self, atoms: &[TermId]) -> Result<String, String> {
+        let terms = &self.problem.terms;
+        let values = Vec::from_iter(atoms.iter().flat_map(|&atom| terms.args(atom)).copied());
+        let printer = print::Printer::new(terms, &Vocabulary::of(terms, &values), false).map_err(|it| it.to_string())?;
+        let texts = printer.terms(&values);
+        let tuples = Vec::from_iter(texts.chunks(texts.len() / atoms.len()).map(|tuple| format!("[{}]", tuple.join(","))));
+        Ok(if let [only] = &tuples[..] { only.clone() } else { format!("({})", tuples.join("|")) })
     }
 
     fn statements(&self, names: &[String]) -> Vec<[String; 4]> {

@@ -113,21 +113,28 @@ impl Reader<'_> {
         if let Some(logic) = filled(self.layout.logic) {
             self.merger.class(problem).logic.get_or_insert_with(|| words::name(logic).into());
         }
-        if let Some(cell) = filled(self.layout.features).filter(|_| self.merger.class(problem).features.is_none()) {
+        let lacks_shape = self.versions_in(row).is_none_or(|versions| versions.lack_shape());
+        let class = self.merger.class(problem);
+        let says_more = class.features.is_none() || class.lacks_shape && !lacks_shape;
+        if let Some(cell) = filled(self.layout.features).filter(|_| says_more) {
             // Another tool's column of this name says nothing of our features.
             let names = cell.split_whitespace().filter(|&name| name != "none");
-            self.merger.class(problem).features = names.map(|name| Feature::named(&name.to_lowercase())).collect();
+            class.features = names.map(|name| Feature::named(&name.to_lowercase())).collect();
+            class.lacks_shape = lacks_shape;
+        }
+    }
+
+    fn versions_in(&self, row: &Row) -> Option<Versions> {
+        let has_features = self.layout.features.is_some_and(|column| !row.cell(column).is_empty());
+        match self.layout.versions {
+            VersionColumns::At(columns) => Versions::in_cells(columns.map(|column| row.cell(column))),
+            VersionColumns::Implied if has_features => Some(Versions::first()),
+            _ => None,
         }
     }
 
     fn versions(&mut self, row: &Row) {
-        let has_features = self.layout.features.is_some_and(|column| !row.cell(column).is_empty());
-        let versions = match self.layout.versions {
-            VersionColumns::At(columns) => Versions::in_cells(columns.map(|column| row.cell(column))),
-            VersionColumns::Implied if has_features => Some(Versions::first()),
-            _ => None,
-        };
-        if let Some(versions) = versions {
+        if let Some(versions) = self.versions_in(row) {
             self.merger.mixture.add(versions, || format!("{}:{}", self.file.display(), row.line));
         }
     }
