@@ -35,6 +35,21 @@ fn an_answer_that_depends_on_the_case_lists_the_alternatives() {
 }
 
 #[test]
+fn values_are_spelt_as_in_the_problem_and_new_symbols_otherwise() {
+    let question = "fof(q, question, ?[X]: p(X)).";
+    assert_answers(&format!("fof(a, axiom, ?[X]: p(X)). fof(b, axiom, ~p(sK1)). {question}"), &["[sK2]"]);
+    assert_answers(&format!(r#"fof(a, axiom, p(1)). fof(b, axiom, ~p("1")). {question}"#), &["[1]"]);
+    assert_answers(&format!("fof(a, axiom, p(f(f))). {question}"), &["[f(f)]"]);
+}
+
+#[test]
+fn a_question_beside_a_conjecture_gets_no_tuple() {
+    let problem = "fof(a, axiom, p(a) | s). fof(c, conjecture, s). fof(q, question, ?[X]: p(X)).";
+    let printed = run(herbrand().args(["--conjectures", "any", "--steps", "1000000"]).write_stdin(problem)).stdout;
+    assert!(printed.contains("the question is not the only conjecture") && !printed.contains("Tuple"), "{printed}");
+}
+
+#[test]
 fn a_conjecture_is_no_question() {
     let printed = run(herbrand().args(["--steps", "1000000"]).write_stdin(FERRY.replace("question", "conjecture")));
     assert!(printed.answers() == ["Theorem"] && !printed.stdout.contains("SZS answers"), "{printed:?}");

@@ -66,6 +66,26 @@ impl Outcome {
         self.evidence(&self.model, "model", &Answer::Sat).map(String::as_str)
     }
 
+    /// The clauses of a [saturation](Self::is_saturation), in TPTP, if a proof or a model was asked for.
+    pub fn saturation(&self) -> Result<&str, Error> {
+        if self.answer == Answer::Sat && !self.is_saturation() {
+            return Err(Error::unavailable("the answer rests on a model, not on a saturation"));
+        }
+        self.evidence(&self.saturation, "saturation", &Answer::Sat).map(String::as_str)
+    }
+
+    /// The values that prove a TPTP `question`, as the line `SZS answers` has them.
+    ///
+    /// ```
+    /// # use herbrand::{Problem, Prover};
+    /// let text = "fof(a, axiom, capital(norway, oslo)). fof(q, question, ?[X]: capital(norway, X)).";
+    /// assert_eq!(Prover::new().prove(&mut Problem::from_tptp(text)?).answer_tuple()?, "[oslo]");
+    /// # Ok::<(), herbrand::Error>(())
+    /// ```
+    pub fn answer_tuple(&self) -> Result<&str, Error> {
+        self.evidence(&self.answers, "answer to a question", &Answer::Unsat).map(String::as_str)
+    }
+
     /// The statistics of each slice that this call ran, in the order in which they ended.
     ///
     /// ```

@@ -163,6 +163,7 @@ options! {
         global_subsumption: bool = false, "Shorten a clause if a part of it follows by unit propagation from earlier ones";
         predicate_elimination: bool = false, "Resolve a predicate away at the start, if that gives no more clauses";
         blocked_clauses: bool = false, "Drop a clause at the start if all its resolvents on some literal are tautologies";
+        theories: bool = false, "Evaluate the terms of theories, and have the ground solver look at each case of `splitting`";
         clause_memory: u32 [1..=1_000_000] = 600, "The megabytes of terms and clauses at which the costlier half of the waiting clauses is dropped";
     }
 }

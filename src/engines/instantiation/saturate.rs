@@ -38,7 +38,7 @@ impl Saturate {
         let (before, steps) = (budget.spent(), solver.steps());
         let prover = self.prover.get_or_insert_with(|| Prover::new(terms, &self.axioms, options).into());
         prover.begin_turn(if self.is_alone { turn_alone(steps) } else { steps - self.settled + LEAST_TURN });
-        budget.without_pause(|budget| prover.run(budget));
+        budget.without_pause(|budget| prover.run(terms, budget));
         self.settled = steps + budget.spent() - before;
         solver.inherit(budget.spent() - before);
     }

@@ -18,6 +18,7 @@ use super::joinability::Joinability;
 use super::passive::Passive;
 use super::rewrite::Rewriter;
 use super::splitting::Splitter;
+use super::theories::Theories;
 use super::unify::{Matcher, Unifier};
 use crate::budget::Budget;
 use crate::engines::axioms::{Axioms, QuantifierId};
@@ -48,6 +49,7 @@ pub(in crate::engines) struct Prover {
     pub(super) case_rewriter: Rewriter,
     pub(super) splitter: Splitter,
     pub(super) global: Option<Box<GlobalSubsumption>>,
+    pub(super) theories: Option<Box<Theories>>,
     pub(super) unifier: Unifier,
     pub(super) matcher: Matcher,
     /// Empty clauses with assumptions, which need not wait for a turn.
@@ -118,6 +120,7 @@ impl Prover {
             case_rewriter: Rewriter::default(),
             splitter: Splitter::new(),
             global: options.saturation.global_subsumption.then(|| GlobalSubsumption::new().into()),
+            theories: options.saturation.theories.then(|| Theories::new(terms).into()),
             closed: Vec::new(),
             refutation: None,
             audits: false,
@@ -185,31 +188,33 @@ impl Prover {
     }
 
     /// Goes on with the turn. Returns `false` if the budget has it pause before the turn is over.
-    pub(in crate::engines) fn run(&mut self, budget: &mut Budget) -> bool {
+    pub(in crate::engines) fn run(&mut self, terms: &mut Terms, budget: &mut Budget) -> bool {
         let Turn { start, steps, paid, .. } = self.turn;
         let visits_after = |steps: u64| start.saturating_add(steps.saturating_mul(VISITS_PER_STEP));
         self.turn.end = visits_after(paid.saturating_add(budget.left()));
-        self.run_until(visits_after(steps.min(paid.saturating_add(budget.left_to_pause()))), budget);
+        self.run_until(terms, visits_after(steps.min(paid.saturating_add(budget.left_to_pause()))), budget);
         self.turn.stop = self.bank.visits.get();
         self.turn.paid = (self.turn.stop - start).div_ceil(VISITS_PER_STEP);
         budget.spend(self.turn.paid - paid);
         self.is_over() || self.turn.stop >= visits_after(steps)
     }
 
-    fn run_until(&mut self, visits: u64, budget: &Budget) {
+    fn run_until(&mut self, terms: &mut Terms, visits: u64, budget: &Budget) {
         while !self.is_over() && self.bank.visits.get() < visits && !budget.should_pause() {
             if self.audit.is_some() {
                 self.halt = self.continue_audit().then_some(Halt::Saturated);
             } else if let Some(id) = self.closed.pop() {
                 self.split(id);
+            } else if self.closes_case(terms, budget, false) {
+                continue;
             } else if let Some(id) = self.axioms.pop() {
                 self.clauses.states[id] = State::Dropped;
                 self.prepared(id).into_iter().for_each(|id| self.activate(id, false));
             } else if let Some(id) = self.fresh.pop_front() {
                 self.receive(id);
             } else if let Some(id) = self.passive.pop(&self.bank, &mut self.clauses, &mut self.counts) {
-                self.give_turn(id);
-            } else if !(self.audits && self.begin_audit()) {
+                self.give_turn(terms, id);
+            } else if !(self.closes_case(terms, budget, true) || self.audits && self.begin_audit()) {
                 self.halt = Some(Halt::Exhausted);
             }
         }
@@ -258,10 +263,10 @@ impl Prover {
         self.enqueue(id);
     }
 
-    fn give_turn(&mut self, id: ClauseId) {
+    fn give_turn(&mut self, terms: &mut Terms, id: ClauseId) {
         self.costs.guidance.iter_mut().for_each(|guidance| guidance.note_turn(id));
         let is_kept = self.clauses.states[id] == State::Kept;
-        let Some(id) = (if is_kept { Some(id) } else { self.prepared(id) }) else { return };
+        let Some(id) = (if is_kept { Some(id) } else { self.evaluated(terms, id).and_then(|id| self.prepared(id)) }) else { return };
         self.passive.end_turn();
         if let Some(id) = if is_kept { Some(id) } else { self.split(id) } {
             self.activate(id, true);

@@ -89,10 +89,15 @@ impl Guidance {
         guidance
     }
 
+    /// To be called when there are new ones.
+    pub(super) fn note_heads(&mut self, bank: &Bank) {
+        let unused = Symbol { rank: log(u32::MAX), frequency: 0.0, uses: 0, signs: Default::default() };
+        (self.symbols.len()..bank.heads.len()).for_each(|_| _ = self.symbols.push(unused));
+    }
+
     /// Notes where the input has each symbol and term.
     fn survey(&mut self, bank: &Bank, clauses: &Clauses, inputs: &[ClauseId]) {
-        let unused = Symbol { rank: log(u32::MAX), frequency: 0.0, uses: 0, signs: Default::default() };
-        self.symbols = bank.heads.ids().map(|_| unused).collect();
+        self.note_heads(bank);
         let mut counts: IdVec<Head, u32> = bank.heads.ids().map(|_| 0).collect();
         for &id in inputs {
             let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);

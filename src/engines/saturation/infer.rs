@@ -182,7 +182,7 @@ impl Prover {
         let new = self.unifier.apply(&mut self.bank, equation.opposite(from.term), 0);
         if !from.is_oriented {
             let old = self.unifier.apply(&mut self.bank, from.term, 0);
-            if old == new || self.bank.exceeds(new, old) {
+            if (old == new || self.bank.exceeds(new, old)) && !self.unifier.has_overflowed(&self.bank) {
                 return;
             }
         }
@@ -218,7 +218,8 @@ impl Prover {
         }
         let own = self.clauses.literals(entry.clause)[usize::from(entry.literal)];
         let own = own.map(|term| self.unifier.apply(&mut self.bank, term, 0));
-        (!rest.iter().any(|&other| self.bank.dominates(other, own))).then_some(rest)
+        let is_maximal = !rest.iter().any(|&other| self.bank.dominates(other, own));
+        (is_maximal || self.unifier.has_overflowed(&self.bank)).then_some(rest)
     }
 
     /// Simplifies and queues what follows from the parents under the unifier.

@@ -33,6 +33,7 @@ mod splitting;
 mod subsume;
 #[cfg(test)]
 mod tests;
+mod theories;
 mod translate;
 mod unify;
 mod variables;
@@ -131,7 +132,7 @@ impl Saturation {
             prover.begin_turn(turn_alone(budget.spent()));
             self.stage = Stage::Saturating;
         }
-        if !prover.run(budget) || budget.left() == 0 {
+        if !prover.run(terms, budget) || budget.left() == 0 {
             return Err(Unfinished::at(budget));
         }
         self.stage = Confirmation::new(prover, terms, facts).map_or(Stage::Ground, |it| Stage::Confirming(it.into()));

@@ -16,6 +16,11 @@ pub(super) enum Instances {
     Ascending,
 }
 
+/// Values lie below all other symbols, with room for more.
+fn base_rank(head: &HeadInfo) -> u32 {
+    u32::from(!head.is_value) << 30
+}
+
 impl Bank {
     /// Sets the precedence and the weights, given all literals of the input.
     pub(super) fn set_order(&mut self, literals: impl Iterator<Item = Literal>, options: &SaturationOptions) {
@@ -49,13 +54,18 @@ impl Bank {
             SymbolWeights::Rarity => 1 + 2 * (commonest / counts[head].max(1)).max(1).ilog2().min(20) as u16,
         };
         for (rank, (head, weight)) in (0..).zip(Vec::from_iter(heads.into_iter().map(|head| (head, weight(head))))) {
-            (self.heads[head].rank, self.heads[head].weight) = (rank, weight);
+            (self.heads[head].rank, self.heads[head].weight) = (rank + base_rank(&self.heads[head]), weight);
         }
         for term in self.nodes.ids().filter(|_| options.symbol_weights != SymbolWeights::Unit) {
             let own = self.heads[self.nodes[term].head].weight;
             self.nodes[term].weight =
                 self.args(term).iter().fold(own, |sum, &arg| sum.saturating_add(self.nodes[arg].weight));
         }
+    }
+
+    /// For a head that may be new after the order is set. It is then the greatest of its kind.
+    pub(super) fn late_head(&mut self, info: HeadInfo) -> Head {
+        self.head(HeadInfo { rank: self.heads.len() as u32 + base_rank(&info), ..info })
     }
 
     /// Whether `left` is the greater in every instance.

@@ -64,6 +64,18 @@ impl Splitter {
         self.sources.values().copied()
     }
 
+    pub(super) fn clause_count(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// What the case at hand says of each ground atom, the oldest first.
+    pub(super) fn ground_case(&self, bank: &Bank) -> Vec<(Lit, Literal)> {
+        let ground = self.names.iter().filter(|(component, _)| component.len() == 1 && component[0].vars(bank) == 0);
+        let mut case = Vec::from_iter(ground.map(|(atom, var)| (var.lit(self.holds[var.lit(true)]), atom[0])));
+        case.sort_unstable();
+        case
+    }
+
     pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
         self.names.keys().flatten().flat_map(Literal::sides)
     }

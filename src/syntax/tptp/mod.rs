@@ -116,12 +116,10 @@ impl Document for File {
     }
 
     fn print_answers(&mut self, atoms: &[TermId]) -> Result<String, String> {
-        let terms = &self.problem.terms;
-        let values = Vec::from_iter(atoms.iter().flat_map(|&atom| terms.args(atom)).copied());
-        let printer = print::Printer::new(terms, &Vocabulary::of(terms, &values), false).map_err(|it| it.to_string())?;
-        let texts = printer.terms(&values);
-        let tuples = Vec::from_iter(texts.chunks(texts.len() / atoms.len()).map(|tuple| format!("[{}]", tuple.join(","))));
-        Ok(if let [only] = &tuples[..] { only.clone() } else { format!("({})", tuples.join("|")) })
+        if !self.negated.is_empty() {
+            return Err("the question is not the only conjecture".into());
+        }
+        Ok(proof::print_tuples(&mut self.problem, Origin::Tptp(&self.signature, &self.sources), atoms))
     }
 
     fn statements(&self, names: &[String]) -> Vec<[String; 4]> {

@@ -102,16 +102,6 @@ impl<'a> Printer<'a> {
         writer.bare(term);
         writer.out
     }
-
-    /// A free variable has one name in all of them.
-    pub(super) fn terms(&self, terms: &[TermId]) -> Vec<String> {
-        let mut writer = Writer { printer: self, terms: self.terms, out: String::new(), vars: FxHashMap::default() };
-        let text = |&term: &TermId| {
-            writer.bare(term);
-            std::mem::take(&mut writer.out)
-        };
-        terms.iter().map(text).collect()
-    }
 }
 
 struct Writer<'a> {

@@ -17,6 +17,7 @@ mod setting;
 mod sharing;
 #[cfg(test)]
 mod tests;
+mod tuples;
 
 use std::path::Path;
 
@@ -24,7 +25,7 @@ pub(super) use self::ledger::Ledger;
 use self::setting::Setting;
 use super::signature::Signature;
 use super::sources::Sources;
-use crate::logic::Problem;
+use crate::logic::{Problem, TermId};
 use crate::proof::Proof;
 use crate::syntax::ReadError;
 
@@ -41,6 +42,10 @@ pub(in crate::syntax) enum Origin<'a> {
 
 pub(in crate::syntax) fn print(problem: &mut Problem, origin: Origin, proof: &Proof) -> Result<String, String> {
     Setting::with(problem, origin, |setting| print::print(setting, proof))
+}
+
+pub(in crate::syntax) fn print_tuples(problem: &mut Problem, origin: Origin, atoms: &[TermId]) -> String {
+    Setting::with(problem, origin, |setting| tuples::print(setting, atoms))
 }
 
 pub(in crate::syntax) fn read(
