@@ -37,7 +37,7 @@ pub(crate) use self::export::export;
 pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
 use super::language::Language;
-use super::listing::{Listing, Statement, Vocabulary};
+use super::listing::{Listing, Statement};
 use super::{Document, Question, ReadError};
 use crate::logic::{Input, Problem, TermId};
 use crate::model::{Evaluator, Interpretation};
