@@ -45,7 +45,8 @@ fn neither_verification_nor_the_checker_takes_a_saturation_for_a_certificate() {
 fn a_model_that_is_asked_for_is_searched_for_after_a_saturation() {
     let script = "(declare-sort U 0) (declare-fun p (U) Bool) (declare-fun f (U) U) (declare-const a U)
         (assert (forall ((x U)) (xor (p x) (p (f x))))) (assert (p a)) (check-sat) (get-value ((p (f a))))";
-    let slices = format!(r#"[{{"seconds": 1, "strategy": "{COMPLETE}"}}, {{"seconds": 1, "strategy": "finite-models"}}]"#);
+    let slices =
+        format!(r#"[{{"seconds": 1, "strategy": "{COMPLETE}"}}, {{"seconds": 1, "strategy": "finite-models"}}]"#);
     let schedule = tempfile::NamedTempFile::with_suffix(".json").unwrap();
     std::fs::write(&schedule, format!(r#"{{"version": 1, "lists": [{{"slices": {slices}}}]}}"#)).unwrap();
     let output = run(herbrand().args(["--steps", "3000000", "--schedule"]).arg(schedule.path()).write_stdin(script));
@@ -55,7 +56,8 @@ fn a_model_that_is_asked_for_is_searched_for_after_a_saturation() {
 /// Each problem is contradictory, but not in what the strategy keeps of it or knows of it.
 #[test]
 fn what_was_dropped_or_not_understood_rules_out_sat() {
-    let (deep, wide) = ("f(".repeat(1100) + "X" + &")".repeat(1100), Vec::from_iter((0..70).map(|at| format!("X{at}"))));
+    let (deep, wide) =
+        ("f(".repeat(1100) + "X" + &")".repeat(1100), Vec::from_iter((0..70).map(|at| format!("X{at}"))));
     let doubling = (0..12).map(|at| format!("cnf(c{at}, axiom, ~p{at}(X) | p{}(f(X,X))).", at + 1));
     let (doubling, wide) = (String::from_iter(doubling), wide.join(","));
     for (options, problem) in [
@@ -105,7 +107,8 @@ fn random_problem(random: &mut Rng, terms: &[&str], clauses: usize) -> String {
     let clause = |at: usize| {
         let literals = (0..random.usize(1..4).max(random.usize(1..4))).map(|_| {
             let [left, right] = [(); 2].map(|()| terms[random.usize(..terms.len())]);
-            let atoms = [format!("p({left})"), format!("q({left})"), format!("r({left},{right})"), format!("{left} = {right}")];
+            let atoms =
+                [format!("p({left})"), format!("q({left})"), format!("r({left},{right})"), format!("{left} = {right}")];
             format!("{}{}", ["", "~ "][random.usize(..2)], atoms[random.usize(..4)])
         });
         let role = if at == 0 { "negated_conjecture" } else { "axiom" };
@@ -122,7 +125,8 @@ fn complete_strategies_agree_with_enumeration_and_do_not_give_up() {
         let mut random = Rng::with_seed(seed);
         let terms = ["a", "b", "c", "X", "Y", "Z", "f(X)", "f(a)", "g(X,Y)"];
         let problem = random_problem(&mut random, &terms[..if seed % 2 == 0 { 6 } else { 9 }], 10 + seed as usize % 9);
-        let certified = ["u", "finite-models"].into_iter().map(|spec| output(spec, &["--verify"], &problem).answers().join(" "));
+        let certified =
+            ["u", "finite-models"].into_iter().map(|spec| output(spec, &["--verify"], &problem).answers().join(" "));
         let Some(truth) = { certified }.find(|answer| answer.ends_with("atisfiable")) else { continue };
         for _ in 0..3 {
             let spec = random_strategy(&mut random);

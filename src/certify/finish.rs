@@ -91,7 +91,9 @@ impl Eraser<'_> {
         let closed = self.close(line.formula);
         let erased = self.erase(closed);
         let inference = match &line.inference {
-            &Inference::Skolemize { var, term } => Inference::Skolemize { var: self.erase(var), term: self.erase(term) },
+            &Inference::Skolemize { var, term } => {
+                Inference::Skolemize { var: self.erase(var), term: self.erase(term) }
+            }
             Inference::Instantiate(bindings) => Inference::Instantiate(self.bindings(bindings)),
             Inference::Saturate(rule, instances) => {
                 Inference::Saturate(*rule, instances.iter().map(|bindings| self.bindings(bindings)).collect())

@@ -69,6 +69,7 @@ impl<'a> Builder<'a> {
             Rule::Prune(count) => self.prune(lines[0], *count, formula),
             Rule::Clausify => self.clausify(lines[0], formula),
             Rule::Instance(var, value) => self.instance(lines[0], &[*var], &[*value], formula),
+            Rule::Saturate(rule, bindings) => self.derived(formula, *rule, &lines, bindings.clone()),
         }
     }
 

@@ -78,7 +78,9 @@ impl Dialogue {
                 self.success()
             }
             Command::Ask(_) if self.latest != Some(Answer::Sat) => Some(error("the latest answer was not sat")),
-            Command::Ask(question) => Some(responder.session.describe(reader, question).unwrap_or_else(|cause| error(&cause))),
+            Command::Ask(question) => {
+                Some(responder.session.describe(reader, question).unwrap_or_else(|cause| error(&cause)))
+            }
             Command::Justify(_) if self.latest != Some(Answer::Unsat) => Some(error("the latest answer was not unsat")),
             Command::Justify(grounds) => Some(responder.justify(reader, grounds).unwrap_or_else(|cause| error(&cause))),
             Command::Query(name) => Some(error(&format!("{name} is not supported"))),

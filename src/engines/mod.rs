@@ -122,7 +122,8 @@ impl Engine {
     #[inline(never)]
     pub(crate) fn run(&mut self, problem: &mut Problem, budget: &mut Budget, mut progress: Progress<'_>) -> Verdict {
         while self.can_resume() {
-            let (facts, procedure) = self.started.get_or_insert_with(|| start(problem, &self.strategy, self.setup));
+            let (facts, procedure) =
+                self.started.get_or_insert_with(|| start(problem, &self.strategy, self.setup, budget));
             let report = if progress.is_some() { self.next_report } else { u64::MAX };
             self.ending = budget.with_pause(report, |budget| procedure.run(problem, facts, budget));
             self.steps = budget.spent();
@@ -185,16 +186,24 @@ impl Engine {
 }
 
 /// Preprocesses, and sets up the engine that the strategy names.
-fn start(problem: &mut Problem, strategy: &Strategy, setup: Setup) -> (Rc<Facts>, Box<dyn Procedure>) {
+fn start(
+    problem: &mut Problem,
+    strategy: &Strategy,
+    setup: Setup,
+    budget: &mut Budget,
+) -> (Rc<Facts>, Box<dyn Procedure>) {
     if let Some(facts) = arithmetic::accepted(problem, strategy) {
         return (facts.into(), Box::new(arithmetic::Arithmetic::new(strategy, setup)));
     }
     let terms = &mut problem.terms;
-    let facts = preprocess(terms, &problem.inputs, &strategy.options);
+    let mut facts = preprocess(terms, &problem.inputs, &strategy.options);
     let procedure: Box<dyn Procedure> = match strategy.engine() {
         EngineKind::Saturation => Box::new(saturation::Saturation::new(terms, &facts, strategy, setup)),
-        EngineKind::FiniteModels => Box::new(finite_models::FiniteModels::default()),
+        EngineKind::FiniteModels => Box::new(finite_models::FiniteModels::new(&strategy.options.finite_models)),
         EngineKind::Instantiation | EngineKind::Arithmetic => {
+            if strategy.options.instantiation.lemmas > 0 {
+                saturation::add_lemmas(terms, &mut facts, strategy, budget);
+            }
             Box::new(instantiation::Instantiation::new(problem, &facts, strategy, setup))
         }
     };

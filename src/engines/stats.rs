@@ -147,7 +147,7 @@ impl fmt::Display for Stats {
             write!(f, "{copies} copies, {retired} retired, {too_large} too large, {evicted} evicted, ")?;
             let ClauseStats { connected, composite, eliminated, split, shortened, audits, .. } = it;
             write!(f, "{connected} connected, {composite} composite, ")?;
-writeln!(f, "{eliminated} eliminated, {split} split, {shortened} shortened")?;
+            writeln!(f, "{eliminated} eliminated, {split} split, {shortened} shortened")?;
             if *audits > 0 {
                 writeln!(f, "checks for saturation: {audits} audits")?;
             }

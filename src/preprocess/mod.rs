@@ -140,6 +140,7 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
     facts.examples = options.learning.examples.clone();
     let needs_ranks = options.preprocess.ranked
         || options.preprocess.premises
+            + options.instantiation.lemmas
             + options.enumerate.pool
             + options.costs.learned_match_cost
             + options.saturation.learned_clause_cost

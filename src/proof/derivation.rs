@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::{Bindings, Calculus};
 use crate::logic::{Args, IdVec, SymbolId, TermId, define_id};
 
 define_id!(
@@ -45,6 +46,8 @@ pub(crate) enum Rule {
     Clausify,
     /// The parent with a term for a variable.
     Instance(TermId, TermId),
+    /// An inference of saturation, from an instance of each parent.
+    Saturate(Calculus, Vec<Bindings>),
 }
 
 /// One use of SUB.

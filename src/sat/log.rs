@@ -105,7 +105,8 @@ impl Sat {
     /// The clauses, as they were added, from which these literals follow, given those used since the last conclusion.
     /// No theory takes part.
     pub(crate) fn premises(&mut self, lits: &[Lit]) -> Vec<&[Lit]> {
-        let (mut waiting, mut seen, mut leaves) = (Vec::from_iter(self.conclude(lits)), FxHashSet::default(), Vec::new());
+        let (mut waiting, mut seen, mut leaves) =
+            (Vec::from_iter(self.conclude(lits)), FxHashSet::default(), Vec::new());
         while let Some(entry) = waiting.pop() {
             match self.log.as_ref().map(|log| log.clause(entry).0) {
                 _ if !seen.insert(entry) => {}

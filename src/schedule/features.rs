@@ -28,9 +28,28 @@ pub(crate) enum Feature {
 }
 
 impl Feature {
-    pub(crate) const ALL: [Self; 9] =
-        [Self::Large, Self::Quantified, Self::Arithmetic, Self::PureArithmetic, Self::ManySorted, Self::Patterns, Self::UnitEquality, Self::Horn, Self::FunctionFree];
-    const NAMES: [&str; 9] = ["large", "quantified", "arithmetic", "pure-arithmetic", "many-sorted", "patterns", "unit-equality", "horn", "function-free"];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Large,
+        Self::Quantified,
+        Self::Arithmetic,
+        Self::PureArithmetic,
+        Self::ManySorted,
+        Self::Patterns,
+        Self::UnitEquality,
+        Self::Horn,
+        Self::FunctionFree,
+    ];
+    const NAMES: [&str; 9] = [
+        "large",
+        "quantified",
+        "arithmetic",
+        "pure-arithmetic",
+        "many-sorted",
+        "patterns",
+        "unit-equality",
+        "horn",
+        "function-free",
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]

@@ -13,7 +13,12 @@ use crate::strategy::options::{Splitting, Sub};
 use crate::syntax::Document;
 
 /// In TPTP's syntax. `core` has the places of the inputs that the first proof used.
-pub(super) fn find(searcher: &mut Searcher, document: &dyn Document, core: &[usize], win: &Win) -> Result<String, String> {
+pub(super) fn find(
+    searcher: &mut Searcher,
+    document: &dyn Document,
+    core: &[usize],
+    win: &Win,
+) -> Result<String, String> {
     let mut document = document.duplicate();
     let problem = document.problem();
     if problem.inputs.iter().filter(|input| input.role == Role::Conjecture).count() > 1 {
@@ -27,6 +32,7 @@ pub(super) fn find(searcher: &mut Searcher, document: &dyn Document, core: &[usi
         // These would drop the axiom, use it unseen, or state its instances in other symbols.
         let passes = &mut options.preprocess;
         (passes.select, passes.premises, passes.sub, passes.sorts) = (0, 0, Sub::Off, false);
+        options.instantiation.lemmas = 0;
         if options.saturation.splitting == Splitting::Components {
             options.saturation.splitting = Splitting::Ground;
         }

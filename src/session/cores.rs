@@ -120,7 +120,12 @@ impl Core {
 fn allowance(searcher: &Searcher, win: &Win, deadline: Option<Instant>, attempts: usize) -> Allowance {
     let log = Some(searcher.settings.log_limit);
     if let Some(limit) = win.step_limit {
-        return Allowance { deadline, steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))), log, saturates: true };
+        return Allowance {
+            deadline,
+            steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))),
+            log,
+            saturates: true,
+        };
     }
     let (now, mut time) = (Instant::now(), LEAST_TIME.max(win.time * EFFORT));
     if let Some(left) = deadline.map(|deadline| deadline.saturating_duration_since(now)) {

@@ -114,7 +114,19 @@ impl Outcome {
         let (has_conjecture, has_goal) = (problem.has_conjecture(), conjecture::is_stated(problem));
         let (uses_conjecture, model, proof, core, saturation, answers) = Default::default();
         let has_question = problem.has_question;
-        Self { answer, has_conjecture, has_goal, has_question, slices, uses_conjecture, model, proof, core, saturation, answers }
+        Self {
+            answer,
+            has_conjecture,
+            has_goal,
+            has_question,
+            slices,
+            uses_conjecture,
+            model,
+            proof,
+            core,
+            saturation,
+            answers,
+        }
     }
 
     /// Whether the answer is [`Answer::Sat`] by a saturation: a set of clauses from which nothing new follows.

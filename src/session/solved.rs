@@ -67,7 +67,8 @@ impl Solved {
             let steps = self.win.step_limit.map(|limit| searcher.settings.steps.unwrap_or(limit));
             let mut slices = searcher.slices_for(document.problem(), steps, self.check.limit);
             slices.retain(|slice| slice.strategy.engine() != EngineKind::Saturation);
-            let deadline = searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(RESERVE).unwrap_or(end));
+            let deadline =
+                searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(RESERVE).unwrap_or(end));
             let allowance = Allowance { deadline, steps, log: None, saturates: false };
             self.winner = None;
             match (!slices.is_empty()).then(|| searcher.portfolio.solve(document, &slices, allowance)) {

@@ -43,7 +43,8 @@ impl Strategy {
     fn has_use_for(&self, option: &OptionInfo) -> bool {
         match (option.owner, self.engine()) {
             (Owner::PreprocessOptions | Owner::EngineOptions, _) => true,
-            (_, EngineKind::FiniteModels) => false,
+            (owner, EngineKind::FiniteModels) => owner == Owner::FiniteModelsOptions,
+            (Owner::FiniteModelsOptions, _) => false,
             _ => option.techniques.is_empty() || option.techniques.iter().any(|&reader| self.has(reader)),
         }
     }

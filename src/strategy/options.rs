@@ -74,6 +74,12 @@ options! {
         finite: Finite = Finite::Off, "Look only for finite models, under rising bounds on the sorts: by the techniques, or by a flat propositional encoding instead";
     }
 
+    finite_models: FiniteModelsOptions, "finite models by a flat encoding", for [] {
+        patience: u32 [0..=100_000_000] = 0, "Unless 0, the conflicts after which a size is left undecided for the next, at first";
+        target_phases: bool = false, "Decide as in the longest recent assignment that had no conflict";
+        symmetry: u32 [0..=1000] = 100, "How many constants and function entries of a sort take part in symmetry breaking";
+    }
+
     instantiation: InstantiationOptions, "instantiation", for [] {
         priority: Priority = Priority::Round, "Whether `;` gives priority in the whole round or for each quantifier";
         guards: bool = true, "Detect type guards: derive them at no cost, enumerate by them, and avoid them as triggers", for [Conflicts, Triggers, Enumerate];
@@ -81,6 +87,7 @@ options! {
         growth: u32 [0..=1000] = 50, "How many instances a round may add, in percent of those so far", for [Triggers, Enumerate, Models];
         ackermann: u32 [0..=1000] = 0, "For how many disequalities such as f(a) != f(b) a round concludes a != b", was "contrasts";
         shuffle: bool = false, "Order the quantifiers at random, by the seed";
+        lemmas: u32 [0..=1000] = 0, "How many short clauses from a brief saturation to add as axioms", for [Conflicts, Triggers, Enumerate, Models];
     }
 
     conflicts: ConflictsOptions, "conflicting instances (c)", for [Conflicts] {

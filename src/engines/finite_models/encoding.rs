@@ -44,14 +44,14 @@ struct Instance<'a> {
 
 impl Encoding {
     /// No sort has an element yet.
-    pub(super) fn new(flat: Flat) -> Self {
+    pub(super) fn new(flat: Flat, symmetry: usize) -> Self {
         Self {
             sat: Sat::new(true),
             sizes: flat.values.iter().map(|_| 0).collect(),
             cells: flat.tables.iter().map(|_| Vec::new()).collect(),
             present: flat.values.iter().map(|_| Vec::new()).collect(),
             bounds: flat.values.iter().map(|_| None).collect(),
-            symmetry: Symmetry::new(&flat),
+            symmetry: Symmetry::new(&flat, symmetry),
             flat: Rc::new(flat),
             ungrounded: None,
             bytes: 0,

@@ -55,10 +55,7 @@ pub(super) fn flatten(terms: &Terms, facts: &Facts, inputs: &[Input], budget: &m
         terms.op(body) == Op::Eq && terms.args(body).iter().any(is_of_part)
     };
     let formulas = facts.list.iter().map(|&fact| facts.formula(fact));
-    let bodies: Vec<TermId> = formulas
-        .map(|formula| terms.body(formula))
-        .filter(|&body| !is_injection(body))
-        .collect();
+    let bodies: Vec<TermId> = formulas.map(|formula| terms.body(formula)).filter(|&body| !is_injection(body)).collect();
     refuse_theories(terms, &bodies)?;
 
     let (tables, tasks, seen, draft, vars, splitter) = Default::default();

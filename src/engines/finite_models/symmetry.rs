@@ -8,9 +8,6 @@ use std::cmp::Reverse;
 use super::clause::{Flat, Relation, TableId, Tuple, advance};
 use crate::logic::{IdVec, SortId};
 
-/// The clauses for a sequence are quadratic in its length.
-const LONGEST: usize = 100;
-
 pub(super) struct Entry {
     pub(super) table: TableId,
     pub(super) args: Tuple,
@@ -26,11 +23,13 @@ pub(super) struct Symmetry {
     named: IdVec<SortId, usize>,
     /// The functions into each sort, but for constants.
     functions: IdVec<SortId, Vec<TableId>>,
+    /// The clauses for a sequence are quadratic in its length.
+    longest: usize,
 }
 
 impl Symmetry {
     /// Starts each sequence with the constants. The most used come first, as fixing them prunes most.
-    pub(super) fn new(flat: &Flat) -> Self {
+    pub(super) fn new(flat: &Flat, longest: usize) -> Self {
         let named: IdVec<SortId, usize> = flat.values.iter().map(Vec::len).collect();
         let mut sequences: IdVec<SortId, Vec<Entry>> = named.iter().map(|_| Vec::new()).collect();
         let mut functions: IdVec<SortId, Vec<TableId>> = named.iter().map(|_| Vec::new()).collect();
@@ -45,7 +44,7 @@ impl Symmetry {
         order.sort_by_key(|&table| Reverse(uses[table]));
         for table in order {
             match flat.tables[table].columns[..] {
-                [sort] if sequences[sort].len() < LONGEST => {
+                [sort] if sequences[sort].len() < longest => {
                     sequences[sort].push(Entry { table, args: Tuple::new(), free: named[sort] });
                     needs[table] = Some(named[sort] + sequences[sort].len());
                 }
@@ -53,13 +52,13 @@ impl Symmetry {
                 _ => {}
             }
         }
-        Self { sequences, needs, named, functions }
+        Self { sequences, needs, named, functions, longest }
     }
 
     /// Lengthens the sequence of a sort to suit its size, by the entries with the smallest arguments.
     pub(super) fn extend(&mut self, flat: &Flat, sizes: &IdVec<SortId, usize>, sort: SortId) {
         let sequence = &mut self.sequences[sort];
-        let wanted = LONGEST.min(2 * (sizes[sort] - 1));
+        let wanted = self.longest.min(2 * (sizes[sort] - 1));
         for reach in 1..=sizes[sort] {
             for &table in &self.functions[sort] {
                 let columns = &flat.tables[table].columns;

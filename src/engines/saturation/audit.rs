@@ -80,7 +80,8 @@ impl Prover {
             rewriter.add(&self.bank, rule);
         }
         let inputs = self.inputs.iter().copied().filter(|&id| !self.clauses.is_active(id)).collect();
-        self.audit = Some(Audit { rewriter, joinability: Joinability::default(), inputs, premises, has_findings: false }.into());
+        self.audit =
+            Some(Audit { rewriter, joinability: Joinability::default(), inputs, premises, has_findings: false }.into());
         true
     }
 

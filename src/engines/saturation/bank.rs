@@ -210,9 +210,8 @@ impl Bank {
     pub(super) fn make(&mut self, head: Head, args: &[Term]) -> Term {
         self.visit(4);
         let hash = hash(head, args);
-        let same = |&(term, stored): &(Term, u32)| {
-            stored == hash && self.nodes[term].head == head && self.args(term) == args
-        };
+        let same =
+            |&(term, stored): &(Term, u32)| stored == hash && self.nodes[term].head == head && self.args(term) == args;
         match self.table.find(widen_hash(hash), same) {
             Some(&(term, _)) => term,
             None => self.make_new(head, args, hash),

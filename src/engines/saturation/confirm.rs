@@ -5,7 +5,7 @@
 //! holds for all their values.
 
 use super::Prover;
-use super::derivation::derivation;
+use super::derivation::derive;
 use crate::budget::Budget;
 use crate::engines::{Derived, SaturationTrace, Unfinished};
 use crate::logic::{Memo, Terms};
@@ -27,7 +27,11 @@ pub(in crate::engines) struct Confirmation {
 impl Confirmation {
     /// `None` unless the prover has a refutation.
     pub(in crate::engines) fn new(prover: &Prover, terms: &mut Terms, facts: &Facts) -> Option<Self> {
-        Some(Self { trace: derivation(prover, terms, facts)?, confirmed: 0, solver: None, simplified: Memo::default() })
+        Some(Self::of(derive(prover, terms, facts, prover.refutation.as_ref()?).0))
+    }
+
+    pub(super) fn of(trace: SaturationTrace) -> Self {
+        Self { trace, confirmed: 0, solver: None, simplified: Memo::default() }
     }
 
     /// Goes on until every step is confirmed.

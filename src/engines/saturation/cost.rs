@@ -75,7 +75,13 @@ impl Costs {
         self.likeness.renumber(terms);
     }
 
-    pub(super) fn standing(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId, options: &SaturationOptions) -> Standing {
+    pub(super) fn standing(
+        &mut self,
+        bank: &Bank,
+        clauses: &Clauses,
+        id: ClauseId,
+        options: &SaturationOptions,
+    ) -> Standing {
         let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
         let percent = if descent.is_from_goal() { 100 } else { options.axiom_cost };
         let depth = (options.depth_cost as f32 * log(descent.age)) as u32;

@@ -21,10 +21,15 @@ use crate::sat::Var;
 /// A clause, and the values of its variables in the order of their numbers.
 type Instance = (ClauseId, Vec<Term>);
 
-/// `None` unless the prover has a refutation.
-pub(super) fn derivation(prover: &Prover, terms: &mut Terms, facts: &Facts) -> Option<SaturationTrace> {
-    let last = prover.refutation.as_ref()?;
-    let (mut premises, mut waiting) = (FxHashMap::<ClauseId, Vec<Instance>>::default(), last.clone());
+/// The derivation of these clauses, and the place of each unless it is a fact. If they are the prover's refutation, it
+/// ends in the empty clause.
+pub(super) fn derive(
+    prover: &Prover,
+    terms: &mut Terms,
+    facts: &Facts,
+    last: &[ClauseId],
+) -> (SaturationTrace, Vec<Option<usize>>) {
+    let (mut premises, mut waiting) = (FxHashMap::<ClauseId, Vec<Instance>>::default(), last.to_vec());
     while let Some(id) = waiting.pop() {
         premises.entry(id).or_insert_with(|| {
             let instances = instances(prover, id);
@@ -40,11 +45,13 @@ pub(super) fn derivation(prover: &Prover, terms: &mut Terms, facts: &Facts) -> O
     let (translator, meanings) = (Translator::new(&prover.bank, terms, Names::WrittenOut), prover.splitter.meanings());
     let mut writer = Writer { prover, translator, facts, meanings, chosen, stated, trace };
     needed.into_iter().for_each(|(id, premises)| writer.clause(id, &premises));
-    if writer.trace.clauses.last().is_none_or(|last| last.formula != TermId::FALSE) {
+    if prover.has_refuted() && writer.trace.clauses.last().is_none_or(|last| last.formula != TermId::FALSE) {
         let premises = last.iter().filter_map(|&id| writer.as_split(id)).collect();
         writer.trace.clauses.push(Derived { formula: TermId::FALSE, rule: Calculus::Splitting, premises });
     }
-    Some(writer.trace)
+    let place = |id| if let Parent::Derived(place) = writer.stated.get(id)?.0 { Some(place) } else { None };
+    let places = last.iter().map(place).collect();
+    (writer.trace, places)
 }
 
 /// The instances of earlier clauses that a clause follows from, each once.
@@ -197,8 +204,7 @@ impl Writer<'_> {
         let [(parent, bindings)] = premises else { return None };
         let renamed: Args =
             vars.iter().map(|var| Some(bindings.iter().find(|it| it.1 == *var)?.0)).collect::<Option<_>>()?;
-        let [ours, theirs] =
-            [terms.substitute(formula, vars, &renamed), parent.body(terms, self.facts, &self.trace)];
+        let [ours, theirs] = [terms.substitute(formula, vars, &renamed), parent.body(terms, self.facts, &self.trace)];
         let key = |literal: TermId| match terms.atom(literal) {
             (atom, sign) if terms.op(atom) == Op::Eq => {
                 let sides = terms.args(atom);
@@ -217,8 +223,7 @@ impl Writer<'_> {
         let terms = &mut *self.translator.terms;
         let (known, values): (Args, Args) = premises.iter().flat_map(|premise| &premise.1).copied().unzip();
         let free = values.iter().flat_map(|&value| terms.free_vars(value)).copied();
-        let stand_in =
-            |var: TermId| Some((var, *known.iter().find(|&&it| terms.sort(it) == terms.sort(var))?));
+        let stand_in = |var: TermId| Some((var, *known.iter().find(|&&it| terms.sort(it) == terms.sort(var))?));
         let (spare, stand_ins): (Args, Args) =
             free.filter(|var| !vars.contains(var) && !known.contains(var)).filter_map(stand_in).unzip();
         for (_, bindings) in premises {

@@ -45,7 +45,8 @@ impl Prover {
         let literals = || clauses.all.ids().flat_map(|id| clauses.literals(id));
         let is_theory = |head: Head| head.is_symbol() && !bank.heads[head].is_free;
         let has_equality = literals().any(|it| it.positive && it.is_equation()) || bank.heads.ids().any(is_theory);
-        let mut is_pinned: IdVec<Head, bool> = bank.heads.iter().map(|it| !it.is_free || it.sort != SortId::BOOL).collect();
+        let mut is_pinned: IdVec<Head, bool> =
+            bank.heads.iter().map(|it| !it.is_free || it.sort != SortId::BOOL).collect();
         let inner = bank.nodes.ids().flat_map(|term| bank.args(term)).copied();
         let sides = literals().filter(|it| it.is_equation()).flat_map(Literal::sides);
         inner.chain(sides).for_each(|term| is_pinned[bank.nodes[term].head] = true);
@@ -73,7 +74,8 @@ impl Prover {
 impl Eliminator<'_> {
     fn enter(&mut self, id: ClauseId) {
         for (at, literal) in self.prover.clauses.literals(id).iter().enumerate().filter(|it| !it.1.is_equation()) {
-            self.occurrences.entry(self.prover.bank.nodes[literal.left].head)[usize::from(literal.positive)].push((id, at));
+            self.occurrences.entry(self.prover.bank.nodes[literal.left].head)[usize::from(literal.positive)]
+                .push((id, at));
         }
     }
 
@@ -138,7 +140,9 @@ impl Eliminator<'_> {
             }
         }
         for (one, other) in useful {
-            let Resolvent::Clause(literals) = self.resolvent(one, other) else { unreachable!("it was a clause before") };
+            let Resolvent::Clause(literals) = self.resolvent(one, other) else {
+                unreachable!("it was a clause before")
+            };
             self.prover.clauses.begin();
             let descent = self.prover.cite_parents(&[one.0, other.0]);
             let Prover { bank, clauses, unifier, counts, .. } = &mut *self.prover;

@@ -266,7 +266,10 @@ impl Prover {
     fn give_turn(&mut self, terms: &mut Terms, id: ClauseId) {
         self.costs.guidance.iter_mut().for_each(|guidance| guidance.note_turn(id));
         let is_kept = self.clauses.states[id] == State::Kept;
-        let Some(id) = (if is_kept { Some(id) } else { self.evaluated(terms, id).and_then(|id| self.prepared(id)) }) else { return };
+        let Some(id) = (if is_kept { Some(id) } else { self.evaluated(terms, id).and_then(|id| self.prepared(id)) })
+        else {
+            return;
+        };
         self.passive.end_turn();
         if let Some(id) = if is_kept { Some(id) } else { self.split(id) } {
             self.activate(id, true);

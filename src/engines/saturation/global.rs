@@ -52,7 +52,12 @@ impl GlobalSubsumption {
         }
         let kept = literals.iter().zip(&lits).filter(|(_, lit)| part.contains(lit));
         let kept: Literals = kept.map(|(&literal, _): (&Literal, _)| literal).collect();
-        Some(clauses.finish(bank, &kept, Descent { parents: None, ..clauses.all[id].descent }, Calculus::Simplification))
+        Some(clauses.finish(
+            bank,
+            &kept,
+            Descent { parents: None, ..clauses.all[id].descent },
+            Calculus::Simplification,
+        ))
     }
 
     /// Some of the literals, but not the one left out, whose negations propagate to a conflict.

@@ -105,7 +105,9 @@ impl Index {
         if head == Head::VAR {
             return self.descend(query, at, 1, rest);
         }
-        if let Ok(child) = node.children.binary_search_by_key(&head, |child| child.0).map(|place| node.children[place].2) {
+        if let Ok(child) =
+            node.children.binary_search_by_key(&head, |child| child.0).map(|place| node.children[place].2)
+        {
             self.descend_into(query, child, bank.args(term), rest);
         }
         if first.0 == Head::VAR {

@@ -22,7 +22,13 @@ pub(super) struct Partners {
 }
 
 impl Partners {
-    pub(super) fn insert(&mut self, bank: &Bank, clauses: &Clauses, (clause, eligible): (ClauseId, u64), entries: &[(Part, Entry)]) {
+    pub(super) fn insert(
+        &mut self,
+        bank: &Bank,
+        clauses: &Clauses,
+        (clause, eligible): (ClauseId, u64),
+        entries: &[(Part, Entry)],
+    ) {
         self.eligible.push((clause, eligible));
         entries.iter().for_each(|&(part, entry)| self.indexes[part as usize].insert(bank, entry));
         if let [literal] = clauses.literals(clause) {
@@ -188,7 +194,9 @@ impl Prover {
         }
         if self.options.saturation.prime && self.audit.is_none() {
             let old = self.unifier.apply(&mut self.bank, from.term, 0);
-            if !self.unifier.has_overflowed(&self.bank) && self.rewriter.reduces_inside(&mut self.bank, &self.clauses, old) {
+            if !self.unifier.has_overflowed(&self.bank)
+                && self.rewriter.reduces_inside(&mut self.bank, &self.clauses, old)
+            {
                 self.counts.composite += 1;
                 return;
             }

@@ -50,8 +50,19 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
         ground.chain(axioms.quantified.ids().map(body)).partition(|it| it.0.fact.goal);
     let goal_symbols = goals.iter().flat_map(|(axiom, _)| terms.symbols_of(axiom.formula)).collect();
     let (closed, goal_terms, vars, defined, undefined, too_large) = Default::default();
-    let mut reader =
-        Reader { terms, bank, options, goal_symbols, in_goal: true, closed, goal_terms, vars, defined, undefined, too_large };
+    let mut reader = Reader {
+        terms,
+        bank,
+        options,
+        goal_symbols,
+        in_goal: true,
+        closed,
+        goal_terms,
+        vars,
+        defined,
+        undefined,
+        too_large,
+    };
     let (mut clauses, mut origins) = (Clauses::default(), Origins::default());
     for (Axiom { fact, formula, distance, .. }, quantifier) in goals.into_iter().chain(others) {
         reader.in_goal = fact.goal;

@@ -124,7 +124,8 @@ impl Test<'_> {
     /// Whether it joins however the `open` variables are put among the `placed` ones, which take so many places.
     fn joins(&mut self, placed: u64, open: u64, count: usize) -> bool {
         let Some(var) = bits(open).next() else {
-            let [left, right] = [self.equation.left, self.equation.right].map(|side| self.bank.renamed(&self.places, side));
+            let [left, right] =
+                [self.equation.left, self.equation.right].map(|side| self.bank.renamed(&self.places, side));
             return left == right || self.normalize(left) == self.normalize(right);
         };
         let (before, bit) = (self.places, 1 << var);

@@ -22,6 +22,7 @@ mod index;
 mod infer;
 mod input;
 mod joinability;
+mod lemmas;
 mod likeness;
 mod order;
 mod passive;
@@ -52,6 +53,7 @@ use crate::strategy::{Options, Strategy, Technique};
 pub(super) use confirm::Confirmation;
 use given_clause::Halt;
 pub(super) use given_clause::Prover;
+pub(super) use lemmas::add_lemmas;
 use translate::{Names, Translator};
 
 /// The fewest steps of a turn of the given-clause loop.
@@ -103,7 +105,17 @@ impl Saturation {
         witnesses(solver, terms, &vars);
         let (options, account) = (strategy.options.clone(), Account::new(Technique::Saturate));
         let saturates = setup.saturates;
-        Self { options, axioms, ground, prover: None, stage: Stage::Ground, saturates, obstacle: None, rounds: 0, account }
+        Self {
+            options,
+            axioms,
+            ground,
+            prover: None,
+            stage: Stage::Ground,
+            saturates,
+            obstacle: None,
+            rounds: 0,
+            account,
+        }
     }
 
     /// Lets a prover that has run out of clauses go on with an audit, if that could lead to an answer.

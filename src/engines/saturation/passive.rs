@@ -60,7 +60,13 @@ impl Passive {
         let layer_turns = if options.layer == Layer::Off { 0 } else { options.layer_turns };
         let queues = [(false, 1), (true, layer_turns)].into_iter().flat_map(|(is_layer, factor)| {
             let heap = BinaryHeap::new;
-            shares.map(|(measure, share)| Queue { measure, is_layer, share: (factor * share).into(), turns: 0, heap: heap() })
+            shares.map(|(measure, share)| Queue {
+                measure,
+                is_layer,
+                share: (factor * share).into(),
+                turns: 0,
+                heap: heap(),
+            })
         });
         // Eviction goes by cost, even if the turns do not.
         let queues = queues.filter(|it| it.share > 0 || it.measure == Measure::Cost && !it.is_layer).collect();
@@ -80,7 +86,8 @@ impl Passive {
             bank.visit(40);
             let is_behind = |one: &Queue, other: &Queue| one.turns * other.share < other.turns * one.share;
             let serving = (0..self.queues.len()).filter(|&at| self.queues[at].share > 0);
-            self.serving = serving.reduce(|best, at| if is_behind(&self.queues[at], &self.queues[best]) { at } else { best })?;
+            self.serving =
+                serving.reduce(|best, at| if is_behind(&self.queues[at], &self.queues[best]) { at } else { best })?;
             let queue = &mut self.queues[self.serving];
             let Some(Reverse((_, id))) = queue.heap.pop() else {
                 queue.turns += 1;

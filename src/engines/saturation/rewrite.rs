@@ -117,7 +117,13 @@ impl Rewriter {
         TermList::from_slice(bank.args(term)).into_iter().any(|arg| self.normalize(bank, clauses, arg) != arg)
     }
 
-    fn simplify_with(&mut self, bank: &mut Bank, clauses: &mut Clauses, literals: &mut Literals, is_afresh: bool) -> bool {
+    fn simplify_with(
+        &mut self,
+        bank: &mut Bank,
+        clauses: &mut Clauses,
+        literals: &mut Literals,
+        is_afresh: bool,
+    ) -> bool {
         self.growth_limit = bank.visits.get() + MOST_GROWING_VISITS;
         for literal in literals.iter_mut() {
             *literal = literal.map(|side| {

@@ -65,7 +65,12 @@ fn key_of(head: Head) -> u32 {
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { edges: IdVec::from_iter([SmallVec::new()]), leaves: IdVec::default(), count: 0, values: [Term::TRUE; MOST_VARS] }
+        Self {
+            edges: IdVec::from_iter([SmallVec::new()]),
+            leaves: IdVec::default(),
+            count: 0,
+            values: [Term::TRUE; MOST_VARS],
+        }
     }
 }
 
@@ -127,7 +132,9 @@ impl<F: FnMut(&mut Bank, Rule) -> bool> Query<'_, F> {
             let is_accepted = match *self.bank.args(term) {
                 [] => self.descend(child, bound, rest),
                 [term] => self.descend(child, bound, Some(&Pending { term, rest })),
-                [first, term] => self.descend(child, bound, Some(&Pending { term: first, rest: Some(&Pending { term, rest }) })),
+                [first, term] => {
+                    self.descend(child, bound, Some(&Pending { term: first, rest: Some(&Pending { term, rest }) }))
+                }
                 ref args => self.descend_into(child, bound, (term, args.len()), rest),
             };
             if is_accepted {
@@ -147,7 +154,13 @@ impl<F: FnMut(&mut Bank, Rule) -> bool> Query<'_, F> {
     }
 
     /// The same, with so many arguments of a term to be read first.
-    fn descend_into(&mut self, at: NodeId, bound: u32, (parent, count): (Term, usize), rest: Option<&Pending<'_>>) -> bool {
+    fn descend_into(
+        &mut self,
+        at: NodeId,
+        bound: u32,
+        (parent, count): (Term, usize),
+        rest: Option<&Pending<'_>>,
+    ) -> bool {
         let Some(last) = count.checked_sub(1) else { return self.descend(at, bound, rest) };
         self.descend_into(at, bound, (parent, last), Some(&Pending { term: self.bank.args(parent)[last], rest }))
     }

@@ -47,7 +47,8 @@ impl Prover {
             }
             selection @ (LiteralSelection::Lookahead | LiteralSelection::Fewest) => {
                 let singles = places.clone().filter(|&at| !selection.is_complete() || !literals[at].positive);
-                let whole = selection.is_complete().then(maximal).filter(|&all| bits(all).all(|at| literals[at].positive));
+                let whole =
+                    selection.is_complete().then(maximal).filter(|&all| bits(all).all(|at| literals[at].positive));
                 let choices = Vec::from_iter(whole.into_iter().chain(singles.map(|at| 1 << at)));
                 if let [only] = choices[..] {
                     return only;

@@ -19,7 +19,8 @@ impl Prover {
             self.counts.joinable += 1;
             return None;
         }
-        let is_overlap = clauses.all[original].rule == Calculus::Superposition && clauses.all[original].descent.parents.is_some();
+        let is_overlap =
+            clauses.all[original].rule == Calculus::Superposition && clauses.all[original].descent.parents.is_some();
         if options.saturation.connectedness && is_overlap && is_connected(bank, clauses, rewriter, original, id) {
             // That says something of this overlap, and not of others with the same conclusion.
             self.passive.forget(&self.clauses, original);
@@ -122,7 +123,8 @@ impl Prover {
         for &rule in rules.iter().filter(|_| clauses.literals(own.clause)[0].is_equation()) {
             let (symbols, pairs) = (active::symbols(bank, [rule.term].into_iter()), subsume::pairs(bank, rule.term));
             let size = bank.nodes[rule.term].size;
-            let candidates = active.instances(bank, clauses, &symbols, |it| (pairs & !it.pairs == 0) & (size < it.size));
+            let candidates =
+                active.instances(bank, clauses, &symbols, |it| (pairs & !it.pairs == 0) & (size < it.size));
             retired.extend(candidates.into_iter().filter(|&other| rewriter.reduces(bank, clauses, rule, other)));
         }
         retired.sort_unstable();

@@ -229,7 +229,8 @@ impl Prover {
         splitter.places.extend(Some((id, places)).filter(|it| !it.1.is_empty()));
         let Some(changed) = splitter.solve(&self.bank) else {
             let premises = splitter.sat.premises(&[]);
-            self.refutation = Some(premises.into_iter().filter_map(|lits| splitter.sources.get(lits)).copied().collect());
+            self.refutation =
+                Some(premises.into_iter().filter_map(|lits| splitter.sources.get(lits)).copied().collect());
             return;
         };
         let mut asleep = 0;

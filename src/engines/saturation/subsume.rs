@@ -63,7 +63,10 @@ impl Summary {
 
     #[inline]
     pub(super) fn may_subsume(&self, other: &Self) -> bool {
-        (self.paths & !other.paths == 0) & (self.pairs & !other.pairs == 0) & (self.length <= other.length) & (self.size <= other.size)
+        (self.paths & !other.paths == 0)
+            & (self.pairs & !other.pairs == 0)
+            & (self.length <= other.length)
+            & (self.size <= other.size)
     }
 }
 

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Prover;
-use super::bank::{Bank, Head, HeadInfo, Meaning, Term, TermList};
+use super::bank::{Bank, HeadInfo, Meaning, Term, TermList};
 use super::clause::{ClauseId, Descent, Literal, Literals, are_small, tidy};
 use super::input::SYMBOL_COST;
 use super::translate::{Names, Translator};
@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::logic::{Args, Memo, Op, SortId, SymbolKind, TermId, Terms};
 use crate::preprocess::cnf::is_compound;
 use crate::proof::Calculus;
-use crate::sat::Var;
+use crate::sat::{Lit, Var};
 use crate::smt::{Assumed, Solver};
 use crate::strategy::options::SmtOptions;
 
@@ -62,7 +62,7 @@ fn read(bank: &mut Bank, terms: &Terms, vars: &[(TermId, Term)], term: TermId) -
     let args: TermList = terms.args(term).iter().map(|&arg| read(bank, terms, vars, arg)).collect::<Option<_>>()?;
     let meaning = Meaning::Op(op, args.len(), args.last().map_or(sort, |&last| bank.nodes[last].sort));
     let (is_value, is_free) = (terms.is_value(term), terms.kind(term).is_some_and(SymbolKind::is_free));
-    let head: Head = bank.late_head(HeadInfo { is_value, is_free, ..HeadInfo::new(meaning, sort, SYMBOL_COST) });
+    let head = bank.late_head(HeadInfo { is_value, is_free, ..HeadInfo::new(meaning, sort, SYMBOL_COST) });
     Some(bank.make(head, &args))
 }
 
@@ -74,7 +74,9 @@ fn normal_form(bank: &mut Bank, terms: &mut Terms, memo: &mut Memo, literal: Lit
     let formula = terms.simplify(formula, memo);
     let (atom, positive) = terms.atom(formula);
     let sides = match terms.op(atom) {
-        Op::True | Op::False => return Some(Literal { left: Term::TRUE, right: Term::TRUE, positive: atom == TermId::TRUE }),
+        Op::True | Op::False => {
+            return Some(Literal { left: Term::TRUE, right: Term::TRUE, positive: atom == TermId::TRUE });
+        }
         _ if is_compound(terms, atom) || terms.size(atom) > 2 * literal.size(bank) + 8 => return None,
         Op::Eq if terms.sort(terms.args(atom)[0]) != SortId::BOOL => Args::from(terms.args(atom)),
         _ => [atom, TermId::TRUE][..].into(),
@@ -112,7 +114,7 @@ impl Prover {
             return false;
         }
         let (start, case) = (bank.visits.get(), splitter.ground_case(bank));
-        let formula = |&(lit, atom): &(crate::sat::Lit, Literal)| {
+        let formula = |&(lit, atom): &(Lit, Literal)| {
             let formula = *theories.atoms.entry(lit.var()).or_insert_with(|| {
                 let formula = Translator::new(bank, terms, Names::WrittenOut).literal(atom);
                 terms.simplify(formula, &mut theories.simplified)

@@ -96,7 +96,8 @@ impl Unifier {
 
     /// Like [`Self::extend`], but takes no application apart, so the terms are also equal only if it holds.
     pub(super) fn bind(&mut self, bank: &Bank, one: (Term, Side), other: (Term, Side)) -> bool {
-        [one, other].into_iter().any(|it| bank.as_var(self.resolve(bank, it).0).is_some()) && self.extend(bank, one, other)
+        [one, other].into_iter().any(|it| bank.as_var(self.resolve(bank, it).0).is_some())
+            && self.extend(bank, one, other)
     }
 
     fn may_occur(&self, bank: &Bank, slot: usize, (term, side): (Term, Side)) -> bool {

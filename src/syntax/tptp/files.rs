@@ -51,7 +51,13 @@ impl Reader {
         }
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
-        let problem = Problem { terms, inputs: self.inputs, incomplete: self.incomplete, has_question: self.has_question, logic: None };
+        let problem = Problem {
+            terms,
+            inputs: self.inputs,
+            incomplete: self.incomplete,
+            has_question: self.has_question,
+            logic: None,
+        };
         File { problem, vocabulary, signature: self.signature, sources: self.sources, negated: Default::default() }
     }
 
