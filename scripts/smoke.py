@@ -99,6 +99,13 @@ def benchmarks(project: Project) -> None:
     )
 
 
+def given(project: Project) -> None:
+    project.write("endless/a.p", "cnf(a, axiom, tree(leaf)). cnf(b, axiom, tree(f(X,Y)) | ~tree(X) | ~tree(Y)).")
+    project.write("endless/index.tsv", "suite\tproblem\texpected\nall\ta.p\tsat\n")
+    options = ["--suites=all", "--count=1", "--time=2"]
+    project.run("measure/given.py", project.binary, "endless", *options, prints="over 1 problems")
+
+
 def instructions(project: Project) -> None:
     options = ["--suites=isabelle", "--count=1"]
     project.run("measure/instructions.py", "corpus", project.binary, *options, prints=r"[1-9].* M reading")
@@ -145,6 +152,13 @@ def differential(project: Project) -> None:
         project.run("soundness/differential.py", project.binary, "--count=8", *options, prints="as Z3 says")
 
 
+def saturations(project: Project) -> None:
+    project.run("soundness/saturations.py", project.binary, "corpus", "--time=2", prints=r"\d+ unsat")
+    project.write("wrong/index.tsv", "suite\tproblem\texpected\nall\ta.p\tunsat\n")
+    project.write("wrong/a.p", "cnf(a, axiom, s(X) != z). cnf(b, axiom, p(s(X)) = X).")
+    project.run("soundness/saturations.py", project.binary, "wrong", "--time=30", prints="1 FAILED", codes=(1,))
+
+
 def fuzz(project: Project) -> None:
     """The fuzzer takes minutes to build, so a mock of `cargo fuzz` makes one that counts what it is given."""
     project.write("feed", '#!/bin/sh\necho "$HERBRAND_TARGET" $(ls inputs | wc -l) $(wc -l <words)\n')
@@ -167,6 +181,10 @@ def rebuild(project: Project) -> None:
     expect("Theorem" in output([*command, f"{PROBLEMS}/ancestors.p"], 60), "the rebuilt schedule does not run")
 
 
+def sample(project: Project) -> None:
+    project.run("train/sample.py", "unit-equality", "--count=3", prints=r"^(saturation.*\n){3}$")
+
+
 def starexec(project: Project) -> None:
     project.run("package/starexec.sh", "herbrand.tgz", project.binary)
     expect("bin/starexec_run_theorem" in output(["tar", "-tf", f"{project.folder}/herbrand.tgz"], 60), "no run script")
@@ -175,9 +193,9 @@ def starexec(project: Project) -> None:
 
 
 TESTS: list[Callable[[Project], None]] = [
-    *(benchmarks, instructions, limits, preprocess, steps),
-    *(certificates, check_models, differential, fuzz),
-    *(fit, rebuild, starexec),
+    *(benchmarks, given, instructions, limits, preprocess, steps),
+    *(certificates, check_models, differential, saturations, fuzz),
+    *(fit, rebuild, sample, starexec),
 ]
 
 

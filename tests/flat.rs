@@ -4,7 +4,7 @@ mod common;
 
 use common::{herbrand, run};
 
-const STRATEGIES: [&str; 2] = ["u finite=flat", "u finite=flat sorts=on"];
+const STRATEGIES: [&str; 3] = ["u finite=flat", "u finite=flat sorts=on", "finite-models target-phases=on"];
 
 /// Every strategy gives this answer, and says this on the way.
 fn check(problem: &str, steps: u64, answer: &str, remark: &str) {
@@ -69,5 +69,21 @@ fn theories_are_refused() {
         let script =
             format!("{declarations} (declare-fun p ({sort}) Bool) (assert (forall ((x {sort})) (p x))) (check-sat)");
         check(&script, 1_000_000, "unknown", "has no theory for the sort");
+    }
+}
+
+/// Without symmetry breaking, showing that eleven elements are too few is a pigeonhole problem.
+#[test]
+fn a_size_that_is_hard_to_refute_can_be_left_undecided() {
+    let pairs =
+        (0..12).flat_map(|one| (0..one).map(move |other| format!("cnf(c{one}_{other}, axiom, c{one} != c{other}).")));
+    let problem = String::from_iter(pairs);
+    let answer = |options: &str| {
+        let args = ["--strategy", &format!("finite-models {options}"), "--steps", "3000000", "--verify"];
+        run(herbrand().args(args).write_stdin(&*problem)).answers().join(" ")
+    };
+    assert_eq!(answer("symmetry=0"), "ResourceOut");
+    for options in ["", "symmetry=0 patience=100", "symmetry=0 patience=100 target-phases=on"] {
+        assert_eq!(answer(options), "Satisfiable", "{options}");
     }
 }

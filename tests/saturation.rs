@@ -7,7 +7,7 @@ use common::{herbrand, run};
 const GROUP: &str = "cnf(unit, axiom, m(e,X) = X). cnf(inverse, axiom, m(i(X),X) = e).
     cnf(associative, axiom, m(m(X,Y),Z) = m(X,m(Y,Z))).";
 
-const SPECS: [&str; 15] = [
+const SPECS: [&str; 16] = [
     "s",
     "s eligible=maximal precedence=arity",
     "s eligible=negative cost-turns=1 goal-terms=on",
@@ -23,6 +23,7 @@ const SPECS: [&str; 15] = [
     "saturation splitting=components split-new=on otter=10 literal-selection=smallest global-subsumption=on",
     "saturation predicate-elimination=on blocked-clauses=on literal-selection=negative goal-turns=2 size-turns=1 fifo=on",
     "saturation connectedness=on prime=on shared-terms=on depth-cost=10 precedence=goal layer=goal",
+    "saturation splitting=components theories=on",
 ];
 
 /// Every answer comes with a certificate that was checked.

@@ -217,3 +217,17 @@ fn a_failed_build_leaves_every_file_as_it_was() {
     }
     assert_eq!([folder.read("s.json"), folder.read("t.csv")], ["mine", "problem,a\np,5\n"]);
 }
+
+#[test]
+fn the_shape_of_the_clauses_is_known_without_making_them() {
+    for (problem, expected) in [
+        ("fof(a, axiom, ![X]: f(X) = X). fof(g, conjecture, f(a) = a).", r#""quantified","unit-equality","horn""#),
+        ("fof(a, axiom, ![X]: f(X) = X). fof(g, conjecture, f(a) = a & f(b) = b).", r#""quantified","horn""#),
+        ("fof(a, axiom, ![X]: (p(X) <=> q(X))). fof(b, axiom, ?[X]: p(X)).", r#""quantified","horn","function-free""#),
+        ("fof(a, axiom, ![X]: ?[Y]: r(X,Y)).", r#""quantified","horn""#),
+        ("fof(a, axiom, ![X]: (p(X) <=> ~q(X))).", r#""quantified","function-free""#),
+    ] {
+        let printed = Folder::with(&[("a.p", problem)]).output("--json --steps 1000 a.p");
+        assert!(printed.contains(&format!(r#""features":[{expected}]"#)), "{printed}");
+    }
+}
