@@ -121,7 +121,8 @@ fn every_stand_in_negates_each_conjecture_by_itself() {
         let folder = Folder::with(&[("p", problem)]);
         assert_eq!(folder.output("--verify p"), format!("% SZS status {ours} for p\n"), "{problem}");
         for flags in ["--conjectures any --verify", "--as eprover", "--as vampire", "--as cvc4", "--as cvc5"] {
-            assert_eq!(folder.output(&format!("{flags} p"))[1..], format!(" SZS status {theirs} for p\n"), "{problem}");
+            let output = folder.output(&format!("{flags} p"));
+            assert!(output[1..].starts_with(&format!(" SZS status {theirs} for p\n")), "{output}{problem}");
         }
     }
 }

@@ -148,7 +148,9 @@ fn statistics_are_comments_after_the_answer() {
 
 #[test]
 fn json_gives_the_result_in_the_words_of_both_languages() {
-    let expected = json!({"problem": "stdin", "status": "Theorem", "answer": "unsat", "strategy": "e;u", "features": ["quantified"]});
+    let features = ["quantified", "horn", "function-free"];
+    let expected =
+        json!({"problem": "stdin", "status": "Theorem", "answer": "unsat", "strategy": "e;u", "features": features});
     let mut json = solve_to_json(&["--strategy", "e;u"], THEOREM);
     assert!(json.as_object_mut().unwrap().remove("seconds").unwrap().is_f64());
     assert_eq!(json, expected);

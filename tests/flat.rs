@@ -79,7 +79,7 @@ fn a_size_that_is_hard_to_refute_can_be_left_undecided() {
         (0..12).flat_map(|one| (0..one).map(move |other| format!("cnf(c{one}_{other}, axiom, c{one} != c{other}).")));
     let problem = String::from_iter(pairs);
     let answer = |options: &str| {
-        let args = ["--strategy", &format!("finite-models {options}"), "--steps", "3000000", "--verify"];
+        let args = ["--strategy", &format!("finite-models {options}"), "--steps", "10000000", "--verify"];
         run(herbrand().args(args).write_stdin(&*problem)).answers().join(" ")
     };
     assert_eq!(answer("symmetry=0"), "ResourceOut");

@@ -23,11 +23,13 @@ static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
 /// One of the compositions, with about half of the options set at random.
 fn random_strategy(rng: &mut Rng, compositions: &[&str]) -> String {
     let mut spec = rng.choice(compositions).unwrap().to_string();
-    // Bounded search never refutes, so it has a test of its own.
-    for (name, values) in OPTIONS.iter().filter(|(name, _)| name != "finite") {
+    // Bounded search never refutes, so it has a test of its own. Without symmetry breaking its sizes never end.
+    for (name, values) in OPTIONS.iter().filter(|(name, _)| !["finite", "symmetry"].contains(&name.as_str())) {
         let value = match values.split_once("..") {
             Some((low, high)) => {
                 let (low, high): (u64, u64) = (low.parse().unwrap(), high.parse().unwrap());
+                // Each lemma costs thousands of steps.
+                let high = if name == "lemmas" { 8 } else { high };
                 let span = (high - low) >> rng.u32(..=(high - low).ilog2());
                 [low, high, rng.u64(low..=low + span), rng.u64(low..=low + span)][rng.usize(..4)].to_string()
             }

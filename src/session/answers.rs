@@ -12,6 +12,8 @@ use crate::schedule::Slice;
 use crate::strategy::options::{Splitting, Sub};
 use crate::syntax::Document;
 
+const NOT_ALONE: &str = "the question is not the only conjecture";
+
 /// In TPTP's syntax. `core` has the places of the inputs that the first proof used.
 pub(super) fn find(
     searcher: &mut Searcher,
@@ -22,7 +24,7 @@ pub(super) fn find(
     let mut document = document.duplicate();
     let problem = document.problem();
     if problem.inputs.iter().filter(|input| input.role == Role::Conjecture).count() > 1 {
-        return Err("the question is not the only conjecture".into());
+        return Err(NOT_ALONE.into());
     }
     problem.inputs = core.iter().map(|&place| problem.inputs[place].clone()).collect();
     let place = mark_question(problem)?;
@@ -48,8 +50,9 @@ pub(super) fn find(
 
 /// Returns the place of the new axiom.
 fn mark_question(Problem { terms, inputs, .. }: &mut Problem) -> Result<usize, String> {
+    let has_goal = inputs.iter().any(|input| input.role != Role::Axiom);
     let question = inputs.iter_mut().find(|input| input.role == Role::Conjecture);
-    let question = question.ok_or("the axioms contradict each other")?;
+    let question = question.ok_or(if has_goal { NOT_ALONE } else { "the axioms contradict each other" })?;
     let (mut vars, mut body) = (Args::new(), question.formula);
     while let Some(binder) = terms.binder(body).filter(|_| matches!(terms.op(body), Op::Exists(_))) {
         vars.extend_from_slice(binder.vars);

@@ -104,11 +104,14 @@ impl Prover {
     /// Whether a clause follows from smaller instances of the active ones. If not, that is a finding.
     pub(super) fn passes_audit(&mut self, literals: &[Literal]) -> bool {
         let mut audit = self.audit.take().expect("an audit has begun");
-        let (Self { bank, clauses, options, .. }, mut literals) = (&mut *self, Literals::from_slice(literals));
-        let Audit { rewriter, joinability, .. } = &mut *audit;
-        let passes = !rewriter.simplify(bank, clauses, &mut literals)
-            || joinability.holds(bank, clauses, rewriter, &literals, options.saturation.joinability)
-            || are_small(bank, &literals) && !self.subsume(&mut literals);
+        let (mut literals, mut length, mut passes) = (Literals::from_slice(literals), usize::MAX, false);
+        // What is left after a literal was cut may be subsumed by a clause that has had its turn.
+        while !passes && literals.len() < std::mem::replace(&mut length, literals.len()) {
+            let (Self { bank, clauses, options, .. }, Audit { rewriter, joinability, .. }) = (&mut *self, &mut *audit);
+            passes = !rewriter.simplify(bank, clauses, &mut literals)
+                || joinability.holds(bank, clauses, rewriter, &literals, options.saturation.joinability)
+                || are_small(bank, &literals) && !self.subsume(&mut literals);
+        }
         self.clauses.begin();
         audit.has_findings |= !passes;
         self.audit = Some(audit);
