@@ -92,11 +92,14 @@ class Race:
 def validation(binary: str) -> str:
     rows = []
     for name in ["any", "unsat", "sat"]:
-        for it in rebuild.build(binary, rebuild.runs_for(name), FOLDS).summaries:
+        parts = [rebuild.build(binary, runs, FOLDS).summaries for runs in rebuild.classes(name).values()]
+        for stage in zip(*parts, strict=True):
             pairs = (
-                f"{it['all'][key]} ({it['cross_validated'][key]})" for key in ("schedule", "greedy", "best_single")
+                f"{sum(it['all'][key] for it in stage)} ({sum(it['cross_validated'][key] for it in stage)})"
+                for key in ("schedule", "greedy", "best_single")
             )
-            rows.append([f"`{name}`", it["problems"], f"{it['budget']:g}", *pairs, it["all"]["virtual_best"]])
+            problems, best = sum(it["problems"] for it in stage), sum(it["all"]["virtual_best"] for it in stage)
+            rows.append([f"`{name}`", problems, f"{stage[0]['budget']:g}", *pairs, best])
     header = ["schedule", "problems", "seconds", "integer program", "greedy", "best single strategy", "virtual best"]
     return table(header, rows)
 

@@ -31,6 +31,10 @@ COMPLETE = {"any": ["m", "c;e+g+u"], "unsat": ["c;e+g+u"], "sat": ["m", "c;e+g+u
 COMPLETE_SECONDS = {0.1: 0.01, 1: 0.02, 5: 0.05}
 # These kinds of problem get the same lists in every schedule.
 DECIDABLE = {"unquantified": {"quantified": False}, "pure-arithmetic": {"pure-arithmetic": True}}
+# Of the other problems, those with one of these features get lists of their own. The first that a problem has decides.
+CLASSES = ["arithmetic", "unit-equality", "function-free", "horn", "many-sorted", "large"]
+# One strategy often finds the refutation or the model of such a problem alike, so `any` gives models their full time.
+SYMMETRIC = "function-free"
 DESCRIPTIONS = {
     "any": "Looks for a refutation or a model",
     "unsat": "Looks for a refutation",
@@ -43,9 +47,9 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True)
 class Part:
-    """The lists for one kind of problem, and a summary for each budget."""
+    """The list for one kind of problem, and a summary for each budget."""
 
-    lists: list[Json]
+    slices: list[Json]
     summaries: list[Json]
 
 
@@ -59,31 +63,41 @@ def kind(row: Row) -> str:
     features = row["features"].split()
     if "quantified" not in features:
         return "unquantified"
-    return "pure-arithmetic" if "pure-arithmetic" in features else "general"
+    return next((it for it in ["pure-arithmetic", *CLASSES] if it in features), "general")
 
 
-def runs_for(part: str) -> list[Row]:
-    if part in DECIDABLE:
-        return [row for row in table("decidable") if kind(row) == part]
-    theorems, models = ([row for row in table(name) if kind(row) == "general"] for name in ("theorems", "models"))
-    if part == "any":
-        return theorems + [row for row in models if float(row["seconds"]) <= MODEL_SECONDS]
-    return theorems if part == "unsat" else models
+def runs(name: str, kinds: list[str]) -> list[Row]:
+    return [row for row in table(name) if kind(row) in kinds]
+
+
+def classes(schedule: str) -> dict[str, list[Row]]:
+    """The runs for each class of quantified problems outside pure arithmetic. The last class has no condition."""
+    kinds = [*CLASSES, "general"]
+    if schedule == "sat":
+        # Too few problems have models to make a list for each class.
+        return {"general": runs("models", kinds)}
+
+    def models(name: str) -> list[Row]:
+        found = runs("models", [name]) if schedule == "any" else []
+        return [row for row in found if name == SYMMETRIC or float(row["seconds"]) <= MODEL_SECONDS]
+
+    return {name: rows for name in kinds if (rows := runs("theorems", [name]) + models(name))}
 
 
 def build(binary: str, rows: list[Row], folds: int) -> Part:
     with tempfile.TemporaryDirectory() as folder:
-        runs, output = Path(folder, "runs.csv"), Path(folder, "schedule.json")
-        with runs.open("w", newline="") as file:
+        source, output = Path(folder, "runs.csv"), Path(folder, "schedule.json")
+        with source.open("w", newline="") as file:
             writer = csv.DictWriter(file, list(rows[0]))
             writer.writeheader()
             writer.writerows(rows)
         budgets = ",".join(map(str, BUDGETS))
         options = f"--budget {budgets} --staged --slices {SLICES} --margin {MARGIN} --solver-time {SOLVER_SECONDS}"
-        flags = [f"--folds={folds}", "--by-class", "--json", f"--output={output}"]
-        command = [binary, "schedule", "build", str(runs), *options.split(), *flags]
+        flags = [f"--folds={folds}", "--json", f"--output={output}"]
+        command = [binary, "schedule", "build", str(source), *options.split(), *flags]
         printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-        part = Part(json.loads(output.read_text())["lists"], [json.loads(line) for line in printed.splitlines()])
+        (only,) = json.loads(output.read_text())["lists"]
+        part = Part(only["slices"], [json.loads(line) for line in printed.splitlines()])
     if not all(summary["optimal"] for summary in part.summaries):
         sys.exit("the integer program ran out of time")
     return part
@@ -114,17 +128,21 @@ def text(description: str, lists: list[Json]) -> str:
     return f'{{\n  "version": 1,\n  "description": "{description}",\n  "lists": [\n{joined}\n  ]\n}}\n'
 
 
+def listed(binary: str, rows: list[Row], when: Json) -> Json:
+    slices = build(binary, rows, folds=0).slices
+    return {"when": when, "slices": slices} if when else {"slices": slices}
+
+
 def schedules(binary: str) -> dict[str, str]:
     """The text of each built-in schedule."""
-    decidable = [
-        {**part, "when": {**when, **part.get("when", {})}}
-        for name, when in DECIDABLE.items()
-        for part in build(binary, runs_for(name), folds=0).lists
-    ]
+    decidable = [listed(binary, runs("decidable", [name]), when) for name, when in DECIDABLE.items()]
     texts = {}
     for name, description in DESCRIPTIONS.items():
-        general = [completed(part, COMPLETE[name]) for part in build(binary, runs_for(name), folds=0).lists]
-        texts[name] = text(description, decidable + general)
+        others = [
+            completed(listed(binary, rows, {feature: True} if feature in CLASSES else {}), COMPLETE[name])
+            for feature, rows in classes(name).items()
+        ]
+        texts[name] = text(description, decidable + others)
     return texts
 
 
