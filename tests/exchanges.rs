@@ -2,15 +2,15 @@
 
 mod common;
 
-use common::{herbrand, run};
+use common::{Run, herbrand, run};
 
 /// Every answer comes with a certificate that was checked.
-fn output(spec: &str, problem: &str) -> String {
-    run(herbrand().args(["--strategy", spec, "--steps", "2000000", "--verify", "--core"]).write_stdin(problem)).stdout
+fn output(spec: &str, problem: &str) -> Run {
+    run(herbrand().args(["--strategy", spec, "--steps", "2000000", "--verify", "--core"]).write_stdin(problem))
 }
 
 fn is_proved(spec: &str, problem: &str) -> bool {
-    output(spec, problem).contains("status Theorem")
+    output(spec, problem).answers() == ["Theorem"]
 }
 
 /// The trigger of `inverse` matches no term of the goal, and only the ground solver can take the last step.
@@ -21,7 +21,7 @@ fn a_lemma_gives_instantiation_what_no_trigger_reaches() {
         tff(idle, axiom, ![X]: (p(X) => p(f(X)))).
         tff(goal, conjecture, $less(size(i(i(a))), $sum(size(a), 1))).";
     assert!(!is_proved("e", problem) && !is_proved("saturation", problem));
-    let printed = output("e lemmas=20", problem);
+    let printed = output("e lemmas=20", problem).stdout;
     assert!(printed.contains("core: inverse") && !printed.contains("core: idle"), "{printed}");
 }
 
@@ -35,7 +35,7 @@ fn a_refutation_that_is_found_among_the_lemmas_stands() {
 fn lemmas_lose_no_model() {
     let problem =
         "fof(a, axiom, ![X]: (p(X) => q(X))). fof(b, axiom, ![X]: (q(X) => ~r(X))). fof(c, axiom, p(a) & r(b)).";
-    assert!(output("u lemmas=5", problem).contains("status Satisfiable"));
+    assert_eq!(output("u lemmas=5", problem).answers(), ["Satisfiable"]);
 }
 
 #[test]
