@@ -20,7 +20,9 @@ const FROM_ISABELLE: &str = "; a comment\n(set-option :produce-unsat-cores true)
     (assert (! (not (p (s z))) :named conjecture0))(check-sat)(get-unsat-core)";
 
 /// All its models are infinite.
-const ENDLESS: &str = "cnf(a, axiom, s(X) != zero). cnf(b, axiom, p(s(X)) = X).";
+/// Only an infinite model has such an order, and the schedule finds no saturation of it.
+const ENDLESS: &str = "fof(a, axiom, ![X]: (less(X,s(X)) & ~less(X,X))).
+    fof(b, axiom, ![X,Y,Z]: ((less(X,Y) & less(Y,Z)) => less(X,Z))). fof(c, axiom, ![X,Y]: (less(X,Y) => less(s(X),s(Y)))).";
 
 fn piped(mut command: Command, input: &str) -> String {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -298,7 +300,7 @@ fn e_reads_all_its_files_and_none_may_be_missing() {
 fn different_flags_search_differently() {
     // Which of several sufficient facts is used shows the order of the search.
     let facts: String = (0..30)
-        .map(|it| format!("fof(a{it}, axiom, ![X]: (p(X) | q{it}(X))). fof(b{it}, axiom, ~q{it}(c))."))
+        .map(|it| format!("fof(a{it}, axiom, ![X]: (p(X) | q{it}(X))). fof(b{it}, axiom, ![X]: ~q{it}(X))."))
         .collect();
     let folder = Folder::with(&[("p", &format!("{facts} fof(g, conjecture, p(c))."))]);
     let core = |flags: &str| folder.output(&format!("--as cvc4 --dump-unsat-cores {flags} p"));

@@ -73,9 +73,15 @@ def reprove(solved: Solved, arguments: argparse.Namespace) -> Outcomes:
     types = "".join(f"tff({name}, type, {step[3]}).\n" for name, step in steps.items() if step[2] == "type")
     for name, (language, _, _, formula, *source) in steps.items():
         if source and "status(thm)" in source[0]:
-            parents = [steps[parent] for parent in source[0].rpartition("[")[2].rstrip("])").split(",") if parent]
+            parents = [steps[parent] for parent in parents_of(source[0])]
             outcomes.append(reprove_step(name, types, parents, [language, name, "plain", formula]))
     return [*outcomes, ("proofs re-proved " + ("in part" if any(cause for _, cause in outcomes) else "whole"), "")]
+
+
+def parents_of(inference: str) -> list[str]:
+    """The names in the last list of an inference record, each once and without its bindings."""
+    *_, listed = next(statements(f"{inference}."))
+    return list(dict.fromkeys(it.partition(":")[0] for it in next(statements(f"list({listed[1:-1]})."))[1:] if it))
 
 
 def reprove_step(name: str, types: str, parents: list[list[str]], step: list[str]) -> tuple[str, str]:

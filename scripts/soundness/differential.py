@@ -92,6 +92,8 @@ def herbrand(binary: str, text: str, spec: str) -> str:
     cause = result.get("cause", "")
     if cause.startswith("sat has no certificate"):
         return "sat"
+    if cause.startswith("saturation has ended"):
+        return "unknown"
     if printed.returncode or result["status"] in ("Timeout", "MemoryOut") or "no certificate" in cause:
         return f"{result['status']}: {cause}"
     return FALSE_MODEL if "is not a model" in cause else str(result["answer"])

@@ -16,10 +16,10 @@ use crate::syntax::{Document, text};
 ///
 /// ```
 /// # use herbrand::{Answer, Cancel, Problem, Prover, Reason};
-/// // Its models are all infinite, so the search would not end.
+/// // Its models are all infinite, so enumeration would not end.
 /// let mut problem = Problem::from_tptp("cnf(a, axiom, s(X) != zero). cnf(b, axiom, p(s(X)) = X).")?;
 /// let cancel = Cancel::new();
-/// let prover = Prover::new().cancel(&cancel);
+/// let prover = Prover::new().strategy("u")?.cancel(&cancel);
 /// let search = std::thread::spawn(move || prover.prove(&mut problem));
 /// cancel.cancel();
 /// assert_eq!(search.join().unwrap().answer(), &Answer::Unknown(Reason::Cancelled));

@@ -124,8 +124,8 @@ impl Saturation {
         let Some(prover) = self.prover.as_mut().filter(is_due) else { return false };
         self.obstacle = (prover.gap().map(String::from))
             .or_else(|| prover.audits.then(|| "what the audits find is deleted again".into()))
-            .or_else(|| (!self.saturates).then(|| "it is no certificate".into()))
-            .or_else(|| audit::obstacle(problem, facts));
+            .or_else(|| audit::obstacle(problem, facts))
+            .or_else(|| (!self.saturates).then(|| "it is no certificate".into()));
         if self.obstacle.is_none() {
             (prover.audits, prover.halt) = (true, None);
         }
