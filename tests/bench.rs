@@ -51,7 +51,7 @@ fn every_contestant_runs_on_the_problems_of_files_folders_and_lists() {
         "set/deep/a.p schedule unsat unsat",
     ];
     assert_eq!(runs(&folder, "r.csv"), expected);
-    assert!(folder.read("r.csv").contains(",QF_LIA,arithmetic pure-arithmetic"));
+    assert!(folder.read("r.csv").contains(",QF_LIA,arithmetic pure-arithmetic horn function-free,"));
     assert!(summary.contains("the first error of `e` is on lists/bad"), "{summary}");
     assert!(folder.output("schedule build r.csv --budget 10 -o s.json").contains("solves 2 of 3"));
 }

@@ -19,7 +19,6 @@ const FROM_ISABELLE: &str = "; a comment\n(set-option :produce-unsat-cores true)
     (assert (! (forall ((x N)) (! (p x) :pattern ((p x)))) :named a0))(assert (! (p z) :named a1))
     (assert (! (not (p (s z))) :named conjecture0))(check-sat)(get-unsat-core)";
 
-/// All its models are infinite.
 /// Only an infinite model has such an order, and the schedule finds no saturation of it.
 const ENDLESS: &str = "fof(a, axiom, ![X]: (less(X,s(X)) & ~less(X,X))).
     fof(b, axiom, ![X,Y,Z]: ((less(X,Y) & less(Y,Z)) => less(X,Z))). fof(c, axiom, ![X,Y]: (less(X,Y) => less(s(X),s(Y)))).";
@@ -122,9 +121,14 @@ fn every_stand_in_negates_each_conjecture_by_itself() {
     ] {
         let folder = Folder::with(&[("p", problem)]);
         assert_eq!(folder.output("--verify p"), format!("% SZS status {ours} for p\n"), "{problem}");
+        let remark = match (problem.contains("b, question"), problem.contains("c, question")) {
+            (true, _) => "% No answer is printed: the question is not the only conjecture\n",
+            (_, true) => "% No answer is printed: the question does not start by asking for individuals\n",
+            _ => "",
+        };
         for flags in ["--conjectures any --verify", "--as eprover", "--as vampire", "--as cvc4", "--as cvc5"] {
             let output = folder.output(&format!("{flags} p"));
-            assert!(output[1..].starts_with(&format!(" SZS status {theirs} for p\n")), "{output}{problem}");
+            assert_eq!(output[1..], format!(" SZS status {theirs} for p\n{remark}"), "{problem}");
         }
     }
 }
@@ -300,7 +304,7 @@ fn e_reads_all_its_files_and_none_may_be_missing() {
 fn different_flags_search_differently() {
     // Which of several sufficient facts is used shows the order of the search.
     let facts: String = (0..30)
-        .map(|it| format!("fof(a{it}, axiom, ![X]: (p(X) | q{it}(X))). fof(b{it}, axiom, ![X]: ~q{it}(X))."))
+        .map(|it| format!("fof(a{it}, axiom, ![X]: (p(X) | q{it}(X))). fof(b{it}, axiom, ~q{it}(c))."))
         .collect();
     let folder = Folder::with(&[("p", &format!("{facts} fof(g, conjecture, p(c))."))]);
     let core = |flags: &str| folder.output(&format!("--as cvc4 --dump-unsat-cores {flags} p"));

@@ -23,8 +23,8 @@ static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
 /// One of the compositions, with about half of the options set at random.
 fn random_strategy(rng: &mut Rng, compositions: &[&str]) -> String {
     let mut spec = rng.choice(compositions).unwrap().to_string();
-    // Bounded search never refutes, so it has a test of its own. Without symmetry breaking its sizes never end.
-    for (name, values) in OPTIONS.iter().filter(|(name, _)| !["finite", "symmetry"].contains(&name.as_str())) {
+    // Bounded search never refutes, so it has a test of its own.
+    for (name, values) in OPTIONS.iter().filter(|(name, _)| name != "finite") {
         let value = match values.split_once("..") {
             Some((low, high)) => {
                 let (low, high): (u64, u64) = (low.parse().unwrap(), high.parse().unwrap());
@@ -121,7 +121,10 @@ fn the_flat_encoding_finds_a_model_of_an_effectively_propositional_problem_if_th
     let (mut found, mut missed) = (0, 0);
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
-        let spec = complete(&random_strategy(&mut rng, &["u"])) + " finite=flat";
+        let drawn = complete(&random_strategy(&mut rng, &["u"]));
+        // Without symmetry breaking the sizes never end.
+        let spec = Vec::from_iter(drawn.split(' ').filter(|word| !word.starts_with("symmetry="))).join(" ");
+        let spec = spec + " finite=flat";
         let problems: Vec<Problem> = (0..6).map(|_| Problem::effectively_propositional(&mut rng)).collect();
         let scripts: Vec<String> = problems.iter().map(Problem::to_string).collect();
         let decided = statuses("u", 20_000_000, &scripts);

@@ -32,6 +32,8 @@ STEP_SECONDS = 2
 E_PROVER = ["eprover", "--auto", "-s"]
 # Their rows may stand beside ours in the results.
 PEERS = ("cvc5", "z3", "eprover", "vampire")
+# In a race, every prover is told to look for a model on these suites.
+NON_THEOREMS = ("nontheorem", "casc-fnt", "train-sat")
 
 # Each with a cause, if that is worth printing. Having none means that the problem is not counted.
 Outcomes = list[tuple[str, str]]
@@ -172,7 +174,7 @@ def read_solved(arguments: argparse.Namespace) -> list[Solved]:
         rows = [row for row in csv.DictReader(file) if row["answer"] in answers and row.get("prover") not in PEERS]
     solved = []
     for _, row in sorted(enumerate(rows), key=lambda pair: pair[0] * 0.6180339887 % 1):
-        intent = "sat" if row["suite"] == "nontheorem" else "any"
+        intent = "sat" if row["suite"] in NON_THEOREMS else "any"
         prover = [arguments.binary, "-t", row["limit"], "--intent", intent]
         solved.append(Solved(arguments.corpus / row["problem"], row["answer"], prover, float(row["limit"])))
     return solved

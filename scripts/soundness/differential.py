@@ -92,7 +92,7 @@ def herbrand(binary: str, text: str, spec: str) -> str:
     cause = result.get("cause", "")
     if cause.startswith("sat has no certificate"):
         return "sat"
-    if cause.startswith("saturation has ended"):
+    if cause == "saturation has ended, but it is no certificate":
         return "unknown"
     if printed.returncode or result["status"] in ("Timeout", "MemoryOut") or "no certificate" in cause:
         return f"{result['status']}: {cause}"

@@ -54,13 +54,18 @@ impl Axioms {
             };
             Axiom { fact, formula: facts.formula(fact), distance, generation }
         };
-        let (mut quantified, ground): (Vec<_>, Vec<_>) =
+        let (mut quantified, mut ground): (Vec<_>, Vec<_>) =
             facts.list.iter().zip(distances).map(axiom).partition(|axiom| terms.is_quantified(axiom.formula));
         if is_ranked {
             quantified.sort_by_key(|axiom| axiom.fact.rank);
         }
         if options.instantiation.shuffle {
-            fastrand::Rng::with_seed(seed).shuffle(&mut quantified);
+            let mut rng = fastrand::Rng::with_seed(seed);
+            rng.shuffle(&mut quantified);
+            // Saturation takes ground facts in turn, like any others.
+            if strategy.has(Technique::Saturate) {
+                rng.shuffle(&mut ground);
+            }
         }
         Self { ground, quantified: quantified.into_iter().collect() }
     }

@@ -4,6 +4,7 @@
 //! `![X]: answer(X)`. Nothing else speaks of `answer`, so `F` holds at one of the instances of that axiom which the
 //! proof uses (Green, 1969). So every engine can answer, and none has to know of questions.
 
+use super::conjecture;
 use super::searcher::Searcher;
 use super::solved::Win;
 use crate::logic::{Args, Input, Op, Problem, Role, SortId, SymbolKind};
@@ -49,8 +50,9 @@ pub(super) fn find(
 }
 
 /// Returns the place of the new axiom.
-fn mark_question(Problem { terms, inputs, .. }: &mut Problem) -> Result<usize, String> {
-    let has_goal = inputs.iter().any(|input| input.role != Role::Axiom);
+fn mark_question(problem: &mut Problem) -> Result<usize, String> {
+    let has_goal = conjecture::is_stated(problem);
+    let Problem { terms, inputs, .. } = problem;
     let question = inputs.iter_mut().find(|input| input.role == Role::Conjecture);
     let question = question.ok_or(if has_goal { NOT_ALONE } else { "the axioms contradict each other" })?;
     let (mut vars, mut body) = (Args::new(), question.formula);

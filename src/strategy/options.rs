@@ -86,7 +86,7 @@ options! {
         applications: bool = true, "Detect application symbols, and choose triggers by what they apply", for [Triggers, Enumerate];
         growth: u32 [0..=1000] = 50, "How many instances a round may add, in percent of those so far", for [Triggers, Enumerate, Models];
         ackermann: u32 [0..=1000] = 0, "For how many disequalities such as f(a) != f(b) a round concludes a != b", was "contrasts";
-        shuffle: bool = false, "Order the quantifiers at random, by the seed";
+        shuffle: bool = false, "Order the axioms at random, by the seed";
         lemmas: u32 [0..=1000] = 0, "How many short clauses from a brief saturation to add as axioms", for [Conflicts, Triggers, Enumerate, Models];
     }
 

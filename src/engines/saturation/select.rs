@@ -5,8 +5,6 @@
 
 use std::cmp::Reverse;
 
-use smallvec::SmallVec;
-
 use super::Prover;
 use super::clause::Literal;
 use super::unify::bits;
@@ -39,22 +37,20 @@ impl Prover {
         // A comparison has few partners, and is better left to the theory once it is ground.
         let is_comparison = |it: &Literal| !it.is_equation() && !bank.heads[bank.nodes[it.left].head].is_free;
         let spares = self.options.saturation.theories && !literals.iter().all(is_comparison);
-        let open =
-            SmallVec::<[usize; 8]>::from_iter(places.clone().filter(|&at| !spares || !is_comparison(&literals[at])));
-        let negatives = open.iter().copied().filter(|&at| !literals[at].positive);
+        let open = places.clone().filter(|&at| !spares || !is_comparison(&literals[at]));
+        let negatives = open.clone().filter(|&at| !literals[at].positive);
         let is_maximal = |&at: &usize| !literals.iter().any(|&other| bank.dominates(other, literals[at]));
         let maximal = || places.clone().filter(is_maximal).map(|at| 1 << at).sum::<u64>();
         let single = match self.options.saturation.literal_selection {
             LiteralSelection::Maximal => negatives.filter(is_maximal).max_by_key(|&at| qualities[at]),
             LiteralSelection::Negative => negatives.max_by_key(|&at| qualities[at]),
             LiteralSelection::Smallest => negatives.max_by_key(|&at| (qualities[at].3, Reverse(qualities[at].1))),
-            LiteralSelection::Largest => open.iter().copied().max_by_key(|&at| qualities[at]),
-            LiteralSelection::Positive => open
-                .iter()
-                .copied()
-                .max_by_key(|&at| (literals[at].positive != literals[at].is_equation(), qualities[at])),
+            LiteralSelection::Largest => open.max_by_key(|&at| qualities[at]),
+            LiteralSelection::Positive => {
+                open.max_by_key(|&at| (literals[at].positive != literals[at].is_equation(), qualities[at]))
+            }
             selection @ (LiteralSelection::Lookahead | LiteralSelection::Fewest) => {
-                let singles = open.iter().copied().filter(|&at| !selection.is_complete() || !literals[at].positive);
+                let singles = open.filter(|&at| !selection.is_complete() || !literals[at].positive);
                 let whole =
                     selection.is_complete().then(maximal).filter(|&all| bits(all).all(|at| literals[at].positive));
                 let choices = Vec::from_iter(whole.into_iter().chain(singles.map(|at| 1 << at)));
