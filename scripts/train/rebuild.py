@@ -19,8 +19,11 @@ from typing import Any
 FOLDER = Path(__file__).resolve().parents[2] / "schedules"
 BUDGETS = [0.1, 0.3, 1, 2, 5, 10, 24, 180]
 SLICES = "0.03,0.05,0.07,0.1,0.15,0.2,0.3,0.5,0.7,1,1.5,2,3,5"
-# Times vary by about so many percent between runs, and allowing for that solves more held-out problems.
-MARGIN = 20
+# In percent. Common machines take twice as long as the one whose times the tables have, and times vary besides.
+MARGIN = 125
+# A hammer gives up after seconds, where other callers wait for later stages. So each of its goals counts several times.
+HAMMER_WEIGHT = 4
+HAMMER_FOLDERS = ("smt/isabelle", "mizar/", "coq/", "tptp/Problems/HL4/")
 # So long that it never runs out, which would make the result depend on the machine.
 SOLVER_SECONDS = 3600
 # A caller who did not ask for a model is told of one that is found at once.
@@ -128,8 +131,14 @@ def text(description: str, lists: list[Json]) -> str:
     return f'{{\n  "version": 1,\n  "description": "{description}",\n  "lists": [\n{joined}\n  ]\n}}\n'
 
 
+def weighted(rows: list[Row]) -> list[Row]:
+    hammers = [row for row in rows if row["problem"].startswith(HAMMER_FOLDERS)]
+    copies = range(1, HAMMER_WEIGHT)
+    return rows + [{**row, "problem": f"{copy}/{row['problem']}"} for copy in copies for row in hammers]
+
+
 def listed(binary: str, rows: list[Row], when: Json) -> Json:
-    slices = build(binary, rows, folds=0).slices
+    slices = build(binary, weighted(rows), folds=0).slices
     return {"when": when, "slices": slices} if when else {"slices": slices}
 
 
