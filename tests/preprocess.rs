@@ -1,6 +1,8 @@
 //! The passes, through `herbrand preprocess` and through the answers that they lead to.
 
 mod common;
+#[path = "preprocess/inline.rs"]
+mod inline;
 #[path = "preprocess/passes.rs"]
 mod passes;
 #[path = "preprocess/printing.rs"]

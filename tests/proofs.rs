@@ -169,7 +169,7 @@ impl Tangle {
     }
 }
 
-const PASSES: [&str; 13] = [
+const PASSES: [&str; 14] = [
     "sub=normal",
     "sub=eager",
     "sub=solitary-delete",
@@ -183,6 +183,7 @@ const PASSES: [&str; 13] = [
     "clausify=2",
     "naming=on",
     "sorts=on",
+    "inline=30",
 ];
 
 #[test]

@@ -10,7 +10,7 @@ use super::builder::Builder;
 use super::finish::Erasure;
 use crate::logic::{Args, Op, Role, TermId, deep};
 use crate::proof::kernel::{open, propagate};
-use crate::proof::{Inference, LineId, Rule, Step, StepId};
+use crate::proof::{Expansion, Inference, LineId, Rule, Step, StepId};
 
 /// What a replacement has done so far, and the equations that it used.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct Replaced {
 }
 
 /// Gives an equation whose left side is the term, if it is to be replaced.
-type Expansion<'e, 'a> = dyn FnMut(&mut Builder<'a>, TermId) -> Result<Option<LineId>> + 'e;
+type Equations<'e, 'a> = dyn FnMut(&mut Builder<'a>, TermId) -> Result<Option<LineId>> + 'e;
 
 impl<'a> Builder<'a> {
     /// Gives these steps their lines.
@@ -66,6 +66,10 @@ impl<'a> Builder<'a> {
             Rule::Skolemize | Rule::Fold => self.fold(lines[0], matches!(rule, Rule::Skolemize), formula),
             Rule::Sub(how) => self.sub(lines[0], lines[1], how, formula),
             Rule::Unfold => self.unfold(lines[0], &parents[1..], formula),
+            Rule::Inline(expansions) => {
+                let equations = Vec::from_iter(expansions.iter().map(|it| self.expansion(it)));
+                Ok(self.rewrite(lines[0], &equations, formula))
+            }
             Rule::Prune(count) => self.prune(lines[0], *count, formula),
             Rule::Clausify => self.clausify(lines[0], formula),
             Rule::Instance(var, value) => self.instance(lines[0], &[*var], &[*value], formula),
@@ -102,7 +106,7 @@ impl<'a> Builder<'a> {
         &mut self,
         term: TermId,
         so_far: &mut Replaced,
-        rule: &mut Expansion<'_, 'a>,
+        rule: &mut Equations<'_, 'a>,
     ) -> Result<TermId> {
         if let Some(&result) = so_far.done.get(&(term, true)) {
             return Ok(result);
@@ -152,6 +156,20 @@ impl<'a> Builder<'a> {
         })?;
         let line = self.rewrite(parent, &unfolded.equations, expanded);
         self.convert(line, formula)
+    }
+
+    /// The equation of an atom with what it expands to.
+    fn expansion(&mut self, expansion: &Expansion) -> LineId {
+        let &Expansion { definition, ref bindings, redex, contractum, atom, expanded } = expansion;
+        let (vars, values): (Args, Args) = bindings.iter().copied().unzip();
+        let [instance, trivial, whole] =
+            [(redex, contractum), (atom, atom), (atom, expanded)].map(|(left, right)| self.equation(left, right));
+        let instance = self.instantiate(self.steps[&definition], &vars, &values, instance);
+        if atom == redex {
+            return instance;
+        }
+        let trivial = self.tautology(Inference::Simplify, trivial);
+        self.rewrite(trivial, &[instance], whole)
     }
 
     /// A predicate of one polarity that takes its best value weakens the formula.

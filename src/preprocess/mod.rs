@@ -1,12 +1,13 @@
 //! From the input to what the engine takes: ground formulas, and universal formulas with a
-//! quantifier-free body. Each pass records its steps, and all but premise selection and SUB with
-//! deletion keep satisfiability.
+//! quantifier-free body. Each pass records its steps, and all but inlining, premise selection and
+//! SUB with deletion keep satisfiability.
 
 mod clausify;
 pub(crate) mod cnf;
 mod definitions;
 mod diamonds;
 mod goal;
+mod inline;
 mod miniscope;
 mod name;
 mod outermost;
@@ -138,6 +139,9 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
     facts.examples = options.learning.examples.clone();
+    if options.preprocess.inline > 0 {
+        facts.timed("inline", |facts| inline::run(terms, facts, options.preprocess.inline));
+    }
     let needs_ranks = options.preprocess.ranked
         || options.preprocess.premises
             + options.instantiation.lemmas

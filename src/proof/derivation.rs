@@ -34,6 +34,8 @@ pub(crate) enum Rule {
     Sub(Box<Unification>),
     /// The first parent, with the definitions that the others state put in.
     Unfold,
+    /// The same, where a definition may be of a term below application symbols.
+    Inline(Vec<Expansion>),
     /// Gives predicates that are constrained one way their best meaning, as the first so many definitions say.
     Prune(usize),
     /// The parent in the inferred sorts.
@@ -48,6 +50,19 @@ pub(crate) enum Rule {
     Instance(TermId, TermId),
     /// An inference of saturation, from an instance of each parent.
     Saturate(Calculus, Vec<Bindings>),
+}
+
+/// One use of a definition, at the head of an atom.
+#[derive(Clone, Debug)]
+pub(crate) struct Expansion {
+    pub(crate) definition: StepId,
+    pub(crate) bindings: Bindings,
+    /// The instances of its defined side, and of the other.
+    pub(crate) redex: TermId,
+    pub(crate) contractum: TermId,
+    /// The atom that starts with the redex, and what becomes of it.
+    pub(crate) atom: TermId,
+    pub(crate) expanded: TermId,
 }
 
 /// One use of SUB.

@@ -4,5 +4,5 @@ mod derivation;
 pub(crate) mod kernel;
 mod line;
 
-pub(crate) use derivation::{Derivation, Links, Rule, Step, StepId, Unification};
+pub(crate) use derivation::{Derivation, Expansion, Links, Rule, Step, StepId, Unification};
 pub(crate) use line::{Bindings, Calculus, Inference, Line, LineId, Proof};

@@ -63,6 +63,7 @@ options! {
         naming: bool = false, "Name what `clausify` does not multiply out, instead of keeping its structure";
         eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
         sorts: bool = false, "Infer finer sorts";
+        inline: u32 [0..=10_000] = 0, "Unless 0, first put in the definitions of predicates and lifted lambdas that are used once, or have at most this size";
     }
 
     smt: SmtOptions, "the ground solver", for [] {
