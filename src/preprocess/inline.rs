@@ -8,7 +8,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Facts;
 use super::uses::Uses;
 use crate::logic::{Args, Id, Memo, Op, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
-use crate::proof::kernel::open;
 use crate::proof::{Expansion, Rule, StepId};
 
 /// Definitions that take predicates can expand for ever. So all bodies put in may have so many symbols for each of the input.
@@ -98,7 +97,10 @@ fn spine(terms: &Terms, whole: TermId) -> Option<Vec<SymbolId>> {
 fn find(terms: &Terms, facts: &Facts) -> (FxHashMap<SymbolId, Abstraction>, FxHashSet<SymbolId>) {
     let (uses, mut readings, mut applications) = (Uses::of_symbols(terms, facts), Vec::new(), FxHashSet::default());
     for (&fact, uses) in facts.list.iter().zip(uses.by_fact()).filter(|(fact, _)| !fact.goal) {
-        let equation = open(terms, facts.formula(fact));
+        let mut equation = facts.formula(fact);
+        while matches!(terms.op(equation), Op::Forall(_)) {
+            equation = terms.body(equation);
+        }
         let (Op::Eq, &[one, other]) = (terms.op(equation), terms.args(equation)) else { continue };
         for (left, right) in [(one, other), (other, one)] {
             let Some(mut symbols) = spine(terms, left) else { continue };
