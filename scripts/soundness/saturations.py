@@ -51,7 +51,7 @@ def main() -> int:
             return "FAILED"
         return "saturated" if "Uncertified" in printed else answer(printed)
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         totals = Counter(pool.map(run, jobs))
     print(", ".join(f"{number} {outcome}" for outcome, number in sorted(totals.items())))
     return int("FAILED" in totals or not totals)
