@@ -1,4 +1,4 @@
-//! Herbrand, a first-order theorem prover and model finder.
+//! Herbrand, a theorem prover and model finder.
 //!
 //! Read a [`Problem`] or make one with a [`Context`] or a [`Builder`], give it to a [`Prover`], and look at the
 //! [`Outcome`]. An [`Attempt`] is a search that can be continued. The search runs on the calling thread, never prints
@@ -25,6 +25,10 @@
 mod budget;
 
 mod logic;
+
+mod typed;
+
+mod problem;
 
 mod learned;
 

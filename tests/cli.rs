@@ -66,7 +66,7 @@ fn bad_input_gets_its_status_and_its_place() {
         ("fof(a, axiom, p &).", "SyntaxError"),
         ("tff(a, axiom, $less(1, 2.0)).", "TypeError"),
         ("include('nowhere.ax').", "InputError"),
-        ("thf(a, axiom, $true).", "Inappropriate"),
+        ("thf(a, axiom, {$box} @ $true).", "Inappropriate"),
     ] {
         let run = solve(&[], input);
         assert_eq!((run.code, run.answers()), (Some(1), vec![status]));

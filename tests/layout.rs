@@ -10,6 +10,7 @@ const ROWS: &[&[&str]] = &[
     &["budget"],
     &["logic"],
     &["typed"],
+    &["problem"],
     &["learned"],
     &["strategy"],
     &["proof", "model"],
@@ -27,7 +28,7 @@ const ROWS: &[&[&str]] = &[
 ];
 
 /// All that the checker may rest on.
-const TRUSTED: [&str; 4] = ["budget", "logic", "proof", "model"];
+const TRUSTED: [&str; 6] = ["budget", "logic", "typed", "problem", "proof", "model"];
 
 fn row(folder: &str) -> Option<usize> {
     ROWS.iter().position(|row| row.contains(&folder))

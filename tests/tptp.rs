@@ -470,7 +470,7 @@ mod errors {
     #[test]
     fn other_logics_are_inappropriate() {
         for (text, what) in [
-            ("thf(a, axiom, p @ a).", "higher-order"),
+            ("tpi(a, input, p).", "process instructions"),
             ("tff(a, axiom, $let(f: !>[A: $tType]: $o, f(A) := p, p)).", "polymorphic local"),
             ("tff(a, axiom, $let(q: $o, q := ![A: $tType]: p, q)).", "in local definitions"),
             ("tff(a, axiom, $let([a: $i, b: $i], [a, b] := c, p)).", "tuples"),

@@ -145,13 +145,15 @@ def listed(binary: str, rows: list[Row], when: Json) -> Json:
 def schedules(binary: str) -> dict[str, str]:
     """The text of each built-in schedule."""
     decidable = [listed(binary, runs("decidable", [name]), when) for name, when in DECIDABLE.items()]
+    higher_order = [listed(binary, table("higher-order"), {"higher-order": True})]
     texts = {}
     for name, description in DESCRIPTIONS.items():
         others = [
             completed(listed(binary, rows, {feature: True} if feature in CLASSES else {}), COMPLETE[name])
             for feature, rows in classes(name).items()
         ]
-        texts[name] = text(description, decidable + others)
+        # No strategy finds a model of a higher-order problem.
+        texts[name] = text(description, decidable + ([] if name == "sat" else higher_order) + others)
     return texts
 
 

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::finish::Erasure;
-use crate::logic::{Args, IdVec, Input, Op, Problem, SymbolId, TermId, Terms};
+use crate::logic::{Args, IdVec, Input, Op, SymbolId, TermId, Terms};
 use crate::preprocess::Facts;
+use crate::problem::Problem;
 use crate::proof::kernel::compare::alike;
 use crate::proof::kernel::normal::Normalizer;
 use crate::proof::kernel::{axioms, open};

@@ -2,8 +2,9 @@
 
 use super::Refutation;
 use crate::engines::{Inferences, Parent, SaturationTrace};
-use crate::logic::{Problem, TermId, Terms};
+use crate::logic::{TermId, Terms};
 use crate::preprocess::Facts;
+use crate::problem::Problem;
 
 /// Lemmas can multiply the instances at each step.
 const MOST_INSTANCES: usize = 100;

@@ -17,8 +17,8 @@ mod sub;
 mod theory;
 
 use crate::engines::{Inferences, Trace};
-use crate::logic::Problem;
 use crate::preprocess::write_examples;
+use crate::problem::Problem;
 use crate::proof::{Proof, Rule, StepId};
 use builder::Builder;
 
@@ -53,7 +53,7 @@ impl Refutation {
         if let Some(folder) = facts.examples.clone().filter(|_| !std::mem::replace(&mut self.has_examples, true)) {
             write_examples(folder, &mut problem.terms, &problem.inputs, &core);
         }
-        core
+        problem.lowering().map_or_else(|| core.clone(), |lowering| lowering.origins(core.iter().copied()))
     }
 
     pub(crate) fn proof(&mut self, problem: &mut Problem) -> std::result::Result<Proof, String> {

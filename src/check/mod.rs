@@ -1,6 +1,7 @@
 //! Checks certificates against the problem as it was read. Nothing here searches, and nothing here
 //! calls the simplifier, preprocessing or a solver.
 
+mod lowering;
 mod model;
 mod proof;
 

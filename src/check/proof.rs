@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Problem, Role, SymbolId, SymbolKind, TermId};
+use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Role, SymbolId, SymbolKind, TermId};
+use crate::problem::Problem;
 use crate::proof::kernel::compare::{self, alike};
 use crate::proof::kernel::normal::Normalizer;
 use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, levels, open, propagate, require};
@@ -15,6 +16,9 @@ use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
 pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> {
+    if let Some(higher) = &mut problem.higher {
+        super::lowering::check(higher, &problem.terms)?;
+    }
     let (formulas, goals, memo, seen, symbols, normalizer) = Default::default();
     let mut checker = Checker { problem, formulas, goals, memo, seen, symbols, values: 0, normalizer };
     (0..checker.problem.inputs.len()).for_each(|place| checker.mention(checker.problem.inputs[place].formula));

@@ -19,7 +19,7 @@ pub(super) const EXAMPLES: &str = "Examples:
   herbrand setup coq                                 put it behind Coq's hammer
   herbrand tune DIR --budget 5 --for 1h -o my.json   build a schedule for your problems";
 
-/// A first-order theorem prover and model finder for TPTP and SMT-LIB.
+/// A theorem prover and model finder for TPTP and SMT-LIB.
 #[derive(Parser)]
 #[command(name = "herbrand", version, args_override_self = true, args_conflicts_with_subcommands = true)]
 #[command(disable_help_subcommand = true, after_help = EXAMPLES)]

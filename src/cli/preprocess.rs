@@ -6,7 +6,7 @@ use std::path::Path;
 use super::arguments::Preprocess;
 use super::input::{Input, Language};
 use super::{FAILURE, exit_code};
-use crate::logic::Problem;
+use crate::problem::Problem;
 use crate::schedule::catalogue;
 use crate::session::preprocessed;
 use crate::strategy::Options;

@@ -17,9 +17,10 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
-use crate::logic::{Op, Problem, Role, TermId, Terms};
+use crate::logic::{Op, Role, TermId, Terms};
 use crate::model::{Model, Unchecked};
-use crate::preprocess::{Facts, preprocess};
+use crate::preprocess::{Facts, lower, preprocess};
+use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
 pub(crate) use stats::Stats;
@@ -192,6 +193,7 @@ fn start(
     setup: Setup,
     budget: &mut Budget,
 ) -> (Rc<Facts>, Box<dyn Procedure>) {
+    lower(problem, &strategy.options.lowering);
     if let Some(facts) = arithmetic::accepted(problem, strategy) {
         return (facts.into(), Box::new(arithmetic::Arithmetic::new(strategy, setup)));
     }

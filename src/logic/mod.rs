@@ -1,13 +1,13 @@
-//! Sorts, symbols, hash-consed terms, numbers, substitution and the problem.
+//! Sorts, symbols, hash-consed terms, numbers, substitution and inputs.
 
 mod arithmetic;
 mod cardinality;
 mod fold;
 mod ids;
+mod input;
 mod linear;
 mod number;
 mod polynomial;
-mod problem;
 mod simplify;
 mod sort;
 mod substitute;
@@ -17,9 +17,9 @@ mod walk;
 
 pub(crate) use cardinality::{Cardinalities, Cardinality};
 pub(crate) use ids::{Id, IdVec, Paged, define_id};
+pub(crate) use input::{Input, Role};
 pub(crate) use number::Rational;
 pub(crate) use polynomial::Polynomial;
-pub(crate) use problem::{Input, Problem, Role};
 pub(crate) use sort::{Constructor, Datatype, SortId, SortKind, Sorts};
 pub(crate) use symbol::{Builtin, Symbol, SymbolId, SymbolKind};
 pub(crate) use term::{Args, Op, TermId, Terms, widen_hash};

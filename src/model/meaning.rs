@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::projection::staircase;
 use super::{Definition, Evaluator, Model, Unchecked};
-use crate::logic::{Args, Builtin, Op, Problem, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Args, Builtin, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::problem::Problem;
 
 /// A function with at most this many tuples of arguments is evaluated on all of them.
 const FEW_TUPLES: u64 = 1 << 10;

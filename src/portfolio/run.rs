@@ -8,7 +8,7 @@ use super::channel::Reply;
 use crate::budget::{Budget, Limit};
 use crate::certify::Refutation;
 use crate::engines::{Engine, Progress, Report, Setup, Verdict};
-use crate::logic::Problem;
+use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::Strategy;
 use crate::syntax::{Document, Question};

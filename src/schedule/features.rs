@@ -8,7 +8,8 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::shape::all_shapes;
-use crate::logic::{Op, Problem, SortId, TermId};
+use crate::logic::{Op, SortId, TermId};
+use crate::problem::Problem;
 
 /// The number of formulas from which a problem is `large`.
 const LARGE: usize = 400;
@@ -22,30 +23,33 @@ pub(crate) enum Feature {
     PureArithmetic,
     ManySorted,
     Patterns,
+    HigherOrder,
     UnitEquality,
     Horn,
     FunctionFree,
 }
 
 impl Feature {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Large,
         Self::Quantified,
         Self::Arithmetic,
         Self::PureArithmetic,
         Self::ManySorted,
         Self::Patterns,
+        Self::HigherOrder,
         Self::UnitEquality,
         Self::Horn,
         Self::FunctionFree,
     ];
-    const NAMES: [&str; 9] = [
+    const NAMES: [&str; 10] = [
         "large",
         "quantified",
         "arithmetic",
         "pure-arithmetic",
         "many-sorted",
         "patterns",
+        "higher-order",
         "unit-equality",
         "horn",
         "function-free",
@@ -63,6 +67,9 @@ impl Feature {
         let (terms, mut formulas) = (&problem.terms, problem.inputs.iter().map(|input| input.formula));
         match self {
             Self::Large => problem.inputs.len() >= LARGE,
+            // The inputs of such a problem show nothing, and lowering gives it quantifiers and sorts.
+            _ if problem.higher.is_some() => matches!(self, Self::HigherOrder | Self::Quantified | Self::ManySorted),
+            Self::HigherOrder => false,
             Self::Quantified => formulas.any(|formula| terms.is_quantified(formula)),
             Self::Arithmetic => has_term(problem, |term| terms.sort(term).is_numeric()),
             Self::PureArithmetic => terms.is_pure_arithmetic(formulas),

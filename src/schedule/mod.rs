@@ -11,7 +11,7 @@ mod steps;
 use serde::{Deserialize, Serialize};
 
 use crate::learned::Learning;
-use crate::logic::Problem;
+use crate::problem::Problem;
 use crate::strategy::Strategy;
 pub(crate) use features::{Class, Classified, Conditions, Feature};
 pub(crate) use recipe::{Recipe, milliseconds};

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Op, Problem, Role, SortId, TermId, Terms, deep};
+use crate::logic::{Op, Role, SortId, TermId, Terms, deep};
+use crate::problem::Problem;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Shape {

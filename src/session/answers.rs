@@ -7,8 +7,9 @@
 use super::conjecture;
 use super::searcher::Searcher;
 use super::solved::Win;
-use crate::logic::{Args, Input, Op, Problem, Role, SortId, SymbolKind};
+use crate::logic::{Args, Input, Op, Role, SortId, SymbolKind};
 use crate::portfolio::{Allowance, Ending};
+use crate::problem::Problem;
 use crate::schedule::Slice;
 use crate::strategy::options::{Splitting, Sub};
 use crate::syntax::Document;

@@ -5,7 +5,8 @@
 
 use std::time::{Duration, Instant};
 
-use crate::logic::{Problem, Role};
+use crate::logic::Role;
+use crate::problem::Problem;
 
 /// The bytes that a strategy may log for this purpose alone. Beyond them the question stays open.
 pub(super) const LOG_LIMIT: usize = 32 << 20;

@@ -7,8 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::searcher::Searcher;
 use super::solved::Win;
-use crate::logic::{Problem, Role};
+use crate::logic::Role;
 use crate::portfolio::{Allowance, Ending};
+use crate::problem::Problem;
 use crate::schedule::Slice;
 use crate::strategy::Strategy;
 use crate::syntax::Document;

@@ -1,9 +1,9 @@
 //! The result of a check. The library hands it out, and the command line prints it.
 
 use super::{Names, conjecture};
-use crate::logic::Problem;
 use crate::portfolio::interrupt::Interrupt;
 use crate::portfolio::{Ending, SliceRecord};
+use crate::problem::Problem;
 
 /// What became of the axioms together with the negated conjectures.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! What a strategy's passes make of a problem, as text for other provers.
 
-use crate::logic::{Op, Problem, Role, SortKind, SymbolKind, TermId, Terms};
-use crate::preprocess::{Facts, preprocess, rewrite};
+use crate::logic::{Op, Role, SortKind, SymbolKind, TermId, Terms};
+use crate::preprocess::{Facts, lower, preprocess, rewrite};
+use crate::problem::Problem;
 use crate::strategy::Options;
 use crate::syntax::language::Language;
 use crate::syntax::listing::{Listing, Statement, Unprintable, Vocabulary};
@@ -14,6 +15,7 @@ pub(crate) fn preprocessed(
     options: &Options,
     keeps_structure: bool,
 ) -> Result<String, Unprintable> {
+    lower(problem, &options.lowering);
     let passes = if keeps_structure { rewrite } else { preprocess };
     let facts = passes(&mut problem.terms, &problem.inputs, options);
     let listing = listing(problem, &facts);

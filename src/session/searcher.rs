@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Check, conjecture};
-use crate::logic::Problem;
 use crate::portfolio::{self, Allowance, Portfolio};
+use crate::problem::Problem;
 use crate::schedule::{Schedule, Slice, allowance};
 
 /// The bytes that a worker may log on the chance that it wins, unless the caller says otherwise.

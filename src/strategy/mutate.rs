@@ -6,14 +6,16 @@ use super::options::Owner;
 use super::{EngineKind, OptionInfo, Options, Strategy, Technique};
 
 impl Strategy {
-    /// Changes a few things, some of them to what `partner` has.
-    pub(crate) fn mutated(&self, partner: &Self, random: &mut Rng) -> Self {
+    /// Changes a few things, some of them to what `partner` has. The options of lowering matter only with higher-order problems.
+    pub(crate) fn mutated(&self, partner: &Self, is_higher_order: bool, random: &mut Rng) -> Self {
         let (mut child, table) = (self.clone().canonical(), Options::table());
         // Small changes refine a strategy, and large ones solve other problems.
         let most = 3 << random.u32(..4);
         for _ in 0..random.usize(1..=most) {
             let (own, theirs) = (child.options.shown(), partner.options.shown());
-            let usable = Vec::from_iter((0..table.len()).filter(|&at| child.has_use_for(&table[at])));
+            let matters = |option: &OptionInfo| is_higher_order || option.owner != Owner::LoweringOptions;
+            let usable =
+                Vec::from_iter((0..table.len()).filter(|&at| matters(&table[at]) && child.has_use_for(&table[at])));
             let differing = Vec::from_iter(usable.iter().filter(|&&at| own[at] != theirs[at]));
             let (at, value) = match (random.u32(..10), random.choice(differing)) {
                 (0, _) => {
@@ -42,7 +44,7 @@ impl Strategy {
 
     fn has_use_for(&self, option: &OptionInfo) -> bool {
         match (option.owner, self.engine()) {
-            (Owner::PreprocessOptions | Owner::EngineOptions, _) => true,
+            (Owner::PreprocessOptions | Owner::EngineOptions | Owner::LoweringOptions, _) => true,
             (owner, EngineKind::FiniteModels) => owner == Owner::FiniteModelsOptions,
             (Owner::FiniteModelsOptions, _) => false,
             _ => option.techniques.is_empty() || option.techniques.iter().any(|&reader| self.has(reader)),
@@ -94,7 +96,7 @@ mod tests {
         let (mut random, mut strategy) = (Rng::with_seed(1), "c;e+u".parse::<Strategy>().unwrap());
         let (partner, mut keys) = (strategy.clone(), BTreeSet::new());
         for _ in 0..2000 {
-            strategy = strategy.mutated(&partner, &mut random);
+            strategy = strategy.mutated(&partner, true, &mut random);
             let spec = strategy.to_string();
             assert_eq!(spec.parse::<Strategy>().as_ref(), Ok(&strategy));
             keys.extend(spec.split(' ').filter_map(|word| Some(word.split_once('=')?.0.to_owned())));

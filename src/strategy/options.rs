@@ -44,6 +44,11 @@ choice!(Layer { Off = "off", Goal = "goal", Near = "near", Horn = "horn", Unspli
 choice!(TermOrdering { Kbo = "kbo", Lpo = "lpo" });
 choice!(SymbolWeights { Unit = "unit", Arity = "arity", Rarity = "rarity" });
 choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age", Frequency = "frequency", Goal = "goal" });
+choice!(Definitions { Off = "off", Marked = "marked", Constants = "constants", All = "all" });
+choice!(Pointwise { Off = "off", Negative = "negative", All = "all" });
+choice!(Lambdas { Lift = "lift", General = "general", Combinators = "combinators" });
+choice!(Partial { Needed = "needed", Variables = "variables", All = "all" });
+choice!(Extensionality { Off = "off", Arguments = "arguments", All = "all" });
 
 options! {
     preprocess: PreprocessOptions, "preprocessing", for [] {
@@ -173,5 +178,18 @@ options! {
         blocked_clauses: bool = false, "Drop a clause at the start if all its resolvents on some literal are tautologies";
         theories: bool = false, "Evaluate the terms of theories, and have the ground solver look at each case of `splitting`";
         clause_memory: u32 [1..=1_000_000] = 600, "The megabytes of terms and clauses at which the costlier half of the waiting clauses is dropped";
+    }
+
+    lowering: LoweringOptions, "higher-order problems", for [] {
+        relevant: u32 [0..=1_000_000] = 0, "First keep only so many premises, those that share most constants with the goal; 0 keeps all";
+        type_rounds: u32 [1..=10] = 4, "The rounds in which instances of polymorphic formulas spread from the goal";
+        type_instances: u32 [0..=100_000] = 100, "The instances in one such round, beyond the first of each formula";
+        definitions: Definitions = Definitions::Marked, "Unfold the formulas whose role is `definition`, also all equations of a constant, or also those with arguments";
+        guesses: u32 [0..=10_000] = 0, "How many instances to add, in which a lambda term is guessed for a function variable";
+        pointwise: Pointwise = Pointwise::Negative, "Compare two functions by their values where their equation is denied, or everywhere";
+        lambdas: Lambdas = Lambdas::Lift, "Name a lambda by a function of its variables, or of all its parts that lack its own variable; or write it with combinators";
+        proxies: bool = false, "Write a formula that is an argument with functions for its connectives and quantifiers";
+        partial: Partial = Partial::Variables, "Make a function a term if it lacks arguments somewhere, also if an applied variable could stand for it, or always";
+        extensionality: Extensionality = Extensionality::Off, "Say that functions with the same values are equal, for the types of arguments, or for those of all terms";
     }
 }

@@ -9,8 +9,9 @@ pub(crate) mod tptp;
 
 use serde::{Deserialize, Serialize};
 
-use crate::logic::{Problem, TermId};
+use crate::logic::TermId;
 use crate::model::{Evaluator, Interpretation};
+use crate::problem::Problem;
 use crate::proof::Proof;
 
 /// What can be asked about a refutation.

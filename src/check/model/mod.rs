@@ -12,8 +12,9 @@ mod values;
 use rustc_hash::FxHashMap;
 
 use super::Flaw;
-use crate::logic::{Args, IdVec, Input, Op, Problem, Role, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Args, IdVec, Input, Op, Role, SymbolId, SymbolKind, TermId, Terms};
 use crate::model::Interpretation;
+use crate::problem::Problem;
 use miniscope::Scopes;
 use values::Values;
 

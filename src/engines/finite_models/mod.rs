@@ -14,8 +14,9 @@ mod symmetry;
 
 use super::{Answer, Inferences, Procedure, Stats, Unfinished, check_model};
 use crate::budget::Budget;
-use crate::logic::{Problem, SortId, Terms};
+use crate::logic::{SortId, Terms};
 use crate::preprocess::Facts;
+use crate::problem::Problem;
 use crate::sat::Lit;
 use crate::strategy::options::FiniteModelsOptions;
 use attempt::{Attempt, End};

@@ -11,8 +11,9 @@ use super::Prover;
 use super::clause::{ClauseId, Literal, Literals, are_small};
 use super::joinability::Joinability;
 use super::rewrite::{self, Rewriter};
-use crate::logic::{Op, Problem, SortId, SortKind, TermId, Terms};
+use crate::logic::{Op, SortId, SortKind, TermId, Terms};
 use crate::preprocess::Facts;
+use crate::problem::Problem;
 use crate::strategy::options::Support;
 
 /// The loop may delete again what an audit has queued, so there is a last one.

@@ -42,8 +42,9 @@ use self::types::Types;
 use super::language::Language;
 use super::tptp::proof::{self, Origin};
 use super::{Document, ErrorKind, Question, ReadError};
-use crate::logic::{Id, Input, Problem, TermId, Terms};
+use crate::logic::{Id, Input, TermId, Terms};
 use crate::model::{Evaluator, Interpretation};
+use crate::problem::Problem;
 use crate::proof::Proof;
 
 /// What is left to do about a command that was read. Keywords keep their colon.

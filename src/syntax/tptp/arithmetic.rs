@@ -15,9 +15,9 @@ enum Operator {
     Division(Binary),
 }
 
-fn operator(name: &str) -> Option<Operator> {
+fn operator(name: &str) -> Result<Operator> {
     use Operator::{Binary, Division, Unary};
-    Some(match name {
+    Ok(match name {
         "less" => Binary(|s, x, y| s.compare(Builtin::Lt, x, y)),
         "lesseq" => Binary(|s, x, y| s.compare(Builtin::Le, x, y)),
         "greater" => Binary(|s, x, y| s.compare(Builtin::Lt, y, x)),
@@ -43,14 +43,24 @@ fn operator(name: &str) -> Option<Operator> {
         "to_int" => Unary(Signature::integer),
         "to_rat" => Unary(Signature::rational),
         "to_real" => Unary(|s, x| s.widen(x, SortId::REAL)),
-        _ => return None,
+        _ => {
+            return Err(fault(
+                ErrorKind::Inappropriate,
+                name,
+                format!("the defined symbol `${name}` is not supported"),
+            ));
+        }
     })
+}
+
+/// How many arguments `$name` takes.
+pub(super) fn arity(name: &str) -> Result<usize> {
+    Ok(if let Operator::Unary(_) = operator(name)? { 1 } else { 2 })
 }
 
 /// Checks and builds `$name(args)`.
 pub(super) fn apply(signature: &mut Signature, name: &str, args: &[TermId]) -> Result<TermId> {
-    let unknown = || fault(ErrorKind::Inappropriate, name, format!("the defined symbol `${name}` is not supported"));
-    let operator = operator(name).ok_or_else(unknown)?;
+    let operator = operator(name)?;
     let sort = |&arg: &TermId| signature.terms.sort(arg);
     let numeric = args.iter().all(|arg| sort(arg).is_numeric() && sort(arg) == sort(&args[0]));
     let usage = match (operator, args) {

@@ -8,7 +8,8 @@
 
 use std::mem;
 
-use crate::logic::{IdVec, Input, Op, Problem, Role};
+use crate::logic::{IdVec, Input, Op, Role};
+use crate::problem::Problem;
 use crate::proof::{Inference, Line, LineId, Proof};
 
 /// What is to be proved of several conjectures.

@@ -13,7 +13,9 @@ use super::parse::{self, Body, Formula, unescape, with_statement};
 use super::scan::skip_blanks;
 use super::signature::Signature;
 use super::sources::Sources;
-use crate::logic::{Input, Problem, Role, Terms, deep};
+use super::thf;
+use crate::logic::{Input, Role, Terms, deep};
+use crate::problem::Problem;
 use crate::syntax::{ErrorKind, ReadError, text};
 
 pub(super) struct Reader {
@@ -24,6 +26,10 @@ pub(super) struct Reader {
     sources: Sources,
     /// The includes being read, outermost first.
     includes: Vec<Include>,
+    /// Only in a reader for higher-order problems.
+    theory: Option<Box<thf::Theory>>,
+    /// Whether any other has stopped at a statement that needs one.
+    pub(super) has_met_thf: bool,
 }
 
 struct Include {
@@ -37,7 +43,13 @@ impl Reader {
     pub(super) fn new(path: Option<&Path>, free: Free) -> Self {
         let (mut signature, sources) = (Signature::new(Terms::default()), Sources::new(path));
         signature.free = free;
-        Self { signature, inputs: Vec::new(), incomplete: None, has_question: false, sources, includes: Vec::new() }
+        let (inputs, incomplete, has_question, includes, theory, has_met_thf) = Default::default();
+        Self { signature, inputs, incomplete, has_question, sources, includes, theory, has_met_thf }
+    }
+
+    pub(super) fn higher_order(path: Option<&Path>, free: Free) -> Self {
+        let incomplete = Some("a model of its first-order form is no model of a higher-order problem".into());
+        Self { theory: Some(thf::Theory::new(free.objects).into()), incomplete, ..Self::new(path, free) }
     }
 
     pub(super) fn finish(mut self) -> File {
@@ -51,14 +63,23 @@ impl Reader {
         }
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
+        let (expressions, higher) = self.theory.map(|theory| theory.finish(self.signature.individual)).unzip();
         let problem = Problem {
             terms,
             inputs: self.inputs,
             incomplete: self.incomplete,
             has_question: self.has_question,
             logic: None,
+            higher: expressions.map(Box::new),
         };
-        File { problem, vocabulary, signature: self.signature, sources: self.sources, negated: Default::default() }
+        File {
+            problem,
+            vocabulary,
+            signature: self.signature,
+            sources: self.sources,
+            negated: Default::default(),
+            higher,
+        }
     }
 
     pub(super) fn file(&mut self, text: &[u8], path: Option<&Path>) -> std::result::Result<(), ReadError> {
@@ -66,7 +87,7 @@ impl Reader {
         let mut rest = skip_blanks(text).map_err(locate)?;
         while !rest.is_empty() {
             let known = self.inputs.len();
-            let (include, after) = with_statement(rest, |formula| self.formula(&formula)).map_err(locate)?;
+            let (include, after) = self.statement(rest).map_err(locate)?;
             if self.inputs.len() > known {
                 self.sources.keep(&rest[..rest.len() - after.len()]);
             }
@@ -78,6 +99,17 @@ impl Reader {
             rest = skip_blanks(after).map_err(locate)?;
         }
         Ok(())
+    }
+
+    /// Takes the statement that starts `text` unless it is an include, and returns the text after it.
+    fn statement<'a>(&mut self, text: &'a [u8]) -> Result<(Option<parse::Include<'a>>, &'a [u8])> {
+        let Some(mut theory) = self.theory.take_if(|_| thf::is_formula(text)) else {
+            self.has_met_thf = text.starts_with(b"thf");
+            return with_statement(text, |formula| self.formula(&formula));
+        };
+        let after = thf::with_formula(text, |formula| self.higher_formula(&mut theory, formula));
+        self.theory = Some(theory);
+        Ok((None, after?))
     }
 
     /// Finds and loads the file that `from` includes.
@@ -118,24 +150,42 @@ impl Reader {
             return Ok(());
         }
         self.sources.typed |= !matches!(body, Body::Cnf(_) | Body::Fof(_));
-        let builder = Builder::new(&mut self.signature, let_types, written_name);
+        if role == "type" {
+            let Body::Typing(typing) = body else {
+                return Err(fault(ErrorKind::Syntax, role, "types are declared in `tff`"));
+            };
+            return Builder::new(&mut self.signature, let_types, written_name).declare(typing);
+        }
         self.has_question |= role == "question";
-        let role = match role {
-            "unknown" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" => {
-                self.incomplete.get_or_insert_with(|| format!("`{name}` has the role `{role}` and was ignored"));
-                return Ok(());
-            }
-            "type" => {
-                let Body::Typing(typing) = body else {
-                    return Err(fault(ErrorKind::Syntax, role, "types are declared in `tff`"));
-                };
-                return builder.declare(typing);
-            }
-            _ => input_role(role).ok_or_else(|| fault(ErrorKind::Syntax, role, format!("`{role}` is not a role")))?,
-        };
-        let formula = builder.formula(body)?;
-        self.inputs.push(Input { name: Some(name.into()), role, formula });
+        if let Some(role) = self.role(&name, role)? {
+            let formula = Builder::new(&mut self.signature, let_types, written_name).formula(body)?;
+            self.inputs.push(Input { name: Some(name.into()), role, formula });
+        }
         Ok(())
+    }
+
+    fn higher_formula(&mut self, theory: &mut thf::Theory, formula: &thf::Formula) -> Result<()> {
+        let name = unescape(formula.name);
+        if !self.select(&name) {
+            return Ok(());
+        }
+        if formula.role == "type" {
+            return theory.declare(formula);
+        }
+        if let Some(role) = self.role(&name, formula.role)? {
+            let formula = theory.state(formula, &mut self.signature.terms)?;
+            self.inputs.push(Input { name: Some(name.into()), role, formula });
+        }
+        Ok(())
+    }
+
+    /// `None` if the formula is to be ignored.
+    fn role(&mut self, name: &str, role: &str) -> Result<Option<Role>> {
+        if let "unknown" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" = role {
+            self.incomplete.get_or_insert_with(|| format!("`{name}` has the role `{role}` and was ignored"));
+            return Ok(None);
+        }
+        input_role(role).map(Some).ok_or_else(|| fault(ErrorKind::Syntax, role, format!("`{role}` is not a role")))
     }
 }
 

@@ -3,6 +3,7 @@
 //! A file is read one statement at a time: `scan` finds its extent, `parse` makes its syntax tree
 //! with the `tptp` crate, and `fof` or `tff` checks that tree into the term store. What the crate
 //! lacks goes through `respell` first. At the end, `monomorphise` removes polymorphism.
+//! A problem with a higher-order statement is read by `thf` instead.
 
 mod arithmetic;
 mod builder;
@@ -24,6 +25,7 @@ mod scan;
 mod signature;
 mod sources;
 mod tff;
+mod thf;
 mod types;
 mod unquantify;
 
@@ -39,8 +41,9 @@ use self::proof::Origin;
 use super::language::Language;
 use super::listing::{Listing, Statement};
 use super::{Document, Question, ReadError};
-use crate::logic::{Input, Problem, TermId};
+use crate::logic::{Input, TermId};
 use crate::model::{Evaluator, Interpretation};
+use crate::problem::Problem;
 use crate::proof::Proof;
 
 /// Which literals are constants like any other, and so may be equal. Models and proofs are not printed for such a reading.
@@ -60,6 +63,8 @@ pub(crate) struct File {
     signature: signature::Signature,
     sources: sources::Sources,
     negated: Negated,
+    /// The names of a higher-order problem, for which the signature is empty.
+    higher: Option<thf::Vocabulary>,
 }
 
 impl File {
@@ -104,6 +109,9 @@ impl Document for File {
     }
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
+        if let Some(vocabulary) = &self.higher {
+            return thf::proof::print(&self.problem, vocabulary, &self.sources, proof);
+        }
         let derived = (!self.negated.is_empty()).then(|| self.negated.derive(proof));
         let (origin, proof) = (Origin::Tptp(&self.signature, &self.sources), derived.as_ref().unwrap_or(proof));
         self.negated.as_written(&mut self.problem, |problem| proof::print(problem, origin, proof))
@@ -133,6 +141,10 @@ impl Document for File {
     }
 
     fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
+        if let Some(vocabulary) = &self.higher {
+            let proof = thf::proof::read(&mut self.problem, vocabulary, text);
+            return proof.map_err(|fault| fault.locate(text, Some(Path::new(file))));
+        }
         let origin = Origin::Tptp(&self.signature, &self.sources);
         let mut proof =
             self.negated.as_written(&mut self.problem, |problem| proof::read(problem, origin, text, file))?;
@@ -153,8 +165,17 @@ pub(crate) fn read_after(
     path: Option<&Path>,
     free: Free,
 ) -> Result<File, ReadError> {
+    let read_all = |reader: &mut files::Reader| {
+        earlier.iter().try_for_each(|(text, path)| reader.file(text, *path))?;
+        reader.file(text, path)
+    };
     let mut reader = files::Reader::new(path, free);
-    earlier.iter().try_for_each(|(text, path)| reader.file(text, *path))?;
-    reader.file(text, path)?;
+    match read_all(&mut reader) {
+        Err(_) if reader.has_met_thf => {
+            reader = files::Reader::higher_order(path, free);
+            read_all(&mut reader)?;
+        }
+        outcome => outcome?,
+    }
     Ok(reader.finish())
 }

@@ -6,8 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::print::{number, operator, quoted};
-use crate::logic::{Id, Op, Problem, SortId, Symbol, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Id, Op, SortId, Symbol, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::model::{Definition, Evaluator, Meaning, Meanings, Model, Row, uninterpreted_sorts};
+use crate::problem::Problem;
 
 /// The most rows of a table that is written in full.
 const MOST_ROWS: u64 = 1 << 18;

@@ -59,19 +59,9 @@ pub(super) fn with_statement(
     text: &[u8],
     consume: impl FnOnce(Formula) -> Result<()>,
 ) -> Result<(Option<Include<'_>>, &[u8])> {
-    let extent = scan::extent(text);
-    if extent.depth > MAX_DEPTH {
-        return Err(fault(ErrorKind::Input, text, format!("this formula is nested more than {MAX_DEPTH} deep")));
-    }
-    let after = &text[extent.text.len()..];
-    let stack = (extent.depth + 64) * STACK_PER_LEVEL;
-    let end = || match skip_blanks(after)? {
-        [b'.', rest @ ..] => Ok(rest),
-        [b')', ..] => Err(fault(ErrorKind::Syntax, after, "expected `.`, found a `)` too many")),
-        _ => Err(fault(ErrorKind::Syntax, after, "expected `.` to end the statement")),
-    };
-    let consume = |formula: Formula| end().and_then(|rest| consume(formula).map(|()| (None, rest)));
-    stacker::maybe_grow(stack, stack, || {
+    on_stack(text, |extent| {
+        let end = || after_stop(&text[extent.text.len()..]);
+        let consume = |formula: Formula| end().and_then(|rest| consume(formula).map(|()| (None, rest)));
         let mut parser = Parser::new(extent);
         match parser.statement() {
             Ok(Statement::Include(include)) => Ok((Some(include), end()?)),
@@ -83,6 +73,29 @@ pub(super) fn with_statement(
             Err(fault) => Err(fault),
         }
     })
+}
+
+/// Measures the statement that starts `text`, and does `work` on a stack that is deep enough for its tree.
+pub(super) fn on_stack<'a, T>(text: &'a [u8], work: impl FnOnce(Extent<'a>) -> Result<T>) -> Result<T> {
+    let extent = scan::extent(text);
+    if extent.depth > MAX_DEPTH {
+        return Err(fault(ErrorKind::Input, text, format!("this formula is nested more than {MAX_DEPTH} deep")));
+    }
+    let stack = (extent.depth + 64) * STACK_PER_LEVEL;
+    stacker::maybe_grow(stack, stack, || work(extent))
+}
+
+/// What follows the full stop that must come after a statement's last bracket.
+pub(super) fn after_stop(after: &[u8]) -> Result<&[u8]> {
+    match skip_blanks(after)? {
+        [b'.', rest @ ..] => Ok(rest),
+        [b')', ..] => Err(fault(ErrorKind::Syntax, after, "expected `.`, found a `)` too many")),
+        _ => Err(fault(ErrorKind::Syntax, after, "expected `.` to end the statement")),
+    }
+}
+
+pub(super) fn cut_off(extent: Extent) -> Box<Fault> {
+    fault(ErrorKind::Syntax, extent.text, "the file ends in the middle of this statement")
 }
 
 /// Whether the crate parses this annotated formula with no help from us.
@@ -181,17 +194,18 @@ impl<'a> Parser<'a> {
         let (keyword, rest) = self.rest.split_at(length);
         let refusal = match keyword {
             b"include" | b"cnf" | b"fof" | b"tff" | b"tcf" => None,
-            b"thf" => Some("higher-order formulas (`thf`)"),
+            b"thf" => Some("in the certificate of a first-order problem, `thf` formulas"),
             b"tpi" => Some("process instructions (`tpi`)"),
             _ => {
-                let cause = format!("expected `cnf`, `fof`, `tff`, `tcf` or `include`, found {}", describe(self.rest));
+                let cause =
+                    format!("expected `cnf`, `fof`, `tff`, `tcf`, `thf` or `include`, found {}", describe(self.rest));
                 return Err(fault(ErrorKind::Syntax, keyword, cause));
             }
         };
         self.rest = rest;
         self.expect(b'(')?;
         if let Some(what) = refusal {
-            return Err(if self.extent.closed { unsupported(keyword, what) } else { self.cut_off() });
+            return Err(if self.extent.closed { unsupported(keyword, what) } else { cut_off(self.extent) });
         }
         let statement = if keyword == b"include" { self.include()? } else { self.formula(keyword)? };
         self.expect(b')')?;
@@ -268,10 +282,6 @@ impl<'a> Parser<'a> {
         if self.eat(byte)? { Ok(()) } else { Err(self.failure(&format!("`{}`", char::from(byte)))) }
     }
 
-    fn cut_off(&self) -> Box<Fault> {
-        fault(ErrorKind::Syntax, self.extent.text, "the file ends in the middle of this statement")
-    }
-
     /// Explains the furthest point that parsing reached. `expected` is what was wanted at `self.rest`.
     fn failure(&self, expected: &str) -> Box<Fault> {
         let text = self.extent.text;
@@ -282,7 +292,7 @@ impl<'a> Parser<'a> {
         }
         let (before, at) = text.split_at(text.len() - left);
         if !self.extent.closed && !at.windows(2).any(|pair| pair == b").") && at.first() != Some(&b'.') {
-            return self.cut_off();
+            return cut_off(self.extent);
         }
         if self.extent.closed
             && is_typed(text)
@@ -325,7 +335,7 @@ fn extension(before: &[u8], at: &[u8]) -> Option<Box<Fault>> {
 }
 
 /// Names the token that starts `text`.
-fn describe(text: &[u8]) -> String {
+pub(super) fn describe(text: &[u8]) -> String {
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$".contains(byte);
     let is_connective = |byte: &u8| b"<=>~&|".contains(byte);
     let length = match text.first() {

@@ -134,25 +134,6 @@ impl Types {
         self.types.get(&sort).map_or(&[], |ty| &ty.args)
     }
 
-    /// Extends `values`, which belong to `variables`, so that `pattern` becomes `ground`.
-    pub(super) fn matches(
-        &self,
-        pattern: SortId,
-        ground: SortId,
-        variables: &[SortId],
-        values: &mut [Option<SortId>],
-    ) -> bool {
-        let Some(ty) = self.types.get(&pattern).filter(|ty| !ty.ground) else { return pattern == ground };
-        if let Some(place) = variables.iter().position(|&variable| variable == pattern) {
-            return *values[place].get_or_insert(ground) == ground;
-        }
-        self.types.get(&ground).is_some_and(|other| {
-            let mut pairs = ty.args.iter().zip(&other.args);
-            other.former == ty.former
-                && deep(|| pairs.all(|(&part, &other)| self.matches(part, other, variables, values)))
-        })
-    }
-
     /// The instance of a type, if it has been made before.
     pub(super) fn find(&self, sort: SortId, bindings: &Bindings) -> Option<SortId> {
         let Some(ty) = self.types.get(&sort).filter(|ty| !ty.ground) else { return Some(sort) };

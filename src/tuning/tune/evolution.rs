@@ -11,8 +11,7 @@ use indicatif::ProgressBar;
 
 use super::Tuning;
 use crate::portfolio::interrupt;
-use crate::schedule::Recipe;
-use crate::schedule::Schedule;
+use crate::schedule::{Classified, Feature, Recipe, Schedule};
 use crate::strategy::Strategy;
 use crate::tuning::bench::ledger::Ledger;
 use crate::tuning::bench::{Contestant, Setup};
@@ -101,7 +100,8 @@ impl Evolution<'_> {
             members.iter().try_for_each(|member| self.evaluate(member, &telling))?;
 
             let targets = self.targets(&table, &problems, &schedule);
-            let Some(candidate) = self.promising(&members, targets)? else { break };
+            let is_higher_order = table.problems.iter().any(|it| it.class.has(Feature::HigherOrder) == Some(true));
+            let Some(candidate) = self.promising(&members, targets, is_higher_order)? else { break };
             self.evaluate(&candidate, &[kinds.hard.clone(), kinds.worth_a_try(&candidate)].concat())?;
             let count = |spec: &str| kinds.hard.iter().filter(|name| self.solves(spec, name, 2.0 * QUICK)).count();
             if members.iter().all(|member| count(member) < count(&candidate)) {
@@ -117,13 +117,18 @@ impl Evolution<'_> {
 
     /// The next candidate that the user gave, that meets a target, or that solves more of its probe than any
     /// of the schedule's strategies. `None` if no time or no target is left.
-    fn promising(&mut self, members: &[&str], mut targets: [Vec<Target>; 2]) -> Result<Option<String>, String> {
+    fn promising(
+        &mut self,
+        members: &[&str],
+        mut targets: [Vec<Target>; 2],
+        is_higher_order: bool,
+    ) -> Result<Option<String>, String> {
         let Tuning { setup, seeds, given, .. } = self.tuning;
         let short =
             Setup { seconds: (setup.seconds * PROBE_SHARE).max(2.0 * QUICK).min(setup.seconds), ..setup.clone() };
         let size = (self.training.len() / 10).clamp(PROBE[0], PROBE[1]);
         while self.has_time() {
-            let candidate = self.candidate(members);
+            let candidate = self.candidate(members, is_higher_order);
             targets.iter_mut().for_each(|kind| self.random.shuffle(kind));
             let probe = Vec::from_iter(targets[0].iter().take(size).chain(targets[1].iter().take(2 * size)));
             if probe.is_empty() {
@@ -164,13 +169,13 @@ impl Evolution<'_> {
     }
 
     /// The next seed, or else a new mutation of one of the schedule's strategies.
-    fn candidate(&mut self, members: &[&str]) -> String {
+    fn candidate(&mut self, members: &[&str], is_higher_order: bool) -> String {
         let (tried, seeds) = (BTreeSet::from_iter(self.runs.strategies()), &self.tuning.seeds);
         let mut parents = Vec::from_iter(members.iter().filter_map(|member| member.parse::<Strategy>().ok()));
         parents.push(seeds[self.random.usize(..seeds.len())].clone());
         let mutations = std::iter::repeat_with(|| {
             let [parent, partner] = [(); 2].map(|()| &parents[self.random.usize(..parents.len())]);
-            parent.mutated(partner, &mut self.random)
+            parent.mutated(partner, is_higher_order, &mut self.random)
         });
         let mut specs = seeds.iter().cloned().chain(mutations).map(|strategy| strategy.to_string());
         specs.find(|spec| !tried.contains(identity(spec).as_str())).expect("mutations do not end")

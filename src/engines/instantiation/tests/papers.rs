@@ -6,7 +6,8 @@
 
 use super::{Prover, SIGNATURE, assign, product, read, read_over, show};
 use crate::engines::instantiation::ccfv::{Binding, Clause, Fallback, Falsifier, Mode, Rank, Tables, bound_term};
-use crate::logic::{Op, Problem, SymbolKind};
+use crate::logic::{Op, SymbolKind};
+use crate::problem::Problem;
 use crate::smt::egraph::Label;
 
 const CONFLICTS: &str = "c propagate=off";

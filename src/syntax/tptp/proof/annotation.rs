@@ -83,9 +83,9 @@ impl<'t, 'a> Source<'t, 'a> {
             })),
             _ => None,
         });
-        let cause =
-            "expected the source `file(path,name)`, `inference(rule,[..],[names])` or `introduced(kind,[..],[..])`";
-        parsed.ok_or_else(|| fault(ErrorKind::Input, source.map_or(formula.name, |source| source.0), cause))
+        parsed.ok_or_else(|| {
+            fault(ErrorKind::Input, source.map_or(formula.name, |source| source.0), super::EXPECTED_SOURCE)
+        })
     }
 }
 

@@ -22,15 +22,21 @@ mod tuples;
 use std::path::Path;
 
 pub(super) use self::ledger::Ledger;
+pub(super) use self::print::{opening, role};
 use self::setting::Setting;
+pub(super) use self::setting::legal;
 use super::signature::Signature;
 use super::sources::Sources;
-use crate::logic::{Problem, TermId};
+use crate::logic::TermId;
+use crate::problem::Problem;
 use crate::proof::Proof;
 use crate::syntax::ReadError;
 
 /// The stem of the symbols that only shorten the text.
 const ABBREVIATION: &str = "sD";
+
+pub(super) const EXPECTED_SOURCE: &str =
+    "expected the source `file(path,name)`, `inference(rule,[..],[names])` or `introduced(kind,[..],[..])`";
 
 /// How a problem was read.
 #[derive(Clone, Copy)]

@@ -212,42 +212,27 @@ impl Printer<'_> {
     /// The source up to its list of parents.
     fn rule(&mut self, inference: &Inference, has_no_parents: bool) {
         let (terms, writer) = (&self.setting.signature.terms, &mut self.writer);
+        writer.out += &opening(inference, has_no_parents);
         match inference {
-            Inference::Input(_) => unreachable!("a leaf has no rule"),
-            Inference::Conjoin => writer.out += "inference(conjoin,[status(thm)",
-            Inference::Negate => writer.out += "inference(negate,[status(cth)",
-            Inference::Rewrite => writer.out += "inference(rewrite,[status(thm)",
-            Inference::Resolution => writer.out += "inference(resolution,[status(thm)",
-            Inference::Clausify if has_no_parents => writer.out += "introduced(tautology,[clausify",
-            Inference::Clausify => writer.out += "inference(clausify,[status(thm)",
-            Inference::Simplify if has_no_parents => writer.out += "introduced(tautology,[simplify",
-            Inference::Simplify => writer.out += "inference(simplify,[status(thm)",
-            Inference::Congruence => writer.out += "introduced(tautology,[congruence",
-            Inference::Axiom => writer.out += "introduced(tautology,[axiom",
-            Inference::Arithmetic(factors) => {
-                let factors: Vec<String> = factors.iter().map(ToString::to_string).collect();
-                _ = write!(writer.out, "introduced(tautology,[arithmetic([{}])", factors.join(","));
-            }
             &Inference::Define(symbol) => {
                 let name = &writer.names.symbol(symbol).text;
-                _ = write!(writer.out, "introduced(definition,[new_symbols(definition,[{name}])");
+                _ = write!(writer.out, "new_symbols(definition,[{name}])");
             }
             &Inference::Skolemize { var, term } => {
                 let name = if let Op::App(symbol) = terms.op(term) { &writer.names.symbol(symbol).text } else { "" };
-                _ = write!(writer.out, "inference(skolemize,[status(esa),new_symbols(skolem,[{name}]),skolemize(");
+                _ = write!(writer.out, ",new_symbols(skolem,[{name}]),skolemize(");
                 writer.term(var);
                 writer.out.push(',');
                 writer.term(term);
                 writer.out.push(')');
             }
             Inference::Instantiate(bindings) => {
-                writer.out += "inference(instantiate,[status(thm)";
                 for &binding in bindings {
                     writer.out.push(',');
                     bind(writer, binding);
                 }
             }
-            Inference::Saturate(rule, _) => _ = write!(writer.out, "inference({},[status(thm)", rule.name()),
+            _ => {}
         }
         writer.out += "],[";
     }
@@ -336,8 +321,34 @@ fn bind(writer: &mut Writer<'_>, (var, value): (TermId, TermId)) {
     writer.out += "))";
 }
 
+/// The source of a line that is no input, up to the details that name symbols or terms.
+pub(in crate::syntax::tptp) fn opening(inference: &Inference, has_no_parents: bool) -> String {
+    let inferred = |rule: &str, status: &str| format!("inference({rule},[status({status})");
+    let tautology = |reason: &str| format!("introduced(tautology,[{reason}");
+    match inference {
+        Inference::Input(_) => unreachable!("a leaf has no rule"),
+        Inference::Conjoin => inferred("conjoin", "thm"),
+        Inference::Negate => inferred("negate", "cth"),
+        Inference::Rewrite => inferred("rewrite", "thm"),
+        Inference::Resolution => inferred("resolution", "thm"),
+        Inference::Clausify if has_no_parents => tautology("clausify"),
+        Inference::Clausify => inferred("clausify", "thm"),
+        Inference::Simplify if has_no_parents => tautology("simplify"),
+        Inference::Simplify => inferred("simplify", "thm"),
+        Inference::Congruence => tautology("congruence"),
+        Inference::Axiom => tautology("axiom"),
+        Inference::Arithmetic(factors) => {
+            tautology(&format!("arithmetic([{}])", Vec::from_iter(factors.iter().map(ToString::to_string)).join(",")))
+        }
+        Inference::Define(_) => "introduced(definition,[".into(),
+        Inference::Skolemize { .. } => inferred("skolemize", "esa"),
+        Inference::Instantiate(_) => inferred("instantiate", "thm"),
+        Inference::Saturate(rule, _) => inferred(rule.name(), "thm"),
+    }
+}
+
 /// The role of a line that is no input. What is made of a conjecture is one too, until it is negated.
-pub(super) fn role(inference: &Inference, has_conjecture_parent: bool) -> &'static str {
+pub(in crate::syntax::tptp) fn role(inference: &Inference, has_conjecture_parent: bool) -> &'static str {
     match inference {
         Inference::Negate => "negated_conjecture",
         Inference::Define(_) => "definition",

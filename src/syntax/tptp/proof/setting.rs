@@ -8,7 +8,8 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use super::Origin;
-use crate::logic::{Builtin, Input, Problem, Role, SortId, SortKind, SymbolId, SymbolKind};
+use crate::logic::{Builtin, Input, Role, SortId, SortKind, SymbolId, SymbolKind};
+use crate::problem::Problem;
 use crate::syntax::listing::Vocabulary;
 use crate::syntax::namespace::{Namespace, Preference};
 use crate::syntax::tptp::parse::unescape;
@@ -46,7 +47,7 @@ pub(super) struct Setting<'a> {
 }
 
 /// A name in the characters that TPTP allows between quotes, and unlike a defined word.
-pub(super) fn legal(name: &str) -> String {
+pub(in crate::syntax::tptp) fn legal(name: &str) -> String {
     let mut legal = String::new();
     for (at, c) in name.char_indices() {
         match c {

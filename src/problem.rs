@@ -1,25 +1,7 @@
 //! A problem as it was read.
 
-use super::{TermId, Terms};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// Asserted.
-    Axiom,
-    /// Asserted, and marked by the input as the negation of its goal.
-    NegatedConjecture,
-    /// To be proved, together with all other conjectures.
-    Conjecture,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Input {
-    /// The name in the input, without quotes.
-    pub(crate) name: Option<Box<str>>,
-    pub(crate) role: Role,
-    /// Closed. A conjecture is not negated.
-    pub(crate) formula: TermId,
-}
+use crate::logic::{Input, Role, Terms};
+use crate::typed::{HigherOrder, Lowering};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
@@ -32,10 +14,17 @@ pub(crate) struct Problem {
     pub(crate) has_question: bool,
     /// The name in `set-logic`. It may choose a schedule's list, and never an answer.
     pub(crate) logic: Option<String>,
+    /// What the inputs stand for, in a higher-order problem.
+    pub(crate) higher: Option<Box<HigherOrder>>,
 }
 
 impl Problem {
     pub(crate) fn has_conjecture(&self) -> bool {
         self.inputs.iter().any(|input| input.role == Role::Conjecture)
+    }
+
+    /// How the inputs were made, if a strategy has lowered them.
+    pub(crate) fn lowering(&self) -> Option<&Lowering> {
+        self.higher.as_ref()?.lowering.as_ref()
     }
 }
