@@ -15,7 +15,8 @@ fn expected<'a>(readme: &'a str, file: &str) -> &'a str {
     let row = readme.lines().find(|row| row.starts_with(&format!("| `{file}`"))).expect("the README lists every file");
     let columns: Vec<_> = row.split('|').map(str::trim).collect();
     match columns[4] {
-        note if note.contains("`Inappropriate`") => "Inappropriate",
+        // The table expects a first-order prover.
+        note if note.contains("`Inappropriate`") && !file.contains('^') => "Inappropriate",
         _ if file == MISLABELLED => "Unsatisfiable",
         note if note.contains("header is wrong") => "Unsatisfiable",
         _ => columns[3],
