@@ -3,25 +3,14 @@
 use tptp::common::Number;
 use tptp::top::{GeneralData, GeneralTerm};
 
+use super::source::{self, EXPECTED_SOURCE};
 use crate::logic::Rational;
 use crate::syntax::ErrorKind;
 use crate::syntax::tptp::fault::{Result, fault};
 use crate::syntax::tptp::parse::{Formula, word};
 
-pub(super) enum Source<'t, 'a> {
-    /// A leaf, with the name of its statement.
-    File(&'a str),
-    Step(Step<'t, 'a>),
-}
-
-pub(super) struct Step<'t, 'a> {
-    /// Written as `introduced`, and not as `inference`.
-    pub(super) is_introduced: bool,
-    pub(super) rule: &'a str,
-    pub(super) details: &'t [GeneralTerm<'a>],
-    /// Each with the details that follow its name after a colon.
-    pub(super) parents: Vec<(&'a str, &'t [GeneralTerm<'a>])>,
-}
+pub(super) type Source<'t, 'a> = source::Source<'t, 'a, GeneralTerm<'a>>;
+pub(super) type Step<'t, 'a> = source::Step<'t, 'a, GeneralTerm<'a>>;
 
 /// A word with its arguments, if it has any.
 pub(super) fn call<'t, 'a>(term: &'t GeneralTerm<'a>) -> Option<(&'a str, &'t [GeneralTerm<'a>])> {
@@ -83,9 +72,7 @@ impl<'t, 'a> Source<'t, 'a> {
             })),
             _ => None,
         });
-        parsed.ok_or_else(|| {
-            fault(ErrorKind::Input, source.map_or(formula.name, |source| source.0), super::EXPECTED_SOURCE)
-        })
+        parsed.ok_or_else(|| fault(ErrorKind::Input, source.map_or(formula.name, |source| source.0), EXPECTED_SOURCE))
     }
 }
 

@@ -15,6 +15,7 @@ mod print;
 mod read;
 mod setting;
 mod sharing;
+pub(super) mod source;
 #[cfg(test)]
 mod tests;
 mod tuples;
@@ -34,9 +35,6 @@ use crate::syntax::ReadError;
 
 /// The stem of the symbols that only shorten the text.
 const ABBREVIATION: &str = "sD";
-
-pub(super) const EXPECTED_SOURCE: &str =
-    "expected the source `file(path,name)`, `inference(rule,[..],[names])` or `introduced(kind,[..],[..])`";
 
 /// How a problem was read.
 #[derive(Clone, Copy)]

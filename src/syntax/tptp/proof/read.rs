@@ -10,12 +10,13 @@ use super::annotation::{self, Source, Step};
 use super::leaves::{self, Leaves};
 use super::ledger::{Expansion, Ledger};
 use super::setting::Setting;
+use super::source::{bad, expect_role};
 use super::{ABBREVIATION, print};
 use crate::logic::{Args, IdVec, Op, Role, SymbolId, TermId};
 use crate::proof::{Bindings, Calculus, Inference, Line, LineId, Proof};
 use crate::syntax::ErrorKind;
 use crate::syntax::tptp::builder::Builder;
-use crate::syntax::tptp::fault::{Fault, Result, fault};
+use crate::syntax::tptp::fault::{Result, fault};
 use crate::syntax::tptp::parse::{Body, Formula, leading_name, unescape, with_statement};
 use crate::syntax::tptp::scan::skip_blanks;
 use crate::syntax::tptp::signature::{Head, Position};
@@ -40,17 +41,6 @@ struct Reader<'s, 'p> {
     /// Whether each line is only to be proved.
     conjectures: IdVec<LineId, bool>,
     proof: Proof,
-}
-
-fn bad(at: &(impl AsRef<[u8]> + ?Sized), cause: impl Into<String>) -> Box<Fault> {
-    fault(ErrorKind::Input, at, cause)
-}
-
-fn expect_role(formula: &Formula, expected: &str) -> Result<()> {
-    if formula.role == expected {
-        return Ok(());
-    }
-    Err(bad(formula.role, format!("expected the role `{expected}`, found `{}`", formula.role)))
 }
 
 pub(super) fn read(setting: &mut Setting, text: &[u8]) -> Result<Proof> {
@@ -182,7 +172,7 @@ impl Reader<'_, '_> {
             Inference::Skolemize { .. } => "esa",
             _ => "thm",
         })?;
-        expect_role(formula, print::role(&inference, parents.iter().any(|&parent| self.conjectures[parent])))?;
+        expect_role(formula.role, print::role(&inference, parents.iter().any(|&parent| self.conjectures[parent])))?;
         match inference {
             Inference::Define(symbol) if self.is_abbreviation(symbol) => return self.abbreviate(step, symbol, term),
             Inference::Define(_) | Inference::Skolemize { .. } => {}
@@ -196,7 +186,7 @@ impl Reader<'_, '_> {
         let unknown = || bad(formula.name, format!("this is none of the instances that are taken of `{label}`"));
         let place = leaves::instance(self.setting, statement, term).ok_or_else(unknown)?;
         let (role, status) = self.setting.instance_step(place);
-        expect_role(formula, role)?;
+        expect_role(formula.role, role)?;
         step.expect_status(status)?;
         step.expect_no_new_symbol()?;
         Ok(self.push(formula, term, Inference::Input(place as u32), Vec::new()))

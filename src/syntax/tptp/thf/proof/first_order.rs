@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::source::bad;
 use crate::logic::{Args, Op, SortId, TermId, Terms, deep};
 use crate::syntax::ErrorKind;
 use crate::syntax::tptp::arithmetic;
 use crate::syntax::tptp::fault::{Result, fault};
+use crate::syntax::tptp::proof::source::bad;
 use crate::syntax::tptp::signature::Signature;
 use crate::syntax::tptp::thf::lex::Class;
 use crate::syntax::tptp::thf::parse::{Shape, Tree};

@@ -6,7 +6,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use super::first_order::{Encoder, Variables};
-use super::source::{Source, Step, bad, call, details, list, quotation};
+use super::source::{Source, Step, call, details, list, quotation};
 use super::{AXIOM, LIFTED};
 use crate::logic::{Id, Input, Op, Rational, Role, SortId, TermId};
 use crate::problem::Problem;
@@ -15,6 +15,7 @@ use crate::syntax::tptp::fault::Result;
 use crate::syntax::tptp::files::input_role;
 use crate::syntax::tptp::parse::unescape;
 use crate::syntax::tptp::proof::role;
+use crate::syntax::tptp::proof::source::{bad, expect_role};
 use crate::syntax::tptp::scan::skip_blanks;
 use crate::syntax::tptp::signature::Signature;
 use crate::syntax::tptp::thf::parse::{Shape, Tree};
@@ -59,11 +60,6 @@ pub(in crate::syntax::tptp) fn read(problem: &mut Problem, vocabulary: &Vocabula
     (problem.terms, problem.inputs) = (reader.signature.terms, reader.inputs);
     reader.higher.lowering = Some(reader.lowering);
     outcome.map(|()| reader.proof)
-}
-
-fn expect_role(formula: &Formula, expected: &str) -> Result<()> {
-    let cause = || format!("expected the role `{expected}`, found `{}`", formula.role);
-    if formula.role == expected { Ok(()) } else { Err(bad(formula.role, cause())) }
 }
 
 impl Reader<'_> {
@@ -192,7 +188,7 @@ impl Reader<'_> {
             Rule::Skolemize(_) => ("plain", "esa"),
             _ => ("plain", "thm"),
         };
-        expect_role(formula, role)?;
+        expect_role(formula.role, role)?;
         step.expect_status(status)?;
         let parents = self.parents(step, |cited| if let Cited::Step(step) = cited { Some(step) } else { None })?;
         let expr = self.elaborator().statement(formula)?;
@@ -225,7 +221,7 @@ impl Reader<'_> {
         }
         let term = self.encoder().checked(&formula.body, SortId::BOOL)?;
         let inference = self.inference(step, term)?;
-        expect_role(formula, role(&inference, false))?;
+        expect_role(formula.role, role(&inference, false))?;
         step.expect_status(if let Inference::Skolemize { .. } = inference { "esa" } else { "thm" })?;
         Ok(self.proof.lines.push(Line { name: Some(unescape(formula.name).into()), formula: term, inference, parents }))
     }

@@ -1,27 +1,11 @@
 //! The source of an annotated formula, taken apart.
 
-use crate::syntax::ErrorKind;
-use crate::syntax::tptp::fault::{Fault, Result, fault};
+use crate::syntax::tptp::fault::Result;
+use crate::syntax::tptp::proof::source::{self, EXPECTED_SOURCE, bad};
 use crate::syntax::tptp::thf::parse::{Formula, Shape, Tree};
 
-pub(super) enum Source<'t, 'a> {
-    /// A leaf, with the name of its statement.
-    File(&'a str),
-    Step(Step<'t, 'a>),
-}
-
-pub(super) struct Step<'t, 'a> {
-    /// Written as `introduced`, and not as `inference`.
-    pub(super) is_introduced: bool,
-    pub(super) rule: &'a str,
-    pub(super) details: &'t [Tree<'a>],
-    /// Each with the details that follow its name after a colon.
-    pub(super) parents: Vec<(&'a str, &'t [Tree<'a>])>,
-}
-
-pub(super) fn bad(at: &(impl AsRef<[u8]> + ?Sized), cause: impl Into<String>) -> Box<Fault> {
-    fault(ErrorKind::Input, at, cause)
-}
+pub(super) type Source<'t, 'a> = source::Source<'t, 'a, Tree<'a>>;
+pub(super) type Step<'t, 'a> = source::Step<'t, 'a, Tree<'a>>;
 
 /// A word with its arguments, if it has any.
 pub(super) fn call<'t, 'a>(tree: &'t Tree<'a>) -> (&'a str, &'t [Tree<'a>]) {
@@ -58,7 +42,7 @@ impl<'t, 'a> Source<'t, 'a> {
             })),
             _ => None,
         });
-        parsed.ok_or_else(|| bad(formula.name, crate::syntax::tptp::proof::EXPECTED_SOURCE))
+        parsed.ok_or_else(|| bad(formula.name, EXPECTED_SOURCE))
     }
 }
 
