@@ -53,7 +53,7 @@ impl Refutation {
         if let Some(folder) = facts.examples.clone().filter(|_| !std::mem::replace(&mut self.has_examples, true)) {
             write_examples(folder, &mut problem.terms, &problem.inputs, &core);
         }
-        problem.lowering().map_or_else(|| core.clone(), |lowering| lowering.origins(core.iter().copied()))
+        if let Some(lowering) = problem.lowering() { lowering.origins(core) } else { core }
     }
 
     pub(crate) fn proof(&mut self, problem: &mut Problem) -> std::result::Result<Proof, String> {

@@ -21,8 +21,8 @@ const REPEAT_COST: usize = 2;
 /// For a guess within one that has new variables, since those would take guesses without end.
 const PARAMETER_COST: usize = 4;
 
-/// The cost, the place of the fact, that of its quantifier, and the closed value.
-type Guess = Reverse<(usize, usize, usize, ExprId)>;
+/// The cost, the place of the fact, that of its quantifier, the closed value, and whether that has new variables.
+type Guess = Reverse<(usize, usize, usize, ExprId, bool)>;
 
 struct Guesser {
     /// By the type of the variable that they are for, the likeliest first.
@@ -44,24 +44,17 @@ pub(super) fn add(facts: &mut Facts, count: usize) {
         guesser.propose(facts, at, 0, if facts.list[at].is_goal { 0 } else { AXIOM_COST });
     }
     let (end, mut seen) = (facts.list.len() + count, FxHashSet::from_iter(facts.formulas()));
-    while let Some(Reverse((cost, at, place, value))) = guesser.queue.pop().filter(|_| facts.list.len() < end) {
+    while let Some(Reverse((cost, at, place, value, has_parameters))) =
+        guesser.queue.pop().filter(|_| facts.list.len() < end)
+    {
         let (parent, formula) = (facts.list[at], facts.formula(facts.list[at]));
         if let Some(instance) =
             facts.attempt(|exprs| exprs.instantiated(formula, place, value)).flatten().filter(|&it| seen.insert(it))
         {
             let step = facts.add(Rule::Instantiate(place, value), vec![parent.step], instance);
             facts.list.push(Fact { step, ..parent });
-            let has_parameters = facts
-                .exprs
-                .weak_quantifiers(formula)
-                .get(place)
-                .is_some_and(|&it| facts.exprs.op(it).bound_type() != Some(facts.exprs.ty(value)));
-            guesser.propose(
-                facts,
-                facts.list.len() - 1,
-                place,
-                cost + REPEAT_COST + PARAMETER_COST * usize::from(has_parameters),
-            );
+            let surcharge = if has_parameters { PARAMETER_COST } else { 0 };
+            guesser.propose(facts, facts.list.len() - 1, place, cost + REPEAT_COST + surcharge);
         }
     }
 }
@@ -105,7 +98,8 @@ impl Guesser {
                     .copied()
                     .collect()
             });
-            self.queue.extend(values.iter().enumerate().map(|(rank, &value)| Reverse((cost + rank, at, place, value))));
+            let guess = |(rank, &value)| Reverse((cost + rank, at, place, value, exprs.ty(value) != ty));
+            self.queue.extend(values.iter().enumerate().map(guess));
         }
     }
 }
