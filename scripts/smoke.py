@@ -159,6 +159,18 @@ def saturations(project: Project) -> None:
     project.run("soundness/saturations.py", project.binary, "wrong", "--time=30", prints="1 FAILED", codes=(1,))
 
 
+def lowering(project: Project) -> None:
+    project.write("higher/index.tsv", "suite\tproblem\texpected\nall\tcantor.p\tunsat\nall\topen.p\tsat\n")
+    project.write("higher/cantor.p", (ROOT / "examples/cantor.p").read_text())
+    project.write("higher/open.p", "thf(goal, conjecture, ![F: $i > $i, X: $i]: ((F @ X) = X)).")
+    project.run("measure/lowering.py", project.binary, "read", "higher", prints="2 of 2 read")
+    project.run("measure/lowering.py", project.binary, "growth", "--size=200", prints="grow by", codes=(0, 1))
+    audit = ["soundness/lowerings.py", project.binary, "higher", "--suites=all", "--strategies=3"]
+    project.run(*audit, prints="schedule: 1 sat")
+    project.write("higher/index.tsv", "suite\tproblem\texpected\nall\topen.p\tunsat\n")
+    project.run(*audit, "--time=30", prints="1 FAILED", codes=(1,))
+
+
 def fuzz(project: Project) -> None:
     """The fuzzer takes minutes to build, so a mock of `cargo fuzz` makes one that counts what it is given."""
     project.write("feed", '#!/bin/sh\necho "$HERBRAND_TARGET" $(ls inputs | wc -l) $(wc -l <words)\n')
@@ -193,7 +205,7 @@ def starexec(project: Project) -> None:
 
 
 TESTS: list[Callable[[Project], None]] = [
-    *(benchmarks, given, instructions, limits, preprocess, steps),
+    *(benchmarks, given, instructions, limits, lowering, preprocess, steps),
     *(certificates, check_models, differential, saturations, fuzz),
     *(fit, rebuild, sample, starexec),
 ]

@@ -195,6 +195,47 @@ fn a_countermodel_of_the_disjunction_falsifies_every_conjecture() {
 }
 
 #[test]
+fn sledgehammer_finds_the_facts_of_a_higher_order_slice_in_every_slot() {
+    let problem = |premise: &str| {
+        format!(
+            "thf(ty_n, type, nat: $tType). thf(sy_all, type, all: (nat > $o) > $o). thf(sy_p, type, p: nat > $o).
+            thf(fact_0_allI, axiom, ![P: nat > $o]: ((![X: nat]: (P @ X)) => (all @ P)), [], [isabelle_intro, isabelle_rank(1)]).
+            thf(fact_1_idle, axiom, (all @ p) | ~ (all @ p)).
+            thf(conj_0, {premise} ![X: nat]: (p @ X)).
+            thf(conj_1, conjecture, all @ (^[X: nat]: ($ite(p @ X, $true, $false))))."
+        )
+    };
+    let folder = Folder::with(&[("hypothesis", &problem("hypothesis,")), ("conjecture", &problem("conjecture, ~"))]);
+    for command in [
+        "eprover --tstp-in --tstp-out --silent --auto-schedule --cpu-limit=60 --proof-object=1 conjecture",
+        "vampire --input_syntax tptp --proof tptp --output_axiom_names on --mode portfolio --schedule snake_slh -t 60 \
+            --input_file hypothesis",
+        "zipperposition --input tptp --output tptp --timeout 60.000 --mode=ho-pragmatic -nc --tptp-def-as-rewrite \
+            --try-e=/opt/eprover -q '4|prefer-sos|pnrefined(2,1,1,1,2,2,2)' --avatar=off hypothesis",
+    ] {
+        let output = folder.output(&format!("--as {command}"));
+        let (status, steps) = output.split_once("% SZS output start Refutation").unwrap();
+        let leaves = steps.lines().filter(|line| line.contains("file('")).map(|line| line.rsplit('\'').nth(1).unwrap());
+        assert_eq!(Vec::from_iter(leaves), ["fact_0_allI", "conj_0", "conj_1"]);
+        assert!(status.contains("SZS status Theorem") && !steps.contains("tff("), "{output}");
+    }
+}
+
+#[test]
+fn lean_auto_finds_its_facts_among_the_names_of_zipperpositions_steps() {
+    let query = "thf(sortdecl_0, type, s_a0: $tType). thf(typedecl_t_a0, type, t_a0: (s_a0 > $o)).
+        thf(typedecl_t_a1, type, t_a1: s_a0). thf(fact0, axiom, ((~) @ (t_a0 @ t_a1))).
+        thf(fact1, axiom, (((=) @ t_a1) @ t_a1)). thf(fact2, axiom, (! [X0 : s_a0] : (((&) @ (t_a0 @ X0)) @ $true))).";
+    let mut command = Folder::with(&[]).command("--as zipperposition -i=tptp -o=tptp --mode=ho-competitive -t=60");
+    command.current_dir("/");
+    let output = piped(command, query);
+    // It parses all of the output, and knows no comment but this kind.
+    let steps = output.lines().filter(|line| !line.starts_with('%')).map(|line| line.split(", ").next().unwrap());
+    assert_eq!(Vec::from_iter(steps), ["thf(fact0", "thf(fact2", "thf(refutation"]);
+    assert!(output.starts_with("% SZS status Unsatisfiable"), "{output}");
+}
+
+#[test]
 fn lean_auto_hears_the_answer_first_and_may_then_ask() {
     let mut command = Folder::with(&[]).command("--as cvc5 --tlimit=60000 --produce-models --enum-inst");
     let mut child = command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -368,6 +409,10 @@ fn the_settings_for_isabelle_leave_other_provers_their_helpers() {
     for (call, reply) in [
         (r#""$E_HOME/eprover-ho" --tstp-in --tstp-out --silent --cpu-limit=60 p"#, "# SZS status Theorem"),
         (r#""$VAMPIRE_HOME/vampire" --output_axiom_names on --mode portfolio --input_file p"#, "% SZS status Theorem"),
+        (
+            r#""$ZIPPERPOSITION_HOME/zipperposition" --input tptp --output tptp --timeout 60.000 p"#,
+            "% SZS status Theorem",
+        ),
         (r#""$CVC5_SOLVER" --no-stats --sat-random-seed=1 --lang=smt2 s"#, "unsat"),
     ] {
         let (code, output) = run(call);
@@ -388,7 +433,10 @@ fn the_settings_for_isabelle_leave_other_provers_their_helpers() {
 fn a_shadowed_prover_gets_the_calls_that_are_beyond_us() {
     let folder = with_mocks();
     let advice = folder.output("setup lean --shadow --dir links");
-    assert!(["smt true", "smt.trust true", "by an axiom"].iter().all(|it| advice.contains(it)), "{advice}");
+    assert!(
+        ["smt true", "smt.trust true", "by an axiom", "links/zipperposition\""].iter().all(|it| advice.contains(it)),
+        "{advice}"
+    );
     assert!(shell(&folder, "cvc5 --enum-inst s").1.starts_with("unsat\n"));
     assert_eq!(shell(&folder, "echo input | cvc5 --dump-hints"), (7, "real cvc5|--dump-hints|input|".into()));
     assert_eq!(shell(&folder, "cvc5 --as cvc5 --parse-only s").0, 2);
@@ -416,7 +464,7 @@ fn setup_shadows_no_prover_unasked_and_overwrites_nothing() {
     assert!(setup("coq --dir links") && setup("coq --dir links"));
     assert!(count("links") == 2 && !folder.path("links/eprover").exists());
     assert!(setup("coq --dir links --shadow") && count("links") == 3);
-    assert!(!setup("lean --dir lean") && count("lean") == 0);
+    assert!(setup("lean --dir lean") && count("lean") == 1 && folder.path("lean/zipperposition").exists());
     assert!(!setup("coq --dir taken") && count("taken") == 1 && folder.read("taken/vampire") == "mine");
     assert!(setup("why3") && folder.read("home/.local/share/herbrand/why3/herbrand.conf").contains("--time-limit %t"));
 }

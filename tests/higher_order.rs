@@ -1,12 +1,18 @@
 //! Higher-order problems: what they mean, how each way of lowering them proves them, and what their proofs must be.
 
 mod common;
+#[path = "higher_order/models.rs"]
+mod models;
 #[path = "higher_order/proofs.rs"]
 mod proofs;
 #[path = "higher_order/random.rs"]
 mod random;
 #[path = "higher_order/reading.rs"]
 mod reading;
+#[path = "higher_order/smtlib.rs"]
+mod smtlib;
+#[path = "higher_order/tff.rs"]
+mod tff;
 
 use common::{Run, herbrand, run};
 
@@ -29,13 +35,36 @@ fn solve(args: &[&str], text: &str) -> Run {
     run(herbrand().args(["--steps", "1000000"]).args(args).write_stdin(text))
 }
 
+fn check(problem: &str, certificate: &str) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, problem).unwrap();
+    run(herbrand().arg("check").arg(file.path()).arg("-").write_stdin(certificate)).stdout
+}
+
+/// Every model here is checked.
+fn has_model(text: &str) -> bool {
+    let run = solve(&["--verify", "--strategy", "finite-models"], text);
+    assert!(!run.stdout.contains("certificate") && !run.stdout.contains("(error"), "{run:?}\n{text}");
+    match run.answers()[..] {
+        ["CounterSatisfiable" | "Satisfiable" | "sat"] => true,
+        ["GaveUp" | "ResourceOut" | "unknown"] => false,
+        _ => panic!("{run:?}\n{text}"),
+    }
+}
+
 /// Every refutation here has its proof checked.
 fn is_proved(settings: &str, text: &str) -> bool {
-    let run = solve(&["--verify", "--strategy", &format!("c;e+u {settings}")], text);
+    let run = solve(&["--verify", "--json", "--strategy", &format!("c;e+u {settings}")], text);
     assert!(!run.stdout.contains("certificate"), "{run:?}\n{text}");
-    match run.answers()[..] {
-        ["Theorem" | "Unsatisfiable" | "ContradictoryAxioms"] => true,
-        ["GaveUp" | "ResourceOut"] => false,
+    match serde_json::from_str::<serde_json::Value>(&run.stdout)
+        .map(|json| json["status"].clone())
+        .as_ref()
+        .map(|it| it.as_str())
+    {
+        Ok(Some("Theorem" | "Unsatisfiable" | "ContradictoryAxioms")) => true,
+        Ok(Some("GaveUp" | "ResourceOut")) => false,
+        // A script may happen to be first-order.
+        Ok(Some("Satisfiable")) if !text.contains("thf(") => false,
         _ => panic!("{run:?}\n{text}"),
     }
 }
@@ -65,6 +94,24 @@ fn an_induction_axiom_is_applied_to_its_goal() {
 }
 
 #[test]
+fn an_induction_over_two_variables_is_applied_to_the_conclusion() {
+    let step = "![X: $i, Y: $i]: ((R @ X @ Y) => (R @ (f @ X) @ (g @ Y)))";
+    let induction =
+        format!("![R: $i > $i > $o, U: $i, V: $i]: (((p @ U) & (q @ V) & (R @ a @ b) & ({step})) => (R @ U @ V))");
+    let (base, step) = ("(f @ a) = b", "![X: $i]: ((f @ (f @ X)) = (g @ (f @ X)))");
+    let goal = "![U: $i, V: $i]: (((p @ U) & (q @ V)) => ((f @ U) = V))";
+    assert_needs("guesses=8", "guesses=0", &[&induction, base, step, goal]);
+}
+
+#[test]
+fn choice_gives_an_inverse_and_a_skolem_function() {
+    let injective = "![X: $i, Y: $i]: (((f @ X) = (f @ Y)) => (X = Y))";
+    assert_needs("guesses=1", "guesses=0", &[injective, "?[G: $i > $i]: ![X: $i]: ((G @ (f @ X)) = X)"]);
+    let chooser = "?[C: ($i > $o) > $i]: ![P: $i > $o]: ((?[X: $i]: (P @ X)) => (P @ (C @ P)))";
+    assert_needs("guesses=1", "guesses=0", &[chooser]);
+}
+
+#[test]
 fn leibniz_equality_is_equality() {
     assert_needs("guesses=16", "guesses=0", &["![P: $i > $o]: ((P @ a) => (P @ b))", "a = b"]);
 }
@@ -73,6 +120,8 @@ fn leibniz_equality_is_equality() {
 fn functions_with_the_same_values_are_equal() {
     let agree = "![X: $i]: ((f @ X) = (g @ X))";
     assert_needs("pointwise=negative", "pointwise=off", &[agree, "f = g"]);
+    assert_needs("pointwise=goal", "pointwise=off", &[agree, "f = g"]);
+    assert_needs("pointwise=negative", "pointwise=goal", &[agree, "(f = g) => r", "r"]);
     assert_needs("extensionality=arguments", "extensionality=off", &[agree, "(twice @ f) = (twice @ g)"]);
     assert_needs("pointwise=off extensionality=all", "pointwise=off extensionality=arguments", &[agree, "f = g"]);
     assert_needs("pointwise=all", "pointwise=negative", &[agree, "r <=> (f = g)", "r"]);
@@ -84,6 +133,21 @@ fn a_lemma_about_a_lambda_meets_its_instance_if_both_have_one_form() {
     for method in ["general", "combinators"] {
         assert_needs(&format!("lambdas={method}"), "lambdas=lift", &[lemma, "all @ (^[X: $i]: (~ (p @ X)))"]);
     }
+}
+
+#[test]
+fn matching_finds_the_lambdas_for_a_lemma_and_then_for_its_result() {
+    let both = "![P: $i > $o, Q: $i > $o]: (((all @ P) & (all @ Q)) => (all @ (^[X: $i]: ((P @ X) & (Q @ X)))))";
+    let (one, other) = ("all @ (^[X: $i]: (p @ (g @ X)))", "all @ q");
+    let goal = "all @ (^[X: $i]: ((q @ X) & ((p @ (g @ X)) & (q @ X))))";
+    assert_needs("matches=2", "matches=1", &[both, one, other, goal]);
+    assert_needs("matches=1", "matches=0", &["?[F: $i > $i]: ![X: $i]: ((F @ X) = (f @ (g @ X)))"]);
+}
+
+#[test]
+fn functions_at_the_same_place_are_compared() {
+    let formulas = ["![X: $i]: ((f @ X) = X)", "p @ (twice @ (^[X: $i]: (f @ (g @ X))))", "p @ (twice @ g)"];
+    assert_needs("comparisons=1", "comparisons=0", &formulas);
 }
 
 #[test]
@@ -150,7 +214,7 @@ fn a_type_that_depends_on_a_value_gets_no_single_witness() {
 #[test]
 fn a_model_of_the_lowered_problem_is_not_taken_for_one_of_the_problem() {
     let cantor = std::fs::read_to_string("examples/cantor.p").unwrap();
-    for strategy in ["c;e+u", "m", "finite-models", "saturation literal-selection=negative"] {
+    for strategy in ["c;e+u", "m", "u finite=on", "saturation literal-selection=negative"] {
         assert_eq!(solve(&["--strategy", strategy], &cantor).answers(), ["GaveUp"], "{strategy}");
     }
 }

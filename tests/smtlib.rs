@@ -208,7 +208,10 @@ mod reading {
             ("(asert p)", ":3:2: unknown command 'asert'"),
             (")", ":3:1: expected a command, found ')'"),
             ("(pop 1)", ":3:1: cannot pop 1 of 0 pushed levels"),
-            ("(declare-datatype D ((n) (c (s (Array D Bool)))))", ":3:19: 'D' recurs in the index of an array"),
+            (
+                "(declare-datatype D ((n) (c (s (Array D Bool)))))",
+                ":3:19: 'D' recurs in the index of an array or the argument of a map",
+            ),
             ("(declare-datatype D ((c (s D))))", ":3:19: 'D' has no finite value"),
             ("(declare-datatype D ((c) (d))) (assert (match c ((c p))))", ":3:49: no case matches 'd'"),
             ("(assert (not p)", ":3:1: the input ends before this command is closed"),

@@ -48,7 +48,7 @@ def problems() -> list[str]:
     generated = [generate(Random(seed)) for seed in range(100)]
     texts = [file.read_text() for file in files] + literals("tests")
     texts += [text for problem in generated for text in (smtlib(problem), tptp(problem, "conjecture")) if text]
-    return [text for text in texts if re.search(r"\((assert|de\w+-\w+) |\b(cnf|fof|tff|tcf)\(", text)]
+    return [text for text in texts if re.search(r"\((assert|de\w+-\w+) |\b(cnf|fof|tff|tcf|thf)\(", text)]
 
 
 def first_inputs(target: str, binary: str) -> Iterator[str]:

@@ -35,7 +35,7 @@ def main() -> int:
     corpus, random = Corpus(arguments.corpus), Random(arguments.seed)
     os.environ["TPTP"] = str(arguments.corpus / "tptp")
     problems = corpus.problems(arguments.suites.split(",") if arguments.suites else list(corpus.suites))
-    # A higher-order problem is never called satisfiable.
+    # A saturation never answers a higher-order problem.
     problems = [it for it in problems if corpus.declared[it] in ANSWERS and "^" not in Path(it).name]
     jobs = [
         (problem, draw("complete" if corpus.declared[problem] == "unsat" else random.choice(list(KINDS)), random))

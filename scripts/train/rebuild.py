@@ -87,6 +87,14 @@ def classes(schedule: str) -> dict[str, list[Row]]:
     return {name: rows for name in kinds if (rows := runs("theorems", [name]) + models(name))}
 
 
+def higher_order(schedule: str) -> list[Row]:
+    """The runs for higher-order problems, by the same rule."""
+    rows = table("higher-order")
+    theorems = [row for row in rows if row["expected"] != "sat" and schedule != "sat"]
+    longest = {"any": MODEL_SECONDS, "unsat": 0, "sat": float("inf")}[schedule]
+    return theorems + [row for row in rows if row["expected"] == "sat" and float(row["seconds"]) <= longest]
+
+
 def build(binary: str, rows: list[Row], folds: int) -> Part:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "runs.csv"), Path(folder, "schedule.json")
@@ -145,15 +153,15 @@ def listed(binary: str, rows: list[Row], when: Json) -> Json:
 def schedules(binary: str) -> dict[str, str]:
     """The text of each built-in schedule."""
     decidable = [listed(binary, runs("decidable", [name]), when) for name, when in DECIDABLE.items()]
-    higher_order = [listed(binary, table("higher-order"), {"higher-order": True})]
     texts = {}
     for name, description in DESCRIPTIONS.items():
         others = [
             completed(listed(binary, rows, {feature: True} if feature in CLASSES else {}), COMPLETE[name])
             for feature, rows in classes(name).items()
         ]
-        # No strategy finds a model of a higher-order problem.
-        texts[name] = text(description, decidable + ([] if name == "sat" else higher_order) + others)
+        # `m` finds no model of a higher-order problem.
+        higher = completed(listed(binary, higher_order(name), {"higher-order": True}), COMPLETE["unsat"])
+        texts[name] = text(description, [*decidable, higher, *others])
     return texts
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints random saturation strategies, one on each line, for `herbrand bench` or `herbrand tune`.
+"""Prints random saturation strategies, or settings of lowering, one on each line, for `herbrand bench` or `herbrand tune`.
 
 The options are drawn independently. Their odds favour what tends to help, but leave every value a chance.
 """
@@ -61,6 +61,20 @@ INCOMPLETE: Odds = {
     "extensional": (0.25, "on"),
     "literal-selection": (0.75, "maximal negative negative smallest lookahead fewest fewest fewest positive"),
 }
+LOWERING: Odds = {
+    "relevant": (0.25, "16 32 64 128 256"),
+    "type-rounds": (0.4, "2 3 6"),
+    "type-instances": (0.4, "0 30 400"),
+    "definitions": (0.7, "constants constants all all off"),
+    "guesses": (0.45, "2 4 8 24 100"),
+    "matches": (0.5, "8 20 60 200"),
+    "comparisons": (0.35, "4 16 60"),
+    "pointwise": (0.55, "off goal goal all all"),
+    "lambdas": (0.5, "general general general combinators"),
+    "proxies": (0.25, "on"),
+    "partial": (0.4, "needed"),
+    "extensionality": (0.45, "arguments arguments all"),
+}
 KINDS = {
     "general": ORDER_AND_QUEUES | CLAUSES | INCOMPLETE,
     "unit-equality": ORDER_AND_QUEUES | EQUATIONS,
@@ -69,13 +83,18 @@ KINDS = {
 
 
 def draw(kind: str, random: Random) -> str:
-    chosen = [(key, values.split()) for key, (chance, values) in KINDS[kind].items() if random.random() < chance]
-    return " ".join(["saturation", *(f"{key}={random.choice(values)}" for key, values in chosen)])
+    engine, odds = ([], LOWERING) if kind == "lowering" else (["saturation"], KINDS[kind])
+    chosen = [(key, values.split()) for key, (chance, values) in odds.items() if random.random() < chance]
+    return " ".join([*engine, *(f"{key}={random.choice(values)}" for key, values in chosen)])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=KINDS, help="only a complete strategy can show that there is a model")
+    parser.add_argument(
+        "kind",
+        choices=[*KINDS, "lowering"],
+        help="only a complete strategy can show that there is a model; lowering goes after any SPEC",
+    )
     parser.add_argument("--count", type=int, default=10, help="default 10")
     parser.add_argument("--seed", type=int, default=0, help="default 0")
     arguments = parser.parse_args()

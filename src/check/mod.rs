@@ -4,6 +4,7 @@
 mod lowering;
 mod model;
 mod proof;
+mod standard;
 
 use serde::{Deserialize, Serialize};
 

@@ -50,8 +50,15 @@ and these to a Lean file that uses lean-auto:
   set_option auto.smt.trust true
 
 The last has `auto` close a goal by an axiom when Herbrand says unsat: Lean checks no proof.
-Without it, the answer closes nothing. LeanHammer and lean-smt cannot use Herbrand.
+Without it, the answer closes nothing. lean-smt cannot use Herbrand.
 ";
+
+/// It is followed by the path of the link.
+const LEAN_HAMMER_ADVICE: &str = "
+For LeanHammer, or for lean-auto with `auto.tptp`, where Lean checks a proof from the facts that Herbrand names:
+
+  set_option auto.tptp.zipperposition.useDefault false
+  set_option auto.tptp.zipperposition.customPath ";
 
 /// What to tell the user.
 pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Result<String, String> {
@@ -62,6 +69,7 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
     let text = |path: &Path| path.to_str().map(String::from).ok_or(format!("{} is not UTF-8", path.display()));
     let (home, mut remarks) = (text(&folder)?, String::new());
     let quoted = |word: &str| shlex::try_quote(word).expect("a path has no zero byte").into_owned();
+    let string = |text: String| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
 
     let mut links_on_path = |names: &[&'static str]| {
         if home.contains(':') {
@@ -84,7 +92,15 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
     let on_path = format!("Add this line to your shell's profile:\n\n  export PATH={}:\"$PATH\"\n", quoted(&home));
     let (files, advice) = match caller {
         Caller::Coq => (links_on_path(&["cvc4", "eprover", "vampire"])?, on_path),
-        Caller::Lean => (links_on_path(&["cvc5"])?, on_path + LEAN_ADVICE),
+        Caller::Lean => {
+            let links = links_on_path(&["cvc5", "zipperposition"])?;
+            let advice = |&(name, _): &(&str, _)| match name {
+                "cvc5" => on_path.clone() + LEAN_ADVICE,
+                _ => format!("{LEAN_HAMMER_ADVICE}{}\n", string(format!("{home}/{name}"))),
+            };
+            let advice = links.iter().map(advice).collect();
+            (links, advice)
+        }
         Caller::Isabelle => {
             // The first line keeps the real program within reach of the calls that are passed on.
             let slot = |setting: &str, value: &str| {
@@ -92,18 +108,18 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
             };
             let advice = format!(
                 "To have Herbrand run in the place of Isabelle's cvc5, add these lines to $ISABELLE_HOME_USER/etc/settings:\n\n\
-                {}\nFor the place of E:\n\n{}\nFor that of Vampire:\n\n{}\n\
+                {}\nFor the place of E:\n\n{}\nFor that of Vampire:\n\n{}\nFor that of Zipperposition:\n\n{}\n\
                 Other provers and the method smt use these settings too. The first line of each pair lets Herbrand\n\
                 pass their calls on to the real program.\n",
                 slot("CVC5_SOLVER", &format!("{home}/cvc5")),
                 slot("E_HOME", &home),
-                slot("VAMPIRE_HOME", &home)
+                slot("VAMPIRE_HOME", &home),
+                slot("ZIPPERPOSITION_HOME", &home)
             );
             let names = super::stand_in::NAMES.into_iter().chain(["eprover-ho", "epclextract"]);
             (names.map(|name| (name, Content::Link)).collect(), advice)
         }
         Caller::Why3 => {
-            let string = |text: String| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
             let command =
                 string(format!("{} --time-limit %t --memory-limit %m %f", quoted(&text(&program)?).replace('%', "%%")));
             let version = env!("CARGO_PKG_VERSION");

@@ -13,6 +13,7 @@ mod stats;
 mod trace;
 
 use std::rc::Rc;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,7 @@ use crate::preprocess::{Facts, lower, preprocess};
 use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
+use crate::typed::StandardModel;
 pub(crate) use stats::Stats;
 pub(crate) use trace::{Choice, Derived, GroundTrace, Inferences, Parent, SaturationTrace, Trace};
 
@@ -92,6 +94,8 @@ enum Answer {
     Unsat,
     /// The input is true in it.
     Sat(Box<Model>),
+    /// The same, for a higher-order problem.
+    Standard(Box<StandardModel>),
     /// These clauses are saturated, and have a model only if the input has.
     Saturated(Vec<TermId>),
 }
@@ -138,7 +142,7 @@ impl Engine {
         }
         match &self.ending {
             Ok(Answer::Unsat) => Verdict::Unsat,
-            Ok(Answer::Sat(_)) => Verdict::Sat,
+            Ok(Answer::Sat(_) | Answer::Standard(_)) => Verdict::Sat,
             Ok(Answer::Saturated(_)) => Verdict::Saturated,
             Err(Unfinished::GaveUp(cause)) => Verdict::GaveUp(cause.clone()),
             Err(Unfinished::Paused | Unfinished::Cut) => Verdict::OutOfSteps,
@@ -161,7 +165,7 @@ impl Engine {
     /// Whether [`Self::model`], [`Self::saturation`] or [`Self::trace`] has anything.
     pub(crate) fn has_evidence(&self) -> bool {
         match (&self.ending, &self.started) {
-            (Ok(Answer::Sat(_) | Answer::Saturated(_)), _) => true,
+            (Ok(Answer::Sat(_) | Answer::Standard(_) | Answer::Saturated(_)), _) => true,
             (Ok(Answer::Unsat), Some((_, procedure))) => self.setup.log_limit.is_some() && procedure.has_log(),
             _ => false,
         }
@@ -170,6 +174,11 @@ impl Engine {
     /// The checked model behind `Sat`.
     pub(crate) fn model(&mut self) -> Option<&mut Model> {
         if let Ok(Answer::Sat(model)) = &mut self.ending { Some(model) } else { None }
+    }
+
+    /// The same, for a higher-order problem.
+    pub(crate) fn standard_model(&self) -> Option<&StandardModel> {
+        if let Ok(Answer::Standard(model)) = &self.ending { Some(model) } else { None }
     }
 
     /// The clauses behind `Saturated`.
@@ -193,12 +202,18 @@ fn start(
     setup: Setup,
     budget: &mut Budget,
 ) -> (Rc<Facts>, Box<dyn Procedure>) {
+    if problem.higher.is_some() && strategy.engine() == EngineKind::FiniteModels {
+        return (Rc::default(), Box::new(finite_models::StandardModels::new(&strategy.options.finite_models)));
+    }
+    let began = Instant::now();
     lower(problem, &strategy.options.lowering);
+    let lowering = problem.higher.is_some().then(|| ("lower", began.elapsed()));
     if let Some(facts) = arithmetic::accepted(problem, strategy) {
         return (facts.into(), Box::new(arithmetic::Arithmetic::new(strategy, setup)));
     }
     let terms = &mut problem.terms;
     let mut facts = preprocess(terms, &problem.inputs, &strategy.options);
+    facts.times.splice(..0, lowering);
     let procedure: Box<dyn Procedure> = match strategy.engine() {
         EngineKind::Saturation => Box::new(saturation::Saturation::new(terms, &facts, strategy, setup)),
         EngineKind::FiniteModels => Box::new(finite_models::FiniteModels::new(&strategy.options.finite_models)),

@@ -251,12 +251,17 @@ impl Terms {
 
     /// Applies a theory operator, whose result has the sort `result`.
     pub(crate) fn builtin(&mut self, builtin: Builtin, args: &[TermId], result: SortId) -> TermId {
-        let first = self.sort(args[0]);
-        let symbol = self.builtins.get(&(builtin, first, result)).copied().unwrap_or_else(|| {
+        let symbol = self.builtin_symbol(builtin, self.sort(args[0]), result);
+        self.app(symbol, args)
+    }
+
+    /// That of a theory operator whose first argument has the sort `first`.
+    #[inline]
+    pub(crate) fn builtin_symbol(&mut self, builtin: Builtin, first: SortId, result: SortId) -> SymbolId {
+        self.builtins.get(&(builtin, first, result)).copied().unwrap_or_else(|| {
             let symbol = self.declare("", &[first], result, SymbolKind::Builtin(builtin));
             *self.builtins.entry((builtin, first, result)).or_insert(symbol)
-        });
-        self.app(symbol, args)
+        })
     }
 
     /// Binds `vars`, which are all different. With none, this is the body.

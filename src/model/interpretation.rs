@@ -2,6 +2,7 @@
 
 use super::Definition;
 use crate::logic::{SortId, TermId};
+use crate::typed::StandardModel;
 
 /// TPTP says everything by facts. SMT-LIB needs them only for what its theories leave open.
 #[derive(Debug, Default)]
@@ -11,4 +12,6 @@ pub(crate) struct Interpretation {
     pub(crate) definitions: Vec<Definition>,
     /// Closed formulas that list a domain, keep its elements apart, or give values of a function.
     pub(crate) facts: Vec<TermId>,
+    /// For a higher-order problem, in the place of all that.
+    pub(crate) standard: Option<StandardModel>,
 }

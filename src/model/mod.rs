@@ -6,6 +6,7 @@ mod meaning;
 mod plan;
 mod projection;
 mod restore;
+mod standard;
 mod universe;
 
 pub(crate) use evaluate::{Evaluator, GroundSolver, Model, Unchecked};
@@ -13,4 +14,5 @@ pub(crate) use interpretation::Interpretation;
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use projection::{Projection, Projections};
 pub(crate) use restore::{Definition, Splitting};
+pub(crate) use standard::{Standard, Stuck};
 pub(crate) use universe::{Array, Universe};

@@ -64,6 +64,9 @@ impl Run {
         if let (Request::Saturation, Some(clauses)) = (request, self.engine.saturation()) {
             return document.print_clauses(clauses);
         }
+        if let (Request::Model(question), Some(model)) = (request, self.engine.standard_model()) {
+            return document.describe_standard(model, question);
+        }
         match (request, self.engine.model(), &mut self.refutation) {
             (Request::Model(question), Some(model), _) => document.describe(&mut evaluator(model), question),
             (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),

@@ -67,6 +67,7 @@ impl Feature {
         let (terms, mut formulas) = (&problem.terms, problem.inputs.iter().map(|input| input.formula));
         match self {
             Self::Large => problem.inputs.len() >= LARGE,
+            Self::Arithmetic if problem.higher.as_ref().is_some_and(|higher| higher.has_numbers()) => true,
             // The inputs of such a problem show nothing, and lowering gives it quantifiers and sorts.
             _ if problem.higher.is_some() => matches!(self, Self::HigherOrder | Self::Quantified | Self::ManySorted),
             Self::HigherOrder => false,

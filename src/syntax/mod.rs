@@ -13,6 +13,7 @@ use crate::logic::TermId;
 use crate::model::{Evaluator, Interpretation};
 use crate::problem::Problem;
 use crate::proof::Proof;
+use crate::typed::StandardModel;
 
 /// What can be asked about a refutation.
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +53,8 @@ pub(crate) trait Document {
     fn read_model(&mut self, text: &str, file: &str) -> Result<Interpretation, ReadError>;
     /// The reply without a last line break, or why there is none.
     fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String>;
+    /// The same, for a higher-order problem.
+    fn describe_standard(&mut self, model: &StandardModel, question: &Question) -> Result<String, String>;
     /// The annotated formulas in TSTP, one to a line and without a last line break, or why there are none.
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String>;
     /// Closed formulas as annotated ones, one to a line and without a last line break.

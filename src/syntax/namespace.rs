@@ -23,6 +23,7 @@ impl Preference {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Namespace {
     /// Must not hold for all numberings of a name.
     is_reserved: fn(&str) -> bool,

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::{Encoding, ExprId, Exprs, TypeId};
-use crate::logic::{self, IdVec, Input, Role, SortId, TermId, Terms, define_id};
+use crate::logic::{self, IdVec, Input, Role, SortId, SymbolKind, TermId, Terms, define_id};
 
 define_id!(
     /// A step of a [`Lowering`].
@@ -46,16 +46,41 @@ pub(crate) struct HigherOrder {
     pub(crate) exprs: Exprs,
     /// By the atom that stands for each.
     pub(crate) statements: FxHashMap<TermId, Statement>,
-    /// The sort for `$i`.
-    pub(crate) individual: SortId,
+    /// Where every encoding starts: the sorts and symbols that the first-order store has already.
+    pub(crate) natives: Encoding,
     /// How many constants and type constructors the problem has. Later ones are new.
     pub(crate) constants: usize,
     pub(crate) formers: usize,
+    /// Whether it was written in TFF, and has only type variables beyond first-order logic. So has its lowering then.
+    pub(crate) is_first_order: bool,
     /// If the inputs are no longer the atoms.
     pub(crate) lowering: Option<Lowering>,
 }
 
 impl HigherOrder {
+    pub(crate) fn new(natives: Encoding) -> Self {
+        let (exprs, statements, constants, formers, is_first_order, lowering) = Default::default();
+        Self { exprs, statements, natives, constants, formers, is_first_order, lowering }
+    }
+
+    /// Returns the atom that stands for the new statement.
+    pub(crate) fn state(&mut self, terms: &mut Terms, formula: ExprId, kind: Kind) -> TermId {
+        let symbol = terms.declare("", &[], SortId::BOOL, SymbolKind::Abstracted);
+        let atom = terms.app(symbol, &[]);
+        self.statements.insert(atom, Statement { place: self.statements.len(), formula, kind });
+        atom
+    }
+
+    /// Ends the reading: whatever is declared from now on is not the problem's.
+    pub(crate) fn close(&mut self) {
+        (self.constants, self.formers) = (self.exprs.constant_count(), self.exprs.types.former_count());
+    }
+
+    pub(crate) fn has_numbers(&self) -> bool {
+        let parts = self.exprs.subexprs(self.statements.values().map(|statement| statement.formula));
+        parts.into_iter().any(|part| self.exprs.ty(part).is_numeric())
+    }
+
     /// The statement behind an input that is not lowered.
     pub(crate) fn statement(&self, terms: &Terms, input: &Input) -> (Statement, Duty) {
         let is_denied = terms.op(input.formula) == logic::Op::Not;

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{ExprId, Exprs, Former, Meaning, Op, TypeId};
-use crate::logic::{self, Args, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Args, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 
 /// Nested types would otherwise have names of quadratic total length.
 const LONGEST_NAME: usize = 60;
@@ -37,6 +37,20 @@ impl Encoding {
         let types = sorts.iter().map(|(&ty, &sort)| (sort, ty)).collect();
         let (arities, symbols, applications, constants) = Default::default();
         Self { arities, sorts, types, symbols, applications, constants }
+    }
+
+    /// Has a type be encoded by a sort that exists, such as one of a theory.
+    pub(crate) fn adopt_sort(&mut self, ty: TypeId, sort: SortId) {
+        self.sorts.insert(ty, sort);
+        self.types.insert(sort, ty);
+    }
+
+    /// The same for a native constant, all of whose types were adopted.
+    pub(crate) fn adopt_symbol(&mut self, exprs: &Exprs, constant: ExprId, symbol: SymbolId) {
+        let Some(&Meaning::Native(arity)) = exprs.meaning(constant) else { unreachable!("only a theory has symbols") };
+        self.arities.insert(constant, arity);
+        self.symbols.insert(constant, symbol);
+        self.constants.insert(symbol, Some(constant));
     }
 
     pub(crate) fn type_of(&self, sort: SortId) -> Option<TypeId> {
@@ -139,18 +153,10 @@ impl Encoding {
             }
             op => {
                 let args: Args = exprs.args(expr).iter().map(|&arg| self.term(exprs, terms, arg, scope)).collect();
-                let op = match op {
-                    Op::Builtin(builtin) => return terms.builtin(builtin, &args, self.sorts[&exprs.ty(expr)]),
-                    Op::True => logic::Op::True,
-                    Op::False => logic::Op::False,
-                    Op::Not => logic::Op::Not,
-                    Op::And => logic::Op::And,
-                    Op::Or => logic::Op::Or,
-                    Op::Eq => logic::Op::Eq,
-                    Op::Ite => logic::Op::Ite,
-                    _ => unreachable!("lambdas and quantifiers over types were removed"),
-                };
-                terms.make(op, &args)
+                match op {
+                    Op::Builtin(builtin) => terms.builtin(builtin, &args, self.sorts[&exprs.ty(expr)]),
+                    _ => terms.make(op.connective().expect("lambdas and quantifiers over types were removed"), &args),
+                }
             }
         });
         *scope.done.entry(key).or_insert(term)

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Former, TypeId, Types};
-use crate::logic::{Builtin, IdVec, Rational, deep, define_id};
+use crate::logic::{self, Builtin, IdVec, Rational, deep, define_id, widen_hash};
 
 define_id!(
     /// An expression in [`Exprs`].
@@ -20,6 +20,9 @@ define_id!(
     /// A constant, which may take types as arguments.
     ConstantId
 );
+
+/// [`Exprs::distinct`] makes a disequation for each pair, so the readers give it no more terms than this.
+pub(crate) const MOST_DISTINCT: usize = 1000;
 
 pub(crate) type ExprList = SmallVec<[ExprId; 4]>;
 
@@ -38,6 +41,8 @@ pub(crate) enum Meaning {
     Number(Rational),
     /// An individual that differs from all other objects.
     Object,
+    /// An operator or a literal of a first-order theory, which takes so many arguments there.
+    Native(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -75,10 +80,29 @@ pub(crate) enum Op {
     Builtin(Builtin),
 }
 
+const CONNECTIVES: [(Op, logic::Op); 7] = [
+    (Op::True, logic::Op::True),
+    (Op::False, logic::Op::False),
+    (Op::Not, logic::Op::Not),
+    (Op::And, logic::Op::And),
+    (Op::Or, logic::Op::Or),
+    (Op::Eq, logic::Op::Eq),
+    (Op::Ite, logic::Op::Ite),
+];
+
 impl Op {
     /// The type of the variable that it binds.
     pub(crate) fn bound_type(self) -> Option<TypeId> {
         if let Self::Lambda(ty) | Self::Forall(ty) | Self::Exists(ty) = self { Some(ty) } else { None }
+    }
+
+    /// What the first-order store has for it, if it is a connective.
+    pub(crate) fn connective(self) -> Option<logic::Op> {
+        CONNECTIVES.iter().find(|it| it.0 == self).map(|it| it.1)
+    }
+
+    pub(crate) fn of_connective(op: logic::Op) -> Option<Self> {
+        CONNECTIVES.iter().find(|it| it.1 == op).map(|it| it.0)
     }
 
     /// The same with another type, if it holds one.
@@ -119,7 +143,8 @@ pub(crate) struct Exprs {
     constants: IdVec<ConstantId, Constant>,
     numbers: FxHashMap<(Rational, TypeId), ExprId>,
     exprs: IdVec<ExprId, Expr>,
-    table: HashTable<ExprId>,
+    /// Each has its hash, so that growing the table does not visit the expressions.
+    table: HashTable<(ExprId, u32)>,
     /// How many more expressions may be asked for before reduction stops, since a normal form can be huge.
     pub(crate) fuel: u64,
     pub(super) normal_forms: FxHashMap<ExprId, ExprId>,
@@ -195,11 +220,17 @@ impl Exprs {
         }
     }
 
+    /// The indices of the variables that it may use, of the binders around it.
+    pub(crate) fn loose(&self, expr: ExprId) -> impl Iterator<Item = u32> + use<> {
+        let Expr { reach, uses, .. } = self.exprs[expr];
+        (0..reach).filter(move |&index| uses.checked_shr(index).is_none_or(|bits| bits & 1 == 1))
+    }
+
     pub(super) fn has_redex(&self, expr: ExprId) -> bool {
         self.exprs[expr].has_redex
     }
 
-    pub(super) fn has_type_variable(&self, expr: ExprId) -> bool {
+    pub(crate) fn has_type_variable(&self, expr: ExprId) -> bool {
         self.exprs[expr].has_type_variable
     }
 
@@ -229,6 +260,22 @@ impl Exprs {
             found.extend(self.args(expr).iter().filter(|&&arg| seen.insert(arg)));
             next += 1;
         }
+        found
+    }
+
+    /// The types, other than those of functions, that the types of these expressions and of their variables are made of.
+    pub(crate) fn base_types(&self, exprs: &[ExprId]) -> Vec<TypeId> {
+        let mut pending =
+            Vec::from_iter(exprs.iter().flat_map(|&it| self.op(it).bound_type().into_iter().chain([self.ty(it)])));
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        while let Some(ty) = pending.pop() {
+            match self.types.as_arrow(ty) {
+                _ if !seen.insert(ty) => {}
+                Some((domain, range)) => pending.extend([domain, range]),
+                None => found.push(ty),
+            }
+        }
+        found.sort_unstable();
         found
     }
 
@@ -277,6 +324,25 @@ impl Exprs {
         }
     }
 
+    pub(crate) fn or(&mut self, formulas: &[ExprId]) -> ExprId {
+        match formulas {
+            [] => self.connect(Op::False, &[]),
+            &[only] => only,
+            _ => self.connect(Op::Or, formulas),
+        }
+    }
+
+    /// Says that no two of these are equal.
+    pub(crate) fn distinct(&mut self, args: &[ExprId]) -> ExprId {
+        let pairs = (0..args.len()).flat_map(|right| (0..right).map(move |left| [args[left], args[right]]));
+        let unequal = |pair: [ExprId; 2]| {
+            let equal = self.connect(Op::Eq, &pair);
+            self.not(equal)
+        };
+        let all: ExprList = pairs.map(unequal).collect();
+        self.and(&all)
+    }
+
     /// Puts a binder of this kind for each type around the body, the first outermost.
     pub(crate) fn bind(&mut self, binder: fn(TypeId) -> Op, types: &[TypeId], body: ExprId) -> ExprId {
         types.iter().rev().fold(body, |body, &ty| {
@@ -317,15 +383,15 @@ impl Exprs {
     /// The expression exactly as given.
     pub(crate) fn make(&mut self, op: Op, ty: TypeId, args: &[ExprId]) -> ExprId {
         self.fuel = self.fuel.saturating_sub(1);
-        let (hash, exprs) = (FxBuildHasher.hash_one((op, ty, args)), &self.exprs);
-        let same = |&id: &ExprId| (exprs[id].op, exprs[id].ty, &exprs[id].args[..]) == (op, ty, args);
-        if let Some(&known) = self.table.find(hash, same) {
+        let (hash, exprs) = (FxBuildHasher.hash_one((op, ty, args)) as u32, &self.exprs);
+        let same = |&(id, stored): &(ExprId, u32)| {
+            stored == hash && (exprs[id].op, exprs[id].ty, &exprs[id].args[..]) == (op, ty, args)
+        };
+        if let Some(&(known, _)) = self.table.find(widen_hash(hash), same) {
             return known;
         }
         let id = self.exprs.push(self.summary(op, ty, args));
-        let exprs = &self.exprs;
-        self.table
-            .insert_unique(hash, id, |&id| FxBuildHasher.hash_one((exprs[id].op, exprs[id].ty, &exprs[id].args[..])));
+        self.table.insert_unique(widen_hash(hash), (id, hash), |&(_, hash)| widen_hash(hash));
         id
     }
 

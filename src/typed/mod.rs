@@ -8,9 +8,11 @@ mod expr;
 pub(crate) mod monomorphise;
 mod reduce;
 mod rules;
+mod standard;
 mod types;
 
-pub(crate) use derivation::{Duty, HigherOrder, Kind, Lowering, Rule, Statement, Step, StepId};
+pub(crate) use derivation::{Duty, HigherOrder, Kind, Lowering, Rule, Step, StepId};
 pub(crate) use encoding::Encoding;
-pub(crate) use expr::{Constant, ConstantId, ExprId, ExprList, Exprs, Meaning, Op};
+pub(crate) use expr::{Constant, ConstantId, ExprId, ExprList, Exprs, MOST_DISTINCT, Meaning, Op};
+pub(crate) use standard::{Obligation, StandardModel};
 pub(crate) use types::{Former, FormerId, TypeId, TypeList, Types};

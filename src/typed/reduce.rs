@@ -160,7 +160,7 @@ impl Exprs {
     }
 
     /// The TPTP writes this as it writes the number of the wider type.
-    fn widened_number(&mut self, expr: ExprId) -> Option<ExprId> {
+    pub(crate) fn widened_number(&mut self, expr: ExprId) -> Option<ExprId> {
         match (self.op(expr), self.meaning(*self.args(expr).first()?)?) {
             (Op::Builtin(Builtin::Widen), Meaning::Number(value)) => Some(self.number(value.clone(), self.ty(expr))),
             _ => None,

@@ -28,6 +28,11 @@ impl Exprs {
         self.specialise(formula, Place { is_positive: true, is_below_weak: false }, &mut Vec::new(), value)
     }
 
+    pub(crate) fn can_specialise(&mut self, formula: ExprId) -> bool {
+        let mut levels = 0..;
+        self.specialised(formula, &mut |exprs, _| Some(exprs.types.variable(levels.next()?))).is_some()
+    }
+
     fn specialise(
         &mut self,
         formula: ExprId,

@@ -25,6 +25,15 @@ impl TypeId {
     /// The types that every store of first-order terms has too.
     pub(crate) const SORTS: [(Self, SortId); 4] =
         [(Self::BOOL, SortId::BOOL), (Self::INT, SortId::INT), (Self::RAT, SortId::RAT), (Self::REAL, SortId::REAL)];
+
+    /// If it is one of [`Self::SORTS`].
+    pub(crate) fn sort(self) -> Option<SortId> {
+        Self::SORTS.iter().find(|it| it.0 == self).map(|it| it.1)
+    }
+
+    pub(crate) fn is_numeric(self) -> bool {
+        self.sort().is_some_and(SortId::is_numeric)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,6 +135,11 @@ impl Types {
 
     pub(crate) fn is_ground(&self, ty: TypeId) -> bool {
         self.types[ty].is_ground
+    }
+
+    /// Whether a model may give it any elements.
+    pub(crate) fn is_uninterpreted(&self, ty: TypeId) -> bool {
+        matches!(self.former(ty), Former::Named(_)) && self.is_ground(ty) && ty.sort().is_none()
     }
 
     /// The domain and the range of a type of functions.

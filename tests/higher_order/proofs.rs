@@ -1,15 +1,6 @@
 //! Each higher-order rule accepts a right step, and refuses the wrong ones beside it.
 
-use std::fs;
-
-use crate::common::{herbrand, run};
-use crate::{DECLARATIONS, problem, solve};
-
-fn check(problem: &str, proof: &str) -> String {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, problem).unwrap();
-    run(herbrand().arg("check").arg(file.path()).arg("-").write_stdin(proof)).stdout
-}
+use crate::{DECLARATIONS, check, problem, solve};
 
 /// Whether the steps pass, in a proof that then ends by itself. They may cite the statement as `h`.
 fn passes(role: &str, statement: &str, steps: &str) -> bool {

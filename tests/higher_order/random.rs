@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::is_proved;
+use crate::{has_model, is_proved};
 
 /// Each as it is written, with the places here of its domain and its range if it is a type of functions.
 const TYPES: [(&str, Option<(usize, usize)>); 8] = [
@@ -112,13 +112,43 @@ impl Expr {
             Self::Ite(parts) => format!("$ite({})", parts.each_ref().map(|it| it.text(depth)).join(", ")),
         }
     }
+
+    /// The same in SMT-LIB, for an expression without choice.
+    fn smtlib(&self, depth: usize) -> String {
+        let all = |parts: &[Self]| Vec::from_iter(parts.iter().map(|it| it.smtlib(depth))).join(" ");
+        match self {
+            Self::Name(_) => self.text(depth),
+            Self::Apply(range, parts) => format!("({} {})", ["@", "_", ""][(depth + range) % 3], all(&parts[..])),
+            Self::Binder(sign, bound, _, body) => {
+                let word = [("!", "forall"), ("?", "exists"), ("^", "lambda")].into_iter().find(|it| it.0 == *sign);
+                format!("({} ((X{depth} {})) {})", word.unwrap().1, sort(*bound), body.smtlib(depth + 1))
+            }
+            Self::Not(formula) => format!("(not {})", formula.smtlib(depth)),
+            Self::Infix(sign, sides) => {
+                format!(
+                    "({} {})",
+                    sign.replace('&', "and").replace('|', "or").replace("!=", "distinct"),
+                    all(&sides[..])
+                )
+            }
+            Self::Ite(parts) => format!("(ite {})", all(&parts[..])),
+        }
+    }
+}
+
+fn sort(ty: usize) -> String {
+    TYPES[ty]
+        .1
+        .map_or_else(|| ["Bool", "I"][ty].into(), |(domain, range)| format!("(-> {} {})", sort(domain), sort(range)))
 }
 
 fn settings(rng: &mut Rng) -> String {
     let options = [
         ("definitions", "off constants all"),
         ("guesses", "0 5 30"),
-        ("pointwise", "off negative all"),
+        ("matches", "0 10"),
+        ("comparisons", "0 10"),
+        ("pointwise", "off goal negative all"),
         ("lambdas", "lift general combinators"),
         ("proxies", "on off"),
         ("partial", "needed variables all"),
@@ -128,33 +158,65 @@ fn settings(rng: &mut Rng) -> String {
     options.map(|(key, values)| format!("{key}={}", rng.choice(Vec::from_iter(values.split(' '))).unwrap())).join(" ")
 }
 
+/// `has_two` adds that there are just two individuals.
+fn text(formulas: &[Expr], is_smtlib: bool, has_two: bool) -> String {
+    if is_smtlib {
+        let declarations = String::from_iter((0..CONSTANTS).map(|at| format!("(declare-const c{at} {})", sort(at))));
+        let two = "(assert (exists ((a I) (b I)) (and (distinct a b) (forall ((x I)) (or (= x a) (= x b))))))";
+        let assertions = String::from_iter(formulas.iter().map(|it| format!("(assert {})\n", it.smtlib(CONSTANTS))));
+        return format!("(declare-sort I 0){declarations}\n{}{assertions}(check-sat)", if has_two { two } else { "" });
+    }
+    let declarations = (0..CONSTANTS).map(|at| format!("thf(t{at}, type, c{at}: {}).\n", TYPES[at].0));
+    let two = has_two.then(|| "thf(two, axiom, ?[A: $i, B: $i]: ((A != B) & ![X: $i]: ((X = A) | (X = B)))).\n".into());
+    let roles = ["negated_conjecture"].into_iter().chain(std::iter::repeat("axiom"));
+    let statement = |((at, role), it): (_, &Expr)| format!("thf(s{at}, {role}, {}).\n", it.text(CONSTANTS));
+    declarations.chain(two).chain((0..).zip(roles).zip(formulas).map(statement)).collect()
+}
+
+/// Whether some values of the constants make all formulas true. `None` if there are too many to try, and none was found.
+fn brute_force(formulas: &[Expr], text: &str, rng: &mut Rng) -> Option<bool> {
+    // Each is declared once.
+    let used = Vec::from_iter((0..CONSTANTS).filter(|at| text.matches(&format!("c{at}")).count() > 1));
+    let (count, most) = (used.iter().map(|&ty| cardinality(ty)).product::<u32>(), 2048);
+    let is_model = |mut number: u32| {
+        let mut values = vec![0; CONSTANTS];
+        used.iter().for_each(|&ty| (values[ty], number) = (number % cardinality(ty), number / cardinality(ty)));
+        formulas.iter().all(|it| it.value(&mut values) == 1)
+    };
+    if count <= most {
+        Some((0..count).any(is_model))
+    } else {
+        (0..200).map(|_| rng.u32(..count)).any(is_model).then_some(true)
+    }
+}
+
 /// `HERBRAND_ROUNDS` asks for a longer run.
 #[test]
-fn what_is_true_in_a_model_is_never_refuted_and_every_proof_passes() {
+fn answers_agree_with_brute_force_and_every_certificate_passes() {
     let rounds = std::env::var("HERBRAND_ROUNDS").map_or(200, |rounds| rounds.parse().unwrap());
-    let mut refuted = 0;
+    let (mut refuted, mut satisfied, mut decided) = (0, 0, 0);
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
-        let model = |rng: &mut Rng| Vec::from_iter((0..CONSTANTS).map(|ty| rng.u32(..cardinality(ty))));
-        let (mut planted, is_planted) = (model(&mut rng), seed % 2 == 0);
-        let formulas = Vec::from_iter((0..rng.usize(2..10)).map(|_| {
+        let mut planted = Vec::from_iter((0..CONSTANTS).map(|ty| rng.u32(..cardinality(ty))));
+        let (is_planted, most) = (seed % 2 == 0, [4, 10][rng.usize(..2)]);
+        let formulas = Vec::from_iter((0..rng.usize(2..most)).map(|_| {
             let depth = rng.u32(2..5);
             let formula = expr(&mut rng, &mut Vec::from_iter(0..CONSTANTS), BOOL, depth);
             if is_planted && formula.value(&mut planted) == 0 { Expr::Not(formula.into()) } else { formula }
         }));
-        let declarations = (0..CONSTANTS).map(|at| format!("thf(t{at}, type, c{at}: {}).\n", TYPES[at].0));
-        let roles = ["negated_conjecture"].into_iter().chain(std::iter::repeat("axiom"));
-        let statements = (0..)
-            .zip(roles)
-            .zip(&formulas)
-            .map(|((at, role), it)| format!("thf(s{at}, {role}, {}).\n", it.text(CONSTANTS)));
-        let (text, settings) = (String::from_iter(declarations.chain(statements)), settings(&mut rng));
-        if is_proved(&settings, &text) {
-            refuted += 1;
-            for mut values in [planted].into_iter().chain((0..200).map(|_| model(&mut rng))) {
-                assert!(formulas.iter().any(|it| it.value(&mut values) == 0), "{settings}\n{text}{values:?}");
-            }
-        }
+        // Another operator of choice might give a model, and SMT-LIB has none.
+        let has_choice = formulas.iter().any(|it| it.text(CONSTANTS).contains("(@"));
+        let (is_smtlib, has_two) = (!has_choice && rng.bool(), rng.u32(..4) > 0);
+        let (text, settings) = (text(&formulas, is_smtlib, has_two), settings(&mut rng));
+        let found = if is_planted { Some(true) } else { brute_force(&formulas, &text, &mut rng) };
+        let truth = found.filter(|&found| found || has_two && !has_choice);
+        let (is_refuted, is_satisfied) = (is_proved(&settings, &text), has_model(&text));
+        assert!(!(is_refuted && (is_satisfied || truth == Some(true))), "{settings}\n{text}");
+        assert!(truth.is_none_or(|truth| truth == is_satisfied), "{text}");
+        refuted += u64::from(is_refuted);
+        satisfied += u64::from(is_satisfied);
+        decided += u64::from(truth.is_some());
     }
-    assert!(refuted > rounds / 10, "{refuted}");
+    println!("{refuted} refuted, {satisfied} with a model, {decided} decided by brute force");
+    assert!(refuted > rounds / 10 && satisfied > rounds / 2 && decided > satisfied / 2);
 }

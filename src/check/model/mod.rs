@@ -45,6 +45,9 @@ struct Structure<'a> {
 
 /// Whether the axioms are true in the model, and the conjectures not all true.
 pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> Result<(), Flaw> {
+    if problem.higher.is_some() {
+        return super::standard::check(problem, interpretation.standard.as_ref().expect("its reader gives one"));
+    }
     let Problem { terms, inputs, incomplete, .. } = problem;
     let mut structure = Structure::load(terms, interpretation).map_err(Flaw::Wrong)?;
     structure.covers(inputs).map_err(Flaw::Wrong)?;

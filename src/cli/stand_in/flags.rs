@@ -103,6 +103,18 @@ pub(super) const E: Flags = &[
     ("--output-level -l", Chooses(&[])),
 ];
 
+pub(super) const ZIPPERPOSITION: Flags = &[
+    ("--version", Means(&["--version"])),
+    ("--help -help", Means(&["--help"])),
+    ("--timeout -t", Seconds),
+    ("--mem-limit", Megabytes),
+    ("--seed", Seed),
+    ("--input -i", LANGUAGES),
+    ("--output -o", Chooses(&[("tptp", &["--core"]), ("tstp", &["--core"])])),
+    ("--mode -q --try-e --tmp-dir", Chooses(&[])),
+    ("--no-color -nc", Nothing),
+];
+
 pub(super) const VAMPIRE: Flags = &[
     ("--version", Means(&["--version"])),
     ("--help -h", Means(&["--help"])),

@@ -8,13 +8,13 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::syntax::tptp::{Free, escaped};
+use crate::syntax::tptp::{Free, escaped, quoted};
 use crate::tuning::table::scramble;
 use flags::{Effect, Flags};
 use real::Call;
 pub(super) use real::installed;
 
-pub(super) const NAMES: [&str; 4] = ["cvc4", "cvc5", "eprover", "vampire"];
+pub(super) const NAMES: [&str; 5] = ["cvc4", "cvc5", "eprover", "vampire", "zipperposition"];
 
 /// Whose output to imitate.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -24,6 +24,7 @@ pub(super) enum Dialect {
     Cvc,
     E,
     Vampire,
+    Zipperposition,
 }
 
 /// What our own options cannot say.
@@ -74,6 +75,7 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
         "cvc4" | "cvc5" => (Dialect::Cvc, flags::CVC, Vec::new()),
         "eprover" => (Dialect::E, flags::E, vec!["shuffle=on term-order=size"]),
         "vampire" => (Dialect::Vampire, flags::VAMPIRE, vec!["shuffle=on miniscope=on"]),
+        "zipperposition" => (Dialect::Zipperposition, flags::ZIPPERPOSITION, Vec::new()),
         "epclextract" => return pass_on(true).and(Err("E's epclextract is not found; set HERBRAND_E_HOME".into())),
         _ => return Ok((words, Disguise::default())),
     };
@@ -246,7 +248,7 @@ impl Dialect {
 
     /// Whether a core takes the form of a proof, since its callers look there for the facts used.
     pub(super) fn outlines(self) -> bool {
-        matches!(self, Self::E | Self::Vampire)
+        matches!(self, Self::E | Self::Vampire | Self::Zipperposition)
     }
 
     /// A refutation of these statements in one step. Each has its language, name, role and formula.
@@ -254,13 +256,16 @@ impl Dialect {
         // CoqHammer cuts the name out by its distance from the last comma.
         let (gap, problem) =
             (if self == Self::E { " " } else { "" }, escaped(&problem.replace(|c| !matches!(c, ' '..='~'), "_")));
-        let language = if statements.iter().any(|[language, ..]| language.starts_with('t')) { "tff" } else { "fof" };
+        let has = |start: &str| statements.iter().any(|[language, ..]| language.starts_with(start));
+        let language = [("thf", "thf"), ("t", "tff")].into_iter().find(|it| has(it.0)).map_or("fof", |it| it.1);
         let (mut text, mut parents, mut goals) = (String::new(), Vec::new(), Vec::new());
         for (number, [language, name, role, formula]) in (1..).zip(statements) {
-            text += &format!("{language}(f{number}, {role}, {formula}, file('{problem}',{gap}'{}')).\n", escaped(name));
+            // lean-auto looks at the name of the step, and not at its source.
+            let step = if self == Self::Zipperposition { quoted(name) } else { format!("f{number}") };
+            text += &format!("{language}({step}, {role}, {formula}, file('{problem}',{gap}'{}')).\n", escaped(name));
             match role.as_str() {
-                "conjecture" | "question" => goals.push((format!("f{number}"), formula)),
-                _ => parents.push(format!("f{number}")),
+                "conjecture" | "question" => goals.push((step, formula)),
+                _ => parents.push(step),
             }
         }
         for (number, (goal, formula)) in (1..).zip(goals) {
@@ -299,6 +304,8 @@ mod tests {
             ("eprover --soft-cpu-limit=5 --cpu-limit=9 p", Some("5")),
             ("eprover --cpu-limit=1 --cpu-limit=3 p", Some("3")),
             ("eprover --soft-cpu-limit=1 --cpu-limit=9 --soft-cpu-limit=4 p", Some("4")),
+            ("zipperposition -t=10 p", Some("10")),
+            ("zipperposition --timeout 2.500 -q 1|const|fifo p", Some("2.5")),
             ("cvc5 --tlimit=1500 p", Some("1.5")),
             ("cvc4 --tlimit 20 --dump-unsat-cores-full p", Some("20")),
         ] {

@@ -43,19 +43,21 @@ impl Call<'_> {
                 Some(home.join(if home.join(self.name).exists() { self.name } else { "eprover" }))
             }
             "vampire" => Some(kept("VAMPIRE_HOME")?.join(self.name)),
+            "zipperposition" => Some(kept("ZIPPERPOSITION_HOME")?.join(self.name)),
             "cvc4" => kept("CVC4_SOLVER"),
             "cvc5" => kept("CVC5_SOLVER"),
             _ => None,
         }
     }
 
-    /// Sledgehammer prefers the name `eprover-ho`, which no other prover is given. To the rest it always passes a flag.
+    /// Sledgehammer prefers the name `eprover-ho`, which no other prover is given, and it alone calls Zipperposition.
+    /// To the rest it always passes a flag.
     fn is_from_sledgehammer(&self) -> bool {
         let has = |flag: &str| self.arguments.iter().any(|word| word == flag);
         match self.name {
             "vampire" => has("--output_axiom_names"),
             "cvc4" | "cvc5" => has("--no-stats"),
-            name => name == "eprover-ho",
+            name => matches!(name, "eprover-ho" | "zipperposition"),
         }
     }
 }

@@ -10,6 +10,7 @@ mod flatten;
 mod model;
 mod sizes;
 mod split;
+mod standard;
 mod symmetry;
 
 use super::{Answer, Inferences, Procedure, Stats, Unfinished, check_model};
@@ -22,6 +23,7 @@ use crate::strategy::options::FiniteModelsOptions;
 use attempt::{Attempt, End};
 use encoding::Encoding;
 use sizes::Estimate;
+pub(super) use standard::StandardModels;
 
 /// A search for models does better with a longer memory than one for refutations.
 const DECAY: f64 = 0.95;

@@ -1,16 +1,31 @@
-//! What first-order logic does not know of functions: that their values determine them, and what choice yields.
+//! What first-order logic does not know of functions: that their values determine them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fact, Facts};
+use super::guesses::skolemize;
+use super::lambdas::closure;
+use super::{Fact, Facts, first_uses};
 use crate::strategy::options::{Extensionality, Pointwise};
-use crate::typed::{ExprId, Exprs, Meaning, Op, Rule};
+use crate::typed::{ExprId, Exprs, Op, Rule};
 
 /// Turns `f = g` into `![X]: f @ X = g @ X`. Where it is denied, that says more to a first-order engine, and elsewhere less.
 pub(super) fn compare_pointwise(facts: &mut Facts, places: Pointwise) {
-    if places != Pointwise::Off {
-        facts.map(|exprs, formula| pointwise(exprs, formula, Some(true), places, &mut FxHashMap::default()));
-    }
+    facts.map(|exprs, formula, is_goal| {
+        let is_wanted = |exprs: &Exprs, equation, polarity| match places {
+            Pointwise::All => true,
+            _ if polarity != Some(false) => false,
+            Pointwise::Negative if !is_goal => {
+                // A premise `F = T` is best met by putting the one for the other.
+                exprs.args(equation).iter().all(|&side| !matches!(exprs.op(side), Op::Bound(_)))
+            }
+            _ => is_goal,
+        };
+        if places == Pointwise::Off {
+            formula
+        } else {
+            pointwise(exprs, formula, Some(true), &is_wanted, &mut FxHashMap::default())
+        }
+    });
 }
 
 /// `polarity` is `None` where a subformula counts both ways.
@@ -18,35 +33,55 @@ fn pointwise(
     exprs: &mut Exprs,
     expr: ExprId,
     polarity: Option<bool>,
-    places: Pointwise,
+    is_wanted: &dyn Fn(&Exprs, ExprId, Option<bool>) -> bool,
     done: &mut FxHashMap<(ExprId, Option<bool>), ExprId>,
 ) -> ExprId {
     if let Some(&known) = done.get(&(expr, polarity)) {
         return known;
     }
     let (whole, below) = match exprs.op(expr) {
-        _ if exprs.fuel == 0 || polarity.is_none() && places != Pointwise::All => return expr,
-        Op::Eq if exprs.is_function(exprs.args(expr)[0]) && (places == Pointwise::All || polarity == Some(false)) => {
+        _ if exprs.fuel == 0 => return expr,
+        Op::Eq if exprs.is_function(exprs.args(expr)[0]) && is_wanted(exprs, expr, polarity) => {
             (exprs.pointwise(expr, usize::MAX), polarity)
         }
         Op::Not => (expr, polarity.map(|is_positive| !is_positive)),
         Op::And | Op::Or | Op::Forall(_) | Op::Exists(_) => (expr, polarity),
         _ => (expr, None),
     };
-    let result = exprs.map(whole, |exprs, arg| pointwise(exprs, arg, below, places, done));
+    let result = exprs.map(whole, |exprs, arg| pointwise(exprs, arg, below, is_wanted, done));
     *done.entry((expr, polarity)).or_insert(result)
 }
 
-/// Adds the axiom for each instance of the operators of choice and description.
-pub(super) fn add_choice(facts: &mut Facts) {
+/// Says of so many pairs of functions that they are equal if they agree. Each pair stands at one place of one constant, and
+/// one of it in the goal, so that congruence does the rest. Closed pairs go first, and among them those of the goal.
+pub(super) fn compare_arguments(facts: &mut Facts, count: usize) {
+    if count == 0 {
+        return;
+    }
+    skolemize(facts);
+    facts.list.sort_by_key(|fact| !fact.is_goal);
+    let (mut in_goal, mut pairs) = (FxHashMap::<_, Vec<(ExprId, Fact)>>::default(), Vec::new());
     for (expr, fact) in first_uses(facts) {
-        if let (Op::Constant(operator, tuple), Some(Meaning::Choice)) =
-            (facts.exprs.op(expr), facts.exprs.meaning(expr))
-        {
-            let formula = facts.exprs.choice(operator, facts.exprs.types.parts(tuple)[0]);
-            let axiom = facts.assume(Rule::Axiom, formula, fact);
-            facts.list.push(axiom);
+        let (exprs, (head, args)) = (&*facts.exprs, facts.exprs.spine(expr));
+        let is_compared = |arg: ExprId| exprs.is_function(arg) && !matches!(exprs.op(exprs.spine(arg).0), Op::Bound(_));
+        for (place, &arg) in args.iter().enumerate().filter(|it| exprs.meaning(head).is_some() && is_compared(*it.1)) {
+            let others = in_goal.entry((head, place)).or_default();
+            if others.iter().all(|it| it.0 != arg) {
+                pairs.extend(others.iter().map(|&(other, goal)| ([other, arg], goal)));
+                others.extend((fact.is_goal && others.len() < count).then_some((arg, fact)));
+            }
         }
+    }
+    pairs.sort_by_key(|(pair, _)| pair.iter().map(|&it| facts.exprs.loose(it).count()).sum::<usize>());
+    let mut seen = FxHashSet::default();
+    for (pair, goal) in pairs.into_iter().filter(|it| seen.insert(it.0)).take(count) {
+        let formula = facts.exprs.extensionality(facts.exprs.ty(pair[0]));
+        let axiom = facts.assume(Rule::Axiom, formula, goal);
+        let instance = [1, 0].into_iter().try_fold(axiom, |fact, place| {
+            let closed = closure(facts.exprs, pair[place], false).0;
+            facts.instantiate(fact, place, closed)
+        });
+        facts.list.extend(instance);
     }
 }
 
@@ -67,16 +102,7 @@ pub(super) fn add_axioms(facts: &mut Facts, which: Extensionality) {
         for ty in Vec::from_iter(types.filter(|&ty| seen.insert(ty))) {
             let formula = facts.exprs.extensionality(ty);
             let axiom = facts.assume(Rule::Axiom, formula, fact);
-            // An input is the end of a conversion.
-            let step = facts.add(Rule::Convert, vec![axiom.step], formula);
-            facts.list.push(Fact { step, ..axiom });
+            facts.list.push(axiom);
         }
     }
-}
-
-/// Each expression, with the first fact that has it.
-fn first_uses(facts: &Facts) -> Vec<(ExprId, Fact)> {
-    let mut seen = FxHashSet::default();
-    let uses = |&fact: &Fact| facts.exprs.subexprs([facts.formula(fact)]).into_iter().map(move |expr| (expr, fact));
-    facts.list.iter().flat_map(uses).filter(|it| seen.insert(it.0)).collect()
 }

@@ -1,7 +1,8 @@
 //! Adds instances in which a function variable stands for a lambda term that the problem lacks.
 //!
 //! No first-order engine can invent one. The guesses are the goal's own formulas as predicates, which is what an induction
-//! axiom needs, and the smallest terms of the variable's type, whose unknown parts are new variables for the engine to fill.
+//! axiom needs, a function by choice, and the smallest terms of the variable's type.
+//! Their unknown parts are new variables, for the engine to fill.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,15 +10,17 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lambdas::closure;
-use super::{Fact, Facts};
+use super::{Facts, abstractions, choice};
 use crate::typed::{ExprId, Exprs, Meaning, Op, Rule, TypeId};
 
 /// Nothing is guessed for a larger formula, or taken from one.
-const LARGEST: u32 = 2_000;
+pub(super) const LARGEST: u32 = 2_000;
 /// The cost of a guess is its rank among those of its type, and these where they apply.
 const AXIOM_COST: usize = 1;
 const UNAPPLIED_COST: usize = 2;
 const REPEAT_COST: usize = 2;
+/// A predicate can mostly be written without choice.
+const PREDICATE_CHOICE_COST: usize = 2;
 /// For a guess within one that has new variables, since those would take guesses without end.
 const PARAMETER_COST: usize = 4;
 
@@ -36,9 +39,9 @@ pub(super) fn add(facts: &mut Facts, count: usize) {
         return;
     }
     let mut from_goal = FxHashMap::default();
-    add_abstractions(facts, &mut from_goal);
+    abstractions::add(facts, &mut from_goal);
     skolemize(facts);
-    add_abstractions(facts, &mut from_goal);
+    abstractions::add(facts, &mut from_goal);
     let mut guesser = Guesser { from_goal, values: FxHashMap::default(), queue: BinaryHeap::new() };
     for at in 0..facts.list.len() {
         guesser.propose(facts, at, 0, if facts.list[at].is_goal { 0 } else { AXIOM_COST });
@@ -47,12 +50,10 @@ pub(super) fn add(facts: &mut Facts, count: usize) {
     while let Some(Reverse((cost, at, place, value, has_parameters))) =
         guesser.queue.pop().filter(|_| facts.list.len() < end)
     {
-        let (parent, formula) = (facts.list[at], facts.formula(facts.list[at]));
         if let Some(instance) =
-            facts.attempt(|exprs| exprs.instantiated(formula, place, value)).flatten().filter(|&it| seen.insert(it))
+            facts.instantiate(facts.list[at], place, value).filter(|&it| seen.insert(facts.formula(it)))
         {
-            let step = facts.add(Rule::Instantiate(place, value), vec![parent.step], instance);
-            facts.list.push(Fact { step, ..parent });
+            facts.list.push(instance);
             let surcharge = if has_parameters { PARAMETER_COST } else { 0 };
             guesser.propose(facts, facts.list.len() - 1, place, cost + REPEAT_COST + surcharge);
         }
@@ -60,7 +61,7 @@ pub(super) fn add(facts: &mut Facts, count: usize) {
 }
 
 /// The instances of a formula should share its witnesses, and not get new ones each.
-fn skolemize(facts: &mut Facts) {
+pub(super) fn skolemize(facts: &mut Facts) {
     for at in 0..facts.list.len() {
         let (fact, formula, mut witnesses) = (facts.list[at], facts.formula(facts.list[at]), Vec::new());
         let mut witness = |exprs: &mut Exprs, ty| {
@@ -85,11 +86,17 @@ impl Guesser {
         }
         let quantifiers = facts.attempt(|exprs| exprs.weak_quantifiers(formula)).unwrap_or_default();
         for (place, quantified) in quantifiers.into_iter().enumerate().skip(first) {
-            let exprs = &mut *facts.exprs;
+            let exprs = &*facts.exprs;
             let Some(ty) = exprs.op(quantified).bound_type().filter(|&ty| exprs.types.as_arrow(ty).is_some()) else {
                 continue;
             };
             let cost = cost + if is_applied(exprs, exprs.args(quantified)[0], 0) { 0 } else { UNAPPLIED_COST };
+            if let Some(Some(value)) = facts.attempt(|exprs| choice::function(exprs, quantified)) {
+                let is_predicate = facts.exprs.types.split(ty, usize::MAX).1 == TypeId::BOOL;
+                let cost = cost + if is_predicate { PREDICATE_CHOICE_COST } else { 0 };
+                self.queue.push(Reverse((cost, at, place, value, facts.exprs.ty(value) != ty)));
+            }
+            let exprs = &mut *facts.exprs;
             let values = self.values.entry(ty).or_insert_with(|| {
                 let (goal, small) = (self.from_goal.remove(&ty).unwrap_or_default(), small_terms(exprs, ty));
                 (0..goal.len().max(small.len()))
@@ -109,46 +116,6 @@ fn is_applied(exprs: &Exprs, expr: ExprId, index: u32) -> bool {
     let below = index + u32::from(exprs.op(expr).bound_type().is_some());
     exprs.op(expr) == Op::Apply && exprs.op(exprs.args(expr)[0]) == Op::Bound(index)
         || exprs.reach(expr) > index && exprs.args(expr).iter().any(|&arg| is_applied(exprs, arg, below))
-}
-
-/// The lambdas of the goal, the bodies of its quantifiers, and the goal as a predicate of each of its constants.
-fn add_abstractions(facts: &mut Facts, by_type: &mut FxHashMap<TypeId, Vec<ExprId>>) {
-    let goals = facts.list.iter().filter(|fact| fact.is_goal).map(|&fact| facts.formula(fact));
-    let goals = Vec::from_iter(goals.filter(|&goal| facts.exprs.size(goal) <= LARGEST));
-    let (exprs, mut likely, mut negated) = (&mut *facts.exprs, Vec::new(), Vec::new());
-    for goal in goals {
-        let conjecture = if exprs.op(goal) == Op::Not { exprs.args(goal)[0] } else { exprs.not(goal) };
-        for expr in exprs.subexprs([goal]) {
-            let (ty, body) = match exprs.op(expr) {
-                Op::Lambda(_) => {
-                    likely.push(expr);
-                    continue;
-                }
-                Op::Forall(ty) | Op::Exists(ty) => (ty, exprs.args(expr)[0]),
-                _ if exprs.meaning(expr) == Some(&Meaning::Free) && !exprs.is_function(expr) => {
-                    (exprs.ty(expr), generalised(exprs, conjecture, expr, 0))
-                }
-                _ => continue,
-            };
-            let opposite = exprs.not(body);
-            likely.push(exprs.bind(Op::Lambda, &[ty], body));
-            negated.push(exprs.bind(Op::Lambda, &[ty], opposite));
-        }
-    }
-    for lambda in likely.into_iter().chain(negated) {
-        let closed = closure(exprs, lambda, false).0;
-        let known = by_type.entry(exprs.ty(lambda)).or_default();
-        known.extend(Some(closed).filter(|closed| !known.contains(closed)));
-    }
-}
-
-/// Puts the variable with this index for a constant.
-fn generalised(exprs: &mut Exprs, expr: ExprId, constant: ExprId, index: u32) -> ExprId {
-    if expr == constant {
-        return exprs.bound(index, exprs.ty(expr));
-    }
-    let below = index + u32::from(exprs.op(expr).bound_type().is_some());
-    exprs.map(expr, |exprs, arg| generalised(exprs, arg, constant, below))
 }
 
 /// Equality with a point, projections, constants, the diagonal of Cantor's theorem, and the connectives.

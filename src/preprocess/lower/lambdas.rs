@@ -9,21 +9,23 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
-use super::{Fact, Facts};
+use super::Facts;
 use crate::logic::deep;
 use crate::strategy::options::{Lambdas, LoweringOptions};
 use crate::typed::{ExprId, ExprList, Exprs, Meaning, Op, Rule, StepId, TypeId, TypeList};
 
+/// General lifting walks a lambda again for each one around it. So a larger one is lifted plainly.
+const LARGEST_GENERAL: u32 = 500;
+
 struct Remover {
     method: Lambdas,
     has_proxies: bool,
-    /// The constant of each closed lambda, and the reverse.
+    /// The constant of each closed lambda, by its canonical form, and the first lambda of each constant.
     constants: FxHashMap<ExprId, ExprId>,
     meanings: FxHashMap<ExprId, ExprId>,
     done: FxHashMap<(ExprId, bool), ExprId>,
 }
 
-/// Leaves each fact the end of a conversion of its own.
 pub(super) fn remove(facts: &mut Facts, options: &LoweringOptions) {
     let (constants, meanings, done) = Default::default();
     let mut remover = Remover { method: options.lambdas, has_proxies: options.proxies, constants, meanings, done };
@@ -32,7 +34,7 @@ pub(super) fn remove(facts: &mut Facts, options: &LoweringOptions) {
     let mut definitions: FxHashMap<ExprId, StepId> = FxHashMap::default();
     while let Some((fact, formula)) = pending.pop_front() {
         let Some(formula) = facts.attempt(|exprs| remover.removed(exprs, formula, false)) else { continue };
-        let mut parents = vec![fact.step];
+        let mut used = Vec::new();
         for constant in facts.exprs.subexprs([formula]) {
             let Some(&lambda) = remover.meanings.get(&constant) else { continue };
             let step = *definitions.entry(constant).or_insert_with(|| {
@@ -42,10 +44,10 @@ pub(super) fn remove(facts: &mut Facts, options: &LoweringOptions) {
                 pending.extend(facts.attempt(|exprs| exprs.pointwise(equation, count)).map(|it| (definition, it)));
                 definition.step
             });
-            parents.extend(Some(step).filter(|&step| step != fact.step));
+            used.extend(Some(step).filter(|&step| step != fact.step));
         }
-        let step = facts.add(Rule::Convert, parents, formula);
-        facts.list.push(Fact { step, ..fact });
+        let fact = facts.convert(fact, &used, formula);
+        facts.list.push(fact);
     }
 }
 
@@ -60,7 +62,7 @@ fn binders(exprs: &Exprs, mut expr: ExprId) -> (TypeList, ExprId) {
 }
 
 /// Turns `^[X]: f @ X` into `f`.
-fn eta_reduced(exprs: &mut Exprs, expr: ExprId) -> ExprId {
+pub(super) fn eta_reduced(exprs: &mut Exprs, expr: ExprId) -> ExprId {
     let Op::Lambda(_) = exprs.op(expr) else { return expr };
     let reduced = exprs.map(expr, eta_reduced);
     let body = exprs.args(reduced)[0];
@@ -138,33 +140,49 @@ impl Remover {
             _ if exprs.fuel == 0 => return expr,
             Op::Lambda(_) if self.method == Lambdas::Combinators => self.combinators(exprs, reduced),
             Op::Lambda(_) => {
-                let (lambda, args) = closure(exprs, reduced, self.method == Lambdas::General);
+                let is_general = self.method == Lambdas::General && exprs.size(reduced) <= LARGEST_GENERAL;
+                let (lambda, args) = closure(exprs, reduced, is_general);
                 self.named(exprs, lambda, &args)
             }
             Op::Not | Op::And | Op::Or | Op::Eq | Op::Forall(_) | Op::Exists(_) if is_term && self.has_proxies => {
                 self.proxy(exprs, reduced)
             }
-            _ => reduced,
+            _ => self.completed(exprs, reduced),
         };
         let has_terms = match exprs.op(replacement) {
             Op::Not | Op::And | Op::Or | Op::Forall(_) | Op::Exists(_) => false,
             Op::Eq => exprs.ty(exprs.args(replacement)[0]) != TypeId::BOOL,
             op => op == Op::Apply,
         };
-        let result = exprs.map(replacement, |exprs, arg| self.removed(exprs, arg, has_terms));
+        let head = Some(exprs.spine(replacement).0).filter(|&head| exprs.meaning(head).is_some());
+        let result = exprs
+            .map(replacement, |exprs, arg| if Some(arg) == head { arg } else { self.removed(exprs, arg, has_terms) });
         if exprs.fuel > 0 {
             self.done.insert((expr, is_term), result);
         }
         result
     }
 
+    /// An operator of a theory is no term, so where it lacks arguments it gets a constant that is one.
+    fn completed(&mut self, exprs: &mut Exprs, expr: ExprId) -> ExprId {
+        let (head, args) = exprs.spine(expr);
+        let (args, Some(&Meaning::Native(arity))) = (ExprList::from(args), exprs.meaning(head)) else { return expr };
+        if args.len() >= arity {
+            return expr;
+        }
+        let domains = exprs.types.split(exprs.ty(head), arity).0;
+        let body = exprs.at_new_variables(head, &domains);
+        let lambda = exprs.bind(Op::Lambda, &domains, body);
+        self.named(exprs, lambda, &args)
+    }
+
     /// Applies the constant of a closed lambda.
     fn named(&mut self, exprs: &mut Exprs, lambda: ExprId, args: &[ExprId]) -> ExprId {
         // The types of combinators can double with each variable, and a proof writes them out.
         exprs.fuel = exprs.fuel.saturating_sub(exprs.types.size(exprs.ty(lambda)).into());
-        let constant =
-            *self.constants.entry(lambda).or_insert_with(|| exprs.fresh("sL", exprs.ty(lambda), Meaning::Free));
-        self.meanings.insert(constant, lambda);
+        let key = exprs.canonical(lambda);
+        let constant = *self.constants.entry(key).or_insert_with(|| exprs.fresh("sL", exprs.ty(key), Meaning::Free));
+        self.meanings.entry(constant).or_insert(lambda);
         exprs.apply(constant, args)
     }
 

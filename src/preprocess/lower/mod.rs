@@ -2,20 +2,25 @@
 //!
 //! Every step is recorded for the proof. A formula whose normal form is too large is dropped, which loses only refutations.
 
+mod abstractions;
 mod arities;
+mod choice;
 mod definitions;
 mod extensionality;
 mod guesses;
 mod lambdas;
+mod matching;
 mod relevance;
 mod types;
 
 use std::mem;
 
+use rustc_hash::FxHashSet;
+
 use crate::logic::{IdVec, Input, Role};
 use crate::problem::Problem;
-use crate::strategy::options::LoweringOptions;
-use crate::typed::{Duty, Encoding, ExprId, Exprs, Kind, Lowering, Rule, Step, StepId};
+use crate::strategy::options::{LoweringOptions, Partial};
+use crate::typed::{Duty, ExprId, Exprs, Kind, Lowering, Op, Rule, Step, StepId};
 
 /// The expressions that one pass may make for one formula.
 const FUEL: u64 = 2_000_000;
@@ -60,6 +65,13 @@ impl Facts<'_> {
         Fact { step: self.add(Rule::Convert, [&[parent.step], definitions].concat(), formula), ..parent }
     }
 
+    /// A fact like `parent`, with a closed value for its weak quantifier at this place.
+    fn instantiate(&mut self, parent: Fact, place: usize, value: ExprId) -> Option<Fact> {
+        let formula = self.formula(parent);
+        let instance = self.attempt(|exprs| exprs.instantiated(formula, place, value))??;
+        Some(Fact { step: self.add(Rule::Instantiate(place, value), vec![parent.step], instance), ..parent })
+    }
+
     /// A valid formula, as a fact that was made for another.
     fn assume(&mut self, rule: Rule, formula: ExprId, made_for: Fact) -> Fact {
         Fact { step: self.add(rule, Vec::new(), formula), origin: made_for.origin, is_goal: false, kind: Kind::Plain }
@@ -71,15 +83,26 @@ impl Facts<'_> {
         Some(work(self.exprs)).filter(|_| self.exprs.fuel > 0)
     }
 
-    /// Replaces each formula by one that means the same.
-    fn map(&mut self, mut pass: impl FnMut(&mut Exprs, ExprId) -> ExprId) {
+    /// Replaces each formula by one that means the same. The pass is told whether it belongs to the goal.
+    fn map(&mut self, mut pass: impl FnMut(&mut Exprs, ExprId, bool) -> ExprId) {
         for fact in mem::take(&mut self.list) {
             let formula = self.formula(fact);
-            if let Some(formula) = self.attempt(|exprs| pass(exprs, formula)) {
+            if let Some(formula) = self.attempt(|exprs| pass(exprs, formula, fact.is_goal)) {
                 let fact = self.convert(fact, &[], formula);
                 self.list.push(fact);
             }
         }
+    }
+
+    /// For each fact a conversion that ends in it, and that no other step uses: a proof states it as the input.
+    fn sources(&mut self) -> Vec<StepId> {
+        let used = FxHashSet::from_iter(self.steps.iter().flat_map(|step| step.parents.iter().copied()));
+        let list = self.list.clone();
+        let source = |fact: Fact| match self.steps[fact.step].rule {
+            Rule::Convert if !used.contains(&fact.step) => fact.step,
+            _ => self.add(Rule::Convert, vec![fact.step], self.formula(fact)),
+        };
+        list.into_iter().map(source).collect()
     }
 
     /// The axioms and the negated conjectures.
@@ -97,6 +120,11 @@ impl Facts<'_> {
         if !conjectures.is_empty() {
             self.negate(&conjectures);
         }
+        // SMT-LIB and lean-auto state no goal, and the passes need a place to start from.
+        if !self.list.iter().any(|fact| fact.is_goal) {
+            let negation = self.list.iter().rposition(|&fact| self.exprs.op(self.formula(fact)) == Op::Not);
+            negation.or(self.list.len().checked_sub(1)).into_iter().for_each(|at| self.list[at].is_goal = true);
+        }
     }
 
     fn negate(&mut self, conjectures: &[Fact]) {
@@ -107,37 +135,54 @@ impl Facts<'_> {
     }
 }
 
+/// Each expression, with the first fact that has it.
+fn first_uses(facts: &Facts) -> Vec<(ExprId, Fact)> {
+    let mut seen = FxHashSet::default();
+    let uses = |&fact: &Fact| facts.exprs.subexprs([facts.formula(fact)]).into_iter().map(move |expr| (expr, fact));
+    facts.list.iter().flat_map(uses).filter(|it| seen.insert(it.0)).collect()
+}
+
 /// Replaces the inputs of a higher-order problem, and leaves any other as it is.
-pub(crate) fn lower(Problem { terms, inputs, higher, .. }: &mut Problem, options: &LoweringOptions) {
+pub(crate) fn lower(Problem { terms, inputs, higher, incomplete, .. }: &mut Problem, options: &LoweringOptions) {
     let Some(higher) = higher else { return };
+    incomplete.get_or_insert_with(|| match higher.is_first_order {
+        true => "quantifiers over types were replaced by some instances".into(),
+        false => "a model of its first-order form is no model of a higher-order problem".into(),
+    });
     let originals = higher.lowering.take().map_or_else(|| mem::take(inputs), |earlier| earlier.originals);
     let statements = Vec::from_iter(originals.iter().map(|input| {
         let (statement, duty) = higher.statement(terms, input);
         (statement.formula, statement.kind, duty, input.role)
     }));
+    let first_order = LoweringOptions { proxies: false, partial: Partial::Needed, ..options.clone() };
+    let options = if higher.is_first_order { &first_order } else { options };
     let mut facts = Facts { exprs: &mut higher.exprs, steps: IdVec::default(), list: Vec::new() };
     facts.assert(statements.into_iter());
     relevance::select(&mut facts, options.relevant as usize);
     types::specialise(&mut facts, options);
-    facts.map(Exprs::normal);
+    facts.map(|exprs, formula, _| exprs.normal(formula));
     definitions::unfold(&mut facts, options.definitions);
     guesses::add(&mut facts, options.guesses as usize);
+    matching::add(&mut facts, options.matches as usize);
     extensionality::compare_pointwise(&mut facts, options.pointwise);
-    extensionality::add_choice(&mut facts);
+    extensionality::compare_arguments(&mut facts, options.comparisons as usize);
+    choice::add_axioms(&mut facts);
     lambdas::remove(&mut facts, options);
     extensionality::add_axioms(&mut facts, options.extensionality);
     facts.list.retain(|fact| facts.exprs.size(facts.steps[fact.step].formula) <= LARGEST);
     // The ranking of premises looks at their order.
     facts.list.sort_by_key(|fact| fact.origin);
 
-    let mut encoding = Encoding::new(higher.individual);
-    encoding.arities = arities::choose(facts.exprs, &facts.formulas(), options.partial);
+    let mut encoding = higher.natives.clone();
+    for (constant, arity) in arities::choose(facts.exprs, &facts.formulas(), options.partial) {
+        encoding.arities.entry(constant).or_insert(arity);
+    }
     let input = |&fact: &Fact| Input {
         name: originals[fact.origin].name.clone(),
         role: if fact.is_goal { Role::NegatedConjecture } else { Role::Axiom },
         formula: encoding.formula(facts.exprs, terms, facts.formula(fact)),
     };
     *inputs = facts.list.iter().map(input).collect();
-    let (sources, steps) = (facts.list.iter().map(|fact| fact.step).collect(), facts.steps);
-    higher.lowering = Some(Lowering { originals, steps, sources, encoding });
+    let sources = facts.sources();
+    higher.lowering = Some(Lowering { originals, steps: facts.steps, sources, encoding });
 }

@@ -15,7 +15,7 @@ const DECAY: f64 = 0.8;
 
 /// Keeps so many premises, unless that is 0. Hypotheses and statements about type classes alone come free.
 pub(super) fn select(facts: &mut Facts, count: usize) {
-    if count == 0 || facts.list.len() <= count || !facts.list.iter().any(|fact| fact.is_goal) {
+    if count == 0 || facts.list.len() <= count {
         return;
     }
     let constants = Vec::from_iter(facts.formulas().into_iter().map(|formula| constants(facts.exprs, formula)));

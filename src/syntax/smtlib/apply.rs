@@ -42,6 +42,11 @@ impl Script {
             return Ok(term);
         }
         self.functions.check_not_rejected(head)?;
+        if self.functions.meanings(name).next().is_some()
+            && let Some(term) = self.apply_curried(head, args, sort)?
+        {
+            return Ok(term);
+        }
         let spelling = head.spelling();
         let term = if self.locals.get(name).is_some() {
             None
@@ -83,7 +88,7 @@ impl Script {
     }
 
     /// `None` if no declaration of the name fits.
-    fn apply_declared(
+    pub(super) fn apply_declared(
         &mut self,
         head: Sexp,
         name: Name,
@@ -125,6 +130,7 @@ impl Script {
     fn callee<'f>(&mut self, function: &'f Function, args: &[TermId], sort: Option<SortId>) -> Option<Callee<'f>> {
         Some(match *function {
             Function::Declared(symbol) => Callee::Symbol(symbol),
+            Function::Polymorphic(generic) => Callee::Symbol(self.instance(generic, args, sort)?),
             Function::Defined { ref parameters, body } => Callee::Macro(parameters, body),
             Function::Constructor { family, index } => {
                 let sort = sort.or_else(|| {
@@ -180,6 +186,13 @@ impl Script {
         let found = list(&args.iter().map(|&arg| self.sort_of(arg)).collect::<Vec<_>>());
         let declared = head.name().ok().and_then(|name| self.functions.meanings(name).next());
         let advice = match (declared, declared.and_then(|function| self.parameter_sorts(function))) {
+            (Some(Function::Polymorphic(_)), Some(sorts)) => {
+                format!(
+                    "; it takes ({}), and if they leave its sort open, write (as {} SORT)",
+                    list(&sorts),
+                    head.text()
+                )
+            }
             (_, Some(sorts)) => format!("; it takes ({})", list(&sorts)),
             (Some(&Function::Constructor { family, .. }), _)
                 if self.types.template(family).is_some_and(|template| !template.parameters.is_empty()) =>

@@ -40,6 +40,7 @@ impl Script {
                 let input = self.input(formula, names)?;
                 self.assertions.add(self.assertions.level(), input);
             }
+            "assert-not" => self.assert_not(items.exactly::<1>("(assert-not TERM)")?[0], names)?,
             "declare-fun" => {
                 let [symbol, args, result] = items.exactly("(declare-fun NAME (SORT ...) SORT)")?;
                 self.declare_function(symbol, args.list("a list of sorts")?, result)?;
@@ -64,6 +65,7 @@ impl Script {
             }
             "define-funs-rec" => self.define_mutually_recursive(items, names)?,
             "declare-sort" => self.declare_sort(items)?,
+            "declare-sort-parameter" => self.declare_sort_parameter(items)?,
             "define-sort" => self.define_sort(items)?,
             "declare-datatype" | "declare-codatatype" => self.declare_datatype(items, head.text().contains("-co"))?,
             "declare-datatypes" | "declare-codatatypes" => {
@@ -134,7 +136,7 @@ impl Script {
         })
     }
 
-    fn input(&mut self, formula: Sexp, names: &Names) -> Result<Input> {
+    pub(super) fn input(&mut self, formula: Sexp, names: &Names) -> Result<Input> {
         let name = outer_name(formula).map(Box::from);
         Ok(Input { name, role: Role::Axiom, formula: self.formula(formula, names)? })
     }
@@ -191,7 +193,8 @@ impl Script {
         let mut items = command.items();
         let head = items.next().map_or("", Sexp::text);
         let (level, scope) = (self.assertions.level(), self.declaration_level());
-        if items.flat_map(Sexp::descendants).any(|inner| inner.after("assert").is_some()) {
+        if items.flat_map(Sexp::descendants).any(|inner| inner.after("assert").or(inner.after("assert-not")).is_some())
+        {
             self.assertions.note_gap(level, "an assertion stands inside another command");
         }
         match head {
@@ -203,7 +206,9 @@ impl Script {
                 items.take(1).chain(several).for_each(|symbol| self.functions.reject(symbol, scope));
                 self.assertions.note_gap(scope, "a recursive definition was rejected");
             }
-            "declare-sort" | "define-sort" => items.take(1).for_each(|symbol| self.sorts.reject(symbol, scope)),
+            "declare-sort" | "declare-sort-parameter" | "define-sort" => {
+                items.take(1).for_each(|symbol| self.sorts.reject(symbol, scope))
+            }
             "declare-datatype" | "declare-codatatype" | "declare-datatypes" | "declare-codatatypes" => {
                 declared_sorts(items).for_each(|symbol| self.sorts.reject(symbol, scope));
                 items.flat_map(Sexp::descendants).for_each(|symbol| self.functions.reject(symbol, scope));
@@ -211,7 +216,7 @@ impl Script {
             // The matching `pop` will remove too much.
             "push" => self.assertions.note_gap(Level::at_depth(0), "a push was rejected"),
             "pop" | "reset" | "reset-assertions" => self.assertions.distrust("a pop or reset was rejected"),
-            "assert" => self.assertions.note_gap(level, "an assertion was rejected"),
+            "assert" | "assert-not" => self.assertions.note_gap(level, "an assertion was rejected"),
             "check-sat" | "check-sat-assuming" | "echo" | "exit" | "set-info" | "set-logic" | "set-option" => {}
             query if is_query(query) => {}
             _ => self.assertions.note_gap(level, "a command was not understood"),
@@ -222,7 +227,7 @@ impl Script {
 /// Bare words may follow, as they do in real files. A list there is a command, behind a missing parenthesis.
 fn expect_one_value(values: Items) -> Result<()> {
     let surplus = values.enumerate().find(|(place, value)| match place {
-        0 => value.after("assert").is_some(),
+        0 => value.after("assert").or(value.after("assert-not")).is_some(),
         _ => value.items().next().is_some(),
     });
     surplus.map_or(Ok(()), |(_, list)| Err(list.expected("the end of the command")))

@@ -105,7 +105,9 @@ impl Script {
             let own = self.types.apply(*family, &parameters.iter().map(|&(_, ty)| ty).collect::<TypeList>());
             // It would have more values than itself.
             if self.types.indices(own).into_iter().any(|ty| self.types.parts(ty).0 == *family) {
-                return Err(symbol.type_error(format!("{symbol} recurs in the index of an array")));
+                return Err(
+                    symbol.type_error(format!("{symbol} recurs in the index of an array or the argument of a map"))
+                );
             }
         }
         match drafts.iter().find(|draft| !self.types.is_well_founded(draft.family)) {
@@ -130,7 +132,11 @@ impl Script {
         for (field, sexp) in items.enumerate() {
             let [selector, sort] = sexp.tuple("(SELECTOR SORT)")?;
             self.add_function(selector, Function::Selector { family, constructor: index, field })?;
-            fields.push((selector.spelling().into(), self.read_type(sort, in_scope)?));
+            let ty = self.read_type(sort, in_scope)?;
+            if self.types.has_parameters && self.types.subtypes(ty).into_iter().any(|it| self.types.is_parameter(it)) {
+                return Err(sort.type_error("a datatype takes its sort parameters from `par`".into()));
+            }
+            fields.push((selector.spelling().into(), ty));
         }
         Ok(Variant { name: symbol.name()?, spelling: symbol.spelling().into(), fields })
     }

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Script;
+use super::maps::Mark;
 use super::scope::Function;
 use super::sexp::{Items, Names, Result, Sexp};
 use crate::logic::{Args, Input, Op, Role, SortId, SymbolId, SymbolKind, TermId};
@@ -31,7 +32,7 @@ impl Script {
     pub(super) fn parameter_sorts(&self, function: &Function) -> Option<SortList> {
         let terms = &self.problem.terms;
         match function {
-            Function::Declared(symbol) => Some(terms.symbol(*symbol).args[..].into()),
+            Function::Declared(symbol) | Function::Polymorphic(symbol) => Some(terms.symbol(*symbol).args[..].into()),
             Function::Defined { parameters, .. } => Some(parameters.iter().map(|&var| terms.sort(var)).collect()),
             Function::Constructor { .. } | Function::Selector { .. } => None,
         }
@@ -45,9 +46,19 @@ impl Script {
     ) -> Result<SymbolId> {
         let args: SortList = args.into_iter().map(|sort| self.sort(sort)).collect::<Result<_>>()?;
         let result = self.sort(result)?;
-        let declared = self.terms().declare(symbol.spelling(), &args, result, SymbolKind::Uninterpreted);
-        self.add_function(symbol, Function::Declared(declared))?;
-        Ok(declared)
+        self.declare_symbol(symbol, &args, result)
+    }
+
+    fn declare_symbol(&mut self, symbol: Sexp, args: &[SortId], result: SortId) -> Result<SymbolId> {
+        let declared = self.terms().declare(symbol.spelling(), args, result, SymbolKind::Uninterpreted);
+        let parameters = self.parameters_of(args.iter().copied().chain([result]));
+        if parameters.is_empty() {
+            return self.add_function(symbol, Function::Declared(declared)).map(|()| declared);
+        }
+        let mark = Mark::Instance(declared, parameters.clone(), parameters);
+        self.marks.insert(declared, mark.clone());
+        self.marked.insert(mark, declared);
+        self.add_function(symbol, Function::Polymorphic(declared)).map(|()| declared)
     }
 
     pub(super) fn define_function(
@@ -59,7 +70,15 @@ impl Script {
         names: &Names,
     ) -> Result<()> {
         let (parameters, body) = self.definition(parameters, result, body, names)?;
-        self.add_function(symbol, Function::Defined { parameters: parameters[..].into(), body })
+        let sorts: SortList = parameters.iter().chain([&body]).map(|&term| self.sort_of(term)).collect();
+        if self.parameters_of(sorts.clone()).is_empty() {
+            return self.add_function(symbol, Function::Defined { parameters: parameters[..].into(), body });
+        }
+        // A term cannot be copied at other sorts, so a polymorphic function gets an axiom.
+        let declared = self.declare_symbol(symbol, &sorts[..parameters.len()], self.sort_of(body))?;
+        let axiom = self.defining_axiom(declared, &parameters, body);
+        self.assertions.add(self.declaration_level(), axiom);
+        Ok(())
     }
 
     pub(super) fn definition(
@@ -74,7 +93,8 @@ impl Script {
         let result = self.sort(result)?;
         let value = self.term(body, names)?;
         self.locals.unbind(mark);
-        Ok((parameters, self.expect_sort(body, value, result)?))
+        let value = self.expect_sort(body, value, result)?;
+        self.check_parameters(body, &parameters, value).map(|()| (parameters, value))
     }
 
     pub(super) fn define_mutually_recursive(&mut self, items: Items, names: &Names) -> Result<()> {
@@ -94,17 +114,19 @@ impl Script {
             let sorts = parameters.items().map(|parameter| Ok(parameter.tuple::<2>("(NAME SORT)")?[1]));
             symbols.push(self.declare_function(symbol, sorts.collect::<Result<Vec<_>>>()?, result)?);
         }
-        let mut axioms = Vec::new();
+        let mut definitions = Vec::new();
         for (&([_, parameters, result], body), symbol) in functions.iter().zip(symbols) {
             let (vars, body) = self.definition(Some(parameters), result, body, names)?;
-            let terms = self.terms();
-            let call = terms.app(symbol, &vars);
-            let (equation, pattern) = (terms.make(Op::Eq, &[call, body]), terms.make(Op::Pattern, &[call]));
-            axioms.push(terms.quantify(true, &vars, equation, &[pattern]));
+            definitions.push(self.defining_axiom(symbol, &vars, body));
         }
-        for formula in axioms {
-            self.assertions.add(self.declaration_level(), Input { name: None, role: Role::Axiom, formula });
-        }
+        definitions.into_iter().for_each(|axiom| self.assertions.add(self.declaration_level(), axiom));
         Ok(())
+    }
+
+    fn defining_axiom(&mut self, symbol: SymbolId, vars: &[TermId], body: TermId) -> Input {
+        let terms = self.terms();
+        let call = terms.app(symbol, vars);
+        let (equation, pattern) = (terms.make(Op::Eq, &[call, body]), terms.make(Op::Pattern, &[call]));
+        Input { name: None, role: Role::Axiom, formula: terms.quantify(true, vars, equation, &[pattern]) }
     }
 }

@@ -37,6 +37,11 @@ impl<R> Reader<R> {
             let definitions = list.list("a model")?.map(|item| script.model_definition(item, names));
             definitions.collect::<Result<_>>().map(|definitions| model.definitions = definitions)
         })?;
+        if self.script.raised.is_some() {
+            let (kind, cause) = (ErrorKind::Input, "the model has a `distinct` with too many arguments".into());
+            let error = || ReadError { kind, file: file.into(), line: 1, column: 1, cause };
+            model.standard = Some(self.script.standard_model(&model).ok_or_else(error)?);
+        }
         Ok(model)
     }
 

@@ -1,4 +1,4 @@
-//! The SMT-LIB 2.6 reader and printer.
+//! The SMT-LIB reader and printer.
 //!
 //! The reader works command by command, so that it can serve an open pipe: `source` cuts one command from
 //! the input, `sexp` makes a flat tree of it, and `command` runs it against the [`Script`]. What
@@ -13,39 +13,50 @@ mod datatype;
 mod declare;
 mod export;
 mod interpretation;
+mod maps;
 mod model;
 mod order;
+mod polymorphism;
 mod print;
+mod raise;
 mod scope;
 mod sexp;
 mod sort;
 mod source;
 mod spelling;
+mod standard;
 mod term;
 mod theory;
 mod types;
 
 use std::io::{self, BufRead};
 
+use rustc_hash::FxHashMap;
+
 use self::abstracted::Abstractions;
 use self::assertions::Assertions;
 pub(crate) use self::builder::Builder;
 pub(crate) use self::command::is_switch;
 pub(crate) use self::export::export;
+use self::maps::Mark;
+use self::model::Valuation;
 pub(crate) use self::model::quoted;
 use self::order::Order;
+use self::raise::Raised;
 use self::scope::{Functions, Level, Locals, Scope};
 use self::sexp::{Fault, Names, Sexp, Tree};
 use self::sort::SortMeaning;
 use self::source::{Ending, Source};
-use self::types::Types;
+use self::standard::Lowered;
+use self::types::{Type, Types};
 use super::language::Language;
 use super::tptp::proof::{self, Origin};
 use super::{Document, ErrorKind, Question, ReadError};
-use crate::logic::{Id, Input, TermId, Terms};
+use crate::logic::{Id, Input, SymbolId, TermId, Terms};
 use crate::model::{Evaluator, Interpretation};
 use crate::problem::Problem;
 use crate::proof::Proof;
+use crate::typed::StandardModel;
 
 /// What is left to do about a command that was read. Keywords keep their colon.
 #[derive(Debug)]
@@ -92,6 +103,13 @@ struct Script {
     locals: Locals,
     abstractions: Abstractions,
     orders: Vec<Order>,
+    /// The symbols for maps and for polymorphic functions, both ways.
+    marks: FxHashMap<SymbolId, Mark>,
+    marked: FxHashMap<Mark, SymbolId>,
+    /// While a goal is read, the sort that stands for each parameter.
+    witnesses: Option<FxHashMap<Type, Type>>,
+    /// If the latest problem is higher-order.
+    raised: Option<Box<Raised>>,
     /// The arguments of the applications being read, innermost last.
     operands: Vec<TermId>,
     /// Whether nothing was declared, asserted, pushed or popped since the latest check.
@@ -156,6 +174,7 @@ impl<R: BufRead> Reader<R> {
         problem.inputs = assertions.inputs().chain(&*assumptions).cloned().collect();
         problem.incomplete = assertions.gap().map(String::from);
         self.script.add_order_axioms();
+        self.script.raise();
         &mut self.script.problem
     }
 
@@ -167,6 +186,28 @@ impl<R: BufRead> Reader<R> {
     /// How many levels are pushed.
     pub(crate) fn depth(&self) -> u64 {
         self.script.assertions.level().depth()
+    }
+}
+
+impl<R> Reader<R> {
+    fn reply(&mut self, model: &mut dyn Valuation, question: &Question) -> Result<String, String> {
+        match question {
+            Question::Model => self.script.print_model(model, &self.names),
+            Question::Assignment => self.script.print_assignment(model, &self.names),
+            Question::Value(text) => {
+                let mut term = None;
+                let mut read =
+                    |script: &mut Script, sexp: Sexp, names: &Names| script.term(sexp, names).map(|it| term = Some(it));
+                self.read_list(text, "term", &mut read).map_err(|error| error.to_string())?;
+                self.script.print_value(term.ok_or("the text has no term")?, model, &self.names)
+            }
+            &Question::ValueAt(place) => self.script.print_value(TermId::new(place), model, &self.names),
+            Question::Values(list) => {
+                self.tree.text.clone_from(list);
+                let list = self.tree.parse(&mut self.names).expect("the list was read before");
+                self.script.print_values(list, model, &self.names)
+            }
+        }
     }
 }
 
@@ -194,23 +235,12 @@ impl<R> Document for Reader<R> {
     }
 
     fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String> {
-        match question {
-            Question::Model => self.script.print_model(evaluator, &self.names),
-            Question::Assignment => self.script.print_assignment(evaluator, &self.names),
-            Question::Value(text) => {
-                let mut term = None;
-                let mut read =
-                    |script: &mut Script, sexp: Sexp, names: &Names| script.term(sexp, names).map(|it| term = Some(it));
-                self.read_list(text, "term", &mut read).map_err(|error| error.to_string())?;
-                self.script.print_value(term.ok_or("the text has no term")?, evaluator, &self.names)
-            }
-            &Question::ValueAt(place) => self.script.print_value(TermId::new(place), evaluator, &self.names),
-            Question::Values(list) => {
-                self.tree.text.clone_from(list);
-                let list = self.tree.parse(&mut self.names).expect("the list was read before");
-                self.script.print_values(list, evaluator, &self.names)
-            }
-        }
+        self.reply(evaluator, question)
+    }
+
+    fn describe_standard(&mut self, model: &StandardModel, question: &Question) -> Result<String, String> {
+        let mut lowered = Lowered::new(&mut self.script, model);
+        self.reply(&mut lowered, question)
     }
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {

@@ -1,15 +1,16 @@
 //! The replies to `get-model`, `get-value` and `get-assignment`.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Script;
 use super::interpretation::{CHOICE, ELEMENTS};
-use super::scope::Function;
 use super::sexp::{Names, Sexp};
 use super::spelling::{number, operator};
 use super::types::Theory;
-use crate::logic::{Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
-use crate::model::{Definition, Evaluator, Meanings, Model, uninterpreted_sorts};
+use crate::logic::{Args, Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
+use crate::model::{Definition, Evaluator, Meanings, uninterpreted_sorts};
 
 const RESERVED: [&str; 13] = [
     "!",
@@ -35,30 +36,81 @@ pub(crate) fn quoted(name: &str) -> String {
     if is_simple { name.into() } else { format!("|{name}|") }
 }
 
-impl Script {
-    pub(super) fn print_model(&mut self, evaluator: &mut Evaluator<'_>, names: &Names) -> Result<String, String> {
-        let declared = |(_, function): (_, &Function)| match *function {
-            Function::Declared(symbol) => Some(symbol),
-            _ => None,
-        };
-        let mut symbols: Vec<SymbolId> = self.functions.all().filter_map(declared).collect();
-        symbols.sort_unstable();
-        let sorts = uninterpreted_sorts(&self.problem, &symbols);
-        let mut meanings = Meanings::new(evaluator, &mut self.problem.terms, &symbols);
-        let mut definitions: FxHashMap<_, _> =
-            symbols.iter().map(|&symbol| (symbol, meanings.definition(symbol))).collect();
+/// All that a model says, in the script's terms.
+#[derive(Default)]
+pub(super) struct Contents {
+    /// Each uninterpreted sort with the number of its elements.
+    pub(super) domains: Vec<(SortId, usize)>,
+    /// Applications whose value a theory leaves open, and those values.
+    pub(super) choices: Vec<(SymbolId, Args, TermId)>,
+    pub(super) definitions: FxHashMap<SymbolId, Result<Definition, String>>,
+}
 
-        let mut printer = Printer::new(self, evaluator.model, names);
+/// A model of either kind, first-order or standard.
+pub(super) trait Valuation {
+    fn contents(&mut self, script: &mut Script, symbols: &[SymbolId]) -> Result<Contents, String>;
+    /// For a closed term.
+    fn value(&mut self, script: &mut Script, term: TermId) -> Result<TermId, String>;
+    /// The place of each element in its sort.
+    fn ranks(&self, script: &Script) -> FxHashMap<TermId, usize>;
+}
+
+impl Valuation for Evaluator<'_> {
+    fn contents(&mut self, script: &mut Script, symbols: &[SymbolId]) -> Result<Contents, String> {
+        let sorts = uninterpreted_sorts(&script.problem, symbols);
+        let mut meanings = Meanings::new(self, &mut script.problem.terms, symbols);
+        let definitions = symbols.iter().map(|&symbol| (symbol, meanings.definition(symbol))).collect();
+        let mut domains = Vec::from_iter(sorts.into_iter().map(|sort| (sort, self.model.elements(sort).len())));
+        // No assertion has a map, but a declared one needs a value, and that may need an element of any sort.
+        let is_missing = |&sort: &SortId| {
+            matches!(script.problem.terms.sorts.kind(sort), SortKind::Uninterpreted)
+                && domains.iter().all(|it| it.0 != sort)
+        };
+        let missing = Vec::from_iter(script.ranges_of_maps(symbols).into_iter().filter(is_missing));
+        domains.extend(missing.into_iter().map(|sort| (sort, 1)));
+        let choices = self.model.choices.iter().map(|((symbol, args), &value)| (*symbol, args[..].into(), value));
+        Ok(Contents { domains, choices: choices.collect(), definitions })
+    }
+
+    fn value(&mut self, script: &mut Script, term: TermId) -> Result<TermId, String> {
+        if script.is_higher_order([term]) {
+            return Err("the assertions have no map and no sort parameter, so their model gives those no value".into());
+        }
+        self.value_of(script.terms(), term)
+    }
+
+    fn ranks(&self, script: &Script) -> FxHashMap<TermId, usize> {
+        script.problem.terms.sorts.ids().flat_map(|sort| self.model.elements(sort).iter().copied().zip(0..)).collect()
+    }
+}
+
+impl Script {
+    /// The sorts that a value of one of these symbols may hold, if the script has maps.
+    fn ranges_of_maps(&self, symbols: &[SymbolId]) -> BTreeSet<SortId> {
+        let (terms, mut seen) = (&self.problem.terms, BTreeSet::new());
+        let mut open =
+            Vec::from_iter(symbols.iter().filter(|_| self.types.has_maps()).map(|&it| terms.symbol(it).result));
+        while let Some(sort) = open.pop() {
+            match (terms.sorts.kind(sort), self.map_parts(sort)) {
+                _ if !seen.insert(sort) => {}
+                (&SortKind::Array { element, .. }, _) | (_, Some([_, element])) => open.push(element),
+                _ => open.extend(terms.sorts.constructors(sort).iter().flat_map(|it| &terms.symbol(it.symbol).args)),
+            }
+        }
+        seen
+    }
+
+    pub(super) fn print_model(&mut self, model: &mut dyn Valuation, names: &Names) -> Result<String, String> {
+        let symbols = self.declared_symbols();
+        let Contents { domains, choices, mut definitions } = model.contents(self, &symbols)?;
+        let mut printer = Printer::new(self, model, names);
         printer.text += "(\n";
-        for sort in sorts {
-            let elements: Vec<_> =
-                (0..evaluator.model.elements(sort).len()).map(|n| printer.element(sort, n)).collect();
+        for (sort, count) in domains {
+            let elements: Vec<_> = (0..count).map(|n| printer.element(sort, n)).collect();
             let comment = format!("  {ELEMENTS}{}: {}", printer.sort(sort), elements.join(" "));
             printer.text += &(comment.replace(char::is_control, " ") + "\n");
         }
-        for ((symbol, args), &value) in &evaluator.model.choices {
-            printer.choice(*symbol, args, value);
-        }
+        choices.into_iter().for_each(|(symbol, args, value)| printer.choice(symbol, &args, value));
         for symbol in symbols {
             printer.define(symbol, &mut definitions)?;
         }
@@ -68,42 +120,42 @@ impl Script {
     pub(super) fn print_values(
         &mut self,
         list: Sexp,
-        evaluator: &mut Evaluator<'_>,
+        model: &mut dyn Valuation,
         names: &Names,
     ) -> Result<String, String> {
         let terms = list.items().map(|sexp| Ok((sexp.text().into(), self.term(sexp, names).map_err(|bad| bad.cause)?)));
         let terms = terms.collect::<Result<_, String>>()?;
-        self.print_pairs(terms, evaluator, names)
+        self.print_pairs(terms, model, names)
     }
 
     pub(super) fn print_value(
         &mut self,
         term: TermId,
-        evaluator: &mut Evaluator<'_>,
+        model: &mut dyn Valuation,
         names: &Names,
     ) -> Result<String, String> {
-        let value = evaluator.value_of(self.terms(), term)?;
-        let mut printer = Printer::new(self, evaluator.model, names);
+        let value = model.value(self, term)?;
+        let mut printer = Printer::new(self, model, names);
         printer.term(value);
         Ok(printer.text)
     }
 
-    pub(super) fn print_assignment(&mut self, evaluator: &mut Evaluator<'_>, names: &Names) -> Result<String, String> {
+    pub(super) fn print_assignment(&mut self, model: &mut dyn Valuation, names: &Names) -> Result<String, String> {
         let formulas = self.labels.all().filter(|&(_, &term)| self.sort_of(term) == SortId::BOOL);
         let formulas = formulas.map(|(name, &term)| (quoted(names.spelling(name)), term)).collect();
-        self.print_pairs(formulas, evaluator, names)
+        self.print_pairs(formulas, model, names)
     }
 
     fn print_pairs(
         &mut self,
         mut pairs: Vec<(String, TermId)>,
-        evaluator: &mut Evaluator<'_>,
+        model: &mut dyn Valuation,
         names: &Names,
     ) -> Result<String, String> {
         for (_, term) in &mut pairs {
-            *term = evaluator.value_of(self.terms(), *term)?;
+            *term = model.value(self, *term)?;
         }
-        let mut printer = Printer::new(self, evaluator.model, names);
+        let mut printer = Printer::new(self, model, names);
         for (label, value) in pairs {
             printer.text += &format!(" ({label} ");
             printer.term(value);
@@ -124,9 +176,8 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn new(script: &'a Script, model: &Model, names: &'a Names) -> Self {
-        let ranks = script.problem.terms.sorts.ids().flat_map(|sort| model.elements(sort).iter().copied().zip(0..));
-        Self { script, names, ranks: ranks.collect(), variables: FxHashMap::default(), text: String::new() }
+    fn new(script: &'a Script, model: &dyn Valuation, names: &'a Names) -> Self {
+        Self { script, names, ranks: model.ranks(script), variables: FxHashMap::default(), text: String::new() }
     }
 
     /// Prints the symbol's definition if it is still pending, after those that it uses.
@@ -196,6 +247,10 @@ impl<'a> Printer<'a> {
             }),
             (_, Some(Theory::BitVec(width))) => Some(format!("(_ bv0 {width})")),
             (_, Some(Theory::Float(exponent, significand))) => Some(format!("(_ +zero {exponent} {significand})")),
+            (_, Some(Theory::Map)) => {
+                let [domain, range] = self.script.map_parts(sort)?;
+                Some(format!("(lambda ((x {})) {})", self.sort(domain), self.any_value(range, visiting)?))
+            }
             (_, Some(Theory::RoundingMode)) => Some("RNE".into()),
             (_, Some(Theory::String)) => Some("\"\"".into()),
             (_, Some(Theory::Seq)) => Some(format!("(as seq.empty {name})")),
@@ -259,6 +314,11 @@ impl<'a> Printer<'a> {
             return;
         }
         let head = match terms.op(term) {
+            _ if self.script.as_lambda(term).is_some() => {
+                let binder = terms.args(args[0]);
+                args = &terms.args(binder[1])[..1];
+                format!("lambda ({})", self.binding(binder[0]))
+            }
             Op::True => "true".into(),
             Op::False => "false".into(),
             Op::Not => "not".into(),

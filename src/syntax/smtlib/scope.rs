@@ -26,9 +26,21 @@ impl Level {
 #[derive(Clone)]
 pub(super) enum Function {
     Declared(SymbolId),
-    Defined { parameters: Box<[TermId]>, body: TermId },
-    Constructor { family: Family, index: usize },
-    Selector { family: Family, constructor: usize, field: usize },
+    /// At its own sort parameters.
+    Polymorphic(SymbolId),
+    Defined {
+        parameters: Box<[TermId]>,
+        body: TermId,
+    },
+    Constructor {
+        family: Family,
+        index: usize,
+    },
+    Selector {
+        family: Family,
+        constructor: usize,
+        field: usize,
+    },
 }
 
 pub(super) type Functions = Scope<Function>;
@@ -117,15 +129,19 @@ impl Locals {
         self.bindings.len()
     }
 
-    /// Adds to the binder that started at `mark`.
+    /// Adds to the binder that started at `mark`, which must not have the name yet.
     pub(super) fn bind(&mut self, symbol: Sexp, value: TermId, mark: usize) -> Result<()> {
-        let name = symbol.name()?;
-        let shadowed = self.innermost.entry(name).replace(self.bindings.len() as u32);
-        self.bindings.push((name, value, shadowed));
-        if shadowed.is_some_and(|place| place as usize >= mark) && symbol.text() != "_" {
+        if self.shadow(symbol.name()?, value).is_some_and(|place| place as usize >= mark) && symbol.text() != "_" {
             return Err(symbol.syntax_error(format!("{symbol} is bound twice")));
         }
         Ok(())
+    }
+
+    /// Binds the name, and returns the place of the binding that this hides.
+    pub(super) fn shadow(&mut self, name: Name, value: TermId) -> Option<u32> {
+        let shadowed = self.innermost.entry(name).replace(self.bindings.len() as u32);
+        self.bindings.push((name, value, shadowed));
+        shadowed
     }
 
     pub(super) fn unbind(&mut self, mark: usize) {

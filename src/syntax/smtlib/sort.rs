@@ -9,6 +9,7 @@ use crate::logic::{SortId, TermId, deep};
 pub(super) enum SortMeaning {
     Family { family: Family, arity: usize },
     Alias { parameters: TypeList, body: Type },
+    Parameter(Type),
 }
 
 /// Names that stand for types within one declaration.
@@ -71,15 +72,21 @@ impl Script {
             let wrong = || sexp.type_error(format!("the sort {symbol} has arity {arity}, not {}", args.len()));
             (arity == args.len()).then_some(()).ok_or_else(wrong)
         };
-        match self.sorts.meanings(name).next() {
+        let meaning = self.sorts.meanings(name).next();
+        match meaning {
             Some(&SortMeaning::Family { family, arity }) => {
                 check_arity(arity).map(|()| self.types.apply(family, &args))
             }
             Some(SortMeaning::Alias { parameters, body }) => {
                 check_arity(parameters.len()).map(|()| self.types.substitute(*body, parameters, &args))
             }
+            Some(&SortMeaning::Parameter(parameter)) => check_arity(0).map(|()| self.parameter(symbol, parameter)),
             None => {
                 self.sorts.check_not_rejected(symbol)?;
+                if let ("->", [domains @ .., range]) = (symbol.spelling(), &args[..]) {
+                    check_arity(args.len().max(2))?;
+                    return Ok(domains.iter().rfold(*range, |range, &it| self.types.theory(Theory::Map, &[it, range])));
+                }
                 let unknown = || symbol.type_error(format!("unknown sort {symbol}"));
                 let (theory, arity) = theory_sort(symbol.spelling()).ok_or_else(unknown)?;
                 self.real_numerals &= theory != Theory::Basic(SortId::INT);

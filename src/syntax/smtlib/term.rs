@@ -4,7 +4,6 @@ use super::Script;
 use super::scope::Function;
 use super::sexp::{Items, Kind, Names, Result, Sexp};
 use crate::logic::{Args, Op, Rational, SortId, TermId, deep};
-use crate::syntax::ErrorKind;
 
 impl Script {
     pub(super) fn formula(&mut self, sexp: Sexp, names: &Names) -> Result<TermId> {
@@ -55,9 +54,16 @@ impl Script {
             "forall" => self.quantified(true, items, names),
             "exists" => self.quantified(false, items, names),
             "!" => self.annotated(items, names, hints),
+            "_" if self.types.has_maps() && items.peek().is_some_and(|first| self.yields_map(first)) => {
+                self.map_application(items, names)
+            }
             "_" | "as" => self.apply(sexp, &mut [], names),
             "match" if is_free() => self.match_term(items, names),
-            "lambda" if is_free() => Err(head.error(ErrorKind::Inappropriate, "lambda is not supported".into())),
+            "lambda" if is_free() => self.lambda_term(items, names),
+            "@" if is_free() => self.map_application(items, names),
+            _ if (head.is_list() || self.types.has_maps()) && self.is_map(head) && items.peek().is_some() => {
+                self.map_application(sexp.items(), names)
+            }
             word => {
                 if self.real_numerals && matches!(word, "div" | "mod" | "to_int") {
                     self.real_numerals = false;
@@ -95,14 +101,14 @@ impl Script {
         Ok(body)
     }
 
-    /// Binds a fresh variable to each name of `((NAME SORT) ...)`.
+    /// Binds a fresh variable to each name of `((NAME SORT) ...)`. A later one hides an earlier one of its name.
     pub(super) fn bind_variables(&mut self, list: Sexp) -> Result<Args> {
-        let (mut vars, mark) = (Args::new(), self.locals.mark());
+        let mut vars = Args::new();
         for item in list.list("a list of variables")? {
             let [symbol, sort] = item.tuple("(NAME SORT)")?;
             let sort = self.sort(sort)?;
             let var = self.terms().fresh_var(sort);
-            self.locals.bind(symbol, var, mark)?;
+            self.locals.shadow(symbol.name()?, var);
             vars.push(var);
         }
         Ok(vars)

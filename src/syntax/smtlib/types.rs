@@ -24,6 +24,8 @@ pub(super) type TypeList = SmallVec<[Type; 2]>;
 pub(super) enum Theory {
     Basic(SortId),
     Array,
+    /// `->`, with two arguments.
+    Map,
     BitVec(u32),
     Float(u32, u32),
     RoundingMode,
@@ -51,8 +53,10 @@ pub(super) struct Template {
 #[derive(Clone)]
 enum Definition {
     Theory(Theory),
-    /// A declared sort, or a parameter.
+    /// A declared sort, or a parameter of one declaration.
     Opaque,
+    /// By `declare-sort-parameter`.
+    Parameter,
     Datatype(Template),
 }
 
@@ -64,6 +68,7 @@ pub(super) struct Types {
     table: FxHashMap<(Family, TypeList), Type>,
     sorts: IdVec<Type, Option<SortId>>,
     origins: IdVec<SortId, Option<Type>>,
+    pub(super) has_parameters: bool,
 }
 
 /// A datatype, and which of its arguments have values.
@@ -72,6 +77,24 @@ type Shape = (Family, Vec<bool>);
 impl Types {
     pub(super) fn declare(&mut self, name: &str) -> Family {
         self.families.push((name.into(), Definition::Opaque))
+    }
+
+    pub(super) fn parameter(&mut self, name: &str) -> Type {
+        self.has_parameters = true;
+        let family = self.families.push((name.into(), Definition::Parameter));
+        self.apply(family, &[])
+    }
+
+    pub(super) fn is_parameter(&self, ty: Type) -> bool {
+        matches!(self.families[self.types[ty].0].1, Definition::Parameter)
+    }
+
+    pub(super) fn has_maps(&self) -> bool {
+        self.theories.contains_key(&Theory::Map)
+    }
+
+    pub(super) fn name(&self, family: Family) -> &str {
+        &self.families[family].0
     }
 
     pub(super) fn define_datatype(&mut self, family: Family, template: Template) {
@@ -95,6 +118,7 @@ impl Types {
                 Theory::RegLan => "RegLan",
                 Theory::RegEx => "RegEx",
                 Theory::Seq => "Seq",
+                Theory::Map => "->",
                 // The store names these.
                 Theory::Basic(_) | Theory::Array => "",
             };
@@ -113,11 +137,25 @@ impl Types {
 
     /// The type of a sort that the reader made, or of a basic one.
     pub(super) fn of_sort(&mut self, sort: SortId) -> Type {
-        self.origins.get(sort).copied().flatten().unwrap_or_else(|| self.theory(Theory::Basic(sort), &[]))
+        self.origin(sort).unwrap_or_else(|| self.theory(Theory::Basic(sort), &[]))
+    }
+
+    /// The same, but perhaps none for a basic one.
+    pub(super) fn origin(&self, sort: SortId) -> Option<Type> {
+        *self.origins.get(sort)?
+    }
+
+    /// For an argument of a type that has a sort.
+    pub(super) fn made_sort(&self, ty: Type) -> SortId {
+        self.sorts[ty].expect("the sorts of the arguments are made first")
     }
 
     pub(super) fn theory_of(&self, sort: SortId) -> Option<Theory> {
-        match self.families[self.types[(*self.origins.get(sort)?)?].0].1 {
+        self.theory_of_type(self.origin(sort)?)
+    }
+
+    pub(super) fn theory_of_type(&self, ty: Type) -> Option<Theory> {
+        match self.families[self.types[ty].0].1 {
             Definition::Theory(theory) => Some(theory),
             _ => None,
         }
@@ -171,7 +209,7 @@ impl Types {
         found
     }
 
-    /// The types that a value of `ty` can have in an index of an array, at any depth.
+    /// The types that a value of `ty` can have in an index of an array or an argument of a map, at any depth.
     pub(super) fn indices(&mut self, ty: Type) -> Vec<Type> {
         let (mut work, mut seen, mut indices) = (vec![ty], FxHashSet::default(), Vec::new());
         while let Some(ty) = work.pop() {
@@ -184,7 +222,7 @@ impl Types {
                     work.extend(fields.map(|field| self.substitute(field.1, &parameters, &args)));
                 }
                 definition => {
-                    if matches!(definition, Definition::Theory(Theory::Array)) {
+                    if matches!(definition, Definition::Theory(Theory::Array | Theory::Map)) {
                         indices.extend(self.subtypes(args[0]));
                     }
                     work.extend(args);
@@ -197,11 +235,18 @@ impl Types {
     /// The instance of a datatype that a constructor makes from arguments of these sorts. This is a
     /// proposal, which the arguments must still be checked against.
     pub(super) fn infer(&mut self, family: Family, constructor: usize, args: &[SortId]) -> Option<Type> {
-        let actual: TypeList = args.iter().map(|&sort| self.of_sort(sort)).collect();
-        let (int, real) = (self.of_sort(SortId::INT), self.of_sort(SortId::REAL));
         let Template { parameters, variants, .. } = self.template(family)?;
+        let patterns: TypeList = variants[constructor].fields.iter().map(|field| field.1).collect();
+        let values = self.matching(&parameters.clone(), &patterns, args)?;
+        Some(self.apply(family, &values))
+    }
+
+    /// Proposes values for all parameters, with which the first patterns would be these sorts.
+    pub(super) fn matching(&mut self, parameters: &[Type], patterns: &[Type], sorts: &[SortId]) -> Option<TypeList> {
+        let actual: TypeList = sorts.iter().map(|&sort| self.of_sort(sort)).collect();
+        let (int, real) = (self.of_sort(SortId::INT), self.of_sort(SortId::REAL));
         let mut values = vec![None; parameters.len()];
-        let mut pairs: Vec<_> = variants[constructor].fields.iter().map(|field| field.1).zip(actual).collect();
+        let mut pairs: Vec<_> = patterns.iter().copied().zip(actual).collect();
         let mut seen = FxHashSet::default();
         while let Some((pattern, ty)) = pairs.pop() {
             if let Some(place) = parameters.iter().position(|&parameter| parameter == pattern) {
@@ -212,8 +257,7 @@ impl Types {
                 pairs.extend(self.types[pattern].1.iter().copied().zip(self.types[ty].1.iter().copied()));
             }
         }
-        let values: TypeList = values.into_iter().collect::<Option<_>>()?;
-        Some(self.apply(family, &values))
+        values.into_iter().collect()
     }
 
     /// Whether a datatype has a finite value, given that its arguments do.
@@ -281,7 +325,7 @@ impl Types {
             Definition::Theory(Theory::Basic(sort)) => *sort,
             Definition::Theory(Theory::Array) => terms.sorts.array(sorts[0], sorts[1]),
             Definition::Theory(_) => declare(SortKind::Abstracted),
-            Definition::Opaque | Definition::Datatype(_) => declare(SortKind::Uninterpreted),
+            Definition::Opaque | Definition::Parameter | Definition::Datatype(_) => declare(SortKind::Uninterpreted),
         };
         *self.sorts.entry(ty) = Some(sort);
         *self.origins.entry(sort) = Some(ty);

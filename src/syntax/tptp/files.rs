@@ -8,7 +8,6 @@ use super::File;
 use super::Free;
 use super::builder::Builder;
 use super::fault::{Fault, Result, fault};
-use super::monomorphise::monomorphise;
 use super::parse::{self, Body, Formula, unescape, with_statement};
 use super::scan::skip_blanks;
 use super::signature::Signature;
@@ -48,22 +47,20 @@ impl Reader {
     }
 
     pub(super) fn higher_order(path: Option<&Path>, free: Free) -> Self {
-        let incomplete = Some("a model of its first-order form is no model of a higher-order problem".into());
-        Self { theory: Some(thf::Theory::new(free.objects).into()), incomplete, ..Self::new(path, free) }
+        let plain = Self::new(path, free);
+        Self { theory: Some(thf::Theory::new(plain.signature.individual, free.objects).into()), ..plain }
     }
 
     pub(super) fn finish(mut self) -> File {
-        if self.signature.types.binder_count() > 0 {
-            let (instances, descents) = monomorphise(&mut self.signature, &self.inputs);
-            self.sources.note_instances(mem::replace(&mut self.inputs, instances), descents);
-            self.incomplete.get_or_insert_with(|| "quantifiers over types were replaced by some instances".into());
-        }
         if self.signature.has_object_outside(&self.inputs) {
             self.incomplete.get_or_insert_with(|| "a distinct object occurs only where it has no effect".into());
         }
         let vocabulary = self.signature.vocabulary(self.sources.typed);
         let terms = mem::take(&mut self.signature.terms);
-        let (expressions, higher) = self.theory.map(|theory| theory.finish(self.signature.individual)).unzip();
+        let (expressions, higher) = self.theory.map(|theory| theory.finish()).unzip();
+        if higher.as_ref().is_some_and(thf::Vocabulary::has_helpers) {
+            self.incomplete.get_or_insert_with(|| "an operator of arithmetic is read as an unknown function".into());
+        }
         let problem = Problem {
             terms,
             inputs: self.inputs,
@@ -79,6 +76,7 @@ impl Reader {
             sources: self.sources,
             negated: Default::default(),
             higher,
+            plain: None,
         }
     }
 

@@ -5,21 +5,26 @@ use std::path::Path;
 
 use super::File;
 use super::builder::Builder;
-use super::fault::{Result, fault};
+use super::fault::{Fault, Result, fault};
 use super::parse::{Body, Formula, with_statement};
 use super::scan::skip_blanks;
 use super::signature::Signature;
+use super::thf;
 use crate::logic::TermId;
 use crate::model::Interpretation;
 use crate::syntax::{ErrorKind, ReadError};
 
 impl File {
     pub(super) fn interpretation(&mut self, text: &str, file: &str) -> std::result::Result<Interpretation, ReadError> {
+        let locate = |fault: Box<Fault>| fault.locate(text.as_bytes(), Some(Path::new(file)));
+        if let (Some(higher), Some(vocabulary)) = (&mut self.problem.higher, &self.higher) {
+            let model = thf::model::read(higher, vocabulary, text.as_bytes()).map_err(locate)?;
+            return Ok(Interpretation { standard: Some(model), ..Interpretation::default() });
+        }
         mem::swap(&mut self.signature.terms, &mut self.problem.terms);
         let facts = facts(&mut self.signature, text.as_bytes());
         mem::swap(&mut self.signature.terms, &mut self.problem.terms);
-        let facts = facts.map_err(|fault| fault.locate(text.as_bytes(), Some(Path::new(file))))?;
-        Ok(Interpretation { facts, ..Interpretation::default() })
+        Ok(Interpretation { facts: facts.map_err(locate)?, ..Interpretation::default() })
     }
 }
 

@@ -2,8 +2,8 @@
 //!
 //! A file is read one statement at a time: `scan` finds its extent, `parse` makes its syntax tree
 //! with the `tptp` crate, and `fof` or `tff` checks that tree into the term store. What the crate
-//! lacks goes through `respell` first. At the end, `monomorphise` removes polymorphism.
-//! A problem with a higher-order statement is read by `thf` instead.
+//! lacks goes through `respell` first. A problem with a higher-order statement is read by `thf` instead,
+//! and so is nearly every one that quantifies over types: `polymorphism` decides that.
 
 mod arithmetic;
 mod builder;
@@ -18,6 +18,7 @@ mod local;
 mod model;
 mod monomorphise;
 mod parse;
+mod polymorphism;
 mod print;
 pub(super) mod proof;
 mod respell;
@@ -40,11 +41,15 @@ pub(crate) use self::print::{escaped, quoted};
 use self::proof::Origin;
 use super::language::Language;
 use super::listing::{Listing, Statement};
+use super::namespace::Namespace;
 use super::{Document, Question, ReadError};
 use crate::logic::{Input, TermId};
 use crate::model::{Evaluator, Interpretation};
 use crate::problem::Problem;
 use crate::proof::Proof;
+use crate::typed::StandardModel;
+
+const ONLY_WHOLE: &str = "the model of a TPTP problem can only be had whole";
 
 /// Which literals are constants like any other, and so may be equal. Models and proofs are not printed for such a reading.
 #[derive(Clone, Copy, Default)]
@@ -65,6 +70,8 @@ pub(crate) struct File {
     negated: Negated,
     /// The names of a higher-order problem, for which the signature is empty.
     higher: Option<thf::Vocabulary>,
+    /// For a polymorphic problem in TFF, its first-order reading with the quantifiers over types still in it.
+    plain: Option<Box<File>>,
 }
 
 impl File {
@@ -104,13 +111,20 @@ impl Document for File {
     fn describe(&mut self, evaluator: &mut Evaluator<'_>, question: &Question) -> Result<String, String> {
         match question {
             Question::Model => model::print(&mut self.problem, &self.vocabulary, evaluator),
-            _ => Err("the model of a TPTP problem can only be had whole".into()),
+            _ => Err(ONLY_WHOLE.into()),
+        }
+    }
+
+    fn describe_standard(&mut self, model: &StandardModel, question: &Question) -> Result<String, String> {
+        match (question, &mut self.problem.higher, &self.higher) {
+            (Question::Model, Some(higher), Some(vocabulary)) => thf::model::print(higher, vocabulary, model),
+            _ => Err(ONLY_WHOLE.into()),
         }
     }
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
         if let Some(vocabulary) = &self.higher {
-            return thf::proof::print(&self.problem, vocabulary, &self.sources, proof);
+            return thf::proof::print(&self.problem, vocabulary, Origin::Tptp(&self.signature, &self.sources), proof);
         }
         let derived = (!self.negated.is_empty()).then(|| self.negated.derive(proof));
         let (origin, proof) = (Origin::Tptp(&self.signature, &self.sources), derived.as_ref().unwrap_or(proof));
@@ -141,6 +155,7 @@ impl Document for File {
     }
 
     fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
+        self.read_as_proved(text);
         if let Some(vocabulary) = &self.higher {
             let proof = thf::proof::read(&mut self.problem, vocabulary, text);
             return proof.map_err(|fault| fault.locate(text, Some(Path::new(file))));
@@ -151,6 +166,11 @@ impl Document for File {
         self.negated.assume(&mut self.problem, &mut proof);
         Ok(proof)
     }
+}
+
+/// A word like this name of another language, as it is written, that was not given out before.
+pub(super) fn free_word(names: &mut Namespace, name: &str) -> String {
+    quoted(&names.claim(&format!("{:.80}", proof::legal(name))))
 }
 
 /// Reads a problem and its includes. `path` is where `text` came from; `None` is standard input.
@@ -169,13 +189,13 @@ pub(crate) fn read_after(
         earlier.iter().try_for_each(|(text, path)| reader.file(text, *path))?;
         reader.file(text, path)
     };
+    let higher_order = || {
+        let mut reader = files::Reader::higher_order(path, free);
+        read_all(&mut reader).map(|()| reader.finish())
+    };
     let mut reader = files::Reader::new(path, free);
     match read_all(&mut reader) {
-        Err(_) if reader.has_met_thf => {
-            reader = files::Reader::higher_order(path, free);
-            read_all(&mut reader)?;
-        }
-        outcome => outcome?,
+        Err(_) if reader.has_met_thf => higher_order(),
+        outcome => outcome.map(|()| reader.finish().without_type_quantifiers(|| higher_order().ok())),
     }
-    Ok(reader.finish())
 }

@@ -1,4 +1,4 @@
-//! Replaces the first-order formulas that quantify over types by some of their instances.
+//! Replaces the first-order formulas that quantify over types by some of their instances, while the problem is read.
 
 use super::signature::Signature;
 use super::sources::Descent;

@@ -233,12 +233,51 @@ impl<'a> Parser<'a> {
         let body = match keyword {
             b"cnf" => Body::Cnf(self.parse("a clause")?),
             b"fof" => Body::Fof(self.parse("a formula")?),
-            _ if self.is_declaration => Body::Typing(self.parse("a type declaration")?),
+            _ if self.is_declaration => Body::Typing(self.typing()?),
             b"tcf" => Body::Tcf(self.clause_variables()?, self.parse("a clause")?),
             _ => Body::Tff(self.parse("a formula")?),
         };
         let annotations = self.parse("an annotation")?;
         Ok(Statement::Formula(Formula { name, role, body, let_types: LetTypes::default(), annotations }))
+    }
+
+    fn typing(&mut self) -> Result<tfx::AtomTyping<'a>> {
+        let start = self.rest;
+        if let Some(typing) = self.unbracketed_typing() {
+            return Ok(typing);
+        }
+        self.rest = start;
+        self.parse("a type declaration")
+    }
+
+    /// `f: !>[T: $tType]: T > $o`, as Vampire takes it. The grammar wants brackets around the arrow.
+    fn unbracketed_typing(&mut self) -> Option<tfx::AtomTyping<'a>> {
+        let (mut open, mut variables) = (self.skip_brackets(), Vec::new());
+        let atom = self.attempt()?;
+        self.eat(b':').ok()?.then_some(())?;
+        open += self.skip_brackets();
+        while self.eat(b'!').ok()? {
+            b">[".iter().all(|&byte| matches!(self.eat(byte), Ok(true))).then_some(())?;
+            variables.extend(self.attempt::<tfx::VariableList>()?.0);
+            b"]:".iter().all(|&byte| matches!(self.eat(byte), Ok(true))).then_some(())?;
+        }
+        let typ = tfx::Monotype::Mapping((!variables.is_empty()).then(|| self.attempt())??).into();
+        let quantified =
+            tfx::NonAtomicType::Quantified(tfx::QuantifiedType { bound: tfx::VariableList(variables), typ });
+        let is_closed = (0..open).all(|_| matches!(self.eat(b')'), Ok(true)));
+        is_closed.then(|| tfx::AtomTyping::Typing(atom, tfx::TopLevelType::NonAtomic(quantified.into())))
+    }
+
+    /// Counts the opening ones.
+    fn skip_brackets(&mut self) -> usize {
+        std::iter::from_fn(|| self.eat(b'(').ok().filter(|&found| found)).count()
+    }
+
+    /// A failure leaves no trace in later messages.
+    fn attempt<T: Parse<'a, ()>>(&mut self) -> Option<T> {
+        let (rest, tree) = T::parse(skip_blanks(self.rest).ok()?).ok()?;
+        self.rest = rest;
+        Some(tree)
     }
 
     fn clause_variables(&mut self) -> Result<Vec<tfx::Variable<'a>>> {
@@ -255,10 +294,10 @@ impl<'a> Parser<'a> {
     /// The first argument of a `$let`.
     fn let_types(&mut self) -> Result<Vec<tfx::AtomTyping<'a>>> {
         let listed = self.eat(b'[')?;
-        let mut typings = vec![self.parse("a type declaration")?];
+        let mut typings = vec![self.typing()?];
         while listed && !self.eat(b']')? {
             self.expect(b',')?;
-            typings.push(self.parse("a type declaration")?);
+            typings.push(self.typing()?);
         }
         self.expect(b',')?;
         Ok(typings)

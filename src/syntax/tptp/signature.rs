@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use compact_str::CompactString;
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::smallvec;
 use tptp::common::{Functor, SystemFunctor};
 
@@ -203,6 +203,14 @@ impl Signature {
         self.symbols.iter().map(|&Entry { ref word, system, arity, symbol, .. }| {
             (symbol, self.find(Head { word, system }, arity, |_| true) == Some(symbol))
         })
+    }
+
+    /// Whether a word names several symbols, or a number is a distinct object. Neither can be in higher-order logic.
+    pub(super) fn has_overloading(&self) -> bool {
+        let mut words = FxHashSet::default();
+        let is_first = |entry: &Entry| !self.schemes[usize::from(entry.system)].contains_key(&*entry.word);
+        !self.symbols.iter().all(|entry| is_first(entry) && words.insert((&entry.word, entry.system)))
+            || self.values.keys().any(|value| !value.starts_with('"'))
     }
 
     /// The distinct objects and the functions that the input cannot name, in any order.

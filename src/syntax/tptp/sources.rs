@@ -37,6 +37,10 @@ impl Sources {
         self.ends.push(self.text.len());
     }
 
+    pub(super) fn has_let(&self) -> bool {
+        self.text.windows(4).any(|word| word == b"$let")
+    }
+
     pub(super) fn note_instances(&mut self, statements: Vec<Input>, descents: Vec<Descent>) {
         self.polymorphic = Some((statements, descents));
     }

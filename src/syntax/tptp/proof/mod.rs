@@ -28,6 +28,7 @@ use self::setting::Setting;
 pub(super) use self::setting::legal;
 use super::signature::Signature;
 use super::sources::Sources;
+use super::thf::{self, Vocabulary};
 use crate::logic::TermId;
 use crate::problem::Problem;
 use crate::proof::Proof;
@@ -45,6 +46,9 @@ pub(in crate::syntax) enum Origin<'a> {
 }
 
 pub(in crate::syntax) fn print(problem: &mut Problem, origin: Origin, proof: &Proof) -> Result<String, String> {
+    if let Some(higher) = &problem.higher {
+        return thf::proof::print(problem, &Vocabulary::of(higher), origin, proof);
+    }
     Setting::with(problem, origin, |setting| print::print(setting, proof))
 }
 
@@ -58,6 +62,9 @@ pub(in crate::syntax) fn read(
     text: &[u8],
     file: &str,
 ) -> Result<Proof, ReadError> {
-    let proof = Setting::with(problem, origin, |setting| read::read(setting, text));
+    let proof = match problem.higher.as_deref().map(Vocabulary::of) {
+        Some(vocabulary) => thf::proof::read(problem, &vocabulary, text),
+        None => Setting::with(problem, origin, |setting| read::read(setting, text)),
+    };
     proof.map_err(|fault| fault.locate(text, Some(Path::new(file))))
 }

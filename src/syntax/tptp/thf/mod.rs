@@ -4,9 +4,11 @@
 //! numbers. `types`, `terms` and `operators` check a tree into the store of expressions, and `write` prints from there.
 
 mod lex;
+pub(super) mod model;
 mod operators;
 mod parse;
 pub(super) mod proof;
+mod scope;
 mod terms;
 mod types;
 mod vocabulary;

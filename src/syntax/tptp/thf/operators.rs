@@ -6,10 +6,7 @@ use crate::logic::{self, Args, SymbolKind, TermId};
 use crate::syntax::ErrorKind;
 use crate::syntax::tptp::arithmetic;
 use crate::syntax::tptp::fault::{Result, fault, unsupported};
-use crate::typed::{ExprId, ExprList, Meaning, Op, TypeId, TypeList};
-
-/// `$distinct` becomes a disequation for each pair.
-const MOST_DISTINCT: usize = 1000;
+use crate::typed::{ExprId, ExprList, MOST_DISTINCT, Meaning, Op, TypeId, TypeList};
 
 /// The type of an argument. Each use of an operator is about one type of its own.
 #[derive(Clone, Copy)]
@@ -108,11 +105,7 @@ impl<'a> Elaborator<'_, 'a> {
             "!=" | "<~>" => negated(Op::Eq, args),
             "~|" => negated(Op::Or, args),
             "~&" => negated(Op::And, args),
-            "$distinct" => {
-                let pairs = (0..args.len()).flat_map(|right| (0..right).map(move |left| [args[left], args[right]]));
-                let unequal: ExprList = pairs.map(|pair| negated(Op::Eq, &pair)).collect();
-                exprs.and(&unequal)
-            }
+            "$distinct" => exprs.distinct(args),
             "$true" => exprs.connect(Op::True, args),
             "$false" => exprs.connect(Op::False, args),
             "~" => exprs.connect(Op::Not, args),
@@ -123,8 +116,13 @@ impl<'a> Elaborator<'_, 'a> {
             "<=" => exprs.implies(args[1], args[0]),
             "$ite" => exprs.make(Op::Ite, own, args),
             "!!" | "??" => {
-                let (predicate, variable) = (exprs.shift(args[0], 1), exprs.bound(0, own));
-                let body = exprs.apply(predicate, &[variable]);
+                // To shift the lambda would take quadratic time where these are nested.
+                let body = if let Op::Lambda(_) = exprs.op(args[0]) {
+                    exprs.args(args[0])[0]
+                } else {
+                    let (predicate, variable) = (exprs.shift(args[0], 1), exprs.bound(0, own));
+                    exprs.apply(predicate, &[variable])
+                };
                 exprs.bind(if word == "!!" { Op::Forall } else { Op::Exists }, &[own], body)
             }
             "@@+" | "@@-" | "@+" | "@-" => self.chosen(word, own, args[0]),
@@ -134,7 +132,7 @@ impl<'a> Elaborator<'_, 'a> {
 
     /// Has the first-order reader build the operation, on variables in the place of all arguments but numbers.
     fn arithmetic(&mut self, word: &'a str, own: TypeId, args: &[ExprId]) -> Result<ExprId> {
-        let Some(&(_, sort)) = TypeId::SORTS.iter().find(|(ty, sort)| *ty == own && sort.is_numeric()) else {
+        let Some(sort) = own.sort().filter(|sort| sort.is_numeric()) else {
             return Err(fault(ErrorKind::Type, word, format!("`{word}` takes numbers, not {}", self.shown(own))));
         };
         let workbench = &mut self.vocabulary.workbench;
@@ -169,10 +167,9 @@ impl<'a> Elaborator<'_, 'a> {
                 });
                 exprs.apply(helper, &args)
             }
-            (logic::Op::True, _) => exprs.connect(Op::True, &args),
-            (logic::Op::Eq, _) => exprs.connect(Op::Eq, &args),
-            (logic::Op::Ite, _) => exprs.make(Op::Ite, ty, &args),
-            _ => unreachable!("no arithmetic operator needs anything else"),
+            (op, _) => {
+                exprs.make(Op::of_connective(op).expect("no arithmetic operator needs anything else"), ty, &args)
+            }
         }
     }
 }

@@ -1,9 +1,8 @@
 //! Checks the trees that are terms or formulas: scopes, binders and applications.
 
-use std::borrow::Cow;
-
 use super::lex::Class;
 use super::parse::{Formula, Shape, Tree};
+use super::scope::{Binding, Scope};
 use super::types::is_kind;
 use super::vocabulary::{Vocabulary, spelling};
 use super::write::Writer;
@@ -12,27 +11,11 @@ use crate::syntax::ErrorKind;
 use crate::syntax::tptp::fault::{Fault, Result, fault, unsupported};
 use crate::typed::{Constant, ConstantId, ExprId, ExprList, Exprs, Meaning, Op, TypeId, TypeList};
 
-/// Each `depth` is the number of binders that were open before the name was bound.
-#[derive(Clone, Copy)]
-pub(super) enum Binding {
-    Variable {
-        depth: u32,
-        ty: TypeId,
-    },
-    Type(TypeId),
-    /// By `$let`.
-    Local {
-        depth: u32,
-        value: ExprId,
-    },
-}
-
 /// Builds one formula or declaration.
 pub(super) struct Elaborator<'s, 'a> {
     pub(super) vocabulary: &'s mut Vocabulary,
     pub(super) exprs: &'s mut Exprs,
-    /// Innermost last.
-    pub(super) scope: Vec<(Cow<'a, str>, Binding)>,
+    pub(super) scope: Scope<'a>,
     depth: u32,
     /// Whether variables and undeclared symbols have the types that the first-order languages give them.
     has_defaults: bool,
@@ -51,7 +34,7 @@ pub(super) fn number(word: &str) -> Result<(Rational, TypeId)> {
 
 impl<'s, 'a> Elaborator<'s, 'a> {
     pub(super) fn new(vocabulary: &'s mut Vocabulary, exprs: &'s mut Exprs) -> Self {
-        Self { vocabulary, exprs, scope: Vec::new(), depth: 0, has_defaults: false }
+        Self { vocabulary, exprs, scope: Scope::default(), depth: 0, has_defaults: false }
     }
 
     /// Builds a statement whose role is not `type`.
@@ -59,7 +42,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         self.has_defaults = formula.language != "thf";
         let mut unvisited = Vec::from_iter((formula.language == "cnf").then_some(&formula.body));
         while let Some(tree) = unvisited.pop() {
-            if tree.shape == Shape::Leaf(Class::Variable) && self.binding(tree.word).is_none() {
+            if tree.shape == Shape::Leaf(Class::Variable) && self.scope.get(tree.word).is_none() {
                 self.bind(tree.word, TypeId::INDIVIDUAL);
             }
             unvisited.extend(tree.parts.iter().rev());
@@ -68,19 +51,14 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         Ok(self.exprs.bind(Op::Forall, &vec![TypeId::INDIVIDUAL; self.depth as usize], body))
     }
 
-    pub(super) fn binding(&self, name: &str) -> Option<Binding> {
-        self.scope.iter().rev().find(|(other, _)| *other == name).map(|&(_, binding)| binding)
-    }
-
     fn bind(&mut self, name: &'a str, ty: TypeId) {
-        self.scope.push((name.into(), Binding::Variable { depth: self.depth, ty }));
+        self.scope.push(name.into(), Binding::Variable { depth: self.depth, ty });
         self.depth += 1;
     }
 
     /// A type in the words of the input.
     pub(super) fn shown(&self, ty: TypeId) -> String {
-        let variables = self.scope.iter().filter(|(_, binding)| matches!(binding, Binding::Type(_)));
-        Writer::show(self.exprs, ty, variables.map(|(name, _)| name.to_string()).collect())
+        Writer::show(self.exprs, ty, self.scope.type_variables.iter().map(|name| name.to_string()).collect())
     }
 
     pub(super) fn mismatch(&self, tree: &Tree, expected: &str, found: TypeId) -> Box<Fault> {
@@ -155,7 +133,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             self.movable(body, expr)?;
         }
         self.depth = depth;
-        for (_, binding) in self.scope.split_off(outer).into_iter().rev() {
+        for binding in self.scope.leave(outer) {
             expr = match (binding, sign) {
                 (Binding::Variable { ty, .. }, "!") => self.exprs.bind(Op::Forall, &[ty], expr),
                 (Binding::Variable { ty, .. }, "?") => self.exprs.bind(Op::Exists, &[ty], expr),
@@ -181,7 +159,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         let (head, args) = tree.spine();
         let (word, mut args) = (head.word, &args[..]);
         let function = match head.shape {
-            Shape::Leaf(Class::Word | Class::Variable) => match self.binding(&spelling(word)) {
+            Shape::Leaf(Class::Word | Class::Variable) => match self.scope.get(&spelling(word)) {
                 Some(Binding::Variable { depth, ty }) => self.exprs.bound(self.depth - 1 - depth, ty),
                 Some(Binding::Local { depth, value }) => self.exprs.shift(value, self.depth - depth),
                 Some(Binding::Type(_)) => {
@@ -292,15 +270,15 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             let value = self.checked(right, result)?;
             let value = self.exprs.bind(Op::Lambda, &domains, self.movable(right, value)?);
             locals.push((name, Binding::Local { depth, value }));
-            self.scope.truncate(outer);
+            self.scope.leave(outer);
             self.depth = depth;
         }
         if let Some((name, _)) = declared.first() {
             return Err(fault(ErrorKind::Type, word, format!("this `$let` declares `{name}`, and does not define it")));
         }
-        self.scope.extend(locals);
+        locals.into_iter().for_each(|(name, binding)| self.scope.push(name, binding));
         let expr = self.expr(body, hint.filter(|_| rest.is_empty()))?;
-        self.scope.truncate(outer);
+        self.scope.leave(outer);
         self.applied(expr, rest)
     }
 }

@@ -2,7 +2,8 @@
 
 use super::lex::Class;
 use super::parse::{Shape, Tree};
-use super::terms::{Binding, Elaborator};
+use super::scope::Binding;
+use super::terms::Elaborator;
 use super::vocabulary::spelling;
 use crate::logic::deep;
 use crate::syntax::ErrorKind;
@@ -47,7 +48,7 @@ impl<'a> Elaborator<'_, 'a> {
     fn base_type(&mut self, tree: &Tree<'a>) -> Result<TypeId> {
         let (head, args) = tree.spine();
         let (word, wrong) = (head.word, |cause: String| Err(fault(ErrorKind::Type, head.start(), cause)));
-        match (head.shape, self.binding(word)) {
+        match (head.shape, self.scope.get(word)) {
             (Shape::Leaf(Class::Word), _) => {
                 let Some(&former) = self.vocabulary.formers.get(&*spelling(word)) else {
                     return wrong(format!("the type `{word}` is not declared"));
@@ -83,17 +84,16 @@ impl<'a> Elaborator<'_, 'a> {
             (Shape::Leaf(Class::Word), name) => {
                 self.vocabulary.formers.contains_key(&*name)
                     && !self.vocabulary.constants.contains_key(&*name)
-                    && self.binding(&name).is_none()
+                    && self.scope.get(&name).is_none()
             }
-            (Shape::Leaf(Class::Variable), name) => matches!(self.binding(&name), Some(Binding::Type(_))),
+            (Shape::Leaf(Class::Variable), name) => matches!(self.scope.get(&name), Some(Binding::Type(_))),
             _ => head.word == ">" || defined_type(head.word).is_some(),
         }
     }
 
     /// Brings a type variable into scope.
     pub(super) fn bind_type(&mut self, name: &'a str) {
-        let level = self.scope.iter().filter(|(_, binding)| matches!(binding, Binding::Type(_))).count();
-        self.scope.push((name.into(), Binding::Type(self.exprs.types.variable(level))));
+        self.scope.push(name.into(), Binding::Type(self.exprs.types.variable(self.scope.type_variables.len())));
     }
 
     /// The name and the type of `name: type`.

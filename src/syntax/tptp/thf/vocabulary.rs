@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::Formula;
 use super::terms::Elaborator;
-use crate::logic::{SortId, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Id, SortId, SymbolId, TermId, Terms};
+use crate::syntax::namespace::Namespace;
 use crate::syntax::tptp::fault::Result;
 use crate::syntax::tptp::parse::unescape;
 use crate::syntax::tptp::print::quoted;
 use crate::syntax::tptp::signature::Signature;
-use crate::typed::{ConstantId, ExprId, Exprs, FormerId, HigherOrder, Kind, Op, Statement};
+use crate::typed::{ConstantId, Encoding, ExprId, FormerId, HigherOrder, Kind, Meaning, Op, Types};
 
 /// Each name is in the spelling of [`spelling`].
 #[derive(Clone)]
@@ -32,27 +33,51 @@ pub(super) fn spelling(word: &str) -> Cow<'_, str> {
 }
 
 impl Vocabulary {
-    pub(super) fn is_taken(&self, name: &str) -> bool {
-        self.constants.contains_key(name) || self.formers.contains_key(name)
+    fn new(has_free_objects: bool) -> Self {
+        let (constants, formers, helpers) = Default::default();
+        Self { constants, formers, has_free_objects, workbench: Signature::new(Terms::default()), helpers }
+    }
+
+    /// For a problem from another language, whose reader has given everything a name of its own in this one.
+    pub(in crate::syntax::tptp) fn of(higher: &HigherOrder) -> Self {
+        let (mut vocabulary, exprs) = (Self::new(false), &higher.exprs);
+        for id in (0..higher.constants).map(ConstantId::new) {
+            if let Meaning::Free | Meaning::Native(_) = exprs.constant(id).meaning {
+                vocabulary.constants.insert(exprs.constant(id).name.clone(), id);
+            }
+        }
+        let formers = (0..higher.formers).map(FormerId::new).filter(|&former| !Types::is_defined(former));
+        vocabulary.formers.extend(formers.map(|former| (exprs.types.name(former).into(), former)));
+        vocabulary
+    }
+
+    /// Gives out the names that are free.
+    pub(super) fn namespace(&self) -> Namespace {
+        let mut fresh = Namespace::new(|_| false);
+        self.constants.keys().chain(self.formers.keys()).for_each(|name| fresh.reserve(name));
+        fresh
+    }
+
+    /// Whether some operator of arithmetic is read as an unknown function.
+    pub(in crate::syntax::tptp) fn has_helpers(&self) -> bool {
+        !self.helpers.is_empty()
     }
 }
 
 /// A higher-order problem while it is read.
 pub(in crate::syntax::tptp) struct Theory {
     vocabulary: Vocabulary,
-    exprs: Exprs,
-    statements: FxHashMap<TermId, Statement>,
+    higher: HigherOrder,
 }
 
 impl Theory {
-    pub(in crate::syntax::tptp) fn new(has_free_objects: bool) -> Self {
-        let (constants, formers, helpers, exprs, statements) = Default::default();
-        let workbench = Signature::new(Terms::default());
-        Self { vocabulary: Vocabulary { constants, formers, has_free_objects, workbench, helpers }, exprs, statements }
+    /// `individual` is the sort for `$i`.
+    pub(in crate::syntax::tptp) fn new(individual: SortId, has_free_objects: bool) -> Self {
+        Self { vocabulary: Vocabulary::new(has_free_objects), higher: HigherOrder::new(Encoding::new(individual)) }
     }
 
     pub(in crate::syntax::tptp) fn declare(&mut self, formula: &Formula) -> Result<()> {
-        Elaborator::new(&mut self.vocabulary, &mut self.exprs).declare(&formula.body)
+        Elaborator::new(&mut self.vocabulary, &mut self.higher.exprs).declare(&formula.body)
     }
 
     /// Returns the atom that stands for the statement.
@@ -62,26 +87,23 @@ impl Theory {
             "hypothesis" | "assumption" => Kind::Hypothesis,
             _ => Kind::Plain,
         };
-        let formula = Elaborator::new(&mut self.vocabulary, &mut self.exprs).statement(formula)?;
-        let symbol = terms.declare("", &[], SortId::BOOL, SymbolKind::Abstracted);
-        let atom = terms.app(symbol, &[]);
-        self.statements.insert(atom, Statement { place: self.statements.len(), formula, kind });
-        Ok(atom)
+        let formula = Elaborator::new(&mut self.vocabulary, &mut self.higher.exprs).statement(formula)?;
+        Ok(self.higher.state(terms, formula, kind))
     }
 
-    pub(in crate::syntax::tptp) fn finish(self, individual: SortId) -> (HigherOrder, Vocabulary) {
-        let Self { mut vocabulary, mut exprs, statements } = self;
+    pub(in crate::syntax::tptp) fn finish(self) -> (HigherOrder, Vocabulary) {
+        let Self { mut vocabulary, mut higher } = self;
         // A proof has to name the helpers, and only now is it known which names are free.
         for (_, helper) in vocabulary.helpers.clone() {
-            let Op::Constant(constant, _) = exprs.op(helper) else { unreachable!("a helper is a constant") };
-            let mut name = exprs.constant(constant).name.to_string();
-            while vocabulary.is_taken(&name) {
+            let Op::Constant(constant, _) = higher.exprs.op(helper) else { unreachable!("a helper is a constant") };
+            let mut name = higher.exprs.constant(constant).name.to_string();
+            while vocabulary.constants.contains_key(&*name) || vocabulary.formers.contains_key(&*name) {
                 name.push('_');
             }
-            exprs.rename(constant, &name);
+            higher.exprs.rename(constant, &name);
             vocabulary.constants.insert(name.into(), constant);
         }
-        let (constants, formers) = (exprs.constant_count(), exprs.types.former_count());
-        (HigherOrder { exprs, statements, individual, constants, formers, lowering: None }, vocabulary)
+        higher.close();
+        (higher, vocabulary)
     }
 }

@@ -1,13 +1,15 @@
 //! Types and expressions as text that reads back as the very same. Asking for a name the first time declares it.
+//!
+//! The text is THF, unless the problem is first-order but for its type variables. Then it is TFF, as the problem was.
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Builtin, Id, Rational, SortId, deep};
+use crate::logic::{Id, Rational, SortId, deep};
 use crate::syntax::namespace::Namespace;
 use crate::syntax::tptp::print::{number, operator};
-use crate::typed::{ConstantId, ExprId, Exprs, Former, FormerId, Meaning, Op, TypeId, Types};
+use crate::typed::{ConstantId, ExprId, Exprs, Former, FormerId, HigherOrder, Meaning, Op, TypeId, Types};
 
 /// Expressions are written as trees, which can be exponentially larger than the store's graph.
 pub(super) const MOST_BYTES: usize = 1 << 28;
@@ -30,19 +32,79 @@ pub(super) struct Writer<'a> {
     declared: usize,
     /// How many binders are open, of variables and of type variables.
     depths: (u32, u32),
+    pub(super) is_first_order: bool,
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(exprs: &'a Exprs, known: (usize, usize), fresh: Namespace) -> Self {
-        let (out, constants, formers, type_variables, declarations, declared, depths) = Default::default();
-        let limit = MOST_BYTES;
-        Self { exprs, out, limit, known, fresh, constants, formers, type_variables, declarations, declared, depths }
+    pub(super) fn new(higher: &'a HigherOrder, fresh: Namespace) -> Self {
+        let (known, is_first_order) = ((higher.constants, higher.formers), higher.is_first_order);
+        Self { limit: MOST_BYTES, known, fresh, is_first_order, ..Self::plain(&higher.exprs) }
+    }
+
+    /// For a message, in which everything keeps its name.
+    fn plain(exprs: &'a Exprs) -> Self {
+        let (out, constants, formers, type_variables, declarations, declared, depths, is_first_order) =
+            Default::default();
+        let (limit, known, fresh) = (LONGEST_SHOWN, (usize::MAX, usize::MAX), Namespace::new(|_| false));
+        Self {
+            exprs,
+            out,
+            limit,
+            known,
+            fresh,
+            constants,
+            formers,
+            type_variables,
+            declarations,
+            declared,
+            depths,
+            is_first_order,
+        }
+    }
+
+    pub(super) fn language(&self) -> &'static str {
+        if self.is_first_order { "tff" } else { "thf" }
+    }
+
+    /// A term or a type within an annotation. FOF's grammar, which `$fot` has, knows no formula in a term.
+    pub(super) fn quotation(&self, text: &str) -> String {
+        let is_plain = self.is_first_order && !text.contains(['~', '&', '|', '=', '!', '?']);
+        format!("${}({text})", if is_plain { "fot" } else { self.language() })
+    }
+
+    /// Comes before an argument, when so many have been written.
+    pub(super) fn separate(&mut self, count: &mut usize) {
+        self.out += match (self.is_first_order, *count) {
+            (false, _) => " @ ",
+            (true, 0) => "(",
+            (true, _) => ",",
+        };
+        *count += 1;
+    }
+
+    /// Comes after all the arguments.
+    pub(super) fn close(&mut self, count: usize) {
+        self.out += if self.is_first_order && count > 0 { ")" } else { "" };
+    }
+
+    /// The type of a function, or with `$tType` for all of them that of a type constructor.
+    fn signature(&self, domains: &[String], result: &str) -> String {
+        match domains {
+            [] => result.into(),
+            [_, _, ..] if self.is_first_order => format!("({}) > {result}", domains.join(" * ")),
+            _ => format!("{} > {result}", domains.join(" > ")),
+        }
+    }
+
+    fn function_type(&mut self, domains: &[TypeId], result: TypeId) -> String {
+        let mut texts = Vec::from_iter(domains.iter().chain([&result]).map(|&ty| self.apart(|it| it.ty(ty))));
+        let result = texts.pop().expect("it was put last");
+        self.signature(&texts, &result)
     }
 
     /// A type for a message.
     pub(super) fn show(exprs: &'a Exprs, ty: TypeId, type_variables: Vec<String>) -> String {
-        let plain = Self::new(exprs, (usize::MAX, usize::MAX), Namespace::new(|_| false));
-        let mut writer = Self { limit: LONGEST_SHOWN, type_variables, ..plain };
+        let mut writer = Self { type_variables, ..Self::plain(exprs) };
         writer.bare_type(ty);
         writer.out
     }
@@ -60,18 +122,12 @@ impl<'a> Writer<'a> {
 
     fn declare(&mut self, name: &str, declared: &str) {
         self.declared += 1;
-        _ = writeln!(self.declarations, "thf(t{}, type, {name}: {declared}).", self.declared);
+        _ = writeln!(self.declarations, "{}(t{}, type, {name}: {declared}).", self.language(), self.declared);
     }
 
     /// Names and declares a function that is not in the store.
     pub(super) fn fresh_function(&mut self, stem: &str, domains: &[TypeId], result: TypeId) -> String {
-        let declared = self.apart(|writer| {
-            for &domain in domains {
-                writer.ty(domain);
-                writer.out += " > ";
-            }
-            writer.ty(result);
-        });
+        let declared = self.function_type(domains, result);
         let name = self.fresh.numbered(stem);
         self.declare(&name, &declared);
         name
@@ -79,7 +135,7 @@ impl<'a> Writer<'a> {
 
     /// With brackets, if it is more than a word.
     pub(super) fn ty(&mut self, ty: TypeId) {
-        let is_word = self.exprs.types.parts(ty).is_empty();
+        let is_word = self.is_first_order || self.exprs.types.parts(ty).is_empty();
         self.out += if is_word { "" } else { "(" };
         deep(|| self.bare_type(ty));
         self.out += if is_word { "" } else { ")" };
@@ -101,16 +157,23 @@ impl<'a> Writer<'a> {
                 }
                 self.ty(ty);
             }
-            former => {
-                if let Former::Named(former) = former {
-                    self.former(former);
-                }
-                for &part in types.parts(ty) {
-                    self.out += " @ ";
-                    self.ty(part);
-                }
+            Former::Named(former) => {
+                self.former(former);
+                let count = self.type_arguments(ty);
+                self.close(count);
             }
+            Former::Tuple => unreachable!("no expression has such a type"),
         }
+    }
+
+    /// Writes the parts of a type as arguments, and counts them.
+    fn type_arguments(&mut self, ty: TypeId) -> usize {
+        let mut count = 0;
+        for &part in self.exprs.types.parts(ty) {
+            self.separate(&mut count);
+            self.ty(part);
+        }
+        count
     }
 
     fn former(&mut self, former: FormerId) {
@@ -118,7 +181,8 @@ impl<'a> Writer<'a> {
             let own = self.exprs.types.name(former);
             let name = if former.index() < self.known.1 { own.into() } else { self.fresh.numbered(own) };
             if !Types::is_defined(former) {
-                self.declare(&name, &("$tType > ".repeat(self.exprs.types.arity(former)) + "$tType"));
+                let kinds = vec!["$tType".into(); self.exprs.types.arity(former)];
+                self.declare(&name, &self.signature(&kinds, "$tType"));
             }
             self.formers.insert(former, name);
         }
@@ -130,11 +194,13 @@ impl<'a> Writer<'a> {
             let constant = self.exprs.constant(id);
             let is_known = id.index() < self.known.0;
             let name = if is_known { constant.name.to_string() } else { self.fresh.numbered(&constant.name) };
-            if constant.meaning == Meaning::Free && !name.starts_with('"') {
+            if matches!(constant.meaning, Meaning::Free | Meaning::Native(_)) && !name.starts_with('"') {
                 let variables = Vec::from_iter((1..=constant.parameters).map(|number| format!("T{number}: $tType")));
-                let declared = match &variables[..] {
-                    [] => self.apart(|writer| writer.bare_type(constant.ty)),
-                    _ => format!("!>[{}]: {}", variables.join(", "), self.apart(|writer| writer.ty(constant.ty))),
+                let (domains, result) = self.exprs.types.split(constant.ty, usize::MAX);
+                let declared = match (self.function_type(&domains, result), &variables[..]) {
+                    (ty, []) => ty,
+                    (ty, _) if domains.is_empty() => format!("!>[{}]: {ty}", variables.join(", ")),
+                    (ty, _) => format!("!>[{}]: ({ty})", variables.join(", ")),
                 };
                 self.declare(&name, &declared);
             }
@@ -145,11 +211,11 @@ impl<'a> Writer<'a> {
 
     pub(super) fn number(&mut self, value: &Rational, sort: SortId) {
         // A quotient would be read as a division.
-        if sort == SortId::REAL && !value.is_integer() {
-            _ = write!(self.out, "($to_real @ {value})");
-        } else {
-            self.out += &number(value, sort);
-        }
+        self.out += &match (sort == SortId::REAL && !value.is_integer(), self.is_first_order) {
+            (true, true) => format!("$to_real({value})"),
+            (true, false) => format!("($to_real @ {value})"),
+            (false, _) => number(value, sort),
+        };
     }
 
     /// Declares what a formula uses, without writing it.
@@ -162,19 +228,32 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// A constant with its type arguments, and no brackets around them.
-    pub(super) fn head(&mut self, expr: ExprId) {
-        let Op::Constant(constant, types) = self.exprs.op(expr) else { return self.expr(expr) };
-        if let Meaning::Number(value) = &self.exprs.constant(constant).meaning {
-            return self.number(value, sort_of(self.exprs.ty(expr)));
+    /// A function, with the type arguments of a constant, which it counts.
+    pub(super) fn head(&mut self, expr: ExprId) -> usize {
+        match (self.exprs.op(expr), self.exprs.meaning(expr)) {
+            (_, Some(Meaning::Number(value))) => self.number(value, sort_of(self.exprs.ty(expr))),
+            (Op::Constant(constant, types), _) => {
+                self.constant(constant);
+                return self.type_arguments(types);
+            }
+            _ => self.expr(expr),
         }
-        self.constant(constant);
-        self.bare_type(types);
+        0
+    }
+
+    /// The rest of an application that has so many arguments already.
+    fn arguments(&mut self, mut count: usize, args: &[ExprId]) {
+        for &arg in args {
+            self.separate(&mut count);
+            self.expr(arg);
+        }
+        self.close(count);
     }
 
     /// With brackets, if it is more than a word.
     pub(super) fn expr(&mut self, expr: ExprId) {
         let is_word = match self.exprs.op(expr) {
+            Op::Constant(..) | Op::Apply | Op::Builtin(_) if self.is_first_order => true,
             Op::Constant(_, types) => self.exprs.types.parts(types).is_empty(),
             op => matches!(op, Op::Bound(_) | Op::True | Op::False | Op::Ite),
         };
@@ -188,11 +267,10 @@ impl<'a> Writer<'a> {
         match exprs.op(expr) {
             _ if self.is_full() => {}
             Op::Bound(index) => _ = write!(self.out, "Y{}", self.depths.0 - index),
-            Op::Constant(..) => self.head(expr),
-            Op::Apply => {
-                self.head(args[0]);
-                self.out += " @ ";
-                self.joined(&args[1..], " @ ");
+            Op::Constant(..) | Op::Apply => {
+                let (head, args) = exprs.spine(expr);
+                let count = self.head(head);
+                self.arguments(count, args);
             }
             Op::Lambda(_) => self.binder('^', expr),
             Op::Forall(_) | Op::ForallType => self.binder('!', expr),
@@ -215,15 +293,10 @@ impl<'a> Writer<'a> {
                 self.out.push(')');
             }
             Op::Builtin(builtin) => {
-                self.builtin(builtin, sort_of(exprs.ty(expr)));
-                self.joined(args, " @ ");
+                self.out += operator(builtin, sort_of(exprs.ty(expr)));
+                self.arguments(0, args);
             }
         }
-    }
-
-    /// Up to its first argument.
-    pub(super) fn builtin(&mut self, builtin: Builtin, result: SortId) {
-        self.out.extend([operator(builtin, result), " @ "]);
     }
 
     fn joined(&mut self, args: &[ExprId], separator: &str) {
@@ -259,5 +332,5 @@ impl<'a> Writer<'a> {
 
 /// For a number or a formula.
 fn sort_of(ty: TypeId) -> SortId {
-    TypeId::SORTS.iter().find(|it| it.0 == ty).expect("arithmetic has only these types").1
+    ty.sort().expect("arithmetic has only these types")
 }

@@ -9,8 +9,15 @@ mod print;
 mod read;
 mod source;
 
+use crate::logic::Input;
+use crate::syntax::tptp::proof::legal;
 pub(in crate::syntax::tptp) use print::print;
 pub(in crate::syntax::tptp) use read::read;
+
+/// The name by which a leaf cites the input at this place.
+fn label(place: usize, input: &Input) -> String {
+    input.name.as_deref().map_or_else(|| format!("assertion_{}", place + 1), legal)
+}
 
 /// The details that mark the higher-order kind of a definition and of a tautology.
 const LIFTED: &str = "lifted";

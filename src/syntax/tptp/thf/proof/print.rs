@@ -4,14 +4,12 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::{AXIOM, LIFTED};
+use super::{AXIOM, LIFTED, label};
 use crate::logic::{Builtin, Id, Op, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::problem::Problem;
 use crate::proof::{Bindings, Inference, Line, Proof};
-use crate::syntax::namespace::Namespace;
-use crate::syntax::tptp::print::escaped;
-use crate::syntax::tptp::proof::{legal, opening, role};
-use crate::syntax::tptp::sources::Sources;
+use crate::syntax::tptp::print::{escaped, operator, quoted};
+use crate::syntax::tptp::proof::{Origin, legal, opening, role};
 use crate::syntax::tptp::thf::Vocabulary;
 use crate::syntax::tptp::thf::write::{MOST_BYTES, Writer};
 use crate::typed::{HigherOrder, Lowering, Rule, Step, StepId, TypeId};
@@ -20,7 +18,7 @@ struct Printer<'a> {
     terms: &'a Terms,
     higher: &'a HigherOrder,
     lowering: &'a Lowering,
-    sources: &'a Sources,
+    origin: Origin<'a>,
     writer: Writer<'a>,
     /// The numbers of the steps and of the variables so far, and the names of the symbols that the refutation introduces.
     steps: FxHashMap<StepId, usize>,
@@ -34,16 +32,14 @@ struct Printer<'a> {
 pub(in crate::syntax::tptp) fn print(
     problem: &Problem,
     vocabulary: &Vocabulary,
-    sources: &Sources,
+    origin: Origin,
     proof: &Proof,
 ) -> Result<String, String> {
     let (higher, lowering) = problem.higher.as_deref().zip(problem.lowering()).ok_or("the problem was not lowered")?;
-    let mut fresh = Namespace::new(|_| false);
-    vocabulary.constants.keys().chain(vocabulary.formers.keys()).for_each(|name| fresh.reserve(name));
-    let writer = Writer::new(&higher.exprs, (higher.constants, higher.formers), fresh);
+    let writer = Writer::new(higher, vocabulary.namespace());
     let (steps, variables, symbols, is_untyped) = Default::default();
     let terms = &problem.terms;
-    let mut printer = Printer { terms, higher, lowering, sources, writer, steps, variables, symbols, is_untyped };
+    let mut printer = Printer { terms, higher, lowering, origin, writer, steps, variables, symbols, is_untyped };
     let place = |line: &Line| if let Inference::Input(place) = line.inference { Some(place as usize) } else { None };
     let used = Vec::from_iter(proof.lines.iter().filter_map(place));
     // The last step to an input is stated once, by that input's line.
@@ -69,7 +65,7 @@ impl Printer<'_> {
             Rule::Define(_) => "definition",
             _ => "plain",
         };
-        _ = write!(writer.out, "thf(h{number}, {role}, ");
+        _ = write!(writer.out, "{}(h{number}, {role}, ", writer.language());
         writer.bare(*formula);
         let source = match rule {
             Rule::Input(_) => unreachable!("a leaf has no rule"),
@@ -87,11 +83,8 @@ impl Printer<'_> {
                 )
             }
             &Rule::Instantiate(place, value) => {
-                format!(
-                    "inference(guess,[status(thm),quantifier({},$thf({}))",
-                    place + 1,
-                    writer.apart(|it| it.bare(value))
-                )
+                let value = writer.apart(|it| it.bare(value));
+                format!("inference(guess,[status(thm),quantifier({},{})", place + 1, writer.quotation(&value))
             }
             Rule::Specialise(values) => {
                 let types = Vec::from_iter(values.iter().map(|&(ty, _)| writer.apart(|it| it.ty(ty))));
@@ -100,7 +93,8 @@ impl Printer<'_> {
                     [] => "status(thm)".into(),
                     _ => format!("status(esa),new_symbols(skolem,[{}])", witnesses.join(",")),
                 };
-                format!("inference(specialise,[{status},types([$thf({})])", types.join("),$thf("))
+                let types = Vec::from_iter(types.iter().map(|ty| writer.quotation(ty)));
+                format!("inference(specialise,[{status},types([{}])", types.join(","))
             }
         };
         let parents = self.cited(parents);
@@ -112,15 +106,24 @@ impl Printer<'_> {
     }
 
     fn leaf(&mut self, number: usize, place: usize) {
-        let (statement, _) = self.higher.statement(self.terms, &self.lowering.originals[place]);
-        let [language, label, role, text] = self.sources.fields(statement.place).expect("every statement was kept");
-        let (role, file) = (role.split([' ', '-']).next().unwrap_or_default(), escaped(&legal(&self.sources.file)));
+        let input = &self.lowering.originals[place];
+        let (statement, _) = self.higher.statement(self.terms, input);
+        let ([language, label, role, text], file) = match self.origin {
+            Origin::Tptp(_, sources) => {
+                (sources.fields(statement.place).expect("every statement was kept"), &*sources.file)
+            }
+            Origin::Foreign(file) => {
+                let text = self.writer.apart(|it| it.bare(statement.formula));
+                (["thf".into(), quoted(&label(place, input)), "axiom".into(), text], file)
+            }
+        };
+        let (role, file) = (role.split([' ', '-']).next().unwrap_or_default(), escaped(&legal(file)));
         self.writer.declare_all(statement.formula);
         _ = writeln!(self.writer.out, "{language}(h{number}, {role}, {text}, file('{file}',{label})).");
     }
 
     fn line(&mut self, number: usize, Line { formula, inference, parents, .. }: &Line) {
-        _ = write!(self.writer.out, "thf(f{number}, {}, ", role(inference, false));
+        _ = write!(self.writer.out, "{}(f{number}, {}, ", self.writer.language(), role(inference, false));
         self.bare(*formula);
         if let &Inference::Input(place) = inference {
             let parents = self.cited(&self.lowering.steps[self.lowering.sources[place as usize]].parents);
@@ -170,9 +173,10 @@ impl Printer<'_> {
     fn binding(&mut self, word: &str, (var, value): (TermId, TermId)) {
         self.writer.out.extend([word, "("]);
         self.bare(var);
-        self.writer.out += ",$thf(";
+        let start = self.writer.out.len();
         self.bare(value);
-        self.writer.out += "))";
+        let value = self.writer.out.split_off(start);
+        _ = write!(self.writer.out, ",{})", self.writer.quotation(&value));
     }
 
     fn type_of(&mut self, sort: SortId) -> TypeId {
@@ -181,8 +185,8 @@ impl Printer<'_> {
         ty.unwrap_or(TypeId::INDIVIDUAL)
     }
 
-    /// Not for an application symbol.
-    fn symbol(&mut self, id: SymbolId) {
+    /// Not for an application symbol. It counts the type arguments.
+    fn symbol(&mut self, id: SymbolId) -> usize {
         if let Some(Some(constant)) = self.lowering.encoding.constant_of(id) {
             return self.writer.head(constant);
         }
@@ -194,21 +198,21 @@ impl Printer<'_> {
             self.symbols.insert(id, self.writer.fresh_function(stem, &domains, result));
         }
         self.writer.out += &self.symbols[&id];
+        0
     }
 
     /// With brackets, if it is more than a word.
     fn term(&mut self, term: TermId) {
-        let start = self.writer.out.len();
-        let is_compound = !self.terms.args(term).is_empty();
-        self.writer.out += if is_compound { "(" } else { "" };
+        let is_word = match (self.terms.op(term), self.terms.args(term)) {
+            (Op::App(symbol), []) => match self.lowering.encoding.constant_of(symbol) {
+                Some(Some(constant)) => return self.writer.expr(constant),
+                _ => true,
+            },
+            (op, args) => args.is_empty() || self.writer.is_first_order && matches!(op, Op::App(_) | Op::Ite),
+        };
+        self.writer.out += if is_word { "" } else { "(" };
         deep(|| self.bare(term));
-        // A constant may have type arguments.
-        let has_types =
-            !is_compound && self.terms.as_number(term).is_none() && self.writer.out[start..].contains(" @ ");
-        if has_types {
-            self.writer.out.insert(start, '(');
-        }
-        self.writer.out += if is_compound || has_types { ")" } else { "" };
+        self.writer.out += if is_word { "" } else { ")" };
     }
 
     fn bare(&mut self, term: TermId) {
@@ -252,37 +256,42 @@ impl Printer<'_> {
         }
     }
 
-    fn application(&mut self, symbol: SymbolId, sort: SortId, args: &[TermId]) {
-        match (&self.terms.symbol(symbol).kind, args) {
-            (SymbolKind::Number(value), _) => self.writer.number(value, sort),
+    fn application(&mut self, symbol: SymbolId, sort: SortId, mut args: &[TermId]) {
+        let mut count = 0;
+        match (&self.terms.symbol(symbol).kind, self.lowering.encoding.constant_of(symbol), args) {
+            (SymbolKind::Number(value), ..) => self.writer.number(value, sort),
             // Sums and products take two arguments at a time.
-            (SymbolKind::Builtin(Builtin::Add | Builtin::Mul), &[only]) => self.term(only),
-            (&SymbolKind::Builtin(builtin @ (Builtin::Add | Builtin::Mul)), [first, rest @ ..]) if rest.len() > 1 => {
-                self.writer.builtin(builtin, sort);
+            (SymbolKind::Builtin(Builtin::Add | Builtin::Mul), _, &[only]) => return self.term(only),
+            (&SymbolKind::Builtin(builtin @ (Builtin::Add | Builtin::Mul)), _, [first, rest @ ..])
+                if rest.len() > 1 =>
+            {
+                let brackets = if self.writer.is_first_order { ["", ""] } else { ["(", ")"] };
+                self.writer.out += operator(builtin, sort);
+                self.writer.separate(&mut count);
                 self.term(*first);
-                self.writer.out += " @ (";
+                self.writer.separate(&mut count);
+                self.writer.out += brackets[0];
                 deep(|| self.application(symbol, sort, rest));
-                self.writer.out.push(')');
+                self.writer.out += brackets[1];
+                args = &[];
             }
-            (&SymbolKind::Builtin(builtin), _) => {
-                self.writer.builtin(builtin, sort);
-                self.joined(args, " @ ");
-            }
-            (_, &[function, arg]) if self.lowering.encoding.constant_of(symbol) == Some(None) => {
-                if let Op::App(_) = self.terms.op(function) {
-                    deep(|| self.bare(function))
+            (&SymbolKind::Builtin(builtin), None, _) => self.writer.out += operator(builtin, sort),
+            (_, Some(None), [function, rest @ ..]) => {
+                let is_application = matches!(self.terms.op(*function), Op::App(_));
+                if is_application {
+                    deep(|| self.bare(*function))
                 } else {
-                    self.term(function)
+                    self.term(*function)
                 }
-                self.writer.out += " @ ";
-                self.term(arg);
+                args = rest;
             }
-            _ => {
-                self.symbol(symbol);
-                self.writer.out += if args.is_empty() { "" } else { " @ " };
-                self.joined(args, " @ ");
-            }
+            _ => count = self.symbol(symbol),
         }
+        for &arg in args {
+            self.writer.separate(&mut count);
+            self.term(arg);
+        }
+        self.writer.close(count);
     }
 
     fn joined(&mut self, args: &[TermId], separator: &str) {

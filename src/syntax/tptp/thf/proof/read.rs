@@ -7,21 +7,21 @@ use rustc_hash::FxHashMap;
 
 use super::first_order::{Encoder, Variables};
 use super::source::{Source, Step, call, details, list, quotation};
-use super::{AXIOM, LIFTED};
+use super::{AXIOM, LIFTED, label};
 use crate::logic::{Id, Input, Op, Rational, Role, SortId, TermId};
 use crate::problem::Problem;
 use crate::proof::{Bindings, Calculus, Inference, Line, LineId, Proof};
 use crate::syntax::tptp::fault::Result;
 use crate::syntax::tptp::files::input_role;
 use crate::syntax::tptp::parse::unescape;
-use crate::syntax::tptp::proof::role;
 use crate::syntax::tptp::proof::source::{bad, expect_role};
+use crate::syntax::tptp::proof::{legal, role};
 use crate::syntax::tptp::scan::skip_blanks;
 use crate::syntax::tptp::signature::Signature;
 use crate::syntax::tptp::thf::parse::{Shape, Tree};
 use crate::syntax::tptp::thf::terms::Elaborator;
 use crate::syntax::tptp::thf::{Formula, Vocabulary, is_formula, with_formula};
-use crate::typed::{self, ConstantId, Duty, Encoding, ExprId, HigherOrder, Lowering, Meaning, Rule, StepId};
+use crate::typed::{self, ConstantId, Duty, ExprId, HigherOrder, Lowering, Meaning, Rule, StepId};
 
 /// What a name in a list of parents stands for.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ struct Reader<'p> {
     signature: Signature,
     lowering: Lowering,
     /// The places of the originals, by name.
-    places: FxHashMap<Box<str>, Vec<usize>>,
+    places: FxHashMap<String, Vec<usize>>,
     names: FxHashMap<Box<str>, Cited>,
     variables: Variables,
     inputs: Vec<Input>,
@@ -48,9 +48,9 @@ struct Reader<'p> {
 /// Leaves the problem lowered as the text says, and returns the rest of the proof, which is about that.
 pub(in crate::syntax::tptp) fn read(problem: &mut Problem, vocabulary: &Vocabulary, text: &[u8]) -> Result<Proof> {
     let higher = problem.higher.as_deref_mut().expect("the problem has a vocabulary");
-    let (originals, encoding) = (mem::take(&mut problem.inputs), Encoding::new(higher.individual));
+    let (originals, encoding) = (mem::take(&mut problem.inputs), higher.natives.clone());
     let mut places: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    (0..).zip(&originals).for_each(|(at, it)| places.entry(it.name.clone().unwrap_or_default()).or_default().push(at));
+    (0..).zip(&originals).for_each(|(at, it)| places.entry(label(at, it)).or_default().push(at));
     let (steps, sources, names, variables, inputs, proof) = Default::default();
     let lowering = Lowering { originals, steps, sources, encoding };
     let (vocabulary, signature) = (vocabulary.clone(), Signature::new(mem::take(&mut problem.terms)));
@@ -106,7 +106,9 @@ impl Reader<'_> {
             "type" => self.elaborator().declare(&formula.body).map(|()| Cited::Declaration)?,
             _ => match Source::of(formula)? {
                 Source::File(label) => Cited::Step(self.leaf(formula, label)?),
-                Source::Step(_) if formula.language != "thf" => return Err(bad(formula.language, "expected `thf`")),
+                Source::Step(_) if !matches!(formula.language, "thf" | "tff") => {
+                    return Err(bad(formula.language, "expected `thf` or `tff`"));
+                }
                 Source::Step(step) => match self.higher_rule(&step)? {
                     Some(rule) => self.higher_step(formula, &step, rule)?,
                     None => Cited::Line(self.line(formula, &step)?),
@@ -136,7 +138,7 @@ impl Reader<'_> {
             statement.formula == expr && input_role(formula.role) == Some(role)
         };
         let unknown = || bad(label, format!("the problem has no formula named `{label}`"));
-        let place = self.places.get(&*unescape(label)).ok_or_else(unknown)?.iter().find(is_it);
+        let place = self.places.get(&legal(&unescape(label))).ok_or_else(unknown)?.iter().find(is_it);
         let place =
             *place.ok_or_else(|| bad(label, format!("this is not the problem's formula `{label}` in its role")))?;
         Ok(self.push(formula, expr, Rule::Input(place), Vec::new()))

@@ -16,9 +16,13 @@ pub(super) fn list<'t, 'a>(tree: &'t Tree<'a>) -> Option<&'t [Tree<'a>]> {
     (tree.shape == Shape::List).then_some(&tree.parts)
 }
 
-/// What `$thf(..)` holds.
+/// What `$thf(..)` holds, or in a first-order proof `$tff(..)` or `$fot(..)`.
 pub(super) fn quotation<'t, 'a>(tree: &'t Tree<'a>) -> Result<&'t Tree<'a>> {
-    if let ("$thf", [inner]) = call(tree) { Ok(inner) } else { Err(bad(tree.start(), "expected `$thf(..)`")) }
+    if let ("$thf" | "$tff" | "$fot", [inner]) = call(tree) {
+        Ok(inner)
+    } else {
+        Err(bad(tree.start(), "expected `$thf(..)`"))
+    }
 }
 
 /// The arguments of each detail of this kind.
