@@ -244,3 +244,9 @@ fn a_formula_that_is_small_only_as_a_graph_is_left_out() {
     let formula = format!("![Z: $i]: {}(p @ Z){}", double.repeat(40), ")".repeat(40));
     assert!(is_proved("", &problem(&[&formula, "r", "r"])));
 }
+
+#[test]
+fn guesses_within_guesses_come_to_an_end() {
+    let twice = "![F: $i > $i, P: $i > $o]: ((P @ (F @ (F @ a))) => (all @ (^[X: $i]: (P @ (F @ X)))))";
+    assert!(lowered("guesses=10000", &[twice, "r"]).matches("axiom").count() < 10_000);
+}

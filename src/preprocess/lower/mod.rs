@@ -27,6 +27,9 @@ const FUEL: u64 = 2_000_000;
 /// Encoding walks a formula as a tree, which may be exponentially larger than its graph.
 const LARGEST: u32 = 10_000_000;
 
+/// Instances of instances grow quickly, and no step counts the work on them. So they get only so many symbols in all.
+const MOST_INSTANTIATED: u64 = 200_000;
+
 /// An asserted formula.
 #[derive(Clone, Copy)]
 struct Fact {
@@ -42,6 +45,8 @@ struct Facts<'a> {
     exprs: &'a mut Exprs,
     steps: IdVec<StepId, Step>,
     list: Vec<Fact>,
+    /// The symbols in all instances so far.
+    instantiated: u64,
 }
 
 impl Facts<'_> {
@@ -67,8 +72,9 @@ impl Facts<'_> {
 
     /// A fact like `parent`, with a closed value for its weak quantifier at this place.
     fn instantiate(&mut self, parent: Fact, place: usize, value: ExprId) -> Option<Fact> {
-        let formula = self.formula(parent);
+        let formula = (self.instantiated < MOST_INSTANTIATED).then(|| self.formula(parent))?;
         let instance = self.attempt(|exprs| exprs.instantiated(formula, place, value))??;
+        self.instantiated += u64::from(self.exprs.size(instance));
         Some(Fact { step: self.add(Rule::Instantiate(place, value), vec![parent.step], instance), ..parent })
     }
 
@@ -156,7 +162,7 @@ pub(crate) fn lower(Problem { terms, inputs, higher, incomplete, .. }: &mut Prob
     }));
     let first_order = LoweringOptions { proxies: false, partial: Partial::Needed, ..options.clone() };
     let options = if higher.is_first_order { &first_order } else { options };
-    let mut facts = Facts { exprs: &mut higher.exprs, steps: IdVec::default(), list: Vec::new() };
+    let mut facts = Facts { exprs: &mut higher.exprs, steps: IdVec::default(), list: Vec::new(), instantiated: 0 };
     facts.assert(statements.into_iter());
     relevance::select(&mut facts, options.relevant as usize);
     types::specialise(&mut facts, options);

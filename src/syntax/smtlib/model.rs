@@ -89,7 +89,7 @@ impl Script {
     fn ranges_of_maps(&self, symbols: &[SymbolId]) -> BTreeSet<SortId> {
         let (terms, mut seen) = (&self.problem.terms, BTreeSet::new());
         let mut open =
-            Vec::from_iter(symbols.iter().filter(|_| self.types.has_maps()).map(|&it| terms.symbol(it).result));
+            Vec::from_iter(symbols.iter().filter(|_| self.types.has_maps).map(|&it| terms.symbol(it).result));
         while let Some(sort) = open.pop() {
             match (terms.sorts.kind(sort), self.map_parts(sort)) {
                 _ if !seen.insert(sort) => {}

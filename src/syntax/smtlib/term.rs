@@ -54,14 +54,14 @@ impl Script {
             "forall" => self.quantified(true, items, names),
             "exists" => self.quantified(false, items, names),
             "!" => self.annotated(items, names, hints),
-            "_" if self.types.has_maps() && items.peek().is_some_and(|first| self.yields_map(first)) => {
+            "_" if self.types.has_maps && items.peek().is_some_and(|first| self.yields_map(first)) => {
                 self.map_application(items, names)
             }
             "_" | "as" => self.apply(sexp, &mut [], names),
             "match" if is_free() => self.match_term(items, names),
             "lambda" if is_free() => self.lambda_term(items, names),
             "@" if is_free() => self.map_application(items, names),
-            _ if (head.is_list() || self.types.has_maps()) && self.is_map(head) && items.peek().is_some() => {
+            _ if (head.is_list() || self.types.has_maps) && self.is_map(head) && items.peek().is_some() => {
                 self.map_application(sexp.items(), names)
             }
             word => {

@@ -68,7 +68,9 @@ pub(super) struct Types {
     table: FxHashMap<(Family, TypeList), Type>,
     sorts: IdVec<Type, Option<SortId>>,
     origins: IdVec<SortId, Option<Type>>,
+    /// Whether any was ever made. Other scripts are spared the search for them.
     pub(super) has_parameters: bool,
+    pub(super) has_maps: bool,
 }
 
 /// A datatype, and which of its arguments have values.
@@ -89,10 +91,6 @@ impl Types {
         matches!(self.families[self.types[ty].0].1, Definition::Parameter)
     }
 
-    pub(super) fn has_maps(&self) -> bool {
-        self.theories.contains_key(&Theory::Map)
-    }
-
     pub(super) fn name(&self, family: Family) -> &str {
         &self.families[family].0
     }
@@ -110,6 +108,7 @@ impl Types {
 
     pub(super) fn theory(&mut self, theory: Theory, args: &[Type]) -> Type {
         let family = *self.theories.entry(theory).or_insert_with(|| {
+            self.has_maps |= theory == Theory::Map;
             let name = match theory {
                 Theory::BitVec(width) => &format!("(_ BitVec {width})"),
                 Theory::Float(exponent, significand) => &format!("(_ FloatingPoint {exponent} {significand})"),

@@ -243,7 +243,9 @@ impl<'a> Parser<'a> {
 
     fn typing(&mut self) -> Result<tfx::AtomTyping<'a>> {
         let start = self.rest;
-        if let Some(typing) = self.unbracketed_typing() {
+        if start.contains(&b'!')
+            && let Some(typing) = self.unbracketed_typing()
+        {
             return Ok(typing);
         }
         self.rest = start;

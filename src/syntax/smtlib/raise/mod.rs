@@ -87,7 +87,7 @@ impl Script {
 
     /// Whether these terms have a map or a sort parameter, be it only within a sort.
     pub(super) fn is_higher_order(&self, roots: impl IntoIterator<Item = TermId>) -> bool {
-        if !self.types.has_parameters && !self.types.has_maps() {
+        if !self.types.has_parameters && !self.types.has_maps {
             return false;
         }
         let terms = &self.problem.terms;
