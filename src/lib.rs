@@ -65,8 +65,8 @@ mod api;
 mod cli;
 
 pub use api::{
-    Answer, Attempt, Builder, Cancel, Constructor, Context, Error, ErrorKind, FunctionRef, Intent, Outcome, Problem,
-    Prover, Reason, SliceRecord, Sort, SortRef, Term, TermRef, Value,
+    Answer, Attempt, Builder, Cancel, Constructor, Context, Error, ErrorKind, FunctionRef, Incremental, Intent,
+    Outcome, Problem, Prover, Reason, SliceRecord, Sort, SortRef, Term, TermRef, Value,
 };
 #[cfg(fuzzing)]
 pub use cli::fuzzing::feed;

@@ -126,7 +126,7 @@ impl Attempt {
 
 /// A value in a model. It prints as SMT-LIB, and two elements of a sort are equal only if they are the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Value(String);
+pub struct Value(pub(super) String);
 
 impl Value {
     /// `None` unless it is a truth value.

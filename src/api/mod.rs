@@ -12,7 +12,7 @@ pub use crate::portfolio::SliceRecord;
 pub use crate::session::{Answer, Outcome, Reason};
 pub use attempt::{Attempt, Value};
 pub use builder::{Builder, Sort, Term};
-pub use context::{Constructor, Context, FunctionRef, SortRef, TermRef};
+pub use context::{Constructor, Context, FunctionRef, Incremental, SortRef, TermRef};
 pub use error::{Error, ErrorKind};
 pub use problem::Problem;
 pub use prover::{Cancel, Intent, Prover};

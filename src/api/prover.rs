@@ -229,7 +229,7 @@ impl Prover {
     /// Searches until there is an answer or a limit strikes. The problem is as it was afterwards.
     pub fn prove(&self, problem: &mut Problem) -> Outcome {
         let search = |session: &mut Session, document: &mut dyn Document, logs| {
-            session.check(document, Check { limit: None, logs })
+            session.check(document, Check { logs, ..Check::default() })
         };
         Driver::new(self).run(&mut *problem.document, search)
     }

@@ -22,7 +22,7 @@ impl Refutation {
                 sources.map(|(step, bindings)| terms.bind(body(terms, *step), bindings)).collect()
             }
             Inferences::Saturation(trace) => through_lemmas(terms, facts, trace, place).ok_or("it is too large")?,
-            Inferences::Arithmetic(_) => return Err("the engine for arithmetic keeps no instances".into()),
+            Inferences::Arithmetic(_) | Inferences::Induction(_) => return Err("its engine keeps no instances".into()),
         };
         atoms.sort_unstable();
         atoms.dedup();

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::builder::Builder;
-use crate::logic::{Args, Builtin, Op, Rational, SortKind, SymbolId, SymbolKind, TermId};
+use crate::logic::{Args, Aspect, Builtin, Op, Rational, SortKind, SymbolId, SymbolKind, TermId};
 use crate::proof::kernel::axioms;
 use crate::proof::kernel::compare::alike;
 use crate::proof::{Inference, LineId};
@@ -41,6 +41,7 @@ impl Builder<'_> {
                 let line = self.congruence(&links);
                 self.convert(line, lemma)
             }
+            Validity::Word(subject, aspect) => self.by_word_axiom(lemma, subject, aspect),
             Validity::Congruence => self.entail(lemma, &[], true),
             Validity::Extensional { .. } | Validity::Default(_) => Err("a lemma's symbol was not introduced"),
         }
@@ -58,6 +59,15 @@ impl Builder<'_> {
         }
         let lines: Vec<LineId> = axioms.into_iter().map(|axiom| self.tautology(Inference::Axiom, axiom)).collect();
         self.entail(formula, &lines, false)
+    }
+
+    pub(super) fn by_word_axiom(&mut self, formula: TermId, subject: TermId, aspect: Aspect) -> Result<LineId> {
+        let axiom = self.terms.word_axiom(subject, aspect).ok_or("an axiom is missing")?;
+        let line = self.tautology(Inference::Axiom, axiom);
+        if axiom == formula || self.normalizer.agree(self.terms, axiom, formula) {
+            return Ok(self.infer(Inference::Simplify, &[line], formula));
+        }
+        self.entail(formula, &[line], false)
     }
 
     /// Proves the lemmas that bring in a symbol, which must come before any other line that has it.

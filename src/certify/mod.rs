@@ -7,6 +7,7 @@ mod arithmetic;
 mod builder;
 mod finish;
 mod ground;
+mod induction;
 mod instances;
 mod lemmas;
 mod passes;
@@ -39,17 +40,7 @@ impl Refutation {
 
     /// The places of the inputs that were used, in order.
     pub(crate) fn core(&mut self, problem: &mut Problem) -> Vec<usize> {
-        let Trace { facts, inferences } = &self.trace;
-        let steps: Vec<StepId> = match inferences {
-            Inferences::Ground(trace) => trace.sources.values().map(|source| source.0).collect(),
-            Inferences::Saturation(trace) => trace.facts().collect(),
-            Inferences::Arithmetic(trace) => arithmetic::used_facts(trace, facts),
-        };
-        let place = |step: StepId| match facts.derivation.steps[step].rule {
-            Rule::Input(place) => Some(place as usize),
-            _ => None,
-        };
-        let core = Vec::from_iter(facts.derivation.ancestry(steps).into_iter().filter_map(place));
+        let (facts, core) = (&self.trace.facts, used_inputs(&self.trace));
         if let Some(folder) = facts.examples.clone().filter(|_| !std::mem::replace(&mut self.has_examples, true)) {
             write_examples(folder, &mut problem.terms, &problem.inputs, &core);
         }
@@ -57,12 +48,31 @@ impl Refutation {
     }
 
     pub(crate) fn proof(&mut self, problem: &mut Problem) -> std::result::Result<Proof, String> {
-        let mut builder = Builder::new(problem, &self.trace.facts);
-        let last = match &self.trace.inferences {
-            Inferences::Ground(trace) => builder.refute(trace),
-            Inferences::Saturation(trace) => builder.refute_saturated(trace),
-            Inferences::Arithmetic(trace) => builder.refute_decided(trace),
-        };
-        Ok(builder.finish(last.map_err(|cause| format!("a step could not be worked out: {cause}"))?))
+        proof_of(&self.trace, problem).map_err(|cause| format!("a step could not be worked out: {cause}"))
     }
+}
+
+fn used_inputs(Trace { facts, inferences }: &Trace) -> Vec<usize> {
+    let steps: Vec<StepId> = match inferences {
+        Inferences::Ground(trace) => trace.sources.values().map(|source| source.0).collect(),
+        Inferences::Saturation(trace) => trace.facts().collect(),
+        Inferences::Arithmetic(trace) => arithmetic::used_facts(trace, facts),
+        Inferences::Induction(trace) => induction::used_facts(trace),
+    };
+    let place = |step: StepId| match facts.derivation.steps[step].rule {
+        Rule::Input(place) => Some(place as usize),
+        _ => None,
+    };
+    facts.derivation.ancestry(steps).into_iter().filter_map(place).collect()
+}
+
+fn proof_of(Trace { facts, inferences }: &Trace, problem: &mut Problem) -> Result<Proof> {
+    let mut builder = Builder::new(problem, facts);
+    let last = match inferences {
+        Inferences::Ground(trace) => builder.refute(trace),
+        Inferences::Saturation(trace) => builder.refute_saturated(trace),
+        Inferences::Arithmetic(trace) => builder.refute_decided(trace),
+        Inferences::Induction(trace) => builder.refute_by_induction(trace),
+    }?;
+    Ok(builder.finish(last))
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::Result;
 use super::builder::Builder;
-use crate::logic::{Args, Op, TermId, deep};
+use crate::logic::{Args, Aspect, Builtin, Op, TermId, WordOp, deep};
 use crate::proof::kernel::open;
 use crate::proof::{Inference, LineId};
 
@@ -65,9 +65,14 @@ impl Builder<'_> {
         let (result, image) = (self.terms.simplified(op, &results), self.terms.make(op, &images));
         let mut simplified = Simplified { result, image, lemma: None };
         if result != image && self.normalizer.form(self.terms, image) != self.normalizer.form(self.terms, result) {
-            let redex = if op == Op::Distinct { self.pairwise(&results) } else { self.terms.make(op, &results) };
+            let redex =
+                if op == Op::Distinct { self.pairwise(&results) } else { self.terms.with_own_symbol(op, &results) };
             let [fold, from_image, whole] = [redex, image, term].map(|left| self.equation(left, result));
-            let line = self.entail(fold, &[], true)?;
+            let is_sum = self.terms.as_builtin(redex) == Some(Builtin::Add);
+            let line = match self.terms.as_word_op(result) {
+                Some(WordOp::ToNatural) if is_sum => self.by_word_axiom(fold, result, Aspect::Sum)?,
+                _ => self.entail(fold, &[], true)?,
+            };
             let line = self.infer(Inference::Simplify, &[line], from_image);
             (simplified.image, simplified.lemma) = (result, Some(self.rewrite(line, &self.lemmas_below(&args), whole)));
         }

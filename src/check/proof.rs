@@ -11,7 +11,7 @@ use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Role, SymbolId, SymbolKin
 use crate::problem::Problem;
 use crate::proof::kernel::compare::{self, alike};
 use crate::proof::kernel::normal::Normalizer;
-use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, levels, open, propagate, require};
+use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, induction, levels, open, propagate, require};
 use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
@@ -19,8 +19,13 @@ pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> 
     if let Some(higher) = &mut problem.higher {
         super::lowering::check(higher, &problem.terms)?;
     }
-    let (formulas, goals, memo, seen, symbols, normalizer) = Default::default();
-    let mut checker = Checker { problem, formulas, goals, memo, seen, symbols, values: 0, normalizer };
+    let (formulas, goals, assumptions, memo, seen, symbols, normalizer) = Default::default();
+    let mut conjectures = FxHashMap::<_, Vec<usize>>::default();
+    for (place, input) in problem.inputs.iter().enumerate().filter(|(_, input)| input.role == Role::Conjecture) {
+        conjectures.entry(input.name.clone()).or_default().push(place);
+    }
+    let mut checker =
+        Checker { problem, conjectures, formulas, goals, assumptions, memo, seen, symbols, values: 0, normalizer };
     (0..checker.problem.inputs.len()).for_each(|place| checker.mention(checker.problem.inputs[place].formula));
     for (id, line) in proof.lines.ids().zip(proof.lines.iter()) {
         checker.line(id, line).map_err(|cause| match &line.name {
@@ -29,6 +34,7 @@ pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> 
         })?;
     }
     match proof.lines.ids().next_back() {
+        Some(last) if checker.assumptions.contains_key(&last) => Err("an assumption is never discharged".into()),
         Some(last) if checker.formulas[last] == TermId::FALSE && !checker.goals.contains_key(&last) => Ok(()),
         _ => Err("the proof does not end in $false".into()),
     }
@@ -37,8 +43,12 @@ pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> 
 struct Checker<'a> {
     problem: &'a mut Problem,
     formulas: IdVec<LineId, TermId>,
+    /// The places of the conjectures, by name.
+    conjectures: FxHashMap<Option<Box<str>>, Vec<usize>>,
     /// The lines that are to be proved rather than true, each with the conjectures in it.
     goals: FxHashMap<LineId, BTreeSet<usize>>,
+    /// The lines that hold only under assumptions, each with those.
+    assumptions: FxHashMap<LineId, BTreeSet<LineId>>,
     memo: Memo,
     /// The terms and symbols of the problem and of the lines so far.
     seen: IdVec<TermId, bool>,
@@ -58,10 +68,24 @@ impl Checker<'_> {
         require(self.problem.terms.is_closed(formula), "a variable is not bound")?;
         let values = self.values;
         self.infer(id, line, formula)?;
+        self.track_assumptions(id, line)?;
         self.mention(formula);
         self.formulas.push(formula);
         // Two new distinct objects would deny that the domain may have just one element.
         require(self.values == values, "it has a distinct object that the problem lacks")
+    }
+
+    fn track_assumptions(&mut self, id: LineId, line: &Line) -> Verdict {
+        let mut open: BTreeSet<LineId> =
+            line.parents.iter().flat_map(|it| self.assumptions.get(it)).flatten().copied().collect();
+        match line.inference {
+            Inference::Assume => _ = open.insert(id),
+            // Only an assumption rests on itself.
+            Inference::Discharge => require(open.remove(&line.parents[0]), "its first parent is no assumption")?,
+            _ => {}
+        }
+        self.assumptions.extend((!open.is_empty()).then_some((id, open)));
+        Ok(())
     }
 
     fn infer(&mut self, id: LineId, line: &Line, formula: TermId) -> Verdict {
@@ -107,6 +131,14 @@ impl Checker<'_> {
             (Inference::Arithmetic(coefficients), []) => {
                 arithmetic::combine(&mut self.normalizer, terms, &literals, coefficients)
             }
+            (Inference::Assume, []) => Ok(()),
+            (Inference::Discharge, &[assumption, TermId::FALSE]) => {
+                let negation = terms.make(Op::Not, &[formula]);
+                require(alike(terms, negation, assumption), "it is not what its first parent negates")
+            }
+            (Inference::Induction, []) => {
+                require(induction::is_axiom(terms, formula), "it is no instance of induction")
+            }
             (Inference::Axiom, []) => require(axioms::is_axiom(terms, formula), "it is no instance of an axiom"),
             _ => Err("its rule takes another number of parents"),
         }
@@ -116,13 +148,8 @@ impl Checker<'_> {
         let input = self.problem.inputs.get(place).ok_or("the problem has no such formula")?;
         if input.role == Role::Conjecture {
             // A file may repeat a conjecture under one name, and a leaf cannot say which copy it means.
-            let is_copy = |&at: &usize| {
-                let other = &self.problem.inputs[at];
-                other.role == input.role
-                    && other.name == input.name
-                    && alike(&self.problem.terms, other.formula, input.formula)
-            };
-            self.goals.insert(id, (0..self.problem.inputs.len()).filter(is_copy).collect());
+            let is_copy = |&at: &usize| alike(&self.problem.terms, self.problem.inputs[at].formula, input.formula);
+            self.goals.insert(id, self.conjectures[&input.name].iter().copied().filter(is_copy).collect());
         }
         let original = self.plain(input.formula);
         require(alike(&self.problem.terms, original, formula), "it differs from the problem's formula")

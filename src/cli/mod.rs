@@ -8,6 +8,7 @@ mod dialogue;
 pub(crate) mod fuzzing;
 mod input;
 mod listing;
+mod options;
 mod preprocess;
 mod report;
 mod responder;
@@ -44,6 +45,7 @@ const BAD_USAGE: i32 = 2;
 /// It takes over signals and forks, so no other thread may be alive.
 pub fn run_command_line() -> ! {
     let start = Instant::now();
+    interrupt::survive_size_limit();
     let code = stand_in::translate(std::env::args_os().collect())
         .and_then(|(words, disguise)| run(&Arguments::parse_from(words), &disguise, start));
     portfolio::exit(code.unwrap_or_else(|cause| {
@@ -56,6 +58,9 @@ pub fn run_command_line() -> ! {
 /// The exit code, or what is wrong with the arguments.
 fn run(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32, String> {
     let print = |text: Vec<u8>| Ok(exit_code(io::stdout().write_all(&text).map(|()| true)));
+    if let Some(greeting) = &disguise.greeting {
+        return print(greeting.clone().into());
+    }
     match &arguments.command {
         Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
         Some(Command::Check(arguments)) => check::run(arguments),
@@ -159,7 +164,13 @@ fn answer_input(
             let cause = format!("{file} is SMT-LIB, and only TPTP files are read together");
             responder.refuse(ErrorKind::Input, cause, out).map(|()| false)
         }
-        Language::Smtlib => dialogue::run(input.into_stream()?, file, out, responder),
+        Language::Smtlib => dialogue::run(
+            input.into_stream()?,
+            file,
+            out,
+            responder,
+            (disguise, arguments.strategy.is_some() || arguments.schedule.is_some()),
+        ),
         Language::Tptp => match tptp::read_after(&texts, &input.into_text()?, path, disguise.free) {
             Ok(problem) => {
                 // The process is about to exit, which frees it faster.
@@ -187,6 +198,10 @@ fn exit_code(succeeded: io::Result<bool>) -> i32 {
         Ok(true) => SUCCESS,
         // Whoever closed our output has read all they wanted.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => SUCCESS,
-        Ok(false) | Err(_) => FAILURE,
+        Ok(false) => FAILURE,
+        Err(error) => {
+            _ = writeln!(io::stderr(), "error: cannot write the output: {}", error.kind());
+            FAILURE
+        }
     }
 }

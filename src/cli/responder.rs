@@ -19,13 +19,15 @@ pub(super) struct Responder {
     /// The start of the program, or of the time after the latest reply.
     since: Instant,
     replied: bool,
+    /// Of all checks so far.
+    pub(super) steps: u64,
     /// Whether some search ended in an error.
     pub(super) failed: bool,
 }
 
 impl Responder {
     pub(super) fn new(session: Session, style: Style, check_limit: Option<Duration>, since: Instant) -> Self {
-        let mut responder = Self { session, style, check_limit, since, replied: false, failed: false };
+        let mut responder = Self { session, style, check_limit, since, replied: false, steps: 0, failed: false };
         responder.speak(responder.style.language);
         responder
     }
@@ -64,7 +66,9 @@ impl Responder {
         let began = self.since.elapsed();
         let logs = check.logs || self.style.wanted.core || self.style.wanted.proof;
         let class = self.style.json.then(|| Class::of(document.problem()));
-        let mut outcome = self.session.check(document, Check { limit: check.limit.or(self.check_limit), logs });
+        let mut outcome =
+            self.session.check(document, Check { limit: check.limit.or(self.check_limit), logs, ..check });
+        self.steps += outcome.slices.iter().map(|slice| slice.steps()).max().unwrap_or(0);
         self.failed |= matches!(outcome.answer, Answer::Unknown(Reason::Error(_)));
 
         let mut evidence = outcome.due(self.wanted());

@@ -28,6 +28,7 @@ pub(super) struct SetupArguments {
 #[derive(Clone, Copy, ValueEnum)]
 enum Caller {
     Coq,
+    Dafny,
     Isabelle,
     Why3,
     Lean,
@@ -92,6 +93,13 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
     let on_path = format!("Add this line to your shell's profile:\n\n  export PATH={}:\"$PATH\"\n", quoted(&home));
     let (files, advice) = match caller {
         Caller::Coq => (links_on_path(&["cvc4", "eprover", "vampire"])?, on_path),
+        Caller::Dafny => {
+            let link = quoted(&format!("{home}/z3"));
+            let advice = format!(
+                "Run Dafny like this:\n\n  dafny /z3exe:{link} FILE\n\nFrom Dafny 4 on, the flag is --solver-path.\n"
+            );
+            (vec![("z3", Content::Link)], advice)
+        }
         Caller::Lean => {
             let links = links_on_path(&["cvc5", "zipperposition"])?;
             let advice = |&(name, _): &(&str, _)| match name {
@@ -116,7 +124,8 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
                 slot("VAMPIRE_HOME", &home),
                 slot("ZIPPERPOSITION_HOME", &home)
             );
-            let names = super::stand_in::NAMES.into_iter().chain(["eprover-ho", "epclextract"]);
+            let names =
+                super::stand_in::NAMES.into_iter().filter(|&name| name != "z3").chain(["eprover-ho", "epclextract"]);
             (names.map(|name| (name, Content::Link)).collect(), advice)
         }
         Caller::Why3 => {

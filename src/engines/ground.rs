@@ -14,16 +14,26 @@ use crate::smt::egraph::NodeId;
 use crate::smt::{Deduced, Generations, Lifetime, NoModel, Solver, Stop};
 use crate::strategy::Options;
 
+/// What it may cost to try an assignment, beside as much as the search so far.
+const STEPS_PER_GUESS: u64 = 100_000;
+
+#[derive(Clone)]
 pub(super) struct Ground {
     pub(super) solver: Solver,
     seeks_model: bool,
+    /// The steps before which no further assignment is tried on a chance.
+    next_guess: u64,
 }
 
 impl Ground {
     pub(super) fn new(terms: &Terms, axioms: &Axioms, options: &Options, log_limit: Option<usize>) -> Self {
         let mut solver = Solver::new(terms, &options.smt, axioms.quantified.len() > 0);
         log_limit.into_iter().for_each(|limit| solver.keep_log(limit));
-        Self { solver, seeks_model: false }
+        Self::of(solver)
+    }
+
+    pub(super) fn of(solver: Solver) -> Self {
+        Self { solver, seeks_model: false, next_guess: 0 }
     }
 
     pub(super) fn assert_facts(&mut self, terms: &mut Terms, axioms: &Axioms) {
@@ -55,10 +65,24 @@ impl Ground {
         let model = self.solver.model(&mut problem.terms);
         self.solver.charge(budget);
         match model {
-            Ok(model) => check_model(model, problem, facts, budget).map(Some),
+            Ok(model) => check_model(model, problem, facts, &mut budget.part(budget.left())).map(Some),
             Err(NoModel::Refined) => Ok(None),
             Err(NoModel::Unknown(cause)) => Err(Unfinished::GaveUp(cause)),
         }
+    }
+
+    /// Recursive definitions have instances for ever, but need none in a model. So once a model is sought, each full
+    /// assignment is tried before they are unfolded further.
+    pub(super) fn guess(&mut self, problem: &mut Problem, facts: &Facts, budget: &mut Budget) -> Option<Answer> {
+        if !self.seeks_model || problem.recursive.is_empty() || budget.spent() < self.next_guess {
+            return None;
+        }
+        let (model, mut part) =
+            (self.solver.model(&mut problem.terms).ok()?, budget.part(budget.spent() + STEPS_PER_GUESS));
+        let answer = check_model(model, problem, facts, &mut part).ok();
+        self.solver.spend(part.spent());
+        self.next_guess = budget.spent() + 2 * part.spent();
+        answer
     }
 
     /// Prepares the search for a model of the input: every atom gets a value, every sort an element,

@@ -7,6 +7,7 @@ pub(crate) mod arithmetic;
 mod axioms;
 mod finite_models;
 mod ground;
+mod induction;
 mod instantiation;
 mod saturation;
 mod stats;
@@ -15,16 +16,19 @@ mod trace;
 use std::rc::Rc;
 use std::time::Instant;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
-use crate::logic::{Op, Role, TermId, Terms};
+use crate::logic::{Op, Role, TermId, Terms, solvable};
 use crate::model::{Model, Unchecked};
-use crate::preprocess::{Facts, lower, preprocess};
+use crate::preprocess::{Facts, assert_inputs, lower, preprocess};
 use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
 use crate::typed::StandardModel;
+pub(crate) use induction::{Lemma, Source, Trace as InductionTrace};
+pub(crate) use instantiation::Live;
 pub(crate) use stats::Stats;
 pub(crate) use trace::{Choice, Derived, GroundTrace, Inferences, Parent, SaturationTrace, Trace};
 
@@ -205,6 +209,11 @@ fn start(
     if problem.higher.is_some() && strategy.engine() == EngineKind::FiniteModels {
         return (Rc::default(), Box::new(finite_models::StandardModels::new(&strategy.options.finite_models)));
     }
+    if strategy.options.induction.induction {
+        let facts = assert_inputs(&mut problem.terms, &problem.inputs);
+        let induction = induction::Induction::new(problem, &facts, strategy, setup);
+        return (facts.into(), Box::new(induction));
+    }
     let began = Instant::now();
     lower(problem, &strategy.options.lowering);
     let lowering = problem.higher.is_some().then(|| ("lower", began.elapsed()));
@@ -228,14 +237,28 @@ fn start(
 }
 
 /// From a model of the facts to `Sat`, but only if the input, as it was read, is true in it.
-fn check_model(mut model: Model, problem: &mut Problem, facts: &Facts, budget: &Budget) -> Result<Answer, Unfinished> {
+fn check_model(
+    mut model: Model,
+    problem: &mut Problem,
+    facts: &Facts,
+    budget: &mut Budget,
+) -> Result<Answer, Unfinished> {
     model.restore(&mut problem.terms, &facts.definitions, &facts.splitting);
     if let Some(cause) = &problem.incomplete {
         return Err(Unfinished::GaveUp(cause.clone()));
     }
+    for (&formula, (witnesses, _)) in &facts.derivation.links.witnesses {
+        let pairs = problem.terms.args(formula).iter().copied().zip(witnesses.iter().copied());
+        model.candidates.extend(pairs.filter(|&(_, witness)| problem.terms.is_closed(witness)));
+    }
+    let mut solved = FxHashSet::default();
+    for (axiom, definition) in solvable(&mut problem.terms, &problem.inputs, &problem.recursive).into_iter().flatten() {
+        model.define_recursively(definition);
+        solved.insert(*axiom);
+    }
     let with_role = |conjecture: bool| -> Vec<TermId> {
         let inputs = problem.inputs.iter().filter(|input| (input.role == Role::Conjecture) == conjecture);
-        inputs.map(|input| input.formula).collect()
+        inputs.map(|input| input.formula).filter(|formula| !solved.contains(formula)).collect()
     };
     let (mut formulas, conjectures, terms) = (with_role(false), with_role(true), &mut problem.terms);
     if !conjectures.is_empty() {
@@ -243,7 +266,7 @@ fn check_model(mut model: Model, problem: &mut Problem, facts: &Facts, budget: &
         formulas.push(terms.make(Op::Not, &[conjectures]));
     }
     let input = terms.make(Op::And, &formulas);
-    match evaluator(&mut model).satisfies(terms, input, &mut budget.part(budget.left())) {
+    match evaluator(&mut model).satisfies(terms, input, budget) {
         Ok(true) => Ok(Answer::Sat(model.into())),
         Ok(false) => Err(Unfinished::GaveUp("no instance is left, and the assignment is not a model".into())),
         Err(Unchecked::Unknown(cause)) => Err(Unfinished::GaveUp(cause)),

@@ -29,6 +29,9 @@ pub(crate) struct Stats {
     matching_loop: Vec<Count>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) clauses: Option<ClauseStats>,
+    /// The conjectures of an induction, the attempts on them, and the lemmas that were kept.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) induction: Option<[u64; 3]>,
 }
 
 /// What became of the clauses of a saturation.
@@ -138,6 +141,9 @@ impl fmt::Display for Stats {
         }
         for TechniqueStats { technique, seconds, instances } in &self.techniques {
             writeln!(f, "{technique}: {instances} instances, {seconds:.3} s")?;
+        }
+        if let Some([conjectures, attempts, lemmas]) = self.induction {
+            writeln!(f, "induction: {conjectures} conjectures, {attempts} attempts, {lemmas} lemmas")?;
         }
         if let Some(it) = &self.clauses {
             let ClauseStats { generated, kept, given, active, megabytes, .. } = it;

@@ -22,6 +22,7 @@ pub(crate) enum Inferences {
     Ground(GroundTrace),
     Saturation(SaturationTrace),
     Arithmetic(arithmetic::Trace),
+    Induction(super::InductionTrace),
 }
 
 /// A refutation of ground facts and instances of the others.

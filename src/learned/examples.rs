@@ -40,6 +40,7 @@ fn failure(folder: &Path, error: &io::Error) -> String {
     format!("cannot write examples to {}: {}", folder.display(), error.kind())
 }
 
+#[derive(Clone)]
 pub(crate) struct Examples<Key, const N: usize> {
     candidates: Candidates,
     folder: ExampleFolder,

@@ -10,6 +10,7 @@ use super::{Candidates, Features, Learning, Weights};
 const MIDDLE: f32 = 20.0;
 
 /// Prices candidates that have `N` features, and are known by a `Key`.
+#[derive(Clone)]
 pub(crate) struct Network<Key, const N: usize> {
     candidates: Candidates,
     weights: Option<Arc<Weights>>,
@@ -18,6 +19,7 @@ pub(crate) struct Network<Key, const N: usize> {
     pub(crate) examples: Option<Examples<Key, N>>,
 }
 
+#[derive(Clone)]
 struct Layers<const N: usize> {
     inputs: [Row; N],
     bias: Row,

@@ -25,7 +25,7 @@ impl Cardinality {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Cardinalities(FxHashMap<SortId, Cardinality>);
 
 impl Cardinalities {
@@ -42,7 +42,8 @@ impl Cardinalities {
         self.0.insert(sort, Infinite);
         let cardinality = deep(|| match terms.sorts.kind(sort) {
             SortKind::Bool => Finite(2),
-            SortKind::Number => Infinite,
+            SortKind::Number | SortKind::Texts => Infinite,
+            &SortKind::Words(width) => Finite(2u64.saturating_pow(width)),
             &SortKind::Array { index, element } => match self.of(terms, element) {
                 few @ (Finite(1) | Open) => few,
                 elements => elements.combine(self.of(terms, index), |base, power| {

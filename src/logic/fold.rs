@@ -1,8 +1,8 @@
-//! Folds array and datatype operators whose result shows in their arguments.
+//! Folds the operators of arrays and datatypes, and comparisons with tables, whose result shows in their arguments.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Args, Builtin, SymbolId, SymbolKind, TermId, Terms};
+use super::{Args, Builtin, Op, SymbolId, SymbolKind, TermId, Terms};
 
 impl Terms {
     /// What a `select`, a selector or a tester reduces to, if anything.
@@ -47,6 +47,37 @@ impl Terms {
             }
         }
         Some(self.and(&equalities))
+    }
+
+    /// A comparison of a value with a *table*, which is a conditional whose branches are values or tables, as a formula
+    /// over its conditions. A solver would go through the table once for each of its entries.
+    pub(super) fn lifted(&mut self, op: Op, args: &[TermId]) -> Option<TermId> {
+        let side = (0..2).find(|&at| self.op(args[at]) == Op::Ite && self.is_value(args[1 - at]))?;
+        let (mut formulas, mut sides) = (FxHashMap::default(), [args[0], args[1]]);
+        for part in self.table(args[side])? {
+            sides[side] = part;
+            let formula = match *self.args(part) {
+                [condition, then, otherwise] => self.ite(condition, formulas[&then], formulas[&otherwise]),
+                _ => self.simplified(op, &sides),
+            };
+            formulas.insert(part, formula);
+        }
+        self.unpaid += formulas.len() as u64;
+        Some(formulas[&args[side]])
+    }
+
+    /// The conditionals and the values of a table, each after its branches.
+    pub(crate) fn table(&self, root: TermId) -> Option<Vec<TermId>> {
+        let (mut parts, mut seen, mut next) = (vec![root], FxHashSet::default(), 0);
+        while let Some(&part) = parts.get(next) {
+            if !self.is_value(part) {
+                let branches = self.args(part).get(1..).filter(|_| self.op(part) == Op::Ite)?;
+                parts.extend(branches.iter().filter(|&&branch| seen.insert(branch)));
+            }
+            next += 1;
+        }
+        parts.sort_unstable();
+        Some(parts)
     }
 
     /// The place in its datatype of the constructor that `term` applies.

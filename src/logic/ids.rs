@@ -62,6 +62,10 @@ impl<I: Id, T> IdVec<I, T> {
         self.items.get(id.index())
     }
 
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.items.truncate(len);
+    }
+
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = I> + use<I, T> {
         (0..self.items.len()).map(I::new)
     }
@@ -110,6 +114,7 @@ impl<I, T> FromIterator<T> for IdVec<I, T> {
 }
 
 /// A table for some ids out of many, which costs little where it is empty.
+#[derive(Clone)]
 pub(crate) struct Paged<I, T> {
     pages: Vec<Option<Box<[Option<T>; PAGE]>>>,
     id: PhantomData<I>,

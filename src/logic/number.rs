@@ -97,6 +97,12 @@ impl Rational {
         if let Small(n, 1) = self.0 { Some(n) } else { None }
     }
 
+    /// For a whole number.
+    pub(crate) fn to_integer(&self) -> IBig {
+        debug_assert!(self.is_integer());
+        self.big().into_parts().0
+    }
+
     /// Whether numerator and denominator fit in machine words.
     pub(crate) fn is_modest(&self) -> bool {
         matches!(self.0, Small(..))
@@ -159,6 +165,12 @@ impl From<i64> for Rational {
     #[inline]
     fn from(integer: i64) -> Self {
         Self(Small(integer, 1))
+    }
+}
+
+impl From<UBig> for Rational {
+    fn from(natural: UBig) -> Self {
+        RBig::from(natural).into()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Args, Builtin, Op, SortId, SymbolKind, TermId, Terms};
+use super::{Args, Builtin, Op, SortId, SymbolKind, TermId, Terms, WordOp};
 
 /// A longer junction is not copied into its parent, which on shared terms would be quadratic.
 const LONGEST_FLATTENED: usize = 64;
@@ -14,7 +14,11 @@ impl Terms {
             Op::Not => self.not(args[0]),
             Op::And => self.junction(true, args),
             Op::Or => self.junction(false, args),
-            Op::Eq => self.folded_equality(args[0], args[1]).unwrap_or_else(|| self.equal(args[0], args[1])),
+            Op::Eq => self
+                .folded_equality(args[0], args[1])
+                .or_else(|| (self.width(args[0]) > 0).then(|| self.word_equation(args[0], args[1]))?)
+                .or_else(|| self.lifted(op, args))
+                .unwrap_or_else(|| self.equal(args[0], args[1])),
             Op::Ite => self.ite(args[0], args[1], args[2]),
             Op::Distinct => self.distinct(args),
             Op::Forall(count) | Op::Exists(count) => {
@@ -26,6 +30,14 @@ impl Terms {
                     self.folded(symbol, args).unwrap_or_else(|| self.make(op, args))
                 }
                 SymbolKind::Builtin(Builtin::Store | Builtin::ConstArray) => self.make(op, args),
+                SymbolKind::WordOp(op) => self.simplified_word_op(op, args),
+                SymbolKind::Builtin(Builtin::Add) => {
+                    let sum = self.arithmetic(Builtin::Add, args, self.symbol(symbol).result);
+                    self.spelled_word(sum).map_or(sum, |word| self.word_op(WordOp::ToNatural, &[word]))
+                }
+                SymbolKind::Builtin(builtin @ (Builtin::Le | Builtin::Lt)) => {
+                    self.lifted(op, args).unwrap_or_else(|| self.arithmetic(builtin, args, SortId::BOOL))
+                }
                 SymbolKind::Builtin(builtin) => self.arithmetic(builtin, args, self.symbol(symbol).result),
                 _ => self.make(op, args),
             },

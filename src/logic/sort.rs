@@ -25,7 +25,11 @@ pub(crate) enum SortKind {
     Bool,
     Number,
     Uninterpreted,
-    /// Has a meaning that we ignore, such as bit-vectors: no model of ours is a model of it.
+    /// Bit-vectors of this width.
+    Words(u32),
+    /// Strings. Their operators are abstracted, so they are just infinitely many values.
+    Texts,
+    /// Has a meaning that we ignore, such as floats: no model of ours is a model of it.
     Abstracted,
     Array {
         index: SortId,
@@ -52,11 +56,12 @@ pub(crate) struct Constructor {
 pub(crate) struct Sorts {
     sorts: IdVec<SortId, (Box<str>, SortKind)>,
     arrays: FxHashMap<(SortId, SortId), SortId>,
+    words: FxHashMap<u32, SortId>,
 }
 
 impl Default for Sorts {
     fn default() -> Self {
-        let mut sorts = Self { sorts: IdVec::default(), arrays: FxHashMap::default() };
+        let mut sorts = Self { sorts: IdVec::default(), arrays: FxHashMap::default(), words: FxHashMap::default() };
         sorts.declare("Bool", SortKind::Bool);
         for name in ["Int", "Rat", "Real"] {
             sorts.declare(name, SortKind::Number);
@@ -85,6 +90,22 @@ impl Sorts {
         let sort = self.declare(&name, SortKind::Array { index, element });
         self.arrays.insert((index, element), sort);
         sort
+    }
+
+    pub(crate) fn words(&mut self, width: u32) -> SortId {
+        debug_assert!(width > 0);
+        let sort = || (format!("(_ BitVec {width})").into(), SortKind::Words(width));
+        *self.words.entry(width).or_insert_with(|| self.sorts.push(sort()))
+    }
+
+    /// Zero, unless it is a sort of words.
+    #[inline]
+    pub(crate) fn width(&self, sort: SortId) -> u32 {
+        if let SortKind::Words(width) = *self.kind(sort) { width } else { 0 }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.sorts.len()
     }
 
     pub(crate) fn ids(&self) -> impl Iterator<Item = SortId> + use<> {

@@ -1,9 +1,10 @@
 //! Function symbols. Theory operators and numerals are symbols too, one per sort, so that the
 //! e-graph and the matcher treat every application alike.
 
+use dashu_int::UBig;
 use smallvec::SmallVec;
 
-use super::{Rational, SortId, define_id};
+use super::{Rational, SortId, WordOp, define_id};
 
 define_id!(
     /// A symbol in [`Terms`](super::Terms).
@@ -19,19 +20,24 @@ pub(crate) struct Symbol {
     pub(crate) kind: SymbolKind,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SymbolKind {
     Uninterpreted,
     /// Introduced to witness an existential.
     Skolem,
     /// Introduced to name a subformula.
     Name,
-    /// Has a meaning that we ignore, such as `bvadd`: no model of ours is a model of it.
+    /// Has a meaning that we ignore, such as `fp.add`: no model of ours is a model of it.
     Abstracted,
     /// A constant that differs from every other value: a distinct object or an abstracted literal.
     Value,
     Number(Rational),
     Builtin(Builtin),
+    /// A literal of a bit-vector.
+    Word(UBig),
+    WordOp(WordOp),
+    /// A string, as SMT-LIB writes it. Each has only one such text.
+    Text(Box<str>),
     /// `index` is the constructor's place in its datatype.
     Constructor {
         index: u32,
@@ -70,6 +76,12 @@ pub(crate) enum Builtin {
     ConstArray,
 }
 
+impl Builtin {
+    pub(crate) fn is_arithmetic(self) -> bool {
+        !matches!(self, Self::Select | Self::Store | Self::ConstArray)
+    }
+}
+
 impl SymbolKind {
     /// Whether a model may give such a symbol any meaning.
     pub(crate) fn is_free(&self) -> bool {
@@ -80,7 +92,7 @@ impl SymbolKind {
 impl Symbol {
     /// Whether this constant is known to differ from all others of its kind.
     pub(crate) fn is_value(&self) -> bool {
-        matches!(self.kind, SymbolKind::Value | SymbolKind::Number(_))
+        matches!(self.kind, SymbolKind::Value | SymbolKind::Number(_) | SymbolKind::Word(_) | SymbolKind::Text(_))
             || matches!(self.kind, SymbolKind::Constructor { .. }) && self.args.is_empty()
     }
 }

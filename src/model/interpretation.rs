@@ -12,6 +12,8 @@ pub(crate) struct Interpretation {
     pub(crate) definitions: Vec<Definition>,
     /// Closed formulas that list a domain, keep its elements apart, or give values of a function.
     pub(crate) facts: Vec<TermId>,
+    /// Closed terms, whose values are worth a try for a variable that has too many.
+    pub(crate) witnesses: Vec<TermId>,
     /// For a higher-order problem, in the place of all that.
     pub(crate) standard: Option<StandardModel>,
 }

@@ -38,8 +38,18 @@ pub(crate) struct Meanings<'a> {
 impl Evaluator<'_> {
     /// The value of a closed term, which may be newer than the model.
     pub(crate) fn value_of(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, String> {
+        self.value_with(terms, term, &[])
+    }
+
+    /// The same for a term whose variables have these values.
+    pub(crate) fn value_with(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        values: &[(TermId, TermId)],
+    ) -> Result<TermId, String> {
         self.model.universe.cover_new_sorts(terms);
-        self.evaluate(terms, term).map_err(cause)
+        self.evaluate(terms, term, values).map_err(cause)
     }
 }
 

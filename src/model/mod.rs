@@ -9,10 +9,11 @@ mod restore;
 mod standard;
 mod universe;
 
+pub(crate) use crate::logic::Definition;
 pub(crate) use evaluate::{Evaluator, GroundSolver, Model, Unchecked};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use meaning::{Meaning, Meanings, Row, uninterpreted_sorts};
 pub(crate) use projection::{Projection, Projections};
-pub(crate) use restore::{Definition, Splitting};
+pub(crate) use restore::Splitting;
 pub(crate) use standard::{Standard, Stuck};
 pub(crate) use universe::{Array, Universe};

@@ -5,14 +5,6 @@ use rustc_hash::FxHashMap;
 use super::Universe;
 use crate::logic::{Args, SortId, SymbolId, SymbolKind, TermId, Terms};
 
-/// The meaning of a symbol that preprocessing removed.
-#[derive(Clone, Debug)]
-pub(crate) struct Definition {
-    pub(crate) symbol: SymbolId,
-    pub(crate) vars: Args,
-    pub(crate) body: TermId,
-}
-
 /// How sort inference changed the signature.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Splitting {

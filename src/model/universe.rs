@@ -5,12 +5,13 @@
 //! one `store` for each exception, in the order of the indices' ids.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
 use crate::logic::{
-    Args, Builtin, Cardinalities, Cardinality, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep,
+    Args, Builtin, Cardinalities, Cardinality, Datatype, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId,
+    Terms, deep,
 };
 
 #[derive(Debug)]
@@ -21,6 +22,8 @@ pub(crate) struct Universe {
     bases: FxHashMap<SortId, usize>,
     /// Each sort that is or holds an abstracted sort or a codatatype, with that one. It has no values here.
     unknown: FxHashMap<SortId, SortId>,
+    /// The same for uninterpreted sorts.
+    with_elements: FxHashMap<SortId, SortId>,
 }
 
 /// The contents of an array.
@@ -51,7 +54,10 @@ impl Universe {
             }
         }
         let cardinalities = Cardinalities::given(domains.iter().map(|(&sort, domain)| (sort, domain.len())));
-        Self { domains, cardinalities, bases: bases(terms), unknown: unknown_sorts(terms) }
+        let is_unknown =
+            |kind: &SortKind| matches!(kind, SortKind::Abstracted | SortKind::Datatype(Datatype { codata: true, .. }));
+        let with_elements = holding(terms, |kind| matches!(kind, SortKind::Uninterpreted));
+        Self { domains, cardinalities, bases: bases(terms), unknown: holding(terms, is_unknown), with_elements }
     }
 
     /// Takes in the sorts that were declared since the universe was made.
@@ -64,6 +70,11 @@ impl Universe {
     /// The part of a sort whose meaning we ignore. The other methods take only sorts without one.
     pub(crate) fn unknown_part(&self, sort: SortId) -> Option<SortId> {
         self.unknown.get(&sort).copied()
+    }
+
+    /// Whether a value of the sort may be or hold an element of an uninterpreted sort.
+    pub(super) fn holds_elements(&self, sort: SortId) -> bool {
+        self.with_elements.contains_key(&sort)
     }
 
     pub(super) fn is_element(&self, terms: &Terms, term: TermId) -> bool {
@@ -80,6 +91,8 @@ impl Universe {
         match *terms.sorts.kind(sort) {
             SortKind::Bool => TermId::of_bool(n == 1),
             SortKind::Number => terms.number(Rational::from(n as i64), sort),
+            SortKind::Words(width) => terms.word(n.into(), width),
+            SortKind::Texts => terms.text(&if n == 0 { "\"\"".into() } else { format!("\"!{n}\"") }, sort),
             SortKind::Array { index, element } => deep(|| self.nth_array(terms, sort, (index, element), n)),
             SortKind::Datatype(_) => deep(|| self.nth_constructed(terms, sort, n)),
             SortKind::Uninterpreted | SortKind::Abstracted => self.domains[&sort][n as usize],
@@ -141,22 +154,29 @@ fn saturated(cardinality: Cardinality) -> u64 {
     if let Cardinality::Finite(count) = cardinality { count } else { u64::MAX }
 }
 
-/// The least map in which `entry` finds nothing more to add for any sort.
+/// The sorts of a sort's indices, elements and fields.
+fn parts(terms: &Terms, sort: SortId) -> Vec<SortId> {
+    match *terms.sorts.kind(sort) {
+        SortKind::Array { index, element } => vec![index, element],
+        _ => terms.sorts.constructors(sort).iter().flat_map(|it| &terms.symbol(it.symbol).args).copied().collect(),
+    }
+}
+
+/// The least map in which `entry` finds nothing more to add for any sort. It may look only at the sort's parts.
 fn fixpoint<T>(terms: &Terms, entry: impl Fn(&FxHashMap<SortId, T>, SortId) -> Option<T>) -> FxHashMap<SortId, T> {
-    let mut found = FxHashMap::default();
-    loop {
-        let before = found.len();
-        for sort in terms.sorts.ids() {
-            if !found.contains_key(&sort)
-                && let Some(value) = entry(&found, sort)
-            {
-                found.insert(sort, value);
-            }
-        }
-        if found.len() == before {
-            return found;
+    let (mut found, mut wholes) = (FxHashMap::default(), FxHashMap::<SortId, Vec<SortId>>::default());
+    let mut open = VecDeque::from_iter(terms.sorts.ids());
+    open.iter()
+        .for_each(|&sort| parts(terms, sort).into_iter().for_each(|it| wholes.entry(it).or_default().push(sort)));
+    while let Some(sort) = open.pop_front() {
+        if !found.contains_key(&sort)
+            && let Some(value) = entry(&found, sort)
+        {
+            found.insert(sort, value);
+            open.extend(wholes.remove(&sort).into_iter().flatten());
         }
     }
+    found
 }
 
 fn bases(terms: &Terms) -> FxHashMap<SortId, usize> {
@@ -169,16 +189,10 @@ fn bases(terms: &Terms) -> FxHashMap<SortId, usize> {
     })
 }
 
-fn unknown_sorts(terms: &Terms) -> FxHashMap<SortId, SortId> {
-    fixpoint(terms, |unknown, sort| match terms.sorts.kind(sort) {
-        SortKind::Abstracted => Some(sort),
-        SortKind::Array { index, element } => unknown.get(index).or(unknown.get(element)).copied(),
-        SortKind::Datatype(datatype) if datatype.codata => Some(sort),
-        SortKind::Datatype(datatype) => {
-            let mut fields =
-                datatype.constructors.iter().flat_map(|constructor| &terms.symbol(constructor.symbol).args);
-            fields.find_map(|field| unknown.get(field).copied())
-        }
-        SortKind::Bool | SortKind::Number | SortKind::Uninterpreted => None,
+/// Each sort that is or holds one of some kind, with that one.
+fn holding(terms: &Terms, is_wanted: impl Fn(&SortKind) -> bool) -> FxHashMap<SortId, SortId> {
+    fixpoint(terms, |found, sort| match is_wanted(terms.sorts.kind(sort)) {
+        true => Some(sort),
+        false => parts(terms, sort).iter().find_map(|part| found.get(part).copied()),
     })
 }

@@ -107,6 +107,11 @@ fn heed(interrupt: Interrupt) {
     }
 }
 
+/// Has a write beyond the limit on the size of files fail like any other, so that it is reported and cleaned up after.
+pub(crate) fn survive_size_limit() {
+    set_handler(Signal::SIGXFSZ, SigHandler::SigIgn);
+}
+
 /// For a new worker. Timers are not inherited.
 pub(super) fn restore_defaults() {
     for signal in SIGNALS {

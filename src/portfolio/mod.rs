@@ -57,6 +57,12 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// For work outside the workers, which nobody else watches while signals are held.
+    pub(crate) fn own_memory_out(&self) -> Option<Ending> {
+        let limit = self.memory.filter(|_| self.forks)?;
+        (resources::resident(nix::unistd::Pid::this()) > limit).then_some(Ending::MemoryOut)
+    }
+
     /// The cancellation, signal or deadline that has struck, if any.
     pub(crate) fn interruption(&self, deadline: Option<Instant>) -> Option<Ending> {
         let is_cancelled = self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cnf::{self, Expansion, Policy, Signed};
 use super::{Fact, Facts, name_for};
-use crate::logic::{Args, Op, Polynomial, SortId, TermId, Terms, deep};
+use crate::logic::{Args, Op, Polynomial, SortId, SortKind, SymbolKind, TermId, Terms, deep};
 use crate::proof::{Links, Rule};
 use crate::strategy::options::PreprocessOptions;
 
@@ -17,6 +17,8 @@ use crate::strategy::options::PreprocessOptions;
 const LARGEST_MULTIPLIED: u32 = 5000;
 /// Boolean variables are replaced by both their values, if a clause has no more than this.
 const MOST_BOOLEANS: usize = 4;
+/// No record is taken apart in a clause with so many variables.
+const MOST_FIELDS: usize = 16;
 
 pub(super) fn run(terms: &mut Terms, facts: &mut Facts, options: &PreprocessOptions) {
     let (names, named, opened, definitions, eliminations) = Default::default();
@@ -174,7 +176,7 @@ impl Clausifier<'_> {
     fn finish(&mut self, clause: TermId, condition: Option<TermId>, hints: &[TermId], results: &mut Vec<Clause>) {
         let is_boolean = |var: &TermId| self.terms.sort(*var) == SortId::BOOL;
         let booleans: Args = self.terms.free_vars(clause).iter().copied().filter(is_boolean).collect();
-        let (var, values) = match self.defined_variable(clause, condition) {
+        let (var, values) = match self.defined_variable(clause, condition).or_else(|| self.record(clause, condition)) {
             Some((var, value)) => (var, vec![value]),
             None if (1..=MOST_BOOLEANS).contains(&booleans.len()) => (booleans[0], vec![TermId::TRUE, TermId::FALSE]),
             None if clause == TermId::TRUE => return,
@@ -225,6 +227,28 @@ impl Clausifier<'_> {
             }
         }
         None
+    }
+
+    /// A variable over records that occurs only below selectors, and a record of new variables. The record of an
+    /// instance need not be in the problem, since the simplifier folds selectors.
+    fn record(&mut self, clause: TermId, condition: Option<TermId>) -> Option<(TermId, TermId)> {
+        let terms = &mut *self.terms;
+        let is_record = |var: TermId| matches!(terms.sorts.kind(terms.sort(var)), SortKind::Datatype(it) if it.constructors.len() == 1 && !it.codata);
+        let is_used_whole = |var: TermId| {
+            let is_selection = |term: TermId| matches!(terms.kind(term), Some(SymbolKind::Selector { .. }));
+            let above = terms.subterms([clause], |term| terms.free_vars(term).contains(&var));
+            condition.is_some_and(|it| terms.free_vars(it).contains(&var))
+                || above.into_iter().any(|term| terms.args(term).contains(&var) && !is_selection(term))
+        };
+        let vars = if self.options.records && terms.free_vars(clause).len() < MOST_FIELDS {
+            terms.free_vars(clause)
+        } else {
+            &[]
+        };
+        let var = vars.iter().copied().find(|&var| is_record(var) && !is_used_whole(var))?;
+        let constructor = terms.sorts.constructors(terms.sort(var))[0].symbol;
+        let fields: Args = terms.symbol(constructor).args.clone().into_iter().map(|it| terms.fresh_var(it)).collect();
+        Some((var, terms.app(constructor, &fields)))
     }
 
     fn quantify(&mut self, body: TermId, hints: &[TermId]) -> TermId {

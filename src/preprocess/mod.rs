@@ -191,7 +191,7 @@ pub(crate) fn simplified(terms: &mut Terms, inputs: &[Input], options: &Options)
 }
 
 /// The axioms and the negated conjunction of the conjectures, the goal first.
-fn assert_inputs(terms: &mut Terms, inputs: &[Input]) -> Facts {
+pub(crate) fn assert_inputs(terms: &mut Terms, inputs: &[Input]) -> Facts {
     let mut facts = Facts::default();
     let (mut steps, mut conjectures) = (Vec::new(), Vec::new());
     for ((place, input), goal) in inputs.iter().enumerate().zip(goal::find(terms, inputs)) {

@@ -62,6 +62,10 @@ pub(crate) enum Inference {
     Negate,
     /// `![X..]: (s(X..) = T)` for a fresh symbol.
     Define(SymbolId),
+    /// Any closed formula. What follows from it holds only if it does.
+    Assume,
+    /// What the first parent, an assumption, negates. The second parent is `$false`.
+    Discharge,
     /// The first existential variable becomes this term: a fresh symbol of the universal variables.
     Skolemize { var: TermId, term: TermId },
     /// The parent with these terms for its outermost variables. With none, it only renames.
@@ -82,6 +86,8 @@ pub(crate) enum Inference {
     Arithmetic(Vec<Rational>),
     /// An instance of an axiom of quantifiers or of a theory.
     Axiom,
+    /// An instance of the schema of induction.
+    Induction,
 }
 
 #[derive(Clone, Debug)]

@@ -6,6 +6,7 @@ use crate::logic::IdVec;
 const ABSENT: u32 = u32::MAX;
 const DECAY: f64 = 0.9;
 
+#[derive(Clone)]
 pub(super) struct Activity {
     score: IdVec<Var, f64>,
     position: IdVec<Var, u32>,

@@ -16,7 +16,7 @@ enum Mark {
     NotCovered,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Learning {
     pub(super) clauses: Vec<ClauseRef>,
     marks: IdVec<Var, Mark>,

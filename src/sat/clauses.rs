@@ -18,7 +18,7 @@ const USED: usize = 1;
 const DELETED: usize = 2;
 const GLUE_SHIFT: usize = 2;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Clauses {
     arena: Vec<Lit>,
 }

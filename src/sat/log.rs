@@ -28,6 +28,7 @@ pub(crate) enum Origin {
     Learned,
 }
 
+#[derive(Clone)]
 struct Entry {
     origin: Origin,
     lits: Range<u32>,
@@ -36,7 +37,7 @@ struct Entry {
     fixed: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Log {
     entries: IdVec<EntryId, Entry>,
     lits: Vec<Lit>,

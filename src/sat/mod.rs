@@ -47,6 +47,7 @@ struct Watch {
 /// The clauses are contradictory under the assignment; [`Sat::conflict`] holds a false clause.
 pub(crate) struct Conflict;
 
+#[derive(Clone)]
 pub(crate) struct Sat {
     values: IdVec<Lit, Option<bool>>,
     assignments: IdVec<Var, Assignment>,

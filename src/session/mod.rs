@@ -7,6 +7,7 @@ mod answers;
 mod certificates;
 mod conjecture;
 mod cores;
+mod live;
 mod outcome;
 mod preprocessed;
 mod searcher;
@@ -23,15 +24,17 @@ use transcript::Certificate;
 pub(crate) use crate::check::Flaw;
 pub(crate) use certificates::{check_claim, check_only_claim};
 pub(crate) use cores::Names;
+use live::LiveEngine;
+pub(crate) use live::{Turn, USUAL_DEPTH};
 pub use outcome::{Answer, Outcome, Reason};
 pub(crate) use outcome::{Evidence, Wanted};
 pub(crate) use preprocessed::preprocessed;
 use searcher::Searcher;
 pub(crate) use searcher::{LOG_LIMIT, Settings};
 use solved::Solved;
-pub(crate) use transcript::{Claim, claims};
+pub(crate) use transcript::{CANDIDATE, Claim, claims};
 
-const STALE: &str = "the script has changed since the latest check";
+pub(crate) const STALE: &str = "the script has changed since the latest check";
 
 /// What holds for one check, beside the session's settings.
 #[derive(Clone, Copy, Default)]
@@ -40,10 +43,16 @@ pub(crate) struct Check {
     pub(crate) limit: Option<Duration>,
     /// Whether a core or a proof is likely to be asked for.
     pub(crate) logs: bool,
+    /// It holds as well as the session's.
+    pub(crate) steps: Option<u64>,
+    /// It is added to the session's.
+    pub(crate) seed: u64,
+    pub(crate) live: Turn,
 }
 
 pub(crate) struct Session {
     searcher: Searcher,
+    live: LiveEngine,
     /// The latest answer, while it is about the problem as it stands.
     solved: Option<Solved>,
     /// The search that [`Self::resume`] goes on with, and its slices.
@@ -59,6 +68,7 @@ impl Session {
     pub(crate) fn new(settings: Settings, deadline: Option<Instant>) -> Self {
         Self {
             searcher: Searcher::new(settings, deadline),
+            live: LiveEngine::default(),
             solved: None,
             unfinished: None,
             unchecked: None,
@@ -77,7 +87,26 @@ impl Session {
     /// Solves the problem as it stands. The outcome has no evidence yet, so that its answer can be told at once.
     pub(crate) fn check(&mut self, document: &mut dyn Document, check: Check) -> Outcome {
         self.forget();
-        self.search(document, check, self.settings().steps)
+        self.searcher.portfolio.settings.seed = self.settings().portfolio.seed.wrapping_add(check.seed);
+        let (began, mut steps) = (Instant::now(), self.searcher.steps_for(check));
+        // It keeps no log, and its answers would have to be found again for their certificates.
+        let is_first = check.live == Turn::First && !self.settings().verifies;
+        if !is_first && !matches!(check.live, Turn::Only(_)) || document.problem().higher.is_some() {
+            return self.search(document, check, steps);
+        }
+        let mut standings = self.live.check(&self.searcher, document, check);
+        steps.iter_mut().for_each(|steps| *steps = steps.saturating_sub(standings.slices[0].steps()));
+        if !is_first
+            || steps == Some(0)
+            || matches!(standings.ending, Ending::Unsat | Ending::Sat | Ending::Interrupted(_))
+        {
+            let allowance = self.searcher.allowance(document.problem(), check, self.searcher.steps_for(check));
+            return self.conclude(document, standings, check, allowance);
+        }
+        let check = Check { limit: check.limit.map(|limit| limit.saturating_sub(began.elapsed())), ..check };
+        let mut outcome = self.search(document, check, steps);
+        outcome.slices.splice(..0, standings.slices.pop());
+        outcome
     }
 
     /// Goes on with the search that the calls before left unfinished. The problem must be the same.
@@ -87,7 +116,7 @@ impl Session {
             *steps = steps.saturating_add(instalment.steps.unwrap_or(0));
             *time = time.saturating_add(instalment.time.unwrap_or_default());
             let (steps, limit) = (instalment.steps.and(Some(*steps)), instalment.time.and(Some(*time)));
-            return self.search(document, Check { limit, logs }, steps);
+            return self.search(document, Check { limit, logs, ..Check::default() }, steps);
         }
         if let Some((solved, ending, slices)) = self.unchecked.take() {
             self.solved = Some(solved);
@@ -95,7 +124,7 @@ impl Session {
             return self.judge(document, ending, slices, None);
         }
         // Whatever follows the search is counted in steps too, so that it does not depend on the instalments.
-        let (check, steps) = (Check { limit: None, logs }, Some(u64::MAX));
+        let (check, steps) = (Check { logs, ..Check::default() }, Some(u64::MAX));
         let allowance = self.searcher.allowance(document.problem(), check, steps);
         let (slices, mut instalments) = self.unfinished.take().unwrap_or_else(|| {
             let slices = self.searcher.slices_for(document.problem(), self.settings().steps, None);
@@ -158,7 +187,9 @@ impl Session {
     /// Checks the certificate of the latest answer, as it would be printed.
     fn verify(&mut self, document: &mut dyn Document, is_sat: bool, deadline: Option<Instant>) -> Result<(), Flaw> {
         let solved = self.solved.as_mut().expect("there is an answer");
-        let certificate = if is_sat {
+        let certificate = if is_sat && self.live.has_answered {
+            self.live.describe(&self.searcher, document, &Question::Model).map(|model| Certificate::Model(model.into()))
+        } else if is_sat {
             solved.model(deadline)
         } else {
             solved.proof(&mut self.searcher, document, deadline).map(|proof| Certificate::Proof(proof.into()))
@@ -192,8 +223,25 @@ impl Session {
     /// Replies to a question about the model of the latest answer, or says why it cannot.
     pub(crate) fn describe(&mut self, document: &mut dyn Document, question: Question) -> Result<String, String> {
         let solved = self.solved.as_mut().ok_or(STALE)?;
+        if self.live.has_answered {
+            return self.live.describe(&self.searcher, document, &question);
+        }
         solved.seek_model(&mut self.searcher, document)?;
         solved.describe(question, self.searcher.deadline)
+    }
+
+    /// The same for an assignment that no instance at hand refutes, after the answer `unknown`.
+    pub(crate) fn describe_candidate(
+        &mut self,
+        document: &mut dyn Document,
+        question: &Question,
+    ) -> Result<String, String> {
+        self.live.describe(&self.searcher, document, question)
+    }
+
+    /// The names of the labels that such an assignment needs.
+    pub(crate) fn labels(&mut self, document: &mut dyn Document) -> Result<Vec<String>, String> {
+        self.live.labels(&self.searcher, document)
     }
 
     pub(crate) fn proof(&mut self, document: &mut dyn Document) -> Result<String, String> {
@@ -205,8 +253,14 @@ impl Session {
         self.solved.as_mut().ok_or(STALE)?.core(&mut self.searcher, document)
     }
 
+    /// Lets go of everything, since the next document is another.
+    pub(crate) fn reset(&mut self) {
+        self.live = LiveEngine::default();
+    }
+
     /// Lets go of the latest check, since the problem has changed.
     pub(crate) fn forget(&mut self) {
+        self.live.forget();
         (self.solved, self.unfinished, self.unchecked, self.paid) = Default::default();
     }
 }

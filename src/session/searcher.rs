@@ -42,6 +42,11 @@ impl Searcher {
         self.settings.schedule.slices_for(problem, allowance(steps, limit, self.settings.portfolio.jobs))
     }
 
+    /// The lower of the check's limit and the session's.
+    pub(super) fn steps_for(&self, check: Check) -> Option<u64> {
+        check.steps.into_iter().chain(self.settings.steps).min()
+    }
+
     /// The end of `limit`, counted from now, or the session's deadline if that is sooner.
     pub(super) fn deadline_within(&self, limit: Option<Duration>) -> Option<Instant> {
         limit.and_then(|limit| Instant::now().checked_add(limit)).into_iter().chain(self.deadline).min()

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::cores::{Core, Groups, Names};
 use super::searcher::Searcher;
 use super::transcript::Certificate;
-use super::{Check, answers, conjecture};
+use super::{Check, Turn, answers, conjecture};
 use crate::portfolio::{Allowance, Ending, Standings, Winner};
 use crate::schedule::Slice;
 use crate::strategy::{EngineKind, Strategy};
@@ -166,9 +166,13 @@ impl Solved {
         deadline: Option<Instant>,
     ) -> Result<&mut Winner, String> {
         if self.winner.is_none() {
-            let slice = Slice::new(1.0, self.win.strategy.clone());
+            let mut slices = vec![Slice::new(1.0, self.win.strategy.clone())];
+            // The live engine's strategy, run afresh, need not find what that found.
+            if self.check.live == Turn::First {
+                slices.extend(searcher.slices_for(document.problem(), self.win.step_limit, None));
+            }
             let allowance = Allowance { deadline, steps: self.win.step_limit, log: Some(usize::MAX), saturates: false };
-            let standings = searcher.portfolio.solve(document, &[slice], allowance);
+            let standings = searcher.portfolio.solve(document, &slices, allowance);
             match standings.ending {
                 Ending::Unsat => self.winner = standings.winner,
                 Ending::Interrupted(_) => return Err("no time was left to repeat the search with a log".into()),

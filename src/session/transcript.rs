@@ -6,6 +6,9 @@ use serde::Deserialize;
 
 use crate::syntax::language::Language;
 
+/// The comment on a model that is printed after the answer `unknown`, and claims nothing.
+pub(crate) const CANDIDATE: &str = "; only a candidate: it may not satisfy the assertions";
+
 const UNCHECKED_SATURATION: &str = "the answer rests on a saturation, which cannot be checked";
 
 #[derive(Debug)]
@@ -67,7 +70,7 @@ pub(crate) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, S
             let (.., end) = lines.find(|&(_, line, _)| line == ")").ok_or_else(cut_off)?;
             let body = &text[span.start..end.end];
             let is_core = claims.last().is_some_and(|claim| claim.statuses.iter().any(|status| status == "unsat"));
-            if is_core && !body.contains("(define-fun ") {
+            if is_core && !body.contains("(define-fun ") || body.contains(CANDIDATE) {
                 continue;
             }
             Certificate::Model(body.into())

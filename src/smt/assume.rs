@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::logic::{Rational, TermId, Terms};
 use crate::sat::Lit;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Assumptions {
     lits: Vec<Lit>,
     /// How many of them are known to be true.

@@ -14,8 +14,8 @@ use std::ops::{Deref, DerefMut};
 
 pub(crate) use self::core::{AssertionId, Generations, Lifetime, Validity};
 use self::core::{Core, Equalities};
-use crate::budget::Budget;
-use crate::logic::{Rational, Terms};
+use crate::budget::{Budget, Limit};
+use crate::logic::{Rational, TermId, Terms};
 use crate::sat::{Conflict, Lit};
 use crate::strategy::options::SmtOptions;
 pub(crate) use assume::Assumed;
@@ -25,7 +25,7 @@ pub(crate) use deduce::Deduced;
 use egraph::NodeId;
 use model::Completion;
 pub(crate) use model::NoModel;
-use theories::{Arithmetic, Structures, Theories, Theory};
+use theories::{Arithmetic, Structures, Theories, Theory, Words};
 pub(crate) use theories::{Row, farkas};
 
 /// Why the search returned.
@@ -40,14 +40,32 @@ pub(crate) enum Stop {
     Paused,
 }
 
+/// What a solver is made for, and cannot be given later.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Needs {
+    pub(crate) quantifiers: bool,
+    structures: bool,
+    words: bool,
+}
+
+impl Needs {
+    pub(crate) fn of(terms: &Terms, quantifiers: bool) -> Self {
+        Self { quantifiers, structures: Structures::new(terms).is_needed, words: terms.has_words() }
+    }
+}
+
 /// A core with theories. What needs no theory, such as asserting or looking at the e-graph, is the core's.
+#[derive(Clone)]
 pub(crate) struct Solver {
     core: Core,
     theories: Theories,
+    words: Words,
     assumptions: Assumptions,
     pub(crate) completion: Completion,
     /// How much of the e-graph's log of changes eager matching has seen, if there is any.
     pub(crate) seen: Option<usize>,
+    /// Whether [`Self::settle`] has met a conflict.
+    is_refuted: bool,
     /// The steps that a budget has paid for.
     paid: u64,
     /// In debug builds, the count of steps at which the invariants are checked again.
@@ -77,17 +95,19 @@ impl Solver {
         Self {
             core: Core::new(options, quantified, structures.is_needed),
             theories: (structures, Arithmetic::new(quantified)),
+            words: Words::new(terms, options.blasting),
             assumptions: Assumptions::default(),
             completion: Completion::default(),
             seen: None,
+            is_refuted: false,
             paid: 0,
             next_check: 0,
         }
     }
 
-    /// Leaves arrays and datatypes to the axioms that are asserted.
+    /// Leaves arrays, datatypes and words to the axioms that are asserted.
     pub(crate) fn forgo_structures(&mut self) {
-        self.theories.0.is_needed = false;
+        (self.theories.0.is_needed, self.words.is_needed) = (false, false);
     }
 
     /// The value of a numeric class, once the search has returned `Assigned`. Different classes that
@@ -122,13 +142,33 @@ impl Solver {
 
     /// From now on assigns every active variable and shows every attached node, as a model needs.
     pub(crate) fn lift_relevancy(&mut self) {
-        self.restart();
+        if !self.is_lifted() {
+            self.restart();
+        }
         self.core.lift();
+    }
+
+    /// Draws the plain consequences of the assertions, so that copies of the solver need not.
+    pub(crate) fn settle(&mut self, terms: &Terms) {
+        if self.propagate(terms, &Budget::new(Limit::NONE)).is_ok() {
+            self.core.follow_relevancy();
+        } else {
+            self.is_refuted = true;
+        }
+    }
+
+    /// Whether the assertions need an atom to have this value, under a full assignment.
+    pub(crate) fn needs(&self, atom: TermId, value: bool) -> bool {
+        self.attached_node(atom)
+            .is_some_and(|it| self.egraph.is_visible(it) && self.egraph.root(it) == NodeId::of_bool(value))
     }
 
     /// Searches until something is to be done.
     pub(crate) fn search(&mut self, terms: &mut Terms, budget: &mut Budget) -> Stop {
         let stop = loop {
+            if self.is_refuted {
+                break Stop::Unsat;
+            }
             if self.propagate(terms, budget).is_err() {
                 if self.learn() {
                     continue;
@@ -160,13 +200,25 @@ impl Solver {
             if let Some(lit) = self.open_assumption().or_else(|| self.decision()) {
                 self.theories.push();
                 self.core.decide(lit);
-            } else if !self.theories.final_check(&mut self.core, terms) {
+            } else if !self.theories.final_check(&mut self.core, terms) && !self.check_words(terms) {
                 self.theories.accept();
                 break Stop::Assigned;
             }
         };
         self.charge(budget);
         stop
+    }
+
+    /// Returns whether there is more to do. What is asserted above a decision is activated again after each backtrack
+    /// below it, which for a circuit costs more than a restart.
+    fn check_words(&mut self, terms: &mut Terms) -> bool {
+        let Self { core, words, theories: (_, arithmetic), .. } = self;
+        let is_refined =
+            words.is_needed && words.final_check(core, terms, &|core, it| arithmetic.number(&core.egraph, it));
+        if is_refined {
+            self.restart();
+        }
+        is_refined
     }
 
     fn propagate(&mut self, terms: &Terms, budget: &Budget) -> Result<(), Conflict> {

@@ -17,6 +17,7 @@ choice!(Sub {
 });
 choice!(Skolemize { UpFront = "up-front", Lazy = "lazy" });
 choice!(Decide { Justify = "justify", Activity = "activity", Mixed = "mixed" });
+choice!(Blasting { Mixed = "mixed", Bits = "bits", Numbers = "numbers" });
 choice!(Finite { Off = "off", On = "on", Flat = "flat" });
 choice!(Priority { Round = "round", Quantifier = "quantifier" });
 choice!(Gather { First = "first", Quantifier = "quantifier", All = "all" });
@@ -69,11 +70,13 @@ options! {
         eliminate: bool = true, "Replace a variable by the term that a premise equates it with";
         sorts: bool = false, "Infer finer sorts";
         inline: u32 [0..=10_000] = 0, "Unless 0, first put in the definitions of predicates and lifted lambdas that are used once, or have at most this size";
+        records: bool = true, "Replace a variable over records, of which only fields are used, by variables for those";
     }
 
     smt: SmtOptions, "the ground solver", for [] {
         decide: Decide = Decide::Mixed, "Decide what justifies an open formula, the most active literal, or recently active ones first";
         relevancy: bool = true, "Match only the terms of literals that the assignment needs";
+        blasting: Blasting = Blasting::Mixed, "Explain an operator on bit-vectors by numbers if its words are converted to numbers, always by bits, or first by numbers";
     }
 
     engine: EngineOptions, "the choice of the engine", for [] {
@@ -113,6 +116,7 @@ options! {
         patterns: Patterns = Patterns::Prefer, "Use only the input's patterns, add inferred ones, or use only inferred ones";
         eager: u32 [0..=1000] = 0, "Instantiate during search up to this generation, and drop those instances on backtracking";
         round_limit: u32 [1..=1_000_000] = 200, "The instances of a round, at first";
+        deepest: u32 [0..=1000] = 0, "Unless 0, take no instance of a later generation, so that a matching loop ends";
     }
 
     costs: CostsOptions, "the costs of instances", for [Triggers, Enumerate] {
@@ -178,6 +182,12 @@ options! {
         blocked_clauses: bool = false, "Drop a clause at the start if all its resolvents on some literal are tautologies";
         theories: bool = false, "Evaluate the terms of theories, and have the ground solver look at each case of `splitting`";
         clause_memory: u32 [1..=1_000_000] = 600, "The megabytes of terms and clauses at which the costlier half of the waiting clauses is dropped";
+    }
+
+    induction: InductionOptions, "induction", for [] {
+        induction: bool = false, "Prove the goal and conjectured lemmas by induction, each in an attempt by the rest of the strategy; and test the goal for a counterexample";
+        attempt_steps: u32 [1000..=100_000_000] = 15_000, "The steps for one such attempt, at first";
+        explore: u32 [0..=20] = 9, "The largest size of a term in a conjectured law";
     }
 
     lowering: LoweringOptions, "higher-order problems", for [] {

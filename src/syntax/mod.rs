@@ -47,6 +47,8 @@ pub(crate) trait Document {
     fn assumptions(&self) -> &[String] {
         &[]
     }
+    /// Has the terms so far last as long as the first so many inputs do. Other terms may go with the next change.
+    fn keep_terms(&mut self, _inputs: usize) {}
     /// Has the disjunction of the conjectures be proved, in a language that has conjectures.
     fn prove_any_conjecture(&mut self) {}
     /// Reads a model as [`Self::describe`] prints it, which errors call `file`. Its elements stay declared.

@@ -1,5 +1,6 @@
 //! Making a problem from typed handles. Here are the handles, the declarations and the assertion stack.
 
+mod incremental;
 mod terms;
 
 use std::cell::{Cell, RefCell};
@@ -39,6 +40,8 @@ pub struct Constructor {
     /// Each gives one field.
     pub selectors: Vec<FunctionRef>,
 }
+
+pub use incremental::Incremental;
 
 /// Makes sorts, functions and terms, and collects formulas into a [`Problem`].
 ///
@@ -97,8 +100,9 @@ pub struct Context {
 #[derive(Default)]
 struct Stack {
     inputs: Vec<Input>,
-    /// How many inputs there were at each push.
-    marks: Vec<usize>,
+    shape: crate::problem::Stack,
+    /// How many inputs were ever added.
+    count: u64,
 }
 
 /// The terms of a context that a problem has a copy of.
@@ -250,12 +254,19 @@ impl Context {
     }
 
     fn add(&self, name: &str, role: Role, formula: TermRef) -> Result<(), Error> {
+        let (input, stack) = (self.input(name, role, formula)?, &mut *self.stack.borrow_mut());
+        stack.count += 1;
+        stack.inputs.push(input);
+        stack.shape.serials.push(stack.count);
+        Ok(())
+    }
+
+    fn input(&self, name: &str, role: Role, formula: TermRef) -> Result<Input, Error> {
         let formula = self.expect(formula, SortId::BOOL, format_args!("`{name}`"))?;
         if !self.builder.borrow_mut().terms().is_closed(formula) {
             return Err(ErrorKind::Input.error(format!("`{name}` has a variable that is not bound")));
         }
-        self.stack.borrow_mut().inputs.push(Input { name: Some(name.into()), role, formula });
-        Ok(())
+        Ok(Input { name: Some(name.into()), role, formula })
     }
 
     /// Marks the axioms and conjectures so far, for [`Self::pop`] to return to.
@@ -274,14 +285,15 @@ impl Context {
     /// # Ok::<(), herbrand::Error>(())
     /// ```
     pub fn push(&self) {
-        let Stack { inputs, marks } = &mut *self.stack.borrow_mut();
-        marks.push(inputs.len());
+        let Stack { inputs, shape, .. } = &mut *self.stack.borrow_mut();
+        shape.pushes.push(inputs.len());
     }
 
     /// Takes back the axioms and conjectures since the latest [`Self::push`]. Declarations and handles stay good.
     pub fn pop(&self) -> Result<(), Error> {
-        let Stack { inputs, marks } = &mut *self.stack.borrow_mut();
-        inputs.truncate(marks.pop().ok_or_else(|| Error::usage("there is no push to return to"))?);
+        let Stack { inputs, shape, .. } = &mut *self.stack.borrow_mut();
+        inputs.truncate(shape.pushes.pop().ok_or_else(|| Error::usage("there is no push to return to"))?);
+        shape.serials.truncate(inputs.len());
         Ok(())
     }
 

@@ -5,9 +5,11 @@ use std::mem;
 use super::miniscope::Bounds;
 use super::values::{MOST_VALUES, contents};
 use super::{Evaluated, Structure, Stuck};
-use crate::logic::{Args, Builtin, Op, Rational, SortId, SymbolId, SymbolKind, TermId, deep};
+use crate::logic::{Args, Builtin, Op, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::proof::kernel::words;
 
 const MOST_REMEMBERED: usize = 1 << 19;
+const DEEPEST_CALL: usize = 200_000;
 
 impl Structure<'_> {
     pub(super) fn value(&mut self, term: TermId) -> Evaluated {
@@ -59,6 +61,12 @@ impl Structure<'_> {
     }
 
     fn exists(&mut self, var: TermId, body: TermId, bounds: Option<Bounds>) -> Evaluated {
+        let sort = self.terms.sort(var);
+        for witness in Args::from_iter(self.witnesses.iter().copied().filter(|&it| self.terms.sort(it) == sort)) {
+            if self.with(&[var], &[witness], |this| this.value(body)).is_ok_and(|value| value == TermId::TRUE) {
+                return Ok(TermId::TRUE);
+            }
+        }
         let candidates = match bounds {
             None => self.values.all(self.terms, self.terms.sort(var)).ok_or(Stuck(var))?,
             Some((low, high)) => {
@@ -103,7 +111,12 @@ impl Structure<'_> {
         let built_by = |index| self.terms.kind(args[0]) == Some(&SymbolKind::Constructor { index });
         match self.terms.symbol(symbol).kind {
             _ if args.is_empty() && self.values.elements.contains(&term) => return Ok(term),
-            SymbolKind::Number(_) => return Ok(term),
+            SymbolKind::Number(_) | SymbolKind::Word(_) | SymbolKind::Text(_) => return Ok(term),
+            SymbolKind::WordOp(op) if op.is_basic() => return words::value(self.terms, op, &args).ok_or(Stuck(term)),
+            SymbolKind::WordOp(op) => {
+                let meaning = self.terms.defined_word_op(op, &args, Terms::make);
+                return self.value(meaning);
+            }
             SymbolKind::Constructor { .. } => return Ok(self.terms.app(symbol, &args)),
             SymbolKind::Tester { constructor } => return Ok(TermId::of_bool(built_by(constructor))),
             SymbolKind::Selector { constructor, field } if built_by(constructor) => {
@@ -123,8 +136,11 @@ impl Structure<'_> {
         if let Some(&value) = self.rows.get(&key) {
             return Ok(value);
         }
-        let (vars, body) = self.rules.get(&symbol).ok_or(Stuck(term))?.clone();
-        self.with(&vars, &key.1, |this| this.remember(body, |this| this.value(body)))
+        let (vars, body) = self.rules.get(&symbol).filter(|_| self.depth < DEEPEST_CALL).ok_or(Stuck(term))?.clone();
+        self.depth += 1;
+        let value = self.with(&vars, &key.1, |this| this.remember(body, |this| this.value(body)));
+        self.depth -= 1;
+        value
     }
 
     /// No divisor is zero.

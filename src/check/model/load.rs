@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::miniscope::{conjuncts, unsigned};
 use super::values::Values;
 use super::{Structure, Stuck};
-use crate::logic::{Args, Input, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
+use crate::logic::{Args, Group, Input, Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::model::{Definition, Interpretation};
 
 type Domain = (SortId, Vec<TermId>);
@@ -21,7 +21,11 @@ type Domain = (SortId, Vec<TermId>);
 const MISSHAPEN: &str = "a part of the model is neither a domain, a row nor a rule";
 
 impl<'a> Structure<'a> {
-    pub(super) fn load(terms: &'a mut Terms, interpretation: &Interpretation) -> Result<Self, String> {
+    pub(super) fn load(
+        terms: &'a mut Terms,
+        interpretation: &Interpretation,
+        recursive: &[&Group],
+    ) -> Result<Self, String> {
         let mut domains = interpretation.domains.clone();
         let mut rules: Vec<_> = interpretation.definitions.iter().map(|it| (it.clone(), Vec::new())).collect();
         let (mut distinctions, mut rows) = (Vec::new(), Vec::new());
@@ -39,16 +43,36 @@ impl<'a> Structure<'a> {
         }
         check_domains(terms, &domains, &distinctions)?;
         let (values, (scopes, bound, latest, remembered)) = (Values::new(&domains), Default::default());
-        let (no_rows, no_rules, epoch, epochs) = Default::default();
-        let mut this =
-            Self { terms, values, rows: no_rows, rules: no_rules, scopes, bound, epoch, epochs, latest, remembered };
+        let (no_rows, no_rules, epoch, epochs, witnesses, depth) = Default::default();
+        let mut this = Self {
+            terms,
+            values,
+            rows: no_rows,
+            rules: no_rules,
+            witnesses,
+            depth,
+            scopes,
+            bound,
+            epoch,
+            epochs,
+            latest,
+            remembered,
+        };
         if distinctions.iter().any(|&distinction| !this.value(distinction).is_ok_and(|value| value == TermId::TRUE)) {
             return Err("a `$distinct` has something other than different elements".into());
         }
         rows.into_iter().try_for_each(|(application, result)| this.add_row(application, result))?;
         let mut counts = FxHashMap::<SymbolId, usize>::default();
         this.rows.keys().for_each(|&(symbol, _)| *counts.entry(symbol).or_default() += 1);
-        check_acyclic(this.terms, rules.iter().map(|(rule, _)| (rule.symbol, rule.body)).collect())?;
+        let mut uses = Vec::from_iter(rules.iter().map(|(rule, _)| (rule.symbol, this.terms.symbols_of(rule.body))));
+        for (group, (_, definition)) in recursive.iter().flat_map(|group| group.iter().map(move |it| (group, it))) {
+            // Each member stands for its whole group, which has a solution if all else is fixed.
+            let mut outside = Vec::from_iter(group.iter().flat_map(|(_, member)| this.terms.symbols_of(member.body)));
+            outside.retain(|&used| group.iter().all(|(_, member)| member.symbol != used));
+            uses.push((definition.symbol, outside));
+            rules.push((definition.clone(), Vec::new()));
+        }
+        check_acyclic(this.terms, uses)?;
         for (rule, exceptions) in rules {
             let rows = counts.remove(&rule.symbol).unwrap_or(0);
             this.add_rule(rule, &exceptions, rows)?;
@@ -56,6 +80,7 @@ impl<'a> Structure<'a> {
         let mut tables: Vec<_> = counts.into_iter().collect();
         tables.sort_unstable();
         tables.into_iter().try_for_each(|(symbol, rows)| this.check_total(symbol, rows))?;
+        this.witnesses = interpretation.witnesses.iter().filter_map(|&witness| this.value(witness).ok()).collect();
         // What was stuck while symbols were missing may have a value now.
         (this.latest, this.remembered) = Default::default();
         Ok(this)
@@ -230,8 +255,7 @@ fn check_domains(terms: &Terms, domains: &[Domain], distinctions: &[TermId]) -> 
 }
 
 /// Peels off the rules that need no other, until none is left.
-fn check_acyclic(terms: &Terms, rules: Vec<(SymbolId, TermId)>) -> Result<(), String> {
-    let mut pending: Vec<_> = rules.into_iter().map(|(symbol, body)| (symbol, terms.symbols_of(body))).collect();
+fn check_acyclic(terms: &Terms, mut pending: Vec<(SymbolId, Vec<SymbolId>)>) -> Result<(), String> {
     while let Some(&(first, _)) = pending.first() {
         let (count, undefined) = (pending.len(), pending.iter().map(|rule| rule.0).collect::<FxHashSet<_>>());
         pending.retain(|(_, used)| used.iter().any(|symbol| undefined.contains(symbol)));

@@ -9,10 +9,10 @@ mod load;
 mod miniscope;
 mod values;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Flaw;
-use crate::logic::{Args, IdVec, Input, Op, Role, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Args, IdVec, Input, Op, Role, SymbolId, SymbolKind, TermId, Terms, solvable};
 use crate::model::Interpretation;
 use crate::problem::Problem;
 use miniscope::Scopes;
@@ -32,6 +32,9 @@ struct Structure<'a> {
     rows: FxHashMap<(SymbolId, Args), TermId>,
     /// For the arguments without a row: the parameters and the result.
     rules: FxHashMap<SymbolId, (Args, TermId)>,
+    /// The values to try for a variable that has too many, and how many rules are being applied inside each other.
+    witnesses: Vec<TermId>,
+    depth: usize,
     scopes: Scopes,
     bound: IdVec<TermId, Option<TermId>>,
     /// A number for the current bindings, and the highest so far.
@@ -48,8 +51,13 @@ pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> R
     if problem.higher.is_some() {
         return super::standard::check(problem, interpretation.standard.as_ref().expect("its reader gives one"));
     }
-    let Problem { terms, inputs, incomplete, .. } = problem;
-    let mut structure = Structure::load(terms, interpretation).map_err(Flaw::Wrong)?;
+    let Problem { terms, inputs, incomplete, recursive, .. } = problem;
+    // A function that the model interprets is checked against its axiom like any other.
+    let mut groups = solvable(terms, inputs, recursive);
+    let printed = FxHashSet::from_iter(interpretation.definitions.iter().map(|definition| definition.symbol));
+    groups.retain(|group| group.iter().all(|(_, definition)| !printed.contains(&definition.symbol)));
+    let solved = FxHashSet::from_iter(groups.iter().copied().flatten().map(|&(axiom, _)| axiom));
+    let mut structure = Structure::load(terms, interpretation, &groups).map_err(Flaw::Wrong)?;
     structure.covers(inputs).map_err(Flaw::Wrong)?;
     let mut unchecked = incomplete.clone();
     let mut demand = |structure: &mut Structure, formula, wanted: bool, what: &dyn Fn() -> String| {
@@ -61,7 +69,8 @@ pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> R
         Ok(())
     };
     let mut conjectures = Vec::new();
-    for (number, Input { name, role, formula }) in (1..).zip(inputs.iter()) {
+    for (number, Input { name, role, formula }) in (1..).zip(inputs.iter()).filter(|it| !solved.contains(&it.1.formula))
+    {
         if *role == Role::Conjecture {
             conjectures.push(*formula);
             continue;
@@ -86,6 +95,9 @@ impl Structure<'_> {
         match symbol.kind {
             SymbolKind::Selector { .. } => format!("the model leaves `{}` open on another constructor", symbol.name),
             SymbolKind::Builtin(_) if !symbol.result.is_numeric() => format!("the indices of {sort} are not known"),
+            SymbolKind::Uninterpreted if !symbol.name.starts_with('$') => {
+                format!("`{}` recurs too deeply", symbol.name)
+            }
             SymbolKind::Builtin(_) | SymbolKind::Uninterpreted => "the model leaves a division by zero open".into(),
             _ => format!("the meaning of `{}` is not known", symbol.name),
         }

@@ -1,6 +1,6 @@
 //! The values of each sort, each written in one way only.
 //!
-//! They are truth values, numerals, elements, constructors applied to values, and arrays. An array is
+//! They are truth values, numerals, literals, elements, constructors applied to values, and arrays. An array is
 //! a constant array of its most frequent element under one `store` for each exception, by rising index.
 
 use std::collections::BTreeMap;
@@ -66,7 +66,8 @@ impl Values {
                     list.push(self.array(terms, sort, elements[0], indices.iter().copied().zip(contents).collect())?);
                 }
             }
-            SortKind::Number | SortKind::Uninterpreted | SortKind::Abstracted => return None,
+            SortKind::Words(width) => list.extend((0..1u32 << width).map(|n| terms.word(n.into(), width))),
+            SortKind::Number | SortKind::Texts | SortKind::Uninterpreted | SortKind::Abstracted => return None,
         }
         Some(list)
     }

@@ -2,19 +2,22 @@
 
 mod flags;
 mod real;
+mod z3;
 
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::options::Options;
 use crate::syntax::tptp::{Free, escaped, quoted};
 use crate::tuning::table::scramble;
 use flags::{Effect, Flags};
 use real::Call;
 pub(super) use real::installed;
+pub(super) use z3::VERSION as Z3_VERSION;
 
-pub(super) const NAMES: [&str; 5] = ["cvc4", "cvc5", "eprover", "vampire", "zipperposition"];
+pub(super) const NAMES: [&str; 6] = ["cvc4", "cvc5", "eprover", "vampire", "z3", "zipperposition"];
 
 /// Whose output to imitate.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -24,6 +27,7 @@ pub(super) enum Dialect {
     Cvc,
     E,
     Vampire,
+    Z3,
     Zipperposition,
 }
 
@@ -34,6 +38,10 @@ pub(super) struct Disguise {
     /// For every strategy, so that the provers which a hammer runs side by side search differently.
     pub(super) settings: Vec<&'static str>,
     pub(super) check_limit: Option<Duration>,
+    /// Those that a script starts with.
+    pub(super) options: Options,
+    /// What to print in place of any work.
+    pub(super) greeting: Option<String>,
     pub(super) free: Free,
     /// The files that come before the last one, and make one problem with it.
     pub(super) earlier_files: Vec<PathBuf>,
@@ -76,6 +84,7 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
         "eprover" => (Dialect::E, flags::E, vec!["shuffle=on term-order=size"]),
         "vampire" => (Dialect::Vampire, flags::VAMPIRE, vec!["shuffle=on miniscope=on"]),
         "zipperposition" => (Dialect::Zipperposition, flags::ZIPPERPOSITION, Vec::new()),
+        "z3" => return z3::translate(arguments).or_else(|refusal| pass_on(true).and(Err(refusal))),
         "epclextract" => return pass_on(true).and(Err("E's epclextract is not found; set HERBRAND_E_HOME".into())),
         _ => return Ok((words, Disguise::default())),
     };

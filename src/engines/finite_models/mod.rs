@@ -66,7 +66,14 @@ impl Procedure for FiniteModels {
                 Attempt::new(&encoding.sat, assumptions, self.options.patience.into(), self.options.target_phases)
             });
             let core = match attempt.run(&mut encoding.sat, budget)? {
-                End::Model => return check_model(encoding.model(&mut problem.terms), problem, facts, budget),
+                End::Model => {
+                    return check_model(
+                        encoding.model(&mut problem.terms),
+                        problem,
+                        facts,
+                        &mut budget.part(budget.left()),
+                    );
+                }
                 End::Refuted(core) => core,
                 End::Abandoned => {
                     let blamed = blamed(encoding, &attempt.assumptions);

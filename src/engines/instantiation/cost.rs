@@ -28,6 +28,7 @@ pub(super) struct Candidate<'a> {
     pub(super) shape: [usize; 3],
 }
 
+#[derive(Clone)]
 pub(super) struct Costs {
     network: Option<Network<(QuantifierId, Nodes), FEATURES>>,
     /// What the learned cost is multiplied by.

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::quantifier::{Quantifier, QuantifierId};
+use super::quantifier::{Quantifier, QuantifierId, prefer_base_cases};
 use crate::learned::log;
 use crate::logic::{Id, IdVec, TermId, Terms, define_id, widen_hash};
 use crate::smt::egraph::{EGraph, NodeId};
@@ -14,6 +14,7 @@ use crate::smt::{AssertionId, Generations, Lifetime, Solver};
 
 define_id!(InstanceId);
 
+#[derive(Clone)]
 struct Instance {
     quantifier: QuantifierId,
     /// Where its terms start in the arena.
@@ -29,7 +30,7 @@ struct Instance {
     chosen: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Instances {
     all: IdVec<InstanceId, Instance>,
     arena: Vec<NodeId>,
@@ -152,6 +153,7 @@ impl Instances {
             instance.first_node = NodeId::new(solver.egraph.len());
             let generations = Generations { atoms: if quantifier.is_typing { from } else { made }, terms: made };
             instance.assertion = Some(solver.assert(terms, formula, generations, lifetime));
+            quantifier.recursion.into_iter().for_each(|function| prefer_base_cases(solver, terms, formula, function));
         }
         self.chosen.clear();
     }

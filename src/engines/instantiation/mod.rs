@@ -9,6 +9,7 @@ mod cost;
 mod encoding;
 mod enumerate;
 mod instances;
+mod live;
 mod models;
 mod quantifier;
 mod queue;
@@ -35,6 +36,7 @@ use crate::strategy::{Options, Strategy};
 use bounds::{Bounds, Shapes};
 use ccfv::{Evaluator, Matcher};
 use instances::Instances;
+pub(crate) use live::Live;
 use quantifier::{Quantifier, QuantifierId};
 use rounds::Instantiator;
 
@@ -129,7 +131,12 @@ impl Procedure for Instantiation {
                 return confirmation.run(terms, facts, budget).map(|()| Answer::Unsat);
             }
             let stop = self.ground.search(terms, budget)?;
-            let solver = &mut self.ground.solver;
+            if stop == Stop::Assigned
+                && let Some(answer) = self.ground.guess(problem, facts, budget)
+            {
+                return Ok(answer);
+            }
+            let (terms, solver) = (&mut problem.terms, &mut self.ground.solver);
             let goes_on = match stop {
                 Stop::Unsat if self.finite.is_none() => return Ok(Answer::Unsat),
                 Stop::Unsat => {

@@ -4,10 +4,13 @@ use super::ccfv::{Evaluator, Pattern, SlotId};
 use super::encoding::Encoding;
 use crate::engines::axioms::Axiom;
 pub(super) use crate::engines::axioms::QuantifierId;
-use crate::logic::{Args, Id, Op, TermId, Terms};
+use crate::logic::{Args, Id, Op, SymbolId, TermId, Terms};
 use crate::proof::StepId;
 use crate::smt::Solver;
 use crate::smt::egraph::NodeId;
+
+/// Shared branches are walked again, so only so many are.
+const MOST_CASES: usize = 32;
 
 /// One disjunct of a body. Its atom may have Boolean structure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +21,7 @@ pub(super) struct Literal {
     pub(super) is_arithmetic: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Quantifier {
     pub(super) step: StepId,
     /// Those of the condition first.
@@ -37,6 +41,30 @@ pub(super) struct Quantifier {
     pub(super) weight: u16,
     /// The body only derives guards from guards, which costs no generation.
     pub(super) is_typing: bool,
+    /// The function that it defines by recursion, if it does.
+    pub(super) recursion: Option<SymbolId>,
+}
+
+fn recursion(terms: &Terms, body: TermId, hints: &[TermId]) -> Option<SymbolId> {
+    let (&[hint], Op::Eq, &[left, right]) = (hints, terms.op(body), terms.args(body)) else { return None };
+    let (&[call], Op::Pattern) = (terms.args(hint), terms.op(hint)) else { return None };
+    let Op::App(symbol) = terms.op(call) else { return None };
+    (left == call && terms.op(right) == Op::Ite && terms.symbols_of(right).contains(&symbol)).then_some(symbol)
+}
+
+/// Has the search first try the cases of an unfolded definition that end the recursion, or it would unfold for ever.
+pub(super) fn prefer_base_cases(solver: &mut Solver, terms: &mut Terms, instance: TermId, function: SymbolId) {
+    let mut cases = Args::from(terms.args(instance));
+    for _ in 0..MOST_CASES {
+        let Some(case) = cases.pop() else { return };
+        let (Op::Ite, &[condition, then, otherwise]) = (terms.op(case), terms.args(case)) else { continue };
+        let [then_recurs, else_recurs] = [then, otherwise].map(|branch| terms.symbols_of(branch).contains(&function));
+        if then_recurs != else_recurs {
+            solver.prefer(terms, condition, else_recurs);
+        }
+        cases.extend([(then, then_recurs), (otherwise, else_recurs)].into_iter().filter(|it| it.1).map(|it| it.0));
+        solver.spend(u64::from(terms.size(case).min(1000)));
+    }
 }
 
 impl Quantifier {
@@ -75,6 +103,7 @@ impl Quantifier {
             parameters: parameters.len(),
             weight: weight.unwrap_or(1).max(1) as u16,
             is_typing: disjuncts.iter().copied().all(only_guards),
+            recursion: recursion(terms, body, &hints),
             distance,
             rank: fact.rank,
             vars,

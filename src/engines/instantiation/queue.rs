@@ -17,7 +17,7 @@ struct Match {
     source: NodeId,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Queue {
     heap: BinaryHeap<Reverse<Match>>,
     arena: Vec<NodeId>,

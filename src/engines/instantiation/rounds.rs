@@ -75,7 +75,7 @@ impl Instantiator {
                     Method::Triggers(Triggers::new(solver, terms, &quantifiers, &encoding, options))
                 }
                 Technique::Enumerate => {
-                    Method::Enumerate(Enumerate::new(terms, &quantifiers, &encoding, options, seed))
+                    Method::Enumerate(Enumerate::new(solver, terms, &quantifiers, &encoding, options, seed))
                 }
                 Technique::Cegqi => Method::Cegqi(Cegqi::new(terms, &quantifiers)),
                 Technique::Saturate => Method::Saturate(Saturate::new(axioms.clone(), is_alone)),

@@ -6,11 +6,11 @@
 mod residue;
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::Plan;
 use super::restore::Joined;
@@ -25,6 +25,10 @@ const LARGEST_RANGE: i64 = 1 << 20;
 const FIRST_TRY: u64 = 100_000;
 /// The most values of nested quantifiers that are kept.
 const MOST_REMEMBERED: usize = 1 << 18;
+/// The most calls of definitions inside each other.
+const DEEPEST_CALL: usize = 200_000;
+/// For wider words, the second solver is quicker than trying all.
+const WIDEST_TRIED: u32 = 8;
 
 #[derive(Debug)]
 pub(crate) struct Model {
@@ -40,6 +44,12 @@ pub(crate) struct Model {
     defaults: FxHashMap<SymbolId, TermId>,
     /// The symbols that have no table.
     pub(super) definitions: FxHashMap<SymbolId, Definition>,
+    /// Those of them that the input itself defines by recursion.
+    pub(crate) recursive: FxHashSet<SymbolId>,
+    /// For a variable with too many values to try, a term whose value is likely to decide its quantifier.
+    pub(crate) candidates: FxHashMap<TermId, TermId>,
+    /// Those of their values that have done so.
+    pub(crate) witnesses: BTreeSet<TermId>,
     pub(super) joined: Joined,
     /// The divisions by zero and the selections from the wrong constructor that evaluation has met.
     pub(crate) choices: BTreeMap<(SymbolId, Args), TermId>,
@@ -60,8 +70,28 @@ impl Model {
         tables: FxHashMap<(SymbolId, Args), TermId>,
         defaults: FxHashMap<SymbolId, TermId>,
     ) -> Self {
-        let (stored, projections, definitions, joined, choices) = Default::default();
-        Self { universe, tables, stored, projections, defaults, definitions, joined, choices, needs_solver: false }
+        let (stored, projections, definitions, joined, choices, needs_solver) = Default::default();
+        let (recursive, candidates, witnesses) = Default::default();
+        Self {
+            universe,
+            tables,
+            stored,
+            projections,
+            defaults,
+            definitions,
+            recursive,
+            candidates,
+            witnesses,
+            joined,
+            choices,
+            needs_solver,
+        }
+    }
+
+    /// Has a function be evaluated by its definition, which must have a solution.
+    pub(crate) fn define_recursively(&mut self, definition: &Definition) {
+        self.recursive.insert(definition.symbol);
+        self.definitions.insert(definition.symbol, definition.clone());
     }
 
     /// The arguments in a symbol's table, in order.
@@ -108,9 +138,15 @@ impl<'a> Evaluator<'a> {
         Evaluation::new(self.reborrow(), terms, budget).holds(formula)
     }
 
-    /// The value of a closed term.
-    pub(super) fn evaluate(&mut self, terms: &mut Terms, term: TermId) -> Result<TermId, Unchecked> {
-        Evaluation::new(self.reborrow(), terms, &mut Budget::new(Limit::NONE)).value(term)
+    /// The value of a term whose variables have these values.
+    pub(super) fn evaluate(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        values: &[(TermId, TermId)],
+    ) -> Result<TermId, Unchecked> {
+        let (vars, values): (Args, Args) = values.iter().copied().unzip();
+        Evaluation::new(self.reborrow(), terms, &mut Budget::new(Limit::NONE)).call(&vars, values, term)
     }
 
     /// The value of a function on values, which are not evaluated again: an element is a term of the
@@ -133,12 +169,17 @@ struct Evaluation<'a> {
     plans: FxHashMap<TermId, Rc<Plan>>,
     /// Whether a quantifier has a witness, by the values of its free variables.
     witnesses: FxHashMap<(TermId, Args), bool>,
+    /// The results of recursive functions, and how many calls are open.
+    results: FxHashMap<(SymbolId, Args), TermId>,
+    depth: usize,
+    /// The values that the second solver has found for each variable.
+    samples: FxHashMap<TermId, Vec<TermId>>,
 }
 
 impl<'a> Evaluation<'a> {
     fn new(Evaluator { model, solver }: Evaluator<'a>, terms: &'a mut Terms, budget: &'a mut Budget) -> Self {
-        let (bound, closed, open, plans, witnesses) = Default::default();
-        Self { model, solver, terms, budget, bound, closed, open, plans, witnesses }
+        let (bound, closed, open, plans, witnesses, results, depth, samples) = Default::default();
+        Self { model, solver, terms, budget, bound, closed, open, plans, witnesses, results, depth, samples }
     }
 
     fn holds(&mut self, formula: TermId) -> Result<bool, Unchecked> {
@@ -209,10 +250,11 @@ impl<'a> Evaluation<'a> {
             let binder = self.terms.binder(quantifier).expect("a quantifier binds");
             Rc::new(Plan::new(self.terms, binder.vars, binder.body, wanted))
         }));
-        let found = match self.model.needs_solver {
-            true => self.succeeds_or_decides(quantifier, &plan, wanted)?,
-            false => self.succeeds(&plan)?,
-        };
+        let found = self.has_candidate(quantifier, wanted)?
+            || match self.model.needs_solver {
+                true => self.succeeds_or_decides(quantifier, &plan, wanted)?,
+                false => self.succeeds(&plan)?,
+            };
         if self.witnesses.len() >= MOST_REMEMBERED {
             self.witnesses.clear();
         }
@@ -220,13 +262,49 @@ impl<'a> Evaluation<'a> {
         Ok(found)
     }
 
+    /// Whether the candidates for a quantifier's variables give its body the wanted truth value.
+    fn has_candidate(&mut self, quantifier: TermId, wanted: bool) -> Result<bool, Unchecked> {
+        let binder = self.terms.binder(quantifier).expect("a quantifier binds");
+        let (mut vars, body) = (Args::from(binder.vars), binder.body);
+        vars.retain(|var| self.terms.free_vars(body).contains(var));
+        let is_large = |var: &TermId| self.model.universe.count(self.terms, self.terms.sort(*var)) > 1 << WIDEST_TRIED;
+        if !vars.iter().any(|var| self.model.candidates.contains_key(var)) || !vars.iter().any(is_large) {
+            return Ok(false);
+        }
+        let mut values = Args::new();
+        for &var in &vars {
+            self.admit(self.terms.sort(var))?;
+            values.push(match self.model.candidates.get(&var) {
+                Some(&candidate) => self.value(candidate)?,
+                None => self.model.universe.nth(self.terms, self.terms.sort(var), 0),
+            });
+        }
+        let is_found = match self.holds_at(&vars, &values, body) {
+            Err(Unchecked::Unknown(_)) => false,
+            truth => truth? == wanted,
+        };
+        self.model.witnesses.extend(values.into_iter().filter(|_| is_found));
+        Ok(is_found)
+    }
+
+    /// The truth of a formula while these variables have these values.
+    fn holds_at(&mut self, vars: &[TermId], values: &[TermId], formula: TermId) -> Result<bool, Unchecked> {
+        let (all, values): (Args, Args) =
+            self.bound.iter().chain(vars.iter().zip(values)).map(|(&a, &b)| (a, b)).unzip();
+        Ok(self.call(&all, values, formula)? == TermId::TRUE)
+    }
+
     /// Tries values, but asks the second solver if they are too many. Bounded integers that it cannot
     /// decide are tried to the end.
     fn succeeds_or_decides(&mut self, quantifier: TermId, plan: &Plan, wanted: bool) -> Result<bool, Unchecked> {
         let binder = self.terms.binder(quantifier).expect("a quantifier binds");
         let (vars, body) = (Args::from(binder.vars), binder.body);
-        let has_integer = vars.iter().any(|&var| self.terms.sort(var) == SortId::INT);
-        let is_hasty = has_integer && self.budget.left() > FIRST_TRY;
+        if vars.iter().any(|&var| self.terms.width(var) > WIDEST_TRIED) {
+            return Ok(self.decide(&vars, body, wanted)?.is_some());
+        }
+        let are_many = vars.iter().any(|&var| self.terms.width(var) > 0)
+            || vars.iter().any(|&var| self.terms.sort(var) == SortId::INT);
+        let is_hasty = are_many && self.budget.left() > FIRST_TRY;
         let tried = if is_hasty { self.succeeds_soon(plan) } else { self.succeeds(plan) };
         match tried {
             Err(Unchecked::Unknown(_)) => Ok(self.decide(&vars, body, wanted)?.is_some()),
@@ -314,13 +392,20 @@ impl<'a> Evaluation<'a> {
         let sort = self.terms.sort(term);
         self.admit(sort)?;
         if let Some(Definition { vars, body, .. }) = self.model.definitions.get(&symbol).cloned() {
-            return self.call(&vars, args, body);
+            let key = self.model.recursive.contains(&symbol).then(|| (symbol, args.clone()));
+            if let Some(&known) = key.as_ref().and_then(|key| self.results.get(key)) {
+                return Ok(known);
+            }
+            let result = self.call(&vars, args, body)?;
+            self.results.extend(key.map(|key| (key, result)));
+            return Ok(result);
         }
         let specified = match self.terms.symbol(symbol).kind {
             // Fresh symbols are met in preprocessed quantifiers, and in the definitions of removed symbols.
             SymbolKind::Uninterpreted | SymbolKind::Skolem | SymbolKind::Name => None,
             SymbolKind::Value if self.model.universe.is_element(self.terms, term) => Some(term),
-            SymbolKind::Number(_) => Some(term),
+            SymbolKind::Number(_) | SymbolKind::Word(_) | SymbolKind::Text(_) => Some(term),
+            SymbolKind::WordOp(op) => Some(self.terms.simplified_word_op(op, &args)),
             SymbolKind::Builtin(builtin) => self.builtin(builtin, &args, sort),
             SymbolKind::Constructor { .. } => Some(self.terms.app(symbol, &args)),
             SymbolKind::Tester { constructor } => {
@@ -350,10 +435,14 @@ impl<'a> Evaluation<'a> {
 
     /// The value of a definition's body.
     fn call(&mut self, vars: &[TermId], args: Args, body: TermId) -> Result<TermId, Unchecked> {
+        if self.depth == DEEPEST_CALL {
+            return Err(Unchecked::Unknown(format!("a recursion goes deeper than {DEEPEST_CALL} calls")));
+        }
+        self.depth += 1;
         let bound = std::mem::replace(&mut self.bound, vars.iter().copied().zip(args).collect());
         let open = std::mem::take(&mut self.open);
         let value = self.value(body);
-        (self.bound, self.open) = (bound, open);
+        (self.bound, self.open, self.depth) = (bound, open, self.depth - 1);
         value
     }
 

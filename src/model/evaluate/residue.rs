@@ -1,8 +1,11 @@
 //! Quantifiers with too many values to try.
 //!
 //! With the model's tables written out as conditionals and its variables as fresh constants, a body
-//! is a ground formula of arithmetic alone, which is satisfiable just if the body has a witness.
-//! A value that is neither a number nor a truth value is coded as an integer.
+//! is a ground formula of the theories alone, which is satisfiable just if the body has a witness.
+//! A value that is or holds an element of an uninterpreted sort is coded as an integer.
+//!
+//! An inner quantifier of the other kind is spelled out. If its values are too many for that, it gets those that have
+//! refuted earlier witnesses, until a witness stands or none is left.
 
 use rustc_hash::FxHashMap;
 
@@ -11,6 +14,11 @@ use crate::budget::Budget;
 use crate::logic::{Args, Builtin, Id, Op, Rational, SortId, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::model::projection::staircase;
 use crate::model::{Array, Definition};
+
+/// How many witnesses an inner quantifier may refute.
+const MOST_SAMPLES: usize = 40;
+/// A sort with more values is not gone through case by case.
+const MOST_CASES: u64 = 256;
 
 /// What evaluation asks of a solver. It is trusted when it finds no model; one that it finds is checked.
 pub(crate) trait GroundSolver {
@@ -47,6 +55,26 @@ impl Evaluation<'_> {
         if !self.model.needs_solver {
             return Err(beyond("no solver is at hand"));
         }
+        let is_alternating = self.terms.is_quantified(body);
+        for _ in 0..MOST_SAMPLES {
+            let known: usize = self.samples.values().map(Vec::len).sum();
+            let Some(values) = self.propose(vars, body, wanted)? else { return Ok(None) };
+            if !is_alternating || self.holds_at(vars, &values, body)? == wanted {
+                for (&var, &value) in vars.iter().zip(&values) {
+                    let samples = self.samples.entry(var).or_default();
+                    samples.extend((!samples.contains(&value)).then_some(value));
+                }
+                return Ok(Some(values));
+            }
+            if self.samples.values().map(Vec::len).sum::<usize>() == known {
+                break;
+            }
+        }
+        Err(beyond("alternates with another"))
+    }
+
+    /// The same, but an inner quantifier may have been given only its samples. If there are none, none is a witness.
+    fn propose(&mut self, vars: &[TermId], body: TermId, wanted: bool) -> Result<Option<Args>, Unchecked> {
         let (formula, unknowns) = self.opened(&Scope::default(), vars, body, wanted)?;
         let Some(mut solution) = self.solver.solve(self.terms, formula, self.budget)? else { return Ok(None) };
         let mut solution = Evaluation::new(Evaluator::new(&mut solution, self.solver), self.terms, self.budget);
@@ -55,7 +83,7 @@ impl Evaluation<'_> {
         }
         let codes = solution.values(&unknowns)?;
         let value = |(&var, code): (&TermId, TermId)| match self.terms.as_number(code).and_then(Rational::to_i64) {
-            Some(index) if !self.terms.sort(var).is_numeric() => TermId::new(index as usize),
+            Some(index) if self.is_coded(self.terms.sort(var)) => TermId::new(index as usize),
             _ => code,
         };
         Ok(Some(vars.iter().zip(codes).map(value).collect()))
@@ -73,10 +101,11 @@ impl Evaluation<'_> {
             (Scope { vars: outer.vars.clone(), ..Scope::default() }, Args::new(), Args::new());
         for &var in vars {
             let sort = self.terms.sort(var);
-            let coded = if is_coded(sort) { SortId::INT } else { sort };
+            self.admit(sort)?;
+            let coded = if self.is_coded(sort) { SortId::INT } else { sort };
             let symbol = self.terms.declare("sK", &[], coded, SymbolKind::Uninterpreted);
             let unknown = self.terms.app(symbol, &[]);
-            if is_coded(sort) {
+            if self.is_coded(sort) {
                 let cases: Args = self.all_values(sort)?.into_iter().map(|value| self.is(unknown, value)).collect();
                 parts.push(self.terms.or(&cases));
             }
@@ -115,7 +144,7 @@ impl Evaluation<'_> {
                 let exists = matches!(op, Op::Exists(_));
                 let (vars, body) = (&args[..count as usize], args[count as usize]);
                 if wanted != Some(exists) {
-                    let choices = vars.iter().map(|&var| Ok((var, self.representatives(var, body)?)));
+                    let choices = vars.iter().map(|&var| Ok((var, self.representatives(var, body, wanted.is_some())?)));
                     let choices = choices.collect::<Result<Vec<_>, _>>()?;
                     return self.spelled_out(&mut scope.vars.clone(), &choices, (body, exists), wanted);
                 }
@@ -128,9 +157,29 @@ impl Evaluation<'_> {
         };
         let codes = args.iter().map(|&arg| self.residue(scope, arg, inner)).collect::<Result<Args, _>>()?;
         let Op::App(symbol) = op else { return Ok(self.terms.simplified(op, &codes)) };
+        if self.model.recursive.contains(&symbol) {
+            return Err(beyond("applies a recursive function to them"));
+        }
         if let Some(Definition { vars, body, .. }) = self.model.definitions.get(&symbol).cloned() {
             let mut scope = Scope { vars: vars.into_iter().zip(codes).collect(), ..Scope::default() };
             return self.residue(&mut scope, body, wanted);
+        }
+        self.admit(sort)?;
+        let is_native = args.iter().chain([&term]).all(|&part| !self.is_coded(self.terms.sort(part)));
+        match self.terms.symbol(symbol).kind {
+            SymbolKind::Selector { constructor, .. } if is_native => {
+                return self.selection(term, constructor, codes[0]);
+            }
+            SymbolKind::Builtin(Builtin::Select) if self.is_fixed(scope, args[0]) => {}
+            SymbolKind::Builtin(Builtin::Select | Builtin::Store | Builtin::ConstArray)
+            | SymbolKind::Constructor { .. }
+            | SymbolKind::Tester { .. }
+            | SymbolKind::WordOp(_)
+                if is_native =>
+            {
+                return Ok(self.terms.simplified(op, &codes));
+            }
+            _ => {}
         }
         match self.terms.as_builtin(term) {
             None | Some(Builtin::Select | Builtin::Store | Builtin::ConstArray) => {}
@@ -142,6 +191,28 @@ impl Evaluation<'_> {
             Some(builtin) => return Ok(self.terms.arithmetic(builtin, &codes, sort)),
         }
         self.cases(scope, (term, symbol), &codes, &mut Args::new())
+    }
+
+    /// A selector on an unknown, which on the wrong constructor gives what the model has chosen.
+    fn selection(&mut self, term: TermId, constructor: u32, unknown: TermId) -> Result<TermId, Unchecked> {
+        let (op @ Op::App(symbol), sort) = (self.terms.op(term), self.terms.sort(term)) else {
+            unreachable!("it applies")
+        };
+        let constructors = self.terms.sorts.constructors(self.terms.sort(unknown));
+        let (tester, is_alone) = (constructors[constructor as usize].tester, constructors.len() == 1);
+        let field = self.terms.simplified(op, &[unknown]);
+        if is_alone {
+            return Ok(field);
+        }
+        let default = self.model.defaults.get(&symbol).copied();
+        let mut chosen = default.unwrap_or_else(|| self.model.universe.nth(self.terms, sort, 0));
+        for row in self.model.stored(symbol).to_vec() {
+            self.charge(4)?;
+            let (is_row, value) = (self.is(unknown, row[0]), self.apply(term, symbol, row)?);
+            chosen = self.terms.ite(is_row, value, chosen);
+        }
+        let fits = self.terms.simplified(Op::App(tester), &[unknown]);
+        Ok(self.terms.ite(fits, field, chosen))
     }
 
     /// A quantifier as a disjunction or conjunction, over these values of its variables.
@@ -164,9 +235,15 @@ impl Evaluation<'_> {
     }
 
     /// Finitely many values, such that the body cannot tell any other from all of them. A number must
-    /// only be looked up in tables, and compared to closed terms.
-    fn representatives(&mut self, var: TermId, body: TermId) -> Result<Vec<TermId>, Unchecked> {
+    /// only be looked up in tables, and compared to closed terms. If the quantifier `has_polarity`, fewer values can
+    /// only let more witnesses through, so its samples will do.
+    fn representatives(&mut self, var: TermId, body: TermId, has_polarity: bool) -> Result<Vec<TermId>, Unchecked> {
         let sort = self.terms.sort(var);
+        self.admit(sort)?;
+        if has_polarity && !sort.is_numeric() && self.has_many_values(sort) {
+            let first = self.model.universe.nth(self.terms, sort, 0);
+            return Ok(self.samples.entry(var).or_insert_with(|| vec![first]).clone());
+        }
         if !sort.is_numeric() {
             return self.all_values(sort);
         }
@@ -217,10 +294,10 @@ impl Evaluation<'_> {
         let mut intervals = None;
         let candidates = match self.terms.sort(arg) {
             _ if self.is_fixed(scope, arg) => vec![self.value(arg)?],
-            sort if !sort.is_numeric() => self.all_values(sort)?,
-            _ if self.terms.as_number(code).is_some() => vec![code],
+            sort if !self.has_many_values(sort) => self.all_values(sort)?,
+            _ if self.terms.is_value(code) => vec![code],
             sort => {
-                intervals = self.model.intervals(self.terms, symbol, values);
+                intervals = sort.is_numeric().then(|| self.model.intervals(self.terms, symbol, values)).flatten();
                 intervals.clone().map_or_else(|| self.points(symbol, values, sort), Ok)?
             }
         };
@@ -243,19 +320,31 @@ impl Evaluation<'_> {
         Ok(result.or(otherwise).expect("no sort is empty"))
     }
 
-    /// The numbers that a symbol tells apart after these arguments, and last one that stands for all others.
+    /// The values that a symbol tells apart after these arguments, and last one that stands for all others.
     fn points(&mut self, symbol: SymbolId, before: &[TermId], sort: SortId) -> Result<Vec<TermId>, Unchecked> {
         let mut points: Vec<TermId> = match self.terms.symbol(symbol).kind {
             SymbolKind::Builtin(Builtin::Select) => Array::of(self.terms, before[0]).entries.into_keys().collect(),
-            _ if self.has_table(symbol) => self.model.column(self.terms, symbol, before).collect(),
+            _ if self.has_table(symbol) && (sort.is_numeric() || self.model.projection(symbol, 0).is_none()) => {
+                self.model.column(self.terms, symbol, before).collect()
+            }
             _ => return Err(beyond("builds arrays or datatypes from them")),
         };
         self.charge(points.len() as u64)?;
         points.sort_unstable();
         points.dedup();
-        let mut others = (0..).map(|n: i64| self.terms.number(Rational::from(n), sort));
+        let count = self.model.universe.count(self.terms, sort);
+        let mut others = (0..count).map(|n| self.model.universe.nth(self.terms, sort, n));
         points.extend(others.find(|other| points.binary_search(other).is_err()));
         Ok(points)
+    }
+
+    fn is_coded(&self, sort: SortId) -> bool {
+        self.model.universe.holds_elements(sort)
+    }
+
+    /// Whether the second solver knows the sort, and its values are too many to go through.
+    fn has_many_values(&mut self, sort: SortId) -> bool {
+        !self.is_coded(sort) && self.model.universe.count(self.terms, sort) > MOST_CASES
     }
 
     fn all_values(&mut self, sort: SortId) -> Result<Vec<TermId>, Unchecked> {
@@ -265,7 +354,7 @@ impl Evaluation<'_> {
     }
 
     fn code(&mut self, value: TermId) -> TermId {
-        if is_coded(self.terms.sort(value)) {
+        if self.is_coded(self.terms.sort(value)) {
             self.terms.number(Rational::from(value.index() as i64), SortId::INT)
         } else {
             value
@@ -293,8 +382,4 @@ fn with_gaps(mut marks: Vec<Rational>, sort: SortId) -> Vec<Rational> {
     marks.sort_unstable();
     marks.dedup();
     marks
-}
-
-fn is_coded(sort: SortId) -> bool {
-    sort != SortId::BOOL && !sort.is_numeric()
 }

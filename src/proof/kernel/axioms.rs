@@ -10,6 +10,9 @@ use crate::logic::{Args, Builtin, Cardinalities, Cardinality, Constructor, Op, R
 const DEEPEST_SUBJECT: usize = 6;
 
 pub(crate) fn is_axiom(terms: &mut Terms, formula: TermId) -> bool {
+    if super::words::is_axiom(terms, super::open(terms, formula)) {
+        return true;
+    }
     let stated = levels(terms, formula);
     let (mut layer, mut seen) = (stated.to_vec(), FxHashSet::default());
     for _ in 0..=DEEPEST_SUBJECT {

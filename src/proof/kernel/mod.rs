@@ -7,8 +7,10 @@ pub(crate) mod arithmetic;
 pub(crate) mod axioms;
 pub(crate) mod compare;
 pub(crate) mod congruence;
+pub(crate) mod induction;
 pub(crate) mod normal;
 pub(crate) mod propagate;
+pub(crate) mod words;
 
 use crate::logic::{Args, Op, TermId, Terms};
 

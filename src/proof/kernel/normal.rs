@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::{Constraint, Relation, Sum};
 use super::open;
+use super::words::Polynomials;
 use crate::logic::{Args, Builtin, Op, Rational, SortId, TermId, Terms, deep};
 
 /// A product that would hold more factors than this in all is not multiplied out.
@@ -20,6 +21,7 @@ const LARGEST_EXPANSION: usize = 100_000;
 pub(crate) struct Normalizer {
     forms: FxHashMap<TermId, TermId>,
     sums: FxHashMap<TermId, Rc<Sum>>,
+    words: Polynomials,
 }
 
 impl Normalizer {
@@ -45,6 +47,13 @@ impl Normalizer {
 
     fn build(&mut self, terms: &mut Terms, term: TermId) -> TermId {
         let (op, mut args) = (terms.op(term), Args::from(terms.args(term)));
+        if let Some(formula) = self.through_table(terms, term) {
+            return formula;
+        }
+        if let Some(op) = terms.as_word_op(term).filter(|op| !op.is_basic()) {
+            let meaning = terms.defined_word_op(op, &args, Terms::make);
+            return self.form(terms, meaning);
+        }
         if let Some(builtin @ (Builtin::Le | Builtin::Lt)) = terms.as_builtin(term) {
             let difference = self.difference(terms, args[0], args[1]);
             return comparison(terms, difference, builtin == Builtin::Lt);
@@ -56,6 +65,9 @@ impl Normalizer {
             return terms.signed(all, is_universal);
         }
         args.iter_mut().for_each(|arg| *arg = self.form(terms, *arg));
+        if let Some(op) = terms.as_word_op(term) {
+            return self.words.apply(terms, op, &mut args);
+        }
         match (op, &args[..]) {
             (Op::Var(_), _) => term,
             (Op::Not, &[arg]) => terms.not(arg),
@@ -64,11 +76,11 @@ impl Normalizer {
                 let all = conjunction(terms, &parts);
                 terms.signed(all, op == Op::And)
             }
-            (Op::Eq, &[left, right]) => equation(terms, left, right),
+            (Op::Eq, &[left, right]) => self.equation(terms, left, right),
             (Op::Distinct, _) => {
                 let pairs = (0..args.len()).flat_map(|at| (0..at).map(move |other| (at, other)));
                 let differ = |(at, other): (usize, usize)| {
-                    let equal = equation(terms, args[at], args[other]);
+                    let equal = self.equation(terms, args[at], args[other]);
                     terms.not(equal)
                 };
                 let parts: Args = pairs.map(differ).collect();
@@ -76,11 +88,69 @@ impl Normalizer {
             }
             (Op::Ite, &[condition, then, otherwise]) => match (self.branch(terms, term), terms.atom(condition)) {
                 (Some(branch), _) => self.form(terms, branch),
-                (None, (condition, true)) => terms.make(op, &[condition, then, otherwise]),
-                (None, (condition, false)) => terms.make(op, &[condition, otherwise, then]),
+                (None, (condition, true)) => conditional(terms, condition, then, otherwise),
+                (None, (condition, false)) => conditional(terms, condition, otherwise, then),
             },
             _ => terms.make(op, &args),
         }
+    }
+
+    fn equation(&mut self, terms: &mut Terms, left: TermId, right: TermId) -> TermId {
+        let decided = (terms.width(left) > 0).then(|| self.words.decide(terms, left, right)).flatten();
+        decided.map_or_else(|| equation(terms, left, right), TermId::of_bool)
+    }
+
+    /// The form of a comparison of a value with conditionals over values, which is that of its cases.
+    fn through_table(&mut self, terms: &mut Terms, term: TermId) -> Option<TermId> {
+        let compares = terms.op(term) == Op::Eq || matches!(terms.as_builtin(term), Some(Builtin::Le | Builtin::Lt));
+        let (true, &[left, right]) = (compares, terms.args(term)) else { return None };
+        let sides = [left, right].map(|side| self.form(terms, side));
+        let at = (0..2).find(|&at| terms.is_value(sides[1 - at]))?;
+        // A number that is a conditional is spelled as the sum of one times that.
+        let table = match *terms.args(sides[at]) {
+            [product] if terms.as_builtin(sides[at]) == Some(Builtin::Add) => *terms.args(product).get(1)?,
+            _ => sides[at],
+        };
+        let is_whole =
+            table == sides[at] || self.sum(terms, [left, right][at]).0.get(&[table][..]) == Some(&Rational::ONE);
+        (is_whole && terms.op(table) == Op::Ite).then(|| self.cases(terms, (terms.op(term), sides, at), table))?
+    }
+
+    /// The same for one normal form in the place `at` of a comparison.
+    fn cases(&mut self, terms: &mut Terms, comparison: (Op, [TermId; 2], usize), root: TermId) -> Option<TermId> {
+        let ((op, mut sides, at), mut forms, mut open) = (comparison, FxHashMap::default(), vec![root]);
+        while let Some(&part) = open.last() {
+            let form = match (terms.op(part), terms.as_builtin(part), terms.args(part)) {
+                _ if terms.is_value(part) => {
+                    sides[at] = part;
+                    let case = terms.make(op, &sides);
+                    self.form(terms, case)
+                }
+                (Op::Ite, _, &[condition, then, otherwise]) => {
+                    match [then, otherwise].map(|it| forms.get(&it).ok_or(it)) {
+                        [Ok(&then), Ok(&otherwise)] => conditional(terms, condition, then, otherwise),
+                        [Err(next), _] | [_, Err(next)] => {
+                            open.push(next);
+                            continue;
+                        }
+                    }
+                }
+                (_, Some(Builtin::Add), &[only]) => match *terms.args(only) {
+                    [one, inner] if terms.as_number(one) == Some(&Rational::ONE) => match forms.get(&inner) {
+                        Some(&form) => form,
+                        None => {
+                            open.push(inner);
+                            continue;
+                        }
+                    },
+                    _ => return None,
+                },
+                _ => return None,
+            };
+            forms.insert(part, form);
+            open.pop();
+        }
+        Some(forms[&root])
     }
 
     /// The branch that a conditional plainly equals.
@@ -103,7 +173,14 @@ impl Normalizer {
         if let Some(sum) = self.sums.get(&term) {
             return sum.clone();
         }
-        let sum = deep(|| self.expand(terms, term).unwrap_or_else(|| Sum::of(vec![self.build(terms, term)], 1.into())));
+        let sum = deep(|| {
+            self.expand(terms, term).unwrap_or_else(|| {
+                let form = self.build(terms, term);
+                terms
+                    .as_number(form)
+                    .map_or_else(|| Sum::of(vec![form], 1.into()), |it| Sum::of(Vec::new(), it.clone()))
+            })
+        });
         self.sums.entry(term).or_insert(sum.into()).clone()
     }
 
@@ -114,6 +191,10 @@ impl Normalizer {
         }
         if let Some(branch) = self.branch(terms, term) {
             return Some(Sum::clone(&self.sum(terms, branch)));
+        }
+        if let Some(op) = terms.as_word_op(term).filter(|op| !op.is_basic()) {
+            let meaning = terms.defined_word_op(op, &Args::from(terms.args(term)), Terms::make);
+            return Some(Sum::clone(&self.sum(terms, meaning)));
         }
         let is_ring = |it: &Builtin| matches!(it, Builtin::Add | Builtin::Widen | Builtin::Mul | Builtin::Divide);
         let builtin = terms.as_builtin(term).filter(is_ring)?;
@@ -180,6 +261,19 @@ fn conjunction(terms: &mut Terms, formulas: &[TermId]) -> TermId {
         [only] => only,
         ref several => terms.make(Op::And, several),
     }
+}
+
+/// Of normal forms. One with a truth value for a branch is a conjunction, or the negation of one.
+fn conditional(terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
+    let (case, constant, other) = match (then <= TermId::FALSE, otherwise <= TermId::FALSE) {
+        _ if then == otherwise => return then,
+        (true, _) => (terms.not(condition), then, otherwise),
+        (_, true) => (condition, otherwise, then),
+        _ => return terms.make(Op::Ite, &[condition, then, otherwise]),
+    };
+    let parts = [case, terms.signed(other, constant == TermId::FALSE)];
+    let both = conjunction(terms, &parts);
+    terms.signed(both, constant == TermId::FALSE)
 }
 
 fn universal(terms: &mut Terms, vars: &[TermId], mut body: TermId) -> TermId {

@@ -30,13 +30,14 @@ enum Item {
     Node(NodeId),
 }
 
+#[derive(Clone)]
 struct Assertion {
     roots: Range<u32>,
     active: bool,
     lasting: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Activation {
     assertions: IdVec<AssertionId, Assertion>,
     by_formula: Paged<TermId, AssertionId>,
@@ -147,6 +148,14 @@ impl Core {
         let is_new =
             formula > TermId::FALSE && (self.sat.value(lit).is_none() || !self.activation.is_active(lit.var()));
         is_new.then(|| self.add_atom(lit.var(), self.lemma_lifetime())).map(|()| lit)
+    }
+
+    /// Has the search first try this value for a formula that it has not yet decided.
+    pub(crate) fn prefer(&mut self, terms: &mut Terms, formula: TermId, value: bool) {
+        let lit = self.literal(terms, formula).signed(value);
+        if self.sat.saved_phase(lit).is_none() {
+            self.sat.prefer(lit);
+        }
     }
 
     /// Lets the search decide an atom that no assertion holds.

@@ -38,7 +38,7 @@ pub(super) struct Choice {
     pub(super) otherwise: Lit,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Circuit {
     pub(super) gates: IdVec<Var, Gate>,
     /// For each conditional term, its equalities with the two branches.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Core;
-use crate::logic::{IdVec, TermId, Terms};
+use crate::logic::{Aspect, IdVec, TermId, Terms};
 use crate::sat::{EntryId, Lit, Log, Var};
 
 /// A valid formula, and the generation of the nodes that it makes.
@@ -29,12 +29,14 @@ pub(crate) enum Validity {
     },
     /// It is about this application of a function that gives what an array holds almost everywhere.
     Default(TermId),
+    /// It is the axiom of words about this term, with its arithmetic simplified.
+    Word(TermId, Aspect),
     Acyclic,
     Congruence,
 }
 
 /// What gives the log's clauses their meaning.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Ledger {
     limit: usize,
     /// The formula of each variable, and whether that is not negated.

@@ -19,6 +19,7 @@ pub(super) use ledger::Lemma;
 pub(crate) use ledger::Validity;
 use relevancy::Relevancy;
 
+#[derive(Clone)]
 pub(crate) struct Core {
     pub(crate) egraph: EGraph,
     pub(super) sat: Sat,
@@ -30,6 +31,8 @@ pub(crate) struct Core {
     ledger: Ledger,
     /// `None` where every active variable is decided and nothing is hidden.
     relevancy: Option<Relevancy>,
+    /// Has the theories finish their work though the core is not lifted.
+    pub(crate) insists: bool,
     shows_all: bool,
     by_activity: bool,
     /// How much of the assignment the e-graph has heard.
@@ -64,6 +67,7 @@ impl Core {
             activation: Activation::default(),
             ledger: Ledger::default(),
             relevancy: quantified.then(Relevancy::default),
+            insists: false,
             shows_all: if quantified { !options.relevancy } else { looks },
             by_activity: decide != Decide::Justify,
             told: 0,
@@ -97,7 +101,13 @@ impl Core {
         self.relevancy.is_none()
     }
 
-    /// To be called before the first decision.
+    /// Whether the theories may put off nothing.
+    #[inline]
+    pub(super) fn is_thorough(&self) -> bool {
+        self.insists || self.is_lifted()
+    }
+
+    /// To be called before the first decision, unless it is lifted already.
     pub(super) fn lift(&mut self) {
         self.steps += self.relevancy.take().map_or(0, |relevancy| relevancy.steps);
         (self.shows_all, self.by_activity) = (true, true);

@@ -33,18 +33,21 @@ enum Action {
     Meet(u32),
 }
 
+#[derive(Clone)]
 struct Watch {
     lit: Lit,
     action: Action,
     next: Option<u32>,
 }
 
+#[derive(Clone)]
 enum Undo {
     State(Var, State),
     Term(NodeId),
     Met(u32),
 }
 
+#[derive(Clone)]
 struct Level {
     trail: usize,
     watches: usize,
@@ -53,7 +56,7 @@ struct Level {
     head: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Relevancy {
     states: IdVec<Var, State>,
     terms: IdVec<NodeId, bool>,

@@ -30,6 +30,7 @@ pub(crate) use node::{Label, NodeId, NodeInfo, Summary};
 /// A short list of nodes.
 pub(crate) type Nodes = SmallVec<[NodeId; 8]>;
 
+#[derive(Clone)]
 enum Undo {
     Attach(NodeId),
     Show(NodeId),
@@ -43,6 +44,7 @@ enum Undo {
     },
 }
 
+#[derive(Clone)]
 pub(crate) struct EGraph {
     nodes: IdVec<NodeId, Node>,
     roots: IdVec<NodeId, NodeId>,

@@ -61,6 +61,7 @@ pub(crate) struct NodeInfo {
     pub(crate) size: u16,
 }
 
+#[derive(Clone)]
 pub(super) struct Node {
     pub(super) info: NodeInfo,
     pub(super) start: u32,
@@ -104,6 +105,7 @@ impl Summary {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Class {
     pub(super) summary: Summary,
     /// Includes every congruence root with an argument in the class, some more than once.

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod structures;
+mod words;
 
 use super::core::Core;
 use super::egraph::{EGraph, NodeId};
@@ -14,6 +15,7 @@ use crate::sat::{Conflict, Lit, Var};
 pub(super) use arithmetic::Arithmetic;
 pub(crate) use arithmetic::{Row, farkas};
 pub(super) use structures::Structures;
+pub(super) use words::Words;
 
 /// A theory comes before those whose values its own are made of.
 pub(super) type Theories = (Structures, Arithmetic);

@@ -1,7 +1,7 @@
-//! The theories that are type checked but not interpreted: bit-vectors, floats, strings, sequences
-//! and other solvers' extensions.
+//! The operators of bit-vectors, floats, strings, sequences and other solvers' extensions. All are type checked, and
+//! all but those of bit-vectors are abstracted.
 //!
-//! An operator becomes one symbol for each choice of indices and sorts. A literal becomes one symbol
+//! An operator becomes one symbol for each name and each choice of indices and sorts. A literal becomes one symbol
 //! for each value, and those differ; a literal whose value is in doubt is only an unknown constant.
 
 use dashu_int::UBig;
@@ -13,7 +13,7 @@ use super::declare::SortList;
 use super::sexp::{Items, Kind, Result, Sexp, literal_kind};
 use super::sort::width;
 use super::types::Theory;
-use crate::logic::{Op, SortId, SymbolId, SymbolKind, TermId};
+use crate::logic::{Op, SortId, SymbolId, SymbolKind, TermId, WIDEST, WordOp};
 
 /// The symbols made so far, by name, argument sorts and result.
 pub(super) type Abstractions = FxHashMap<(String, SortList, SortId), SymbolId>;
@@ -223,6 +223,9 @@ impl Script {
             value.clear_high_bits(width as usize);
         }
         let sort = self.theory_sort(Theory::BitVec(width));
+        if width <= WIDEST {
+            return self.terms().word(value, width);
+        }
         self.abstraction(format!("(_ bv{value} {width})"), &[], sort, SymbolKind::Value)
     }
 
@@ -236,7 +239,7 @@ impl Script {
             _ => format!("\\u{{{code:x}}}"),
         };
         let name = format!("\"{}\"", value.into_iter().map(spell).collect::<String>());
-        self.abstraction(name, &[], sort, SymbolKind::Value)
+        self.terms().text(&name, sort)
     }
 
     /// Applies `head`, which is `(_ name INDEX ...)`. `None` if the arguments do not fit.
@@ -289,13 +292,18 @@ impl Script {
         }
         let shared = self.fill_slots(signature.slots, args)?;
         let result = self.result_sort(signature.result, indices, args, shared.or(ascribed))?;
+        let sorts = &self.problem.terms.sorts;
+        let is_known = |sort: SortId| sort == SortId::BOOL || sort == SortId::INT || sorts.width(sort) > 0;
+        let is_interpreted = is_known(result) && args.iter().all(|&arg| is_known(self.sort_of(arg)));
+        let on_words = WordOp::named(name, indices).filter(|_| is_interpreted).map(SymbolKind::WordOp);
         let is_value =
             args.is_empty() && matches!(self.types.theory_of(result), Some(Theory::RoundingMode | Theory::Float(..)));
         let name = match indices {
             [] => rounding_mode(name).unwrap_or(name).to_string(),
             _ => format!("(_ {name}{})", indices.iter().map(|index| format!(" {index}")).collect::<String>()),
         };
-        Some(self.abstraction(name, args, result, if is_value { SymbolKind::Value } else { SymbolKind::Abstracted }))
+        let kind = on_words.unwrap_or(if is_value { SymbolKind::Value } else { SymbolKind::Abstracted });
+        Some(self.abstraction(name, args, result, kind))
     }
 
     /// Checks the arguments, and returns the sort of the `Same` slots if there are any.

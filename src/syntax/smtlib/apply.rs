@@ -7,7 +7,7 @@ use super::Script;
 use super::scope::Function;
 use super::sexp::{Fault, Items, Kind, Name, Names, Result, Sexp, literal_kind};
 use super::theory::Operator;
-use crate::logic::{Args, SortId, SymbolId, TermId};
+use crate::logic::{Args, SortId, SortKind, SymbolId, TermId};
 
 /// A meaning of a name at one instance of its datatype.
 #[derive(Clone, Copy)]
@@ -22,6 +22,9 @@ impl Script {
         let Some(items) = head.after("as") else { return self.apply_identifier(head, args, None, names) };
         let [identifier, sort] = items.exactly("(as NAME SORT)")?;
         let sort = self.sort(sort)?;
+        if let Some(element) = self.element(identifier, Some(sort)).filter(|_| args.is_empty()) {
+            return Ok(element);
+        }
         let local = identifier.name().ok().and_then(|name| self.locals.get(name)).filter(|_| args.is_empty());
         let term = local.map_or_else(|| self.apply_identifier(identifier, args, Some(sort), names), Ok)?;
         self.expect_sort(identifier, term, sort)
@@ -60,10 +63,29 @@ impl Script {
             None
         } else if args.is_empty() && is_negative_number(head.text()) {
             self.number(spelling)
+        } else if let Some(element) = self.element(head, None).filter(|_| args.is_empty()) {
+            Some(element)
         } else {
             return Err(head.type_error(format!("unknown symbol {head}")));
         };
         term.ok_or_else(|| self.misapplied(head, args))
+    }
+
+    /// In a question, a variable that stands for an abstract value as models print it, such as `@Key_0`.
+    fn element(&mut self, identifier: Sexp, sort: Option<SortId>) -> Option<TermId> {
+        self.elements
+            .as_ref()
+            .filter(|_| identifier.name().is_ok_and(|it| self.functions.meanings(it).next().is_none()))?;
+        let rank = identifier.spelling().rsplit_once('_')?.1.parse().ok()?;
+        let terms = &self.problem.terms;
+        let fits = |&other: &SortId| {
+            matches!(terms.sorts.kind(other), SortKind::Uninterpreted)
+                && self.element_name(other, rank) == identifier.spelling()
+        };
+        let sort = terms.sorts.ids().filter(|&other| sort.is_none_or(|sort| sort == other)).filter(fits).last()?;
+        let var = self.terms().fresh_var(sort);
+        self.elements.as_mut()?.push((var, rank));
+        Some(var)
     }
 
     fn apply_indexed(&mut self, head: Sexp, mut items: Items, args: &mut [TermId]) -> Result<TermId> {
@@ -177,7 +199,7 @@ impl Script {
         }
         match callee {
             Callee::Symbol(symbol) => self.terms().app(symbol, args),
-            Callee::Macro(parameters, body) => self.terms().substitute(body, parameters, args),
+            Callee::Macro(parameters, body) => self.call_macro(parameters, body, args),
         }
     }
 

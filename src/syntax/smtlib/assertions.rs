@@ -6,10 +6,14 @@ use crate::logic::Input;
 #[derive(Clone, Default)]
 pub(super) struct Assertions {
     depth: u64,
-    /// By rising level.
-    asserted: Vec<(Level, Input)>,
+    /// By rising level, each with its serial number.
+    asserted: Vec<(Level, Input, u64)>,
+    /// How many were ever added.
+    count: u64,
+    /// Those that the script wants to have listed, as they were written.
+    pub(super) written: Vec<(Level, String)>,
     /// The axioms of global recursive definitions.
-    global: Vec<Input>,
+    global: Vec<(Input, u64)>,
     /// The lowest level from which something is missing, and why.
     gap: Option<(Level, &'static str)>,
 }
@@ -20,7 +24,19 @@ impl Assertions {
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = &Input> {
-        self.global.iter().chain(self.asserted.iter().map(|(_, input)| input))
+        self.global.iter().map(|it| &it.0).chain(self.asserted.iter().map(|it| &it.1))
+    }
+
+    pub(super) fn serials(&self) -> Vec<u64> {
+        self.global.iter().map(|it| it.1).chain(self.asserted.iter().map(|it| it.2)).collect()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.global.len() + self.asserted.len()
+    }
+
+    pub(super) fn globals(&self) -> usize {
+        self.global.len()
     }
 
     pub(super) fn gap(&self) -> Option<&'static str> {
@@ -28,10 +44,11 @@ impl Assertions {
     }
 
     pub(super) fn add(&mut self, level: Level, input: Input) {
+        self.count += 1;
         if level == Level::GLOBAL {
-            self.global.push(input);
+            self.global.push((input, self.count));
         } else {
-            self.asserted.push((level, input));
+            self.asserted.push((level, input, self.count));
         }
     }
 
@@ -43,7 +60,7 @@ impl Assertions {
 
     /// Gives up every assertion, as it is not known which of them the script still means.
     pub(super) fn distrust(&mut self, cause: &'static str) {
-        if let Some(&(lowest, _)) = self.asserted.first() {
+        if let Some(&(lowest, ..)) = self.asserted.first() {
             self.asserted.clear();
             self.note_gap(lowest, cause);
         }
@@ -54,7 +71,8 @@ impl Assertions {
     }
 
     pub(super) fn forget_above(&mut self, kept: Level) {
-        self.asserted.truncate(self.asserted.partition_point(|&(level, _)| level <= kept));
+        self.asserted.truncate(self.asserted.partition_point(|&(level, ..)| level <= kept));
+        self.written.truncate(self.written.partition_point(|&(level, _)| level <= kept));
         self.gap.take_if(|(level, _)| *level > kept);
     }
 }

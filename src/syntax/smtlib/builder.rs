@@ -119,6 +119,11 @@ impl Builder {
         self.0.script.apply_operator(Operator::named(name)?, args, sort)
     }
 
+    /// All that was declared and made, with the inputs that the caller gives it.
+    pub(crate) fn in_place(&mut self) -> &mut dyn Document {
+        &mut self.0
+    }
+
     /// A copy of all that was declared and made, with these inputs.
     pub(crate) fn document(&self, inputs: Vec<Input>) -> Box<dyn Document + Send> {
         let mut document = self.0.duplicate();

@@ -27,7 +27,10 @@ fn is_query(command: &str) -> bool {
 impl Script {
     pub(super) fn run(&mut self, command: Sexp, names: &Names) -> Result<Command> {
         let head = command.items().next().map_or("", Sexp::text);
-        self.checked &= is_query(head) || matches!(head, "echo" | "exit" | "set-info" | "set-option");
+        if !is_query(head) && !matches!(head, "echo" | "exit" | "set-info" | "set-option") {
+            self.checked = false;
+            self.release_check();
+        }
         self.dispatch(command, names).inspect_err(|_| self.contain(command))
     }
 
@@ -37,8 +40,7 @@ impl Script {
         match head.text() {
             "assert" => {
                 let [formula] = items.exactly("(assert TERM)")?;
-                let input = self.input(formula, names)?;
-                self.assertions.add(self.assertions.level(), input);
+                self.assert(formula, names)?;
             }
             "assert-not" => self.assert_not(items.exactly::<1>("(assert-not TERM)")?[0], names)?,
             "declare-fun" => {
@@ -71,11 +73,16 @@ impl Script {
             "declare-datatypes" | "declare-codatatypes" => {
                 self.declare_datatypes(items, head.text().contains("-co"))?
             }
-            "push" => self.assertions.set_depth(self.assertions.level().depth() + level_count(items)?),
+            "push" => {
+                let count = level_count(items)?;
+                self.pushes.extend((count > 0).then(|| self.checkpoint(names.len())));
+                self.assertions.set_depth(self.assertions.level().depth() + count);
+            }
             "pop" => self.pop(command, level_count(items)?)?,
             "reset-assertions" => {
                 let [] = items.exactly("(reset-assertions)")?;
                 self.assertions.set_depth(0);
+                self.pushes.clear();
                 self.forget_above(Level::GLOBAL);
             }
             "set-logic" => {
@@ -127,13 +134,45 @@ impl Script {
             }
             "get-value" => {
                 let [terms] = items.exactly("(get-value (TERM ...))")?;
-                terms.list("a list of terms")?.try_for_each(|term| self.term(term, names).map(drop))?;
+                self.read_question(terms.list("a list of terms")?, names)?;
                 Command::Ask(Question::Values(terms.text().into()))
+            }
+            // Z3's, whose attributes all ask for what we do anyway.
+            "eval" => {
+                let term = items.expect("(eval TERM)")?;
+                self.read_question([term], names)?;
+                Command::Ask(Question::Value(term.text().into()))
+            }
+            "labels" => items.exactly("(labels)").map(|[]| Command::Labels)?,
+            "get-assertions" => {
+                let [] = items.exactly("(get-assertions)")?;
+                let list = Vec::from_iter(self.assertions.written.iter().map(|it| it.1.as_str())).join("\n ");
+                Command::Assertions(self.keeps_assertions.then(|| format!("({list})")))
             }
             query if is_query(query) => Command::Query(query.into()),
             _ if head.name().is_err() => return Err(head.expected("the name of a command")),
             _ => return Err(head.syntax_error(format!("unknown command {head}"))),
         })
+    }
+
+    fn read_question<'t>(&mut self, terms: impl IntoIterator<Item = Sexp<'t>>, names: &Names) -> Result<()> {
+        self.elements = Some(Vec::new());
+        terms.into_iter().try_for_each(|term| self.term(term, names).map(drop))?;
+        self.elements = None;
+        Ok(())
+    }
+
+    fn assert(&mut self, formula: Sexp, names: &Names) -> Result<()> {
+        self.carriers = Some(Default::default());
+        let mut input = self.input(formula, names)?;
+        let labelled = self.with_labels(input.formula, Some(true));
+        input.formula = self.with_labels(input.formula, None);
+        self.problem.labelled.extend((labelled != input.formula).then_some((input.formula, labelled)));
+        self.carriers = None;
+        let level = self.assertions.level();
+        self.assertions.add(level, input);
+        self.assertions.written.extend(self.keeps_assertions.then(|| (level, formula.text().into())));
+        Ok(())
     }
 
     pub(super) fn input(&mut self, formula: Sexp, names: &Names) -> Result<Input> {
@@ -142,6 +181,7 @@ impl Script {
     }
 
     fn check_sat(&mut self, assumptions: Items, names: &Names) -> Result<Command> {
+        self.check = Some((self.checkpoint(names.len()), self.functions.len()));
         self.assumptions = assumptions.map(|formula| self.input(formula, names)).collect::<Result<_>>()?;
         self.written_assumptions = assumptions.map(|formula| formula.text().into()).collect();
         self.checked = true;
@@ -150,6 +190,7 @@ impl Script {
 
     fn set_option(&mut self, keyword: &str, values: Items) -> Result<Command> {
         expect_one_value(values)?;
+        let keyword = &*keyword.to_ascii_lowercase();
         let value = values.peek().map_or("", Sexp::text);
         if is_switch(keyword) {
             let [switch] = values.exactly("(set-option KEYWORD VALUE)")?;
@@ -167,6 +208,9 @@ impl Script {
         if keyword == ":global-declarations" {
             self.global_declarations = value == "true";
         }
+        if matches!(keyword, ":produce-assertions" | ":interactive-mode") {
+            self.keeps_assertions = value == "true";
+        }
         Ok(Command::SetOption { keyword: keyword.into(), value: value.into() })
     }
 
@@ -177,6 +221,7 @@ impl Script {
         }
         self.assertions.set_depth(depth - count);
         self.forget_above(self.assertions.level());
+        self.release_levels();
         Ok(())
     }
 
@@ -190,6 +235,7 @@ impl Script {
     fn contain(&mut self, command: Sexp) {
         self.locals.unbind(0);
         self.operands.clear();
+        (self.carriers, self.elements, self.macros.defers) = (None, None, false);
         let mut items = command.items();
         let head = items.next().map_or("", Sexp::text);
         let (level, scope) = (self.assertions.level(), self.declaration_level());

@@ -104,13 +104,13 @@ impl Script {
         for Draft { symbol, family, parameters, .. } in drafts {
             let own = self.types.apply(*family, &parameters.iter().map(|&(_, ty)| ty).collect::<TypeList>());
             // It would have more values than itself.
-            if self.types.indices(own).into_iter().any(|ty| self.types.parts(ty).0 == *family) {
+            if self.types.indices(own, drafts[0].family).into_iter().any(|ty| self.types.parts(ty).0 == *family) {
                 return Err(
                     symbol.type_error(format!("{symbol} recurs in the index of an array or the argument of a map"))
                 );
             }
         }
-        match drafts.iter().find(|draft| !self.types.is_well_founded(draft.family)) {
+        match drafts.iter().find(|draft| !self.types.is_well_founded(draft.family, drafts[0].family)) {
             Some(Draft { symbol, .. }) => Err(symbol.type_error(format!("{symbol} has no finite value"))),
             None => Ok(()),
         }

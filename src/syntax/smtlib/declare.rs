@@ -6,7 +6,7 @@ use super::Script;
 use super::maps::Mark;
 use super::scope::Function;
 use super::sexp::{Items, Names, Result, Sexp};
-use crate::logic::{Args, Input, Op, Role, SortId, SymbolId, SymbolKind, TermId};
+use crate::logic::{Args, Definition, Input, Op, Role, SortId, SymbolId, SymbolKind, TermId};
 
 pub(super) type SortList = SmallVec<[SortId; 8]>;
 
@@ -69,13 +69,18 @@ impl Script {
         body: Sexp,
         names: &Names,
     ) -> Result<()> {
+        self.macros.defers = parameters.is_some_and(|list| list.items().next().is_some())
+            && !self.types.has_maps
+            && !self.types.has_parameters;
         let (parameters, body) = self.definition(parameters, result, body, names)?;
+        self.macros.defers = false;
         let sorts: SortList = parameters.iter().chain([&body]).map(|&term| self.sort_of(term)).collect();
         if self.parameters_of(sorts.clone()).is_empty() {
             return self.add_function(symbol, Function::Defined { parameters: parameters[..].into(), body });
         }
         // A term cannot be copied at other sorts, so a polymorphic function gets an axiom.
         let declared = self.declare_symbol(symbol, &sorts[..parameters.len()], self.sort_of(body))?;
+        let body = self.expanded(body);
         let axiom = self.defining_axiom(declared, &parameters, body);
         self.assertions.add(self.declaration_level(), axiom);
         Ok(())
@@ -114,12 +119,15 @@ impl Script {
             let sorts = parameters.items().map(|parameter| Ok(parameter.tuple::<2>("(NAME SORT)")?[1]));
             symbols.push(self.declare_function(symbol, sorts.collect::<Result<Vec<_>>>()?, result)?);
         }
-        let mut definitions = Vec::new();
+        let mut group = Vec::new();
         for (&([_, parameters, result], body), symbol) in functions.iter().zip(symbols) {
             let (vars, body) = self.definition(Some(parameters), result, body, names)?;
-            definitions.push(self.defining_axiom(symbol, &vars, body));
+            group.push((self.defining_axiom(symbol, &vars, body), Definition { symbol, vars, body }));
         }
-        definitions.into_iter().for_each(|axiom| self.assertions.add(self.declaration_level(), axiom));
+        group.iter().for_each(|(axiom, _)| self.assertions.add(self.declaration_level(), axiom.clone()));
+        // A constant gets its value like any other, and its equation is then checked.
+        let functions = group.into_iter().filter(|(_, definition)| !definition.vars.is_empty());
+        self.problem.recursive.push(functions.map(|(axiom, definition)| (axiom.formula, definition)).collect());
         Ok(())
     }
 

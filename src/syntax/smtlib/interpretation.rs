@@ -1,7 +1,7 @@
 //! Reads back the reply to `get-model`, in the scope of the script that it is about.
 //!
-//! The standard has no place for the elements of a sort, nor for the values that a theory leaves open,
-//! so those are read from the comments that `model` prints.
+//! The standard has no place for the elements of a sort, nor for the values that a theory leaves open or that
+//! decide a quantifier, so those are read from the comments that `model` prints.
 
 use super::scope::Function;
 use super::sexp::{Fault, Names, Result, Sexp, Tree};
@@ -15,17 +15,42 @@ use crate::syntax::{ErrorKind, ReadError};
 pub(super) const ELEMENTS: &str = "; the elements of ";
 /// Then an equation.
 pub(super) const CHOICE: &str = "; by choice: ";
+/// Then a value that decides a quantifier.
+pub(super) const WITNESS: &str = "; a witness: ";
+
+/// A comment ends with its line, so it cannot hold every character of a name. No symbol has a backslash.
+pub(super) fn escaped(comment: &str) -> String {
+    let escape = |c: char| if c.is_control() { format!("\\x{:02x}", u32::from(c)) } else { c.into() };
+    comment.chars().map(escape).collect()
+}
+
+fn unescaped(comment: &str) -> String {
+    let mut pieces = comment.split("\\x");
+    let restore = |piece: &str| match piece.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
+        Some(code) => format!("{}{}", char::from(code), &piece[2..]),
+        None => format!("\\x{piece}"),
+    };
+    pieces.next().map(String::from).into_iter().chain(pieces.map(restore)).collect()
+}
 
 impl<R> Reader<R> {
     pub(super) fn interpretation(&mut self, text: &str, file: &str) -> std::result::Result<Interpretation, ReadError> {
         let mut model = Interpretation::default();
         for (lines, line) in text.lines().map(str::trim).enumerate() {
             let mut read = |list: String, each: &mut dyn FnMut(&mut Script, Sexp, &Names) -> Result<()>| {
-                self.read_list(&list, file, each).map_err(|error| ReadError { line: lines + 1, column: 1, ..error })
+                self.read_list(&unescaped(&list), file, each).map_err(|error| ReadError {
+                    line: lines + 1,
+                    column: 1,
+                    ..error
+                })
             };
             if let Some((sort, elements)) = line.strip_prefix(ELEMENTS).and_then(|rest| rest.rsplit_once(':')) {
                 read(format!("({sort} {elements})"), &mut |script, list, _| {
                     script.domain(list).map(|domain| model.domains.push(domain))
+                })?;
+            } else if let Some(value) = line.strip_prefix(WITNESS) {
+                read(format!("({value})"), &mut |script, list, names| {
+                    list.items().try_for_each(|value| script.term(value, names).map(|it| model.witnesses.push(it)))
                 })?;
             } else if let Some(equation) = line.strip_prefix(CHOICE) {
                 read(equation.into(), &mut |script, equation, names| {

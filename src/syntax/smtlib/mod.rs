@@ -13,12 +13,15 @@ mod datatype;
 mod declare;
 mod export;
 mod interpretation;
+mod labels;
+mod macros;
 mod maps;
 mod model;
 mod order;
 mod polymorphism;
 mod print;
 mod raise;
+mod release;
 mod scope;
 mod sexp;
 mod sort;
@@ -38,11 +41,14 @@ use self::assertions::Assertions;
 pub(crate) use self::builder::Builder;
 pub(crate) use self::command::is_switch;
 pub(crate) use self::export::export;
+use self::labels::Carriers;
+use self::macros::Macros;
 use self::maps::Mark;
 use self::model::Valuation;
 pub(crate) use self::model::quoted;
 use self::order::Order;
 use self::raise::Raised;
+use self::release::Checkpoint;
 use self::scope::{Functions, Level, Locals, Scope};
 use self::sexp::{Fault, Names, Sexp, Tree};
 use self::sort::SortMeaning;
@@ -54,7 +60,7 @@ use super::tptp::proof::{self, Origin};
 use super::{Document, ErrorKind, Question, ReadError};
 use crate::logic::{Id, Input, SymbolId, TermId, Terms};
 use crate::model::{Evaluator, Interpretation};
-use crate::problem::Problem;
+use crate::problem::{Problem, Stack};
 use crate::proof::Proof;
 use crate::typed::StandardModel;
 
@@ -75,9 +81,13 @@ pub(crate) enum Command {
     },
     /// Ask about the model of the latest check.
     Ask(Question),
+    /// List the labels that its assignment needs.
+    Labels,
+    /// Print this list, if the assertions were kept.
+    Assertions(Option<String>),
     /// Ask about its refutation.
     Justify(super::UnsatQuery),
-    /// Any other request for output, such as `get-assertions`, by its name.
+    /// Any other request for output, such as `simplify`, by its name.
     Query(String),
     /// The reader has forgotten everything, and the caller should too.
     Reset,
@@ -101,6 +111,16 @@ struct Script {
     /// The terms that `:named` has named.
     labels: Scope<TermId>,
     locals: Locals,
+    macros: Macros,
+    /// While an assertion is read.
+    carriers: Option<Carriers>,
+    /// While a question is read, the variable for each element of a model that it names, by sort and place.
+    elements: Option<Vec<(TermId, usize)>>,
+    /// The state at each push, and at the latest check with the number of declarations then.
+    pushes: Vec<Checkpoint>,
+    check: Option<(Checkpoint, usize)>,
+    /// How many names are needed, if a pop has just left the others without a use.
+    spare_names: Option<usize>,
     abstractions: Abstractions,
     orders: Vec<Order>,
     /// The symbols for maps and for polymorphic functions, both ways.
@@ -115,6 +135,7 @@ struct Script {
     /// Whether nothing was declared, asserted, pushed or popped since the latest check.
     checked: bool,
     global_declarations: bool,
+    keeps_assertions: bool,
     /// Whether `1` is a real: the logic has no integers, and the script has shown none.
     real_numerals: bool,
 }
@@ -147,6 +168,7 @@ impl<R: BufRead> Reader<R> {
 
     /// Reads one command and nothing after its closing parenthesis. `None` at the end of the input.
     pub(crate) fn next_command(&mut self) -> io::Result<Option<Command>> {
+        self.script.spare_names.take().into_iter().for_each(|count| self.names.truncate(count));
         while let Some(ending) = self.source.read(&mut self.tree.text)? {
             let outcome = if let Ending::Unreadable(cause) = ending {
                 Err(Fault::new(ErrorKind::Input, 0, cause.into()))
@@ -170,6 +192,8 @@ impl<R: BufRead> Reader<R> {
     /// The assertions in force, then the assumptions of the latest check. The caller may change the
     /// inputs, which are made anew at each call, and may add to the terms.
     pub(crate) fn problem(&mut self) -> &mut Problem {
+        self.script.problem.stack =
+            Stack { serials: self.script.assertions.serials(), pushes: self.script.push_places().collect() };
         let Script { problem, assertions, assumptions, .. } = &mut self.script;
         problem.inputs = assertions.inputs().chain(&*assumptions).cloned().collect();
         problem.incomplete = assertions.gap().map(String::from);
@@ -191,6 +215,13 @@ impl<R: BufRead> Reader<R> {
 
 impl<R> Reader<R> {
     fn reply(&mut self, model: &mut dyn Valuation, question: &Question) -> Result<String, String> {
+        self.script.elements = Some(Vec::new());
+        let reply = self.reply_with_elements(model, question);
+        self.script.elements = None;
+        reply
+    }
+
+    fn reply_with_elements(&mut self, model: &mut dyn Valuation, question: &Question) -> Result<String, String> {
         match question {
             Question::Model => self.script.print_model(model, &self.names),
             Question::Assignment => self.script.print_assignment(model, &self.names),
@@ -224,6 +255,10 @@ impl<R> Document for Reader<R> {
     fn duplicate(&self) -> Box<dyn Document + Send> {
         let (names, script) = (self.names.clone(), self.script.clone());
         Box::new(Reader { names, script, ..Reader::new(io::empty(), &self.file) })
+    }
+
+    fn keep_terms(&mut self, inputs: usize) {
+        self.script.keep_terms(inputs);
     }
 
     fn assumptions(&self) -> &[String] {

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Script;
-use super::interpretation::{CHOICE, ELEMENTS};
+use super::interpretation::{CHOICE, ELEMENTS, WITNESS, escaped};
 use super::sexp::{Names, Sexp};
-use super::spelling::{number, operator};
+use super::spelling::{bit_test, number, operator, word};
 use super::types::Theory;
 use crate::logic::{Args, Id, Op, Rational, SortId, SortKind, SymbolId, SymbolKind, TermId, deep};
 use crate::model::{Definition, Evaluator, Meanings, uninterpreted_sorts};
@@ -43,6 +43,8 @@ pub(super) struct Contents {
     pub(super) domains: Vec<(SortId, usize)>,
     /// Applications whose value a theory leaves open, and those values.
     pub(super) choices: Vec<(SymbolId, Args, TermId)>,
+    pub(super) witnesses: Vec<TermId>,
+    /// None for a function that the script defines by recursion.
     pub(super) definitions: FxHashMap<SymbolId, Result<Definition, String>>,
 }
 
@@ -58,8 +60,9 @@ pub(super) trait Valuation {
 impl Valuation for Evaluator<'_> {
     fn contents(&mut self, script: &mut Script, symbols: &[SymbolId]) -> Result<Contents, String> {
         let sorts = uninterpreted_sorts(&script.problem, symbols);
+        let free = Vec::from_iter(symbols.iter().copied().filter(|symbol| !self.model.recursive.contains(symbol)));
         let mut meanings = Meanings::new(self, &mut script.problem.terms, symbols);
-        let definitions = symbols.iter().map(|&symbol| (symbol, meanings.definition(symbol))).collect();
+        let definitions = free.into_iter().map(|symbol| (symbol, meanings.definition(symbol))).collect();
         let mut domains = Vec::from_iter(sorts.into_iter().map(|sort| (sort, self.model.elements(sort).len())));
         // No assertion has a map, but a declared one needs a value, and that may need an element of any sort.
         let is_missing = |&sort: &SortId| {
@@ -69,14 +72,24 @@ impl Valuation for Evaluator<'_> {
         let missing = Vec::from_iter(script.ranges_of_maps(symbols).into_iter().filter(is_missing));
         domains.extend(missing.into_iter().map(|sort| (sort, 1)));
         let choices = self.model.choices.iter().map(|((symbol, args), &value)| (*symbol, args[..].into(), value));
-        Ok(Contents { domains, choices: choices.collect(), definitions })
+        Ok(Contents {
+            domains,
+            choices: choices.collect(),
+            witnesses: self.model.witnesses.iter().copied().collect(),
+            definitions,
+        })
     }
 
     fn value(&mut self, script: &mut Script, term: TermId) -> Result<TermId, String> {
         if script.is_higher_order([term]) {
             return Err("the assertions have no map and no sort parameter, so their model gives those no value".into());
         }
-        self.value_of(script.terms(), term)
+        let mut bindings = Vec::new();
+        for &(var, rank) in script.elements.iter().flatten() {
+            let missing = || format!("the model has no element {}", script.element_name(script.sort_of(var), rank));
+            bindings.push((var, *self.model.elements(script.sort_of(var)).get(rank).ok_or_else(missing)?));
+        }
+        self.value_with(script.terms(), term, &bindings)
     }
 
     fn ranks(&self, script: &Script) -> FxHashMap<TermId, usize> {
@@ -85,6 +98,14 @@ impl Valuation for Evaluator<'_> {
 }
 
 impl Script {
+    /// An abstract value. No plain name starts with a digit, so the sort's number stands in for others.
+    pub(super) fn element_name(&self, sort: SortId, rank: usize) -> String {
+        match self.types.spell(sort, &self.problem.terms) {
+            name if name.starts_with(['(', '|']) => format!("@{}_{rank}", sort.index()),
+            name => format!("@{name}_{rank}"),
+        }
+    }
+
     /// The sorts that a value of one of these symbols may hold, if the script has maps.
     fn ranges_of_maps(&self, symbols: &[SymbolId]) -> BTreeSet<SortId> {
         let (terms, mut seen) = (&self.problem.terms, BTreeSet::new());
@@ -102,15 +123,21 @@ impl Script {
 
     pub(super) fn print_model(&mut self, model: &mut dyn Valuation, names: &Names) -> Result<String, String> {
         let symbols = self.declared_symbols();
-        let Contents { domains, choices, mut definitions } = model.contents(self, &symbols)?;
+        let Contents { domains, choices, witnesses, mut definitions } = model.contents(self, &symbols)?;
         let mut printer = Printer::new(self, model, names);
         printer.text += "(\n";
         for (sort, count) in domains {
             let elements: Vec<_> = (0..count).map(|n| printer.element(sort, n)).collect();
             let comment = format!("  {ELEMENTS}{}: {}", printer.sort(sort), elements.join(" "));
-            printer.text += &(comment.replace(char::is_control, " ") + "\n");
+            printer.text += &(escaped(&comment) + "\n");
         }
         choices.into_iter().for_each(|(symbol, args, value)| printer.choice(symbol, &args, value));
+        for witness in witnesses {
+            let start = printer.text.len();
+            printer.term(witness);
+            let value = escaped(&printer.text.split_off(start));
+            printer.text += &format!("  {WITNESS}{value}\n");
+        }
         for symbol in symbols {
             printer.define(symbol, &mut definitions)?;
         }
@@ -222,7 +249,7 @@ impl<'a> Printer<'a> {
         }
         self.text += ") ";
         self.term(value);
-        let comment = self.text.split_off(start).replace(char::is_control, " ");
+        let comment = escaped(&self.text.split_off(start));
         self.text += &(comment + ")\n");
     }
 
@@ -272,7 +299,7 @@ impl<'a> Printer<'a> {
                     let mut fields = datatype.constructors.iter().flat_map(|each| &terms.symbol(each.symbol).args);
                     datatype.codata || fields.any(|&field| self.holds_abstracted(field, seen))
                 }
-                SortKind::Bool | SortKind::Number | SortKind::Uninterpreted => false,
+                _ => false,
             })
     }
 
@@ -280,12 +307,8 @@ impl<'a> Printer<'a> {
         self.script.types.spell(sort, &self.script.problem.terms)
     }
 
-    /// An abstract value. No plain name starts with a digit, so the sort's number stands in for others.
     fn element(&self, sort: SortId, rank: usize) -> String {
-        match self.sort(sort) {
-            name if name.starts_with(['(', '|']) => format!("@{}_{rank}", sort.index()),
-            name => format!("@{name}_{rank}"),
-        }
+        self.script.element_name(sort, rank)
     }
 
     /// Names a variable as nothing in the script is named.
@@ -340,12 +363,13 @@ impl<'a> Printer<'a> {
             self.text += &head;
             return;
         }
+        let (head, end) = bit_test(terms, term).unwrap_or((head, ")"));
         self.text += &format!("({head}");
         for &arg in args {
             self.text += " ";
             deep(|| self.term(arg));
         }
-        self.text += ")";
+        self.text += end;
     }
 
     fn head(&self, symbol: SymbolId, sort: SortId) -> String {
@@ -353,6 +377,9 @@ impl<'a> Printer<'a> {
         let declared = terms.symbol(symbol);
         match &declared.kind {
             SymbolKind::Number(value) => number(value, sort),
+            SymbolKind::Word(value) => word(value, terms.sorts.width(sort)),
+            SymbolKind::Text(literal) => literal.to_string(),
+            SymbolKind::WordOp(_) => declared.name.to_string(),
             SymbolKind::Constructor { .. } => self.constructor(symbol),
             &SymbolKind::Tester { constructor } => {
                 let constructor = terms.sorts.constructors(declared.args[0])[constructor as usize].symbol;

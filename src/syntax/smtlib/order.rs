@@ -46,5 +46,6 @@ impl Script {
         let axioms =
             used.flat_map(|order| order.axioms).map(|formula| Input { name: None, role: Role::Axiom, formula });
         inputs.splice(..0, axioms);
+        self.problem.stack = Default::default();
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::spelling::{is_reserved, legal, number, operator, quoted};
+use super::spelling::{bit_test, is_reserved, legal, number, operator, quoted};
 use crate::logic::{Op, SortId, SortKind, SymbolId, SymbolKind, TermId, Terms, deep};
 use crate::syntax::listing::{Unprintable, Vocabulary, repeated};
 use crate::syntax::namespace::{Namespace, Preference};
@@ -27,7 +27,7 @@ pub(crate) struct Printer<'a> {
 /// Whether a symbol is a theory's own, so that its name is its text.
 pub(super) fn is_predefined(terms: &Terms, symbol: SymbolId) -> bool {
     let symbol = terms.symbol(symbol);
-    symbol.kind == SymbolKind::Abstracted
+    matches!(symbol.kind, SymbolKind::Abstracted | SymbolKind::Word(_) | SymbolKind::WordOp(_) | SymbolKind::Text(_))
         || symbol.kind == SymbolKind::Value && matches!(terms.sorts.kind(symbol.result), SortKind::Abstracted)
 }
 
@@ -201,12 +201,13 @@ impl Writer<'_, '_> {
         if terms.args(term).is_empty() {
             return self.out += head;
         }
-        self.out.extend(["(", head]);
+        let (head, end) = bit_test(terms, term).unwrap_or((head.into(), ")"));
+        self.out.extend(["(", &head]);
         for &arg in terms.args(term) {
             self.out += " ";
             deep(|| self.write(arg));
         }
-        self.out += ")";
+        self.out += end;
     }
 
     fn head(&self, id: SymbolId) -> String {

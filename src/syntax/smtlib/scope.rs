@@ -54,17 +54,23 @@ pub(super) struct Scope<T> {
     entries: IdVec<Name, SmallVec<[Entry<T>; 1]>>,
     /// The entries that can be popped, by rising level.
     trail: Vec<(Level, Name)>,
+    /// How many cannot.
+    pub(super) globals: usize,
 }
 
 impl<T> Default for Scope<T> {
     fn default() -> Self {
-        Self { entries: IdVec::default(), trail: Vec::new() }
+        Self { entries: IdVec::default(), trail: Vec::new(), globals: 0 }
     }
 }
 
 impl<T> Scope<T> {
     fn entries(&self, name: Name) -> &[Entry<T>] {
         self.entries.get(name).map_or(&[], |entries| entries)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.trail.len() + self.globals
     }
 
     /// The meanings given since the last rejected declaration, latest first.
@@ -99,6 +105,8 @@ impl<T> Scope<T> {
     fn add(&mut self, name: Name, entry: Entry<T>) {
         if entry.0 != Level::GLOBAL {
             self.trail.push((entry.0, name));
+        } else {
+            self.globals += 1;
         }
         self.entries.entry(name).push(entry);
     }

@@ -39,6 +39,20 @@ impl Names {
         self.table.find(hash, same).map(|&(name, _)| name)
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Forgets all but the first so many.
+    pub(super) fn truncate(&mut self, count: usize) {
+        for name in (count..self.len()).rev().map(<Name as crate::logic::Id>::new) {
+            let hash = FxBuildHasher.hash_one(self.spelling(name));
+            _ = self.table.find_entry(hash, |entry| entry.0 == name).map(|entry| entry.remove());
+            self.text.truncate(self.spans[name].start);
+        }
+        self.spans.truncate(count);
+    }
+
     pub(super) fn intern(&mut self, spelling: &str) -> Name {
         let hash = FxBuildHasher.hash_one(spelling);
         self.find_hashed(spelling, hash).unwrap_or_else(|| {

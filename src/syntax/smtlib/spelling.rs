@@ -2,9 +2,11 @@
 //!
 //! Our reader lets a script declare a theory's symbol again, but theirs do not, and `|and|` is `and`.
 
+use dashu_int::UBig;
+
 use super::abstracted::signature;
 use super::theory::Operator;
-use crate::logic::{Builtin, Rational, SortId};
+use crate::logic::{Builtin, Rational, SortId, TermId, Terms, WordOp};
 
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
     assert check-sat check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort \
@@ -54,6 +56,22 @@ pub(super) fn operator(builtin: &Builtin, result: impl FnOnce() -> String) -> St
         Builtin::ConstArray => return format!("(as const {})", result()),
     }
     .into()
+}
+
+/// As other solvers print it: in hexadecimal if the width allows.
+pub(super) fn word(value: &UBig, width: u32) -> String {
+    let width = width as usize;
+    let (prefix, digits, count) = match width % 4 {
+        0 => ("#x", format!("{value:x}"), width / 4),
+        _ => ("#b", format!("{value:b}"), width),
+    };
+    format!("{prefix}{}{digits}", "0".repeat(count - digits.len()))
+}
+
+/// The head and the end of an atom that tests one bit, for which SMT-LIB has no operator.
+pub(super) fn bit_test(terms: &Terms, term: TermId) -> Option<(String, &'static str)> {
+    let WordOp::Bit(place) = terms.as_word_op(term)? else { return None };
+    Some((format!("= #b1 ((_ extract {place} {place})"), "))"))
 }
 
 pub(super) fn number(value: &Rational, sort: SortId) -> String {

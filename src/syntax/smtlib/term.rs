@@ -125,13 +125,14 @@ impl Script {
     }
 
     fn annotated(&mut self, mut items: Items, names: &Names, mut hints: Option<&mut Args>) -> Result<TermId> {
-        let term = self.hinted_term(items.expect("(! TERM ATTRIBUTE ...)")?, names, hints.as_deref_mut())?;
+        let mut term = self.hinted_term(items.expect("(! TERM ATTRIBUTE ...)")?, names, hints.as_deref_mut())?;
         while let Some(attribute) = items.next() {
             let keyword = attribute.keyword()?;
             let value = items.peek().filter(|value| value.kind() != Kind::Keyword).and_then(|_| items.next());
             let value = || value.ok_or_else(|| attribute.syntax_error(format!("{attribute} needs a value")));
             match (keyword, hints.as_deref_mut()) {
                 (":named", _) => self.name_term(value()?, term)?,
+                (":lblpos" | ":lblneg", _) => term = self.label(value()?, term, keyword == ":lblpos")?,
                 (":pattern", Some(hints)) => hints.extend(self.pattern(value()?, names)?),
                 (":no-pattern", Some(hints)) => self.no_patterns(value()?, names, hints)?,
                 (":weight", Some(hints)) => {
@@ -145,6 +146,8 @@ impl Script {
     }
 
     fn name_term(&mut self, symbol: Sexp, term: TermId) -> Result<()> {
+        let term = self.with_labels(term, None);
+        let term = self.expanded(term);
         if !self.terms().is_closed(term) {
             return Err(symbol.type_error(format!("the term named {symbol} has a free variable")));
         }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::model::quoted;
 use super::sexp::Name;
-use crate::logic::{Constructor, Datatype, IdVec, SortId, SortKind, SymbolKind, Terms, deep, define_id};
+use crate::logic::{Constructor, Datatype, IdVec, SortId, SortKind, SymbolKind, Terms, WIDEST, deep, define_id};
 
 define_id!(
     /// A sort symbol, which makes a type of its arguments.
@@ -208,13 +208,14 @@ impl Types {
         found
     }
 
-    /// The types that a value of `ty` can have in an index of an array or an argument of a map, at any depth.
-    pub(super) fn indices(&mut self, ty: Type) -> Vec<Type> {
+    /// The types that a value of `ty` can have in an index of an array or an argument of a map, at any depth. Some
+    /// that hold no family from `oldest` on may be missing.
+    pub(super) fn indices(&mut self, ty: Type, oldest: Family) -> Vec<Type> {
         let (mut work, mut seen, mut indices) = (vec![ty], FxHashSet::default(), Vec::new());
         while let Some(ty) = work.pop() {
             let (family, args) = self.types[ty].clone();
             match &self.families[family].1 {
-                _ if !seen.insert(ty) => {}
+                _ if !seen.insert(ty) || family < oldest && args.is_empty() => {}
                 Definition::Datatype(template) => {
                     let Template { parameters, variants, .. } = template.clone();
                     let fields = variants.iter().flat_map(|variant| &variant.fields);
@@ -259,13 +260,13 @@ impl Types {
         values.into_iter().collect()
     }
 
-    /// Whether a datatype has a finite value, given that its arguments do.
-    pub(super) fn is_well_founded(&self, family: Family) -> bool {
+    /// Whether a datatype has a finite value, given that its arguments do. Those before `oldest` are known to.
+    pub(super) fn is_well_founded(&self, family: Family, oldest: Family) -> bool {
         let arity = self.template(family).map_or(0, |template| template.parameters.len());
         let mut inhabited = FxHashSet::default();
         loop {
             let known = inhabited.len();
-            if self.has_value((family, vec![true; arity]), &mut inhabited, &mut FxHashSet::default()) {
+            if self.has_value((family, vec![true; arity]), oldest, &mut inhabited, &mut FxHashSet::default()) {
                 return true;
             }
             if inhabited.len() == known {
@@ -275,8 +276,15 @@ impl Types {
     }
 
     /// One round of a least fixed point, which visits each shape once.
-    fn has_value(&self, shape: Shape, inhabited: &mut FxHashSet<Shape>, visited: &mut FxHashSet<Shape>) -> bool {
-        let Some(template) = self.template(shape.0).filter(|template| !template.codata) else {
+    fn has_value(
+        &self,
+        shape: Shape,
+        oldest: Family,
+        inhabited: &mut FxHashSet<Shape>,
+        visited: &mut FxHashSet<Shape>,
+    ) -> bool {
+        let is_known = shape.0 < oldest && shape.1.iter().all(|&has| has);
+        let Some(template) = self.template(shape.0).filter(|template| !template.codata && !is_known) else {
             return shape.1.iter().all(|&has| has);
         };
         if inhabited.contains(&shape) || !visited.insert(shape.clone()) {
@@ -291,7 +299,7 @@ impl Types {
                 if !has.contains_key(&ty) {
                     let (family, args) = self.parts(ty);
                     let shape = (family, args.iter().map(|arg| has[arg]).collect());
-                    has.insert(ty, deep(|| self.has_value(shape, inhabited, visited)));
+                    has.insert(ty, deep(|| self.has_value(shape, oldest, inhabited, visited)));
                 }
             }
             has[&field]
@@ -323,6 +331,8 @@ impl Types {
         let sort = match definition {
             Definition::Theory(Theory::Basic(sort)) => *sort,
             Definition::Theory(Theory::Array) => terms.sorts.array(sorts[0], sorts[1]),
+            &Definition::Theory(Theory::BitVec(width @ ..=WIDEST)) => terms.sorts.words(width),
+            Definition::Theory(Theory::String) => declare(SortKind::Texts),
             Definition::Theory(_) => declare(SortKind::Abstracted),
             Definition::Opaque | Definition::Parameter | Definition::Datatype(_) => declare(SortKind::Uninterpreted),
         };

@@ -72,6 +72,10 @@ impl<'t, 'a> Shape<'t, 'a> {
     }
 }
 
+pub(super) fn declared_word<'a>(typing: &AtomTyping<'a>) -> &'a str {
+    Shape::of(typing).0.word
+}
+
 /// Whether this is `$tType`, the type of types.
 pub(super) fn is_kind(atomic: &AtomicType) -> bool {
     matches!(atomic, AtomicType::Defined(defined) if defined.0.0.0.0 == "tType")

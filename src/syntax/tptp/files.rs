@@ -66,8 +66,8 @@ impl Reader {
             inputs: self.inputs,
             incomplete: self.incomplete,
             has_question: self.has_question,
-            logic: None,
             higher: expressions.map(Box::new),
+            ..Problem::default()
         };
         File {
             problem,

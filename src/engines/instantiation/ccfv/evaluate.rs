@@ -84,7 +84,7 @@ impl Evaluator {
                 let node = if classes.len() == args.len() { solver.egraph.lookup(label, &classes) } else { None };
                 self.found[slot] = node.unwrap_or_default();
                 let mut class = node.map(|node| solver.egraph.root(node));
-                if class.is_none() && pattern.slots[slot].arithmetic.is_some() {
+                if class.is_none() && pattern.slots[slot].computes {
                     class = self.class_by_normal_form(solver, terms, pattern, slot);
                 }
                 self.new_terms += u32::from(class.is_none() && pattern.slots[slot].sort != SortId::BOOL);
@@ -127,7 +127,7 @@ impl Evaluator {
 
     /// The normal form of an arithmetic slot, over known terms. A known number stands for its class.
     fn term(&mut self, solver: &Solver, terms: &mut Terms, pattern: &Pattern, slot: SlotId) -> Option<TermId> {
-        if pattern.slots[slot].arithmetic.is_some() && !matches!(pattern.shape(slot), Shape::Ground(_)) {
+        if pattern.slots[slot].computes && !matches!(pattern.shape(slot), Shape::Ground(_)) {
             return self.normal_form(solver, terms, pattern, slot);
         }
         let class = self.class(solver, terms, pattern, slot);

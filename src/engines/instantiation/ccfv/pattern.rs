@@ -34,11 +34,13 @@ pub(crate) struct Slot {
     pub(crate) avoid: Option<NodeId>,
     /// The arithmetic operator that it applies. Instances normalise those, and so change their shape.
     pub(crate) arithmetic: Option<Builtin>,
+    /// Whether it applies such an operator, or one on words.
+    pub(crate) computes: bool,
     start: u32,
     end: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Pattern {
     pub(crate) slots: IdVec<SlotId, Slot>,
     pub(crate) vars: usize,
@@ -88,15 +90,14 @@ impl Pattern {
     fn push(&mut self, terms: &Terms, shape: Shape, term: TermId, args: impl IntoIterator<Item = SlotId>) -> SlotId {
         let start = self.arena.len() as u32;
         self.arena.extend(args);
-        let is_arithmetic =
-            |builtin: &Builtin| !matches!(builtin, Builtin::Select | Builtin::Store | Builtin::ConstArray);
-        let arithmetic = terms.as_builtin(term).filter(is_arithmetic);
+        let arithmetic = terms.as_builtin(term).filter(|builtin| builtin.is_arithmetic());
         self.slots.push(Slot {
             shape,
             term,
             sort: terms.sort(term),
             avoid: None,
             arithmetic,
+            computes: arithmetic.is_some() || terms.as_word_op(term).is_some(),
             start,
             end: self.arena.len() as u32,
         })

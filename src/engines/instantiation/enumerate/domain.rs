@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use crate::engines::instantiation::ccfv::{Shape, SlotId};
 use crate::engines::instantiation::quantifier::Quantifier;
-use crate::logic::{Id, IdVec, SortId};
+use crate::logic::{Builtin, Id, IdVec, Polynomial, Rational, SortId, TermId, Terms};
+use crate::smt::Solver;
 use crate::smt::egraph::{EGraph, Label, NodeId};
 use crate::strategy::options::{Domain, TermOrder};
 
@@ -62,6 +63,27 @@ impl Sources {
             sources.places.dedup();
         }
         all
+    }
+
+    /// Offers the numeric variables of a comparison the sum that it compares them with, which normalising has scattered.
+    pub(super) fn add_limits(all: &mut [Self], solver: &mut Solver, terms: &mut Terms, quantifier: &Quantifier) {
+        for literal in &quantifier.literals {
+            let atom = quantifier.pattern.slots[literal.atom].term;
+            let (Some(Builtin::Le | Builtin::Lt), &[sum, limit]) = (terms.as_builtin(atom), terms.args(atom)) else {
+                continue;
+            };
+            let (mut rest, sort) = (Polynomial::difference(terms, limit, sum), terms.sort(sum));
+            let open = Vec::from_iter(rest.monomials.iter().filter(|it| !terms.is_closed(it.0)).map(|it| it.1.clone()));
+            rest.monomials.retain(|monomial| terms.is_closed(monomial.0));
+            if !matches!(&open[..], [only] if only.abs() == Rational::ONE) || rest.monomials.len() < 2 {
+                continue;
+            }
+            rest.scale(&-&open[0]);
+            let term = rest.term(terms, sort);
+            let node = solver.node_of(terms, term, 1);
+            let is_compared = |var: &TermId| terms.sort(*var) == sort && terms.free_vars(atom).contains(var);
+            all.iter_mut().zip(&quantifier.vars).filter(|it| is_compared(it.1)).for_each(|it| it.0.compared.push(node));
+        }
     }
 }
 

@@ -19,6 +19,7 @@ use super::quantifier::{Literal, Quantifier, QuantifierId};
 use super::queue::Queue;
 use crate::learned::Candidates;
 use crate::logic::{IdVec, SymbolKind, Terms};
+use crate::smt::Solver;
 use crate::smt::egraph::{NodeId, Nodes};
 use crate::strategy::Options;
 use crate::strategy::options::{Domain, TupleOrder};
@@ -73,13 +74,19 @@ impl Plan {
 
 impl Enumerate {
     pub(super) fn new(
-        terms: &Terms,
+        solver: &mut Solver,
+        terms: &mut Terms,
         quantifiers: &IdVec<QuantifierId, Quantifier>,
         encoding: &Encoding,
         options: &Options,
         seed: u64,
     ) -> Self {
-        let plans = quantifiers.iter().map(|quantifier| Plan::new(terms, quantifier, encoding)).collect();
+        let plans = quantifiers.iter().map(|quantifier| {
+            let mut plan = Plan::new(terms, quantifier, encoding);
+            Sources::add_limits(&mut plan.sources, solver, terms, quantifier);
+            plan
+        });
+        let plans = plans.collect();
         let costs = Costs::new(
             Candidates::Tuples,
             if options.enumerate.pool > 0 { LEARNED_FACTOR } else { 0 },

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use super::ccfv::{Clause, Fallback, Falsifier, Rank, Shape, Slot, SlotId, Stopped, Tables};
 use super::quantifier::{Quantifier, QuantifierId};
-use crate::logic::{IdVec, Op, SortId, SymbolId, SymbolKind, Terms};
+use crate::logic::{IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, Terms};
 use crate::smt::NoModel;
 use crate::smt::egraph::{Label, NodeId};
 use crate::strategy::Options;
@@ -32,12 +32,12 @@ const PATIENCE: u64 = 8;
 pub(super) struct Models {
     /// Of the quantifiers without arithmetic.
     clauses: Vec<(QuantifierId, Clause)>,
-    /// The quantifiers that compute with numbers or range over them.
+    /// The quantifiers that compute with numbers or words, or range over the values of any theory.
     numeric: Vec<QuantifierId>,
     /// Those of them that are not among the `clauses`.
     computing: Vec<QuantifierId>,
     symbols: Vec<(SymbolId, Fallback)>,
-    /// Only if some quantifier is numeric.
+    /// Only if one of them has numbers.
     relevant: Option<Relevant>,
     turn: Turn,
     /// Those of the candidate without projections.
@@ -73,8 +73,7 @@ impl Models {
     pub(super) fn new(terms: &mut Terms, quantifiers: &IdVec<QuantifierId, Quantifier>, options: &Options) -> Self {
         let clause = |id: QuantifierId| {
             let Quantifier { pattern, literals, .. } = &quantifiers[id];
-            let is_plain =
-                pattern.slots.iter().skip(pattern.vars + pattern.grounds.len()).all(|slot| slot.arithmetic.is_none());
+            let is_plain = pattern.slots.iter().skip(pattern.vars + pattern.grounds.len()).all(|slot| !slot.computes);
             is_plain
                 .then(|| (id, Clause::new(pattern, literals.iter().map(|literal| (literal.atom, literal.positive)))))
         };
@@ -82,8 +81,17 @@ impl Models {
             let is_number = |slot: &Slot| slot.shape == Shape::Var && slot.sort.is_numeric();
             quantifiers[id].pattern.slots.iter().any(|slot| slot.arithmetic.is_some() || is_number(slot))
         };
-        let numeric: Vec<_> = quantifiers.ids().filter(is_numeric).collect();
-        let relevant = (!numeric.is_empty()).then(|| Relevant::new(terms, quantifiers));
+        let has_theory = |id: &QuantifierId| {
+            let is_value =
+                |slot: &Slot| !matches!(terms.sorts.kind(slot.sort), SortKind::Bool | SortKind::Uninterpreted);
+            quantifiers[*id]
+                .pattern
+                .slots
+                .iter()
+                .any(|slot| slot.computes || slot.shape == Shape::Var && is_value(slot))
+        };
+        let numeric: Vec<_> = quantifiers.ids().filter(has_theory).collect();
+        let relevant = numeric.iter().any(is_numeric).then(|| Relevant::new(terms, quantifiers));
         let projects =
             relevant.as_ref().is_some_and(|relevant| relevant.is_stratified && relevant.is_almost_uninterpreted);
         let clauses = Vec::from_iter(quantifiers.ids().filter_map(clause));

@@ -1,4 +1,4 @@
-//! Quantifiers over numbers, whose counterexamples need not be among the classes.
+//! Quantifiers over numbers and the other values of theories, whose counterexamples need not be among the classes.
 //!
 //! A second solver finds the values, and each is mapped back to a term: an instance over a term
 //! still applies when the term's value changes.
@@ -9,10 +9,13 @@ use super::relevant::{DomainId, Members, Relevant};
 use crate::budget::Budget;
 use crate::engines::instantiation::Context;
 use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
-use crate::logic::{Args, IdVec, Op, SymbolId, SymbolKind, TermId, Terms};
+use crate::logic::{Args, IdVec, Op, SortKind, SymbolId, SymbolKind, TermId, Terms};
 use crate::model::{Model, Projection, Projections, Unchecked};
 use crate::smt::egraph::{NodeId, Nodes};
 use crate::smt::{NoModel, Solver, evaluator};
+
+/// A value is walked as a tree.
+const LARGEST_NAMED: u32 = 200;
 
 /// Values, each with a term that has it.
 type Names = BTreeMap<TermId, TermId>;
@@ -32,7 +35,8 @@ pub(super) enum Projected {
 pub(super) fn falsify(context: &mut Context<'_>, ids: &[QuantifierId]) -> Result<(), NoModel> {
     let Context { solver, terms, budget, instances, quantifiers, served, .. } = context;
     let mut model = solver.model(terms)?;
-    let (names, applied) = (class_names(solver, terms), applied_numbers(solver, terms));
+    let (mut names, applied) = (class_names(solver, terms), applied_numbers(solver, terms));
+    name_other_values(solver, terms, &mut model, &mut names, ids.iter().flat_map(|&id| &quantifiers[id].vars));
     for &id in ids.iter().filter(|&&id| !served[id]) {
         let quantifier = &quantifiers[id];
         let restricted = restrict(terms, quantifier, |terms, at| {
@@ -122,8 +126,46 @@ fn restrict(terms: &mut Terms, quantifier: &Quantifier, values: impl Fn(&Terms, 
 
 /// For each value, the term that the names for its place give it, or else the value itself.
 fn nodes<'a>(solver: &mut Solver, terms: &mut Terms, values: &[TermId], names: impl Fn(usize) -> &'a Names) -> Nodes {
-    let node = |(at, value): (usize, &TermId)| solver.node_of(terms, *names(at).get(value).unwrap_or(value), 1);
+    let node = |(at, &value): (usize, &TermId)| {
+        let term = named(terms, value, names(at));
+        solver.node_of(terms, term, 1)
+    };
     values.iter().enumerate().map(node).collect()
+}
+
+/// A constructor's value without a name is built from the names of its fields.
+fn named(terms: &mut Terms, value: TermId, names: &Names) -> TermId {
+    match names.get(&value) {
+        Some(&name) => name,
+        None if terms.constructor(value).is_some() && terms.size(value) <= LARGEST_NAMED => {
+            let fields: Args = Args::from(terms.args(value)).into_iter().map(|it| named(terms, it, names)).collect();
+            terms.make(terms.op(value), &fields)
+        }
+        None => value,
+    }
+}
+
+/// Names the values of words, strings, arrays and datatypes, if one of these variables ranges over such.
+fn name_other_values<'a>(
+    solver: &mut Solver,
+    terms: &mut Terms,
+    model: &mut Model,
+    names: &mut Names,
+    mut vars: impl Iterator<Item = &'a TermId>,
+) {
+    let is_other = |terms: &Terms, sort| {
+        !matches!(terms.sorts.kind(sort), SortKind::Bool | SortKind::Number | SortKind::Uninterpreted)
+    };
+    if !vars.any(|&var| is_other(terms, terms.sort(var))) {
+        return;
+    }
+    for node in solver.egraph.attached().to_vec() {
+        if is_other(terms, solver.egraph.info(node).sort) && solver.egraph.root(node) == node {
+            let name = solver.egraph.info(solver.egraph.summary(node).best).term;
+            solver.spend(10 + u64::from(terms.size(name).min(1000)));
+            names.extend(evaluator(model).value_of(terms, name).map(|value| (value, name)));
+        }
+    }
 }
 
 /// What the solver's model makes of a number or an element of an uninterpreted sort.

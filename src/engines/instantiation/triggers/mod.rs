@@ -10,6 +10,8 @@ mod offsets;
 mod select;
 mod snapshot;
 
+use std::rc::Rc;
+
 use super::ccfv::{Goal, Limits, Mode, Pattern, Shape, SlotId};
 use super::cost::{Candidate, Costs};
 use super::encoding::Encoding;
@@ -30,6 +32,7 @@ const FIRST_STEP_LIMIT: u64 = 20_000;
 
 define_id!(TriggerId);
 
+#[derive(Clone)]
 struct Trigger {
     quantifier: QuantifierId,
     pattern: Pattern,
@@ -48,12 +51,19 @@ enum Timing {
     Eager,
 }
 
-pub(super) struct Triggers {
+#[derive(Clone, Default)]
+struct Compiled {
     triggers: IdVec<TriggerId, Trigger>,
     /// The slots that a changed node could match.
     by_label: IdVec<Label, Vec<(TriggerId, SlotId)>>,
     /// Triggers with a slot that no logged node matches, which are always matched from scratch.
     unseeded: Vec<TriggerId>,
+}
+
+#[derive(Clone)]
+pub(super) struct Triggers {
+    /// Copies share it until one gets more quantifiers.
+    compiled: Rc<Compiled>,
     queue: Queue,
     pub(super) costs: Costs,
     snapshot: Snapshot,
@@ -73,46 +83,18 @@ impl Triggers {
         encoding: &Encoding,
         options: &Options,
     ) -> Self {
-        let (mut triggers, mut by_label) = (IdVec::default(), IdVec::<Label, Vec<_>>::default());
-        let mut unseeded = Vec::new();
-        for id in quantifiers.ids() {
-            for parts in select::select(terms, &quantifiers[id], encoding, options) {
-                let trigger = triggers.push(Trigger::compile(solver, terms, id, &quantifiers[id], parts));
-                let pattern = &triggers[trigger].pattern;
-                let is_seeded =
-                    |slot: SlotId| matches!(pattern.shape(slot), Shape::Var | Shape::Ground(_) | Shape::App(_));
-                let is_ground = |goal: &Goal| matches!(*goal, Goal::Holds(slot, _) if matches!(pattern.shape(slot), Shape::Ground(_)));
-                if !pattern.slots.ids().all(is_seeded) {
-                    unseeded.push(trigger);
-                    continue;
-                }
-                for slot in pattern.slots.ids() {
-                    if let Shape::App(label) = pattern.shape(slot) {
-                        by_label.entry(label).push((trigger, slot));
-                    }
-                }
-                // A condition without variables is a seed too: it opens the whole trigger.
-                for goal in triggers[trigger].goal.iter().filter(|goal| is_ground(goal)) {
-                    if let Goal::Holds(slot, _) = *goal
-                        && let Shape::Ground(node) = pattern.shape(slot)
-                    {
-                        by_label.entry(solver.egraph.info(node).label).push((trigger, slot));
-                    }
-                }
-            }
-        }
-        let mut snapshot = Snapshot::default();
-        snapshot.grounds =
-            triggers.iter().flat_map(|trigger: &Trigger| &trigger.pattern.grounds).map(|&(_, node)| node).collect();
-        snapshot.grounds.sort_unstable();
-        snapshot.grounds.dedup();
+        let mut this = Self::empty(options);
+        quantifiers.ids().for_each(|id| this.add(solver, terms, (id, &quantifiers[id]), encoding, options));
+        this.note_grounds();
+        this
+    }
+
+    pub(super) fn empty(options: &Options) -> Self {
         Self {
-            triggers,
-            by_label,
-            unseeded,
+            compiled: Rc::default(),
             queue: Queue::default(),
             costs: Costs::new(Candidates::Matches, options.costs.learned_match_cost, &options.learning),
-            snapshot,
+            snapshot: Snapshot::default(),
             changed: Vec::new(),
             step_limit: FIRST_STEP_LIMIT,
             was_cut: false,
@@ -120,15 +102,60 @@ impl Triggers {
         }
     }
 
+    /// Compiles the triggers of one more quantifier. The last is to be followed by [`Self::note_grounds`].
+    pub(super) fn add(
+        &mut self,
+        solver: &mut Solver,
+        terms: &mut Terms,
+        (id, quantifier): (QuantifierId, &Quantifier),
+        encoding: &Encoding,
+        options: &Options,
+    ) {
+        let Compiled { triggers, by_label, unseeded } = Rc::make_mut(&mut self.compiled);
+        for parts in select::select(terms, quantifier, encoding, options) {
+            let trigger = triggers.push(Trigger::compile(solver, terms, id, quantifier, parts));
+            let pattern = &triggers[trigger].pattern;
+            let is_seeded = |slot: SlotId| matches!(pattern.shape(slot), Shape::Var | Shape::Ground(_) | Shape::App(_));
+            if !pattern.slots.ids().all(is_seeded) {
+                unseeded.push(trigger);
+                continue;
+            }
+            for slot in pattern.slots.ids() {
+                if let Shape::App(label) = pattern.shape(slot) {
+                    by_label.entry(label).push((trigger, slot));
+                }
+            }
+            // A condition without variables is a seed too: it opens the whole trigger.
+            for goal in &triggers[trigger].goal {
+                if let Goal::Holds(slot, _) = *goal
+                    && let Shape::Ground(node) = pattern.shape(slot)
+                {
+                    by_label.entry(solver.egraph.info(node).label).push((trigger, slot));
+                }
+            }
+        }
+    }
+
+    pub(super) fn note_grounds(&mut self) {
+        let grounds = self.compiled.triggers.iter().flat_map(|trigger| &trigger.pattern.grounds);
+        self.snapshot.grounds = grounds.map(|&(_, node)| node).collect();
+        self.snapshot.grounds.sort_unstable();
+        self.snapshot.grounds.dedup();
+    }
+
     /// Chooses the cheapest instances.
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
         self.changed.clear();
-        let labels = self.by_label.ids().filter(|&label| !self.by_label[label].is_empty());
+        let labels = self.compiled.by_label.ids().filter(|&label| !self.compiled.by_label[label].is_empty());
         let steps = self.snapshot.update(&context.solver.egraph, labels, &mut self.changed);
         context.solver.spend(steps);
         if context.solver.steps() < self.next_refresh {
             self.match_changes(context, Timing::Rounds);
-            self.unseeded.clone().into_iter().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
+            self.compiled
+                .unseeded
+                .clone()
+                .into_iter()
+                .for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
             if self.take(context) > 0 {
                 return;
             }
@@ -138,7 +165,7 @@ impl Triggers {
             self.queue.clear();
             self.costs.note_fresh_start();
             self.was_cut = false;
-            self.triggers.ids().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
+            self.compiled.triggers.ids().for_each(|id| self.match_trigger(context, id, None, Timing::Rounds));
             self.next_refresh = 3 * context.solver.steps() - 2 * start;
             // A search that was cut short gets more each time, so that every match is found in the end.
             if self.was_cut {
@@ -163,7 +190,7 @@ impl Triggers {
         let egraph = &context.solver.egraph;
         let label = |node: &NodeId| egraph.info(*node).label;
         let is_wanted = |node: &NodeId| {
-            self.by_label.get(label(node)).is_some_and(|slots| !slots.is_empty()) && egraph.is_matchable(*node)
+            self.compiled.by_label.get(label(node)).is_some_and(|slots| !slots.is_empty()) && egraph.is_matchable(*node)
         };
         self.changed.clear();
         self.changed.extend(egraph.changes()[seen.unwrap_or(0)..].iter().copied().filter(is_wanted));
@@ -182,8 +209,8 @@ impl Triggers {
         for nodes in changed.chunk_by(|a, b| egraph.info(*a).label == egraph.info(*b).label) {
             let label = egraph.info(nodes[0]).label;
             let is_mostly_new = nodes.len() > 16 && 3 * nodes.len() > egraph.visible(label).len();
-            for &(id, slot) in &self.by_label[label] {
-                if is_mostly_new || matches!(self.triggers[id].pattern.shape(slot), Shape::Ground(_)) {
+            for &(id, slot) in &self.compiled.by_label[label] {
+                if is_mostly_new || matches!(self.compiled.triggers[id].pattern.shape(slot), Shape::Ground(_)) {
                     whole.push(id);
                 } else {
                     seeded.push((id, slot, nodes));
@@ -207,7 +234,7 @@ impl Triggers {
         timing: Timing,
     ) {
         let Context { solver, terms, budget, matcher, evaluator, instances, quantifiers, options, .. } = context;
-        let trigger = &self.triggers[id];
+        let trigger = &self.compiled.triggers[id];
         solver.charge(budget);
         if trigger.labels.iter().any(|&label| solver.egraph.visible(label).is_empty()) || budget.has_ended() {
             return;
@@ -229,10 +256,10 @@ impl Triggers {
             nodes.extend(matched[..quantifier.vars.len()].iter().flatten().copied());
             let egraph = &solver.egraph;
             let source = latest(egraph, source, &nodes);
-            let is_late =
-                u32::from(egraph.info(source).generation) + u32::from(quantifier.weight) > options.triggers.eager;
+            let generation = u32::from(egraph.info(source).generation) + u32::from(quantifier.weight);
             if nodes.len() < quantifier.vars.len()
-                || timing == Timing::Eager && is_late
+                || timing == Timing::Eager && generation > options.triggers.eager
+                || (1..generation).contains(&options.triggers.deepest)
                 || instances.has(solver, trigger.quantifier, &nodes)
             {
                 continue;

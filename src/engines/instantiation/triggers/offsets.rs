@@ -11,7 +11,7 @@ use crate::smt::egraph::NodeId;
 const MEMBERS_TRIED: usize = 8;
 
 /// The sums cut from a trigger, each after the variable that stands for it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Offsets(Vec<(TermId, TermId)>);
 
 impl Offsets {

@@ -11,7 +11,7 @@ use rustc_hash::FxHasher;
 use crate::logic::{Id, IdVec};
 use crate::smt::egraph::{EGraph, Label, NodeId};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Snapshot {
     /// For each node, the last round in which it was matchable, and a hash of its classes then.
     prints: IdVec<NodeId, (u32, u32)>,

@@ -14,6 +14,7 @@ use crate::smt::egraph::NodeId;
 const FIRST_TURNS: u32 = 8;
 const MOST_TURNS: u32 = 200;
 
+#[derive(Clone)]
 pub(super) struct Effort {
     turns: u32,
     allowed: u32,
@@ -40,7 +41,9 @@ impl FinalCheck<'_> {
     pub(super) fn run(&mut self) -> bool {
         let Effort { turns, allowed, .. } = self.arith.effort;
         let within = |allowed: u32| self.core.is_lifted() || turns < allowed;
-        let (patient, combines) = (within(allowed), within(4 * allowed));
+        // Products may take for ever, and whoever insists without lifting wants an end.
+        let allowed_now = if self.core.insists { MOST_TURNS } else { allowed };
+        let (patient, combines) = (within(allowed_now), within(4 * allowed_now));
         if self.define_operators() || patient && self.make_whole() || self.check_concrete(patient, combines) {
             self.arith.effort.turns = turns.wrapping_add(1);
             return true;

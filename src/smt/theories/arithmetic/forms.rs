@@ -22,7 +22,7 @@ pub(super) enum Role {
 }
 
 /// A member's value in terms of unknowns.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Form {
     pub(super) sum: Sum,
     pub(super) constant: Rational,

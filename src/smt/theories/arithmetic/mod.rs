@@ -49,7 +49,7 @@ struct NodeState {
     form: Option<u32>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct ColState {
     /// The node that an unknown stands for.
     node: NodeId,
@@ -61,6 +61,7 @@ struct ColState {
     is_touched: bool,
 }
 
+#[derive(Clone)]
 enum Undo {
     Member,
     Delegate(NodeId, Option<NodeId>),
@@ -71,13 +72,14 @@ enum Undo {
     Implied(Var),
 }
 
+#[derive(Clone)]
 struct Level {
     trail: usize,
     bounds: usize,
     premises: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::smt) struct Arithmetic {
     simplex: Simplex<Premise>,
     nodes: IdVec<NodeId, NodeState>,

@@ -110,10 +110,10 @@ impl Theory for Arithmetic {
         for &class in &values.classes {
             let Some(number) = self.number(&core.egraph, class) else { continue };
             let sort = core.egraph.info(class).sort;
-            if sort == SortId::INT && !number.is_integer() {
+            if sort == SortId::INT && !number.is_integer() && values.is_exact {
                 return Err(NoModel::Unknown("arithmetic found no value for a term".into()));
             }
-            values.of[class] = terms.number(number, sort);
+            values.of[class] = terms.number(if sort == SortId::INT { number.floor() } else { number }, sort);
         }
         Ok(())
     }

@@ -57,6 +57,7 @@ struct Known {
     logged: usize,
 }
 
+#[derive(Clone)]
 pub(in crate::smt) struct Structures {
     /// Whether any array or datatype sort exists.
     pub(in crate::smt) is_needed: bool,
@@ -145,7 +146,7 @@ impl Theory for Structures {
     }
 
     fn final_check(&mut self, core: &mut Core, terms: &mut Terms) -> bool {
-        let limit = if core.is_lifted() { usize::MAX } else { self.allowance - self.spent };
+        let limit = if core.is_thorough() { usize::MAX } else { self.allowance - self.spent };
         if self.known.is_empty() || limit == 0 {
             return false;
         }

@@ -42,8 +42,16 @@ pub(super) fn choose(
     let (families, classes) = (Survey::new(structures, core, terms).families(), values.classes.clone());
     let (recipes, used, tried) = Default::default();
     let mut reading = Reading { structures, core, terms, values, recipes, used, tried };
+    for &class in classes.iter().filter(|_| !reading.values.is_exact).collect::<Vec<_>>() {
+        let sort = reading.core.egraph.info(class).sort;
+        if super::is_structured(reading.terms, sort) && reading.values.universe.unknown_part(sort).is_none() {
+            reading.values.of[class] = reading.values.universe.nth(reading.terms, sort, 0);
+        }
+    }
     reading.plan(&classes, &families)?;
-    for class in reading.order(&classes)? {
+    for class in
+        reading.order(&classes).or_else(|cause| if reading.values.is_exact { Err(cause) } else { Ok(Vec::new()) })?
+    {
         reading.values.of[class] = reading.compute(class);
     }
     let mut lemmas = reading.collisions(&classes);
@@ -52,7 +60,8 @@ pub(super) fn choose(
 }
 
 impl Reading<'_> {
-    fn refine(&mut self, lemmas: Vec<Instance>) -> Result<(), NoModel> {
+    fn refine(&mut self, mut lemmas: Vec<Instance>) -> Result<(), NoModel> {
+        lemmas.retain(|_| self.values.is_exact);
         let added = lemmas.iter().filter(|lemma| self.structures.add(self.core, self.terms, lemma, Lifetime::Lasting));
         if added.count() > 0 { Err(NoModel::Refined) } else { Ok(()) }
     }
@@ -132,9 +141,11 @@ impl Reading<'_> {
             }
             Recipe::Free => loop {
                 let tried = self.tried.entry(info.sort).or_default();
-                let candidate = self.values.universe.nth(terms, info.sort, *tried);
+                let count = self.values.universe.count(terms, info.sort);
+                let candidate = self.values.universe.nth(terms, info.sort, *tried % count);
                 *tried += 1;
-                if !self.used.contains(&candidate) {
+                // Only a candidate has free classes of a finite sort.
+                if !self.used.contains(&candidate) || *tried > count {
                     break candidate;
                 }
             },

@@ -60,7 +60,8 @@ impl Script {
     pub(super) fn raise(&mut self) {
         (self.problem.higher, self.raised) = (None, None);
         let formulas = self.problem.inputs.iter().map(|input| input.formula);
-        if !self.is_higher_order(formulas) {
+        self.problem.terms.words_are_opaque = self.is_higher_order(formulas);
+        if !self.problem.terms.words_are_opaque {
             return;
         }
         let (formers, constants, origins, gap) = Default::default();
@@ -211,9 +212,7 @@ impl Raiser<'_> {
                 let combine = |right, left| exprs.make(Op::Builtin(builtin), ty, &[left, right]);
                 args.iter().copied().rev().reduce(combine).expect("it has two arguments")
             }
-            (&SymbolKind::Builtin(builtin), _)
-                if !matches!(builtin, Builtin::Select | Builtin::Store | Builtin::ConstArray) =>
-            {
+            (&SymbolKind::Builtin(builtin), _) if builtin.is_arithmetic() => {
                 let operation = exprs.make(Op::Builtin(builtin), ty, args);
                 exprs.widened_number(operation).unwrap_or(operation)
             }

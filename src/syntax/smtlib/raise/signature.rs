@@ -92,7 +92,7 @@ impl Raiser<'_> {
             },
         };
         let is_new = !self.raised.constants.contains_key(&scheme);
-        if !values.is_empty() || !matches!(declared.kind, SymbolKind::Uninterpreted | SymbolKind::Value) {
+        if !values.is_empty() || declared.kind != SymbolKind::Uninterpreted && !is_literal(&declared) {
             self.raised.gap.get_or_insert("no model is sought for a polymorphic function, or for one of a theory");
         }
         if is_new {
@@ -103,8 +103,8 @@ impl Raiser<'_> {
         }
         let values: TypeList = values.into_iter().map(|value| self.ty(value)).collect();
         let constant = self.exprs.instance(self.raised.constants[&scheme], &values);
-        let is_literal = matches!(self.script.problem.terms.sorts.kind(declared.result), SortKind::Abstracted);
-        if is_new && declared.kind == SymbolKind::Value && is_literal && values.is_empty() {
+        let is_element = matches!(self.script.problem.terms.sorts.kind(declared.result), SortKind::Uninterpreted);
+        if is_new && is_literal(&declared) && !is_element && values.is_empty() {
             self.literals.push((constant, symbol));
         }
         constant
@@ -148,7 +148,7 @@ impl Raiser<'_> {
         self.levels.parameters = parameters.to_vec();
         let mut types: TypeList = signature.into_iter().map(|ty| self.ty(ty)).collect();
         let result = types.pop().expect("a signature has a result");
-        let is_free = matches!(scheme, Scheme::Symbol(_)) && declared.kind != SymbolKind::Value;
+        let is_free = matches!(scheme, Scheme::Symbol(_)) && !is_literal(declared);
         let meaning = if is_free { Meaning::Free } else { Meaning::Native(types.len()) };
         let name = tptp::free_word(&mut self.raised.names, name).into();
         Constant { name, parameters: parameters.len(), ty: self.exprs.types.arrows(&types, result), meaning }
@@ -179,6 +179,10 @@ impl Raiser<'_> {
         }
         natives
     }
+}
+
+fn is_literal(symbol: &logic::Symbol) -> bool {
+    matches!(symbol.kind, SymbolKind::Value | SymbolKind::Word(_) | SymbolKind::Text(_))
 }
 
 /// Those of an array or of a datatype.

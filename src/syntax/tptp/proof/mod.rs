@@ -19,6 +19,7 @@ pub(super) mod source;
 #[cfg(test)]
 mod tests;
 mod tuples;
+mod words;
 
 use std::path::Path;
 

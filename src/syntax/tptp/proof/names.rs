@@ -5,6 +5,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashSet;
 
 use super::setting::{Setting, Spelling};
+use super::words;
 use crate::logic::{Id, IdVec, Op, SortId, SymbolId, SymbolKind, deep};
 use crate::syntax::namespace::Namespace;
 use crate::syntax::tptp::print::quoted;
@@ -70,7 +71,10 @@ impl<'a> Names<'a> {
             if !signature.types.is_ground(sort) {
                 return format!("T{}", sort.index());
             }
-            let name = self.fresh.numbered("sS");
+            let name = match signature.terms.sorts.width(sort) {
+                0 => self.fresh.numbered("sS"),
+                _ => quoted(&self.fresh.claim(signature.terms.sorts.name(sort))),
+            };
             self.declare(&name, "$tType");
             return name;
         };
@@ -105,7 +109,11 @@ impl<'a> Names<'a> {
 
     fn spell_symbol(&mut self, id: SymbolId) -> String {
         let symbol = self.setting.signature.terms.symbol(id);
+        let of_words = || words::name(&self.setting.signature.terms, id);
         let name = match (self.setting.spellings.get(&id), &symbol.kind) {
+            (None, SymbolKind::Word(_) | SymbolKind::WordOp(_) | SymbolKind::Text(_)) => {
+                quoted(&self.fresh.claim(&of_words().unwrap_or_default()))
+            }
             (None, SymbolKind::Skolem) => return self.fresh("sK", &symbol.args, symbol.result),
             (None, _) if symbol.result == SortId::BOOL => return self.fresh("sP", &symbol.args, symbol.result),
             (None, _) => return self.fresh("sF", &symbol.args, symbol.result),

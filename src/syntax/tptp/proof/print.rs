@@ -256,7 +256,7 @@ impl Printer<'_> {
         let lines = [&id].into_iter().chain(parents);
         let cited = match inference {
             _ if self.writer.abbreviation_of.is_empty() => Vec::new(),
-            Inference::Negate | Inference::Define(_) => Vec::new(),
+            Inference::Negate | Inference::Define(_) | Inference::Assume => Vec::new(),
             // Only a clause that is abbreviated as a whole has to be opened.
             Inference::Resolution => {
                 let formulas = lines.map(|&line| self.proof.lines[line].formula);
@@ -337,6 +337,9 @@ pub(in crate::syntax::tptp) fn opening(inference: &Inference, has_no_parents: bo
         Inference::Simplify => inferred("simplify", "thm"),
         Inference::Congruence => tautology("congruence"),
         Inference::Axiom => tautology("axiom"),
+        Inference::Induction => tautology("induction"),
+        Inference::Assume => "introduced(assumption,[".into(),
+        Inference::Discharge => inferred("discharge", "thm"),
         Inference::Arithmetic(factors) => {
             tautology(&format!("arithmetic([{}])", Vec::from_iter(factors.iter().map(ToString::to_string)).join(",")))
         }
@@ -352,6 +355,7 @@ pub(in crate::syntax::tptp) fn role(inference: &Inference, has_conjecture_parent
     match inference {
         Inference::Negate => "negated_conjecture",
         Inference::Define(_) => "definition",
+        Inference::Assume => "assumption",
         Inference::Conjoin => "conjecture",
         _ if has_conjecture_parent => "conjecture",
         _ => "plain",

@@ -16,6 +16,7 @@ use crate::logic::{Args, IdVec, Op, Role, SymbolId, TermId};
 use crate::proof::{Bindings, Calculus, Inference, Line, LineId, Proof};
 use crate::syntax::ErrorKind;
 use crate::syntax::tptp::builder::Builder;
+use crate::syntax::tptp::declare::declared_word;
 use crate::syntax::tptp::fault::{Result, fault};
 use crate::syntax::tptp::parse::{Body, Formula, leading_name, unescape, with_statement};
 use crate::syntax::tptp::scan::skip_blanks;
@@ -104,6 +105,9 @@ impl Reader<'_, '_> {
     }
 
     fn declaration<'a>(&mut self, formula: &Formula<'a>, typing: &tfx::AtomTyping<'a>) -> Result<Cited> {
+        if self.setting.is_foreign {
+            self.setting.recognize(&unescape(declared_word(typing)));
+        }
         let before = self.setting.signature.terms.symbol_ids().next_back();
         self.builder(formula).declare(typing)?;
         let terms = &self.setting.signature.terms;
@@ -212,6 +216,8 @@ impl Reader<'_, '_> {
                 let read = if step.rule == "skolemize" { Self::skolemize } else { Self::instantiate };
                 read(self, formula, step, [term, premise])?
             }
+            (false, "discharge") => Inference::Discharge,
+            (true, "assumption") => Inference::Assume,
             (true, "tautology") => tautology(step)?,
             (true, "definition") => {
                 let defined = self.sides(term).map(|(left, _)| left);
@@ -342,11 +348,13 @@ fn tautology(step: &Step) -> Result<Inference> {
         ("simplify", []) => Some(Inference::Simplify),
         ("congruence", []) => Some(Inference::Congruence),
         ("axiom", []) => Some(Inference::Axiom),
+        ("induction", []) => Some(Inference::Induction),
         ("arithmetic", [factors]) => {
             annotation::list(factors)?.iter().map(annotation::number).collect::<Option<_>>().map(Inference::Arithmetic)
         }
         _ => None,
     });
-    let cause = "expected the rule `clausify`, `simplify`, `congruence`, `axiom` or `arithmetic([numbers])`";
+    let cause =
+        "expected the rule `clausify`, `simplify`, `congruence`, `axiom`, `induction` or `arithmetic([numbers])`";
     inference.ok_or_else(|| bad(reason.map_or(step.rule, |reason| reason.0), cause))
 }

@@ -34,6 +34,8 @@ pub(super) enum Spelling {
 pub(super) struct Setting<'a> {
     /// Has the problem's terms for the time being.
     pub(super) signature: Signature,
+    /// Whether the problem is in another language.
+    pub(super) is_foreign: bool,
     pub(super) inputs: &'a [Input],
     pub(super) sources: &'a Sources,
     /// The name of each statement, unless they keep their own.
@@ -75,7 +77,17 @@ impl Setting<'_> {
         };
         let (labels, formers, spellings, operators) = Default::default();
         let (inputs, words) = (&problem.inputs[..], Namespace::new(|_| false));
-        let mut setting = Setting { signature, inputs, sources, labels, words, formers, spellings, operators };
+        let mut setting = Setting {
+            signature,
+            is_foreign: matches!(origin, Origin::Foreign(_)),
+            inputs,
+            sources,
+            labels,
+            words,
+            formers,
+            spellings,
+            operators,
+        };
         match origin {
             Origin::Tptp(..) => setting.complete(),
             Origin::Foreign(_) => setting.translate(),
@@ -146,7 +158,7 @@ impl Setting<'_> {
         }
     }
 
-    fn alias(&mut self, symbol: SymbolId, name: &str) {
+    pub(super) fn alias(&mut self, symbol: SymbolId, name: &str) {
         self.signature.name_symbol(&escaped(name), symbol);
         self.spellings.insert(symbol, Spelling::Alias(quoted(name)));
     }
@@ -175,7 +187,7 @@ impl Setting<'_> {
         sorts.into_iter().for_each(|sort| self.adopt(sort, &sort_names[&sort]));
     }
 
-    fn adopt(&mut self, sort: SortId, name: &str) {
+    pub(super) fn adopt(&mut self, sort: SortId, name: &str) {
         let former = self.signature.types.adopt(name, sort);
         self.signature.name_former(&escaped(name), former, 0);
         self.formers.insert(former, name.into());

@@ -52,6 +52,7 @@ impl Side {
 }
 
 /// A bound, and the premise that it rests on.
+#[derive(Clone)]
 pub(super) struct Bound<P> {
     pub(super) col: Col,
     pub(super) side: Side,
@@ -61,7 +62,7 @@ pub(super) struct Bound<P> {
     weaker: Option<u32>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Column {
     value: Delta,
     bounds: [Option<u32>; 2],
@@ -80,6 +81,7 @@ struct Column {
 /// Premises that cannot hold together.
 pub(super) type Infeasible<P> = Vec<P>;
 
+#[derive(Clone)]
 pub(super) struct Simplex<P> {
     columns: IdVec<Col, Column>,
     /// In the order of their assertion.

@@ -3,6 +3,8 @@
 //! The constructors here neither simplify nor check sorts: the readers check, and keep the input's
 //! shape. Variables are named, and every term knows its free variables.
 
+mod marks;
+
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::HashTable;
@@ -10,6 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::{Builtin, Id, IdVec, Rational, SortId, Sorts, Symbol, SymbolId, SymbolKind, define_id};
+pub(crate) use marks::{Import, Mark};
 
 define_id!(
     /// A term in [`Terms`]. Its arguments have smaller ids.
@@ -80,11 +83,15 @@ pub(crate) struct Terms {
     pub(crate) unpaid: u64,
     /// The most arguments of any `distinct`, so that few problems are searched for a long one.
     pub(crate) longest_distinct: usize,
+    /// Whether solvers must take words for mere values, since the language of the proof has no names for their bits.
+    pub(crate) words_are_opaque: bool,
     symbols: IdVec<SymbolId, Symbol>,
     /// Each symbol's result, and the sort of its arguments if they have only one. Unlike the symbols, these stay in the cache.
     outlines: IdVec<SymbolId, (SortId, Option<SortId>)>,
     builtins: FxHashMap<(Builtin, SortId, SortId), SymbolId>,
     numbers: FxHashMap<(Rational, SortId), TermId>,
+    /// The symbols of words and strings, by kind, first argument and result.
+    interned: FxHashMap<(SymbolKind, SortId, SortId), SymbolId>,
     terms: IdVec<TermId, Term>,
     arena: Vec<TermId>,
     /// The terms that are no first parents. Most are, which spares them a cache miss here. Each has its hash, so
@@ -105,12 +112,22 @@ pub(crate) fn widen_hash(hash: u32) -> u64 {
     u64::from(hash) * 0x1_0000_0001
 }
 
+#[inline]
+fn hash_of(op: Op, args: &[TermId]) -> u32 {
+    let mut hasher = FxHasher::default();
+    op.hash(&mut hasher);
+    args.iter().for_each(|arg| arg.hash(&mut hasher));
+    hasher.finish() as u32
+}
+
 impl Default for Terms {
     fn default() -> Self {
         let mut terms = Self {
             sorts: Sorts::default(),
             unpaid: 0,
             longest_distinct: 0,
+            words_are_opaque: false,
+            interned: FxHashMap::default(),
             symbols: IdVec::default(),
             outlines: IdVec::default(),
             builtins: FxHashMap::default(),
@@ -264,6 +281,26 @@ impl Terms {
         })
     }
 
+    /// The one symbol with this key. `describe` gives its name and the sorts of its arguments.
+    pub(super) fn interned(
+        &mut self,
+        key: (SymbolKind, SortId, SortId),
+        describe: impl FnOnce(&SymbolKind) -> (String, SmallVec<[SortId; 2]>),
+    ) -> SymbolId {
+        self.interned.get(&key).copied().unwrap_or_else(|| {
+            let (name, args) = describe(&key.0);
+            let symbol = self.declare(&name, &args, key.2, key.0.clone());
+            *self.interned.entry(key).or_insert(symbol)
+        })
+    }
+
+    /// The string that SMT-LIB writes as `literal`, with every character in its one plainest form.
+    pub(crate) fn text(&mut self, literal: &str, sort: SortId) -> TermId {
+        let symbol =
+            self.interned((SymbolKind::Text(literal.into()), sort, sort), |_| (literal.into(), SmallVec::new()));
+        self.app(symbol, &[])
+    }
+
     /// Binds `vars`, which are all different. With none, this is the body.
     pub(crate) fn quantify(&mut self, universal: bool, vars: &[TermId], body: TermId, hints: &[TermId]) -> TermId {
         if vars.is_empty() {
@@ -289,10 +326,7 @@ impl Terms {
             }
             _ => {}
         }
-        let mut hasher = FxHasher::default();
-        op.hash(&mut hasher);
-        args.iter().for_each(|arg| arg.hash(&mut hasher));
-        let hash = hasher.finish() as u32;
+        let hash = hash_of(op, args);
         let same = |&(term, stored): &(TermId, u32)| stored == hash && self.op(term) == op && self.args(term) == args;
         if let Some(&(term, _)) = self.table.find(widen_hash(hash), same) {
             return term;
