@@ -62,6 +62,7 @@ impl<'a> Builder<'a> {
             Rule::Tag => Err("a `distinct` inside a formula is too long"),
             Rule::Simplify => self.convert(lines[0], formula),
             Rule::Miniscope => self.miniscope(lines[0], formula),
+            Rule::Symmetry => Ok(self.add(Inference::Symmetry, &lines, formula)),
             Rule::Witness => self.witness(lines[0], formula),
             Rule::Skolemize | Rule::Fold => self.fold(lines[0], matches!(rule, Rule::Skolemize), formula),
             Rule::Sub(how) => self.sub(lines[0], lines[1], how, formula),

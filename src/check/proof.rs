@@ -11,7 +11,7 @@ use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Role, SymbolId, SymbolKin
 use crate::problem::Problem;
 use crate::proof::kernel::compare::{self, alike};
 use crate::proof::kernel::normal::Normalizer;
-use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, induction, levels, open, propagate, require};
+use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, induction, levels, open, propagate, require, symmetry};
 use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
@@ -19,13 +19,13 @@ pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> 
     if let Some(higher) = &mut problem.higher {
         super::lowering::check(higher, &problem.terms)?;
     }
-    let (formulas, goals, assumptions, memo, seen, symbols, normalizer) = Default::default();
+    let (formulas, goals, assumptions, parts, memo, seen, symbols, normalizer) = Default::default();
     let mut conjectures = FxHashMap::<_, Vec<usize>>::default();
     for (place, input) in problem.inputs.iter().enumerate().filter(|(_, input)| input.role == Role::Conjecture) {
         conjectures.entry(input.name.clone()).or_default().push(place);
     }
     let mut checker =
-        Checker { problem, conjectures, formulas, goals, assumptions, memo, seen, symbols, values: 0, normalizer };
+        Checker { problem, conjectures, formulas, goals, assumptions, parts, memo, seen, symbols, values: 0, normalizer };
     (0..checker.problem.inputs.len()).for_each(|place| checker.mention(checker.problem.inputs[place].formula));
     for (id, line) in proof.lines.ids().zip(proof.lines.iter()) {
         checker.line(id, line).map_err(|cause| match &line.name {
@@ -49,6 +49,8 @@ struct Checker<'a> {
     goals: FxHashMap<LineId, BTreeSet<usize>>,
     /// The lines that hold only under assumptions, each with those.
     assumptions: FxHashMap<LineId, BTreeSet<LineId>>,
+    /// The parts of the conjunctions that were taken apart.
+    parts: FxHashMap<TermId, FxHashSet<TermId>>,
     memo: Memo,
     /// The terms and symbols of the problem and of the lines so far.
     seen: IdVec<TermId, bool>,
@@ -118,6 +120,13 @@ impl Checker<'_> {
             (Inference::Resolution, [_, ..]) => {
                 require(propagate::resolves(terms, &parents, formula), "unit propagation finds no conflict")
             }
+            // Many steps may each take one part of a long conjunction.
+            (Inference::Clausify, &[parent])
+                if terms.op(parent) == Op::And
+                    && self.parts.entry(parent).or_insert_with(|| terms.args(parent).iter().copied().collect()).contains(&formula) =>
+            {
+                Ok(())
+            }
             (Inference::Clausify, _) => {
                 require(propagate::clausifies(terms, &parents, formula), "propagation finds no conflict")
             }
@@ -139,6 +148,7 @@ impl Checker<'_> {
             (Inference::Induction, []) => {
                 require(induction::is_axiom(terms, formula), "it is no instance of induction")
             }
+            (Inference::Symmetry, [_, ..]) => symmetry::breaks(&mut self.normalizer, terms, &parents, formula),
             (Inference::Axiom, []) => require(axioms::is_axiom(terms, formula), "it is no instance of an axiom"),
             _ => Err("its rule takes another number of parents"),
         }

@@ -129,14 +129,20 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
             (names.map(|name| (name, Content::Link)).collect(), advice)
         }
         Caller::Why3 => {
-            let command =
-                string(format!("{} --time-limit %t --memory-limit %m %f", quoted(&text(&program)?).replace('%', "%%")));
+            let call = format!("{} --memory-limit %m", quoted(&text(&program)?).replace('%', "%%"));
+            let [timed, counted] = ["--time-limit %t", "--steps %S"].map(|limit| string(format!("{call} {limit} %f")));
             let version = env!("CARGO_PKG_VERSION");
-            let stanza = format!(
-                "[prover]\nname = \"herbrand\"\nversion = \"{version}\"\ncommand = {command}\ndriver = \"{WHY3_DRIVER}\"\n"
-            );
+            let prover = |alternative: &str, driver: &str| {
+                format!(
+                    "[prover]\nname = \"herbrand\"\nversion = \"{version}\"\n{alternative}command = {timed}\n\
+                    command_steps = {counted}\ndriver = \"{WHY3_DRIVER}{driver}\"\n"
+                )
+            };
+            let explaining = prover("alternative = \"counterexamples\"\nshortcut = \"herbrand-ce\"\n", "_counterexample");
+            let stanza = format!("{}\n{explaining}", prover("shortcut = \"herbrand\"\n", ""));
             let advice = format!(
-                "Run Why3 like this:\n\n  why3 prove --extra-config {} -P herbrand FILE\n",
+                "Run Why3 like this:\n\n  why3 prove --extra-config {} -P herbrand FILE\n\n\
+                For counterexamples, give -P herbrand-ce --check-ce.\n",
                 quoted(&format!("{home}/herbrand.conf"))
             );
             (vec![("herbrand.conf", Content::Text(stanza))], advice)

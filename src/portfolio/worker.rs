@@ -34,8 +34,11 @@ use crate::syntax::Document;
 /// How much is kept of what a worker prints.
 const PRINTED_BYTES: usize = 1000;
 
-/// How long an exit waits to reap killed workers. Freeing a big one takes far longer.
-const LAST_WAIT: Duration = Duration::from_millis(1);
+/// A worker's processor time reaches our caller only if we reap it, but freeing a big one takes long. So an exit waits
+/// for that at most this long, and one part in `LAST_WAIT_SHARE` of the time since the first fork besides.
+const LAST_WAIT: Duration = Duration::from_millis(2);
+const LAST_WAIT_SHARE: u32 = 20;
+static FIRST_FORK: std::sync::OnceLock<Instant> = std::sync::OnceLock::new();
 
 /// Killed, and not yet reaped.
 static DYING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
@@ -257,10 +260,11 @@ pub(super) fn listen(workers: &mut [Worker], time: Duration) {
     }
 }
 
-/// Exits without running destructors, and without waiting for big workers to be torn down.
+/// Exits without running destructors, and without waiting long for workers to be torn down.
 pub(crate) fn exit(code: i32) -> ! {
     let start = Instant::now();
-    while !reap() && start.elapsed() < LAST_WAIT {
+    let longest = LAST_WAIT + FIRST_FORK.get().map_or(Duration::ZERO, Instant::elapsed) / LAST_WAIT_SHARE;
+    while !reap() && start.elapsed() < longest {
         thread::sleep(LAST_WAIT / 20);
     }
     std::process::exit(code)
@@ -295,6 +299,7 @@ fn reap() -> bool {
 /// Runs `job` in a child that dies with us. Each gets one end of the pipe.
 pub(super) fn fork(job: impl FnOnce(&UnixStream) -> io::Result<()>) -> io::Result<(Pid, UnixStream)> {
     reap();
+    FIRST_FORK.get_or_init(Instant::now);
     let (reader, writer) = UnixStream::pair()?;
     let parent = unistd::getpid();
     // SAFETY: the command line has no other thread, so the child finds no lock held and may do anything.

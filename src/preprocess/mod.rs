@@ -21,6 +21,7 @@ mod simplify;
 mod skolemize;
 mod sorts;
 mod sub;
+mod symmetry;
 mod uses;
 
 use std::time::{Duration, Instant};
@@ -169,6 +170,9 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
     }
     if options.preprocess.unfold > 0 {
         facts.timed("unfold", |facts| definitions::unfold(terms, facts, options.preprocess.unfold));
+    }
+    if options.preprocess.order_constants {
+        facts.timed("symmetry", |facts| symmetry::run(terms, facts));
     }
     if options.preprocess.orient {
         facts.timed("orient", |facts| definitions::orient(terms, facts));

@@ -27,6 +27,8 @@ pub(crate) enum Rule {
     Define(TermId),
     /// Uses defined symbols in place of what they stand for.
     Fold,
+    /// The parents hold of their symmetric constants in some order, which satisfies further clauses.
+    Symmetry,
     /// Skolemizes the outermost quantifier only.
     Witness,
     Skolemize,

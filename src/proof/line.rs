@@ -88,6 +88,8 @@ pub(crate) enum Inference {
     Axiom,
     /// An instance of the schema of induction.
     Induction,
+    /// The parents hold of terms that they treat alike, in some order that satisfies further clauses.
+    Symmetry,
 }
 
 #[derive(Clone, Debug)]

@@ -24,13 +24,14 @@ pub(crate) enum Feature {
     ManySorted,
     Patterns,
     HigherOrder,
+    Recursive,
     UnitEquality,
     Horn,
     FunctionFree,
 }
 
 impl Feature {
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Large,
         Self::Quantified,
         Self::Arithmetic,
@@ -38,11 +39,12 @@ impl Feature {
         Self::ManySorted,
         Self::Patterns,
         Self::HigherOrder,
+        Self::Recursive,
         Self::UnitEquality,
         Self::Horn,
         Self::FunctionFree,
     ];
-    const NAMES: [&str; 10] = [
+    const NAMES: [&str; 11] = [
         "large",
         "quantified",
         "arithmetic",
@@ -50,6 +52,7 @@ impl Feature {
         "many-sorted",
         "patterns",
         "higher-order",
+        "recursive",
         "unit-equality",
         "horn",
         "function-free",
@@ -71,6 +74,10 @@ impl Feature {
             // The inputs of such a problem show nothing, and lowering gives it quantifiers and sorts.
             _ if problem.higher.is_some() => matches!(self, Self::HigherOrder | Self::Quantified | Self::ManySorted),
             Self::HigherOrder => false,
+            Self::Recursive => {
+                let axioms = FxHashSet::from_iter(problem.recursive.iter().flatten().map(|(axiom, _)| *axiom));
+                !axioms.is_empty() && formulas.any(|formula| axioms.contains(&formula))
+            }
             Self::Quantified => formulas.any(|formula| terms.is_quantified(formula)),
             Self::Arithmetic => has_term(problem, |term| terms.sort(term).is_numeric()),
             Self::PureArithmetic => terms.is_pure_arithmetic(formulas),
@@ -88,8 +95,13 @@ impl Feature {
         }
     }
 
-    fn is_of_shape(self) -> bool {
-        self >= Self::UnitEquality
+    /// The first version of the search whose tables say whether it holds.
+    fn recorded_since(self) -> u32 {
+        match self {
+            Self::UnitEquality | Self::Horn | Self::FunctionFree => 3,
+            Self::Recursive => 5,
+            _ => 1,
+        }
     }
 }
 
@@ -142,15 +154,15 @@ pub(crate) struct Class {
     pub(crate) logic: Option<String>,
     /// Those that hold, if they are known.
     pub(crate) features: Option<BTreeSet<Feature>>,
-    /// Whether they were recorded before there were features for the shape of the clauses, which are then not known.
+    /// The version of the search that recorded them, if they come from a table. Later features are not known.
     #[serde(skip)]
-    pub(crate) lacks_shape: bool,
+    pub(crate) recorded_by: Option<u32>,
 }
 
 impl Class {
     pub(crate) fn of(problem: &Problem) -> Self {
         let features = Feature::ALL.into_iter().filter(|feature| feature.holds_for(problem)).collect();
-        Self { logic: problem.logic.clone(), features: Some(features), lacks_shape: false }
+        Self { logic: problem.logic.clone(), features: Some(features), recorded_by: None }
     }
 }
 
@@ -160,7 +172,8 @@ impl Classified for Class {
     }
 
     fn has(&self, feature: Feature) -> Option<bool> {
-        Some(self.features.as_ref()?.contains(&feature)).filter(|_| !(self.lacks_shape && feature.is_of_shape()))
+        let is_known = self.recorded_by.is_none_or(|version| version >= feature.recorded_since());
+        Some(self.features.as_ref()?.contains(&feature)).filter(|_| is_known)
     }
 }
 

@@ -60,6 +60,7 @@ options! {
         sub: Sub = Sub::Off, "Simplify quantified formulas by unification with asserted ones";
         prune: bool = false, "Drop unused definitions and pure predicates";
         unfold: u32 [0..=10_000] = 0, "Unfold the definitions of at most this size";
+        order_constants: bool = false, "Without quantifiers, put constants that the problem treats alike in an order";
         orient: bool = false, "Make the left side of a definition its pattern";
         miniscope: bool = false, "Move quantifiers inwards before Skolemizing";
         skolemize: Skolemize = Skolemize::UpFront, "Skolemize nested quantifiers at once, or only in instances that need it";

@@ -7,7 +7,7 @@ use std::fmt;
 use crate::learned::Weights;
 
 /// Raised whenever a SPEC comes to search differently. `tests/versions.rs` fails if that is forgotten.
-const SEARCH: &str = "4";
+const SEARCH: &str = "5";
 
 /// The headers of their columns in a table.
 pub(super) const COLUMNS: [&str; 2] = ["search_version", "weights_version"];
@@ -29,9 +29,9 @@ impl Versions {
         Self { search: "1".into(), weights: "1".into() }
     }
 
-    /// Whether the features beside them were recorded before there were any for the shape of the clauses.
-    pub(super) fn lack_shape(&self) -> bool {
-        ["1", "2"].contains(&self.search.as_str())
+    /// It tells which features there were. What is no number counts as the latest.
+    pub(super) fn search_number(&self) -> u32 {
+        self.search.parse().unwrap_or(u32::MAX)
     }
 
     /// `None` for another prover's run, whose cells are empty.

@@ -128,7 +128,8 @@ impl Axioms<'_> {
             self.terms.make(Op::Ite, &cases)
         };
         let parts: Args = (0..width).map(part).collect();
-        if let [only] = parts[..] { only } else { self.terms.builtin(Builtin::Add, &parts, SortId::INT) }
+        // A proof can only write sums of two.
+        parts.into_iter().rev().reduce(|rest, part| self.apply(Builtin::Add, part, rest)).expect("a word has a bit")
     }
 
     fn circuit(&mut self, args: &[TermId]) -> Option<TermId> {

@@ -10,6 +10,7 @@ pub(crate) mod congruence;
 pub(crate) mod induction;
 pub(crate) mod normal;
 pub(crate) mod propagate;
+pub(crate) mod symmetry;
 pub(crate) mod words;
 
 use crate::logic::{Args, Op, TermId, Terms};

@@ -7,7 +7,7 @@ use super::Script;
 use super::scope::Function;
 use super::sexp::{Fault, Items, Kind, Name, Names, Result, Sexp, literal_kind};
 use super::theory::Operator;
-use crate::logic::{Args, SortId, SortKind, SymbolId, TermId};
+use crate::logic::{Args, Builtin, Input, Op, Role, SortId, SortKind, SymbolId, SymbolKind, TermId};
 
 /// A meaning of a name at one instance of its datatype.
 #[derive(Clone, Copy)]
@@ -49,6 +49,9 @@ impl Script {
             && let Some(term) = self.apply_curried(head, args, sort)?
         {
             return Ok(term);
+        }
+        if let Some(array) = args.is_empty().then(|| self.as_array(head)).transpose()?.flatten() {
+            return Ok(array);
         }
         let spelling = head.spelling();
         let term = if self.locals.get(name).is_some() {
@@ -97,6 +100,7 @@ impl Script {
                 self.test(constructor.items().next().unwrap_or(constructor).name()?, args)
             }
             "update" | "update-field" => self.update(items.exactly::<1>("(_ update SELECTOR)")?[0].name()?, args),
+            "as-array" if args.is_empty() => self.as_array(items.exactly::<1>("(_ as-array FUNCTION)")?[0])?,
             "divisible" => {
                 let [divisor] = items.exactly("(_ divisible NUMERAL)")?;
                 if divisor.kind() != Kind::Numeral || divisor.text().bytes().all(|digit| digit == b'0') {
@@ -107,6 +111,26 @@ impl Script {
             _ => self.apply_indexed_abstracted(head, symbol.spelling(), items, args)?,
         };
         term.ok_or_else(|| self.misapplied(head, args))
+    }
+
+    /// The array of the values of a function with one parameter. Z3 and Boolector take its bare name for that.
+    fn as_array(&mut self, head: Sexp) -> Result<Option<TermId>> {
+        let name = head.name()?;
+        let sorts = self.functions.meanings(name).next().and_then(|function| self.parameter_sorts(function));
+        let (Some(&[index]), None) = (sorts.as_deref(), &self.elements) else { return Ok(None) };
+        let var = self.terms().fresh_var(index);
+        let Some(value) = self.apply_declared(head, name, &mut [var], None)? else { return Ok(None) };
+        let (value, level) = (self.expanded(value), self.declaration_level());
+        let (element, terms) = (self.sort_of(value), &mut self.problem.terms);
+        let sort = terms.sorts.array(index, element);
+        let symbol = terms.declare(&format!("{} as array", head.spelling()), &[], sort, SymbolKind::Uninterpreted);
+        let array = terms.app(symbol, &[]);
+        let entry = terms.builtin(Builtin::Select, &[array, var], element);
+        let (equation, pattern) = (terms.make(Op::Eq, &[entry, value]), terms.make(Op::Pattern, &[entry]));
+        let formula = terms.quantify(true, &[var], equation, &[pattern]);
+        self.assertions.add(level, Input { name: None, role: Role::Axiom, formula });
+        self.assertions.note_gap(level, "a function is used as an array");
+        Ok(Some(array))
     }
 
     /// `None` if no declaration of the name fits.

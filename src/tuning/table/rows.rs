@@ -113,14 +113,14 @@ impl Reader<'_> {
         if let Some(logic) = filled(self.layout.logic) {
             self.merger.class(problem).logic.get_or_insert_with(|| words::name(logic).into());
         }
-        let lacks_shape = self.versions_in(row).is_none_or(|versions| versions.lack_shape());
+        let recorded_by = Some(self.versions_in(row).map_or(1, |versions| versions.search_number()));
         let class = self.merger.class(problem);
-        let says_more = class.features.is_none() || class.lacks_shape && !lacks_shape;
+        let says_more = class.features.is_none() || class.recorded_by < recorded_by;
         if let Some(cell) = filled(self.layout.features).filter(|_| says_more) {
             // Another tool's column of this name says nothing of our features.
             let names = cell.split_whitespace().filter(|&name| name != "none");
             class.features = names.map(|name| Feature::named(&name.to_lowercase())).collect();
-            class.lacks_shape = lacks_shape;
+            class.recorded_by = recorded_by;
         }
     }
 

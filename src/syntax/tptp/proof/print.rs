@@ -339,6 +339,7 @@ pub(in crate::syntax::tptp) fn opening(inference: &Inference, has_no_parents: bo
         Inference::Axiom => tautology("axiom"),
         Inference::Induction => tautology("induction"),
         Inference::Assume => "introduced(assumption,[".into(),
+        Inference::Symmetry => inferred("break_symmetry", "thm"),
         Inference::Discharge => inferred("discharge", "thm"),
         Inference::Arithmetic(factors) => {
             tautology(&format!("arithmetic([{}])", Vec::from_iter(factors.iter().map(ToString::to_string)).join(",")))

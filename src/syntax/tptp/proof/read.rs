@@ -217,6 +217,7 @@ impl Reader<'_, '_> {
                 read(self, formula, step, [term, premise])?
             }
             (false, "discharge") => Inference::Discharge,
+            (false, "break_symmetry") => Inference::Symmetry,
             (true, "assumption") => Inference::Assume,
             (true, "tautology") => tautology(step)?,
             (true, "definition") => {
