@@ -49,8 +49,7 @@ struct Checker<'a> {
     goals: FxHashMap<LineId, BTreeSet<usize>>,
     /// The lines that hold only under assumptions, each with those.
     assumptions: FxHashMap<LineId, BTreeSet<LineId>>,
-    /// The parts of the conjunctions that were taken apart.
-    parts: FxHashMap<TermId, FxHashSet<TermId>>,
+    parts: propagate::Parts,
     memo: Memo,
     /// The terms and symbols of the problem and of the lines so far.
     seen: IdVec<TermId, bool>,
@@ -120,13 +119,7 @@ impl Checker<'_> {
             (Inference::Resolution, [_, ..]) => {
                 require(propagate::resolves(terms, &parents, formula), "unit propagation finds no conflict")
             }
-            // Many steps may each take one part of a long conjunction.
-            (Inference::Clausify, &[parent])
-                if terms.op(parent) == Op::And
-                    && self.parts.entry(parent).or_insert_with(|| terms.args(parent).iter().copied().collect()).contains(&formula) =>
-            {
-                Ok(())
-            }
+            (Inference::Clausify, _) if self.parts.takes_one(terms, &parents, formula) => Ok(()),
             (Inference::Clausify, _) => {
                 require(propagate::clausifies(terms, &parents, formula), "propagation finds no conflict")
             }

@@ -17,7 +17,8 @@ use crate::strategy::Options;
 /// What it may cost to try an assignment, beside as much as the search so far.
 const STEPS_PER_GUESS: u64 = 100_000;
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(super) struct Ground {
     pub(super) solver: Solver,
     seeks_model: bool,

@@ -33,7 +33,8 @@ macro_rules! define_id {
 pub(crate) use define_id;
 
 /// A vector that only its own kind of id can index.
-#[derive(Clone, Debug)]
+#[derive(educe::Educe, Debug)]
+#[educe(Clone)]
 pub(crate) struct IdVec<I, T> {
     items: Vec<T>,
     id: PhantomData<I>,
@@ -114,7 +115,8 @@ impl<I, T> FromIterator<T> for IdVec<I, T> {
 }
 
 /// A table for some ids out of many, which costs little where it is empty.
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(crate) struct Paged<I, T> {
     pages: Vec<Option<Box<[Option<T>; PAGE]>>>,
     id: PhantomData<I>,

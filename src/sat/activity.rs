@@ -6,7 +6,8 @@ use crate::logic::IdVec;
 const ABSENT: u32 = u32::MAX;
 const DECAY: f64 = 0.9;
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(super) struct Activity {
     score: IdVec<Var, f64>,
     position: IdVec<Var, u32>,

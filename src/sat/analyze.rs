@@ -16,7 +16,8 @@ enum Mark {
     NotCovered,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Learning {
     pub(super) clauses: Vec<ClauseRef>,
     marks: IdVec<Var, Mark>,

@@ -18,7 +18,8 @@ const USED: usize = 1;
 const DELETED: usize = 2;
 const GLUE_SHIFT: usize = 2;
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Clauses {
     arena: Vec<Lit>,
 }

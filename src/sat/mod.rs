@@ -47,7 +47,8 @@ struct Watch {
 /// The clauses are contradictory under the assignment; [`Sat::conflict`] holds a false clause.
 pub(crate) struct Conflict;
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(crate) struct Sat {
     values: IdVec<Lit, Option<bool>>,
     assignments: IdVec<Var, Assignment>,

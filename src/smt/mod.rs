@@ -25,7 +25,7 @@ pub(crate) use deduce::Deduced;
 use egraph::NodeId;
 use model::Completion;
 pub(crate) use model::NoModel;
-use theories::{Arithmetic, Structures, Theories, Theory, Words};
+use theories::{Arithmetic, Both, Structures, Theories, Theory, Words};
 pub(crate) use theories::{Row, farkas};
 
 /// Why the search returned.
@@ -55,7 +55,8 @@ impl Needs {
 }
 
 /// A core with theories. What needs no theory, such as asserting or looking at the e-graph, is the core's.
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(crate) struct Solver {
     core: Core,
     theories: Theories,
@@ -94,7 +95,7 @@ impl Solver {
         let structures = Structures::new(terms);
         Self {
             core: Core::new(options, quantified, structures.is_needed),
-            theories: (structures, Arithmetic::new(quantified)),
+            theories: Both(structures, Arithmetic::new(quantified)),
             words: Words::new(terms, options.blasting),
             assumptions: Assumptions::default(),
             completion: Completion::default(),
@@ -212,7 +213,7 @@ impl Solver {
     /// Returns whether there is more to do. What is asserted above a decision is activated again after each backtrack
     /// below it, which for a circuit costs more than a restart.
     fn check_words(&mut self, terms: &mut Terms) -> bool {
-        let Self { core, words, theories: (_, arithmetic), .. } = self;
+        let Self { core, words, theories: Both(_, arithmetic), .. } = self;
         let is_refined =
             words.is_needed && words.final_check(core, terms, &|core, it| arithmetic.number(&core.egraph, it));
         if is_refined {

@@ -26,7 +26,8 @@ use crate::strategy::{Options, Strategy};
 const MOST_SNAPSHOTS: usize = 32;
 
 /// A solver with some of the inputs.
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 struct State {
     ground: Ground,
     quantifiers: Rc<IdVec<QuantifierId, Quantifier>>,
@@ -61,20 +62,22 @@ pub(crate) struct Live {
     /// The serial number of the newest input at the latest check.
     newest: Option<u64>,
     search: Option<Search>,
+    /// That of an earlier check. To copy into it is several times faster than to make a new one.
+    spare: Option<State>,
     scratch: (Matcher, Evaluator),
 }
 
 impl Live {
     pub(crate) fn new(strategy: Strategy) -> Self {
-        let (needs, snapshots, newest, search, scratch) = Default::default();
-        Self { strategy, needs, snapshots, newest, search, scratch }
+        let (needs, snapshots, newest, search, spare, scratch) = Default::default();
+        Self { strategy, needs, snapshots, newest, search, spare, scratch }
     }
 
     /// Takes one more snapshot if that is worth while, and returns how many inputs it has. The terms made so far must
     /// last as long as those. To be called until it takes none, and then [`Self::start`].
     pub(crate) fn prepare(&mut self, problem: &mut Problem) -> Option<usize> {
         let Problem { terms, inputs, stack, labels, .. } = &*problem;
-        self.search = None;
+        self.finish();
         self.snapshots.retain(|it| stack.serials.get(it.last.0 - 1) == Some(&it.last.1));
         let known = self.snapshots.last().map_or(0, |it| it.last.0);
         let is_quantified =
@@ -101,7 +104,11 @@ impl Live {
         Some(count)
     }
 
-    fn copy(&self, terms: &Terms) -> State {
+    fn copy(&mut self, terms: &Terms) -> State {
+        if let (Some(last), Some(mut state)) = (self.snapshots.last(), self.spare.take()) {
+            state.clone_from(&last.state);
+            return state;
+        }
         self.snapshots.last().map(|it| it.state.clone()).unwrap_or_else(|| {
             let options = &self.strategy.options;
             let ground = Ground::of(Solver::new(terms, &options.smt, self.needs.quantifiers));
@@ -152,7 +159,9 @@ impl Live {
 
     /// Lets go of the latest check, whose terms may then be dropped.
     pub(crate) fn finish(&mut self) {
-        self.search = None;
+        if let Some(search) = self.search.take() {
+            self.spare = Some(search.state);
+        }
     }
 
     /// The atoms of the labels that the assignment at which it stands needs, if it stands at one.

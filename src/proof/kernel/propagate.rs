@@ -18,6 +18,23 @@ pub(crate) fn clausifies(terms: &Terms, premises: &[TermId], conclusion: TermId)
     Assignment::new(terms).clausify(premises, conclusion).is_err()
 }
 
+/// The parts of conjunctions. Many steps may each take one part of a long one, and propagation would look at all.
+#[derive(Default)]
+pub(crate) struct Parts(FxHashMap<TermId, FxHashSet<TermId>>);
+
+impl Parts {
+    /// Whether the conclusion is a part of the premise, or says that a conjunction implies a part of it.
+    pub(crate) fn takes_one(&mut self, terms: &Terms, premises: &[TermId], conclusion: TermId) -> bool {
+        let ((whole, is_given), part) = match (premises, terms.op(conclusion), terms.args(conclusion)) {
+            (&[premise], ..) => ((premise, true), conclusion),
+            ([], Op::Or, &[denial, part]) => ((atom(terms, denial).0, !atom(terms, denial).1), part),
+            _ => return false,
+        };
+        let parts = || terms.args(whole).iter().copied().collect();
+        is_given && terms.op(whole) == Op::And && self.0.entry(whole).or_insert_with(parts).contains(&part)
+    }
+}
+
 struct Assignment<'a> {
     terms: &'a Terms,
     /// No negation is a key.

@@ -37,7 +37,8 @@ struct Assertion {
     lasting: bool,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Activation {
     assertions: IdVec<AssertionId, Assertion>,
     by_formula: Paged<TermId, AssertionId>,

@@ -38,7 +38,8 @@ pub(super) struct Choice {
     pub(super) otherwise: Lit,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Circuit {
     pub(super) gates: IdVec<Var, Gate>,
     /// For each conditional term, its equalities with the two branches.

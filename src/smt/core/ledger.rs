@@ -36,7 +36,8 @@ pub(crate) enum Validity {
 }
 
 /// What gives the log's clauses their meaning.
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Ledger {
     limit: usize,
     /// The formula of each variable, and whether that is not negated.

@@ -19,7 +19,8 @@ pub(super) use ledger::Lemma;
 pub(crate) use ledger::Validity;
 use relevancy::Relevancy;
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(crate) struct Core {
     pub(crate) egraph: EGraph,
     pub(super) sat: Sat,

@@ -56,7 +56,8 @@ struct Level {
     head: usize,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Relevancy {
     states: IdVec<Var, State>,
     terms: IdVec<NodeId, bool>,

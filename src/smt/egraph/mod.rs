@@ -44,7 +44,8 @@ enum Undo {
     },
 }
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(crate) struct EGraph {
     nodes: IdVec<NodeId, Node>,
     roots: IdVec<NodeId, NodeId>,

@@ -61,7 +61,8 @@ pub(crate) struct NodeInfo {
     pub(crate) size: u16,
 }
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(super) struct Node {
     pub(super) info: NodeInfo,
     pub(super) start: u32,
@@ -105,7 +106,8 @@ impl Summary {
     }
 }
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(super) struct Class {
     pub(super) summary: Summary,
     /// Includes every congruence root with an argument in the class, some more than once.

@@ -18,7 +18,11 @@ pub(super) use structures::Structures;
 pub(super) use words::Words;
 
 /// A theory comes before those whose values its own are made of.
-pub(super) type Theories = (Structures, Arithmetic);
+pub(super) type Theories = Both<Structures, Arithmetic>;
+
+#[derive(educe::Educe)]
+#[educe(Clone)]
+pub(super) struct Both<A, B>(pub(super) A, pub(super) B);
 
 /// The methods stand in the order in which a search calls them. A theory that works by lemmas alone
 /// needs none of those that have a default.
@@ -78,7 +82,7 @@ pub(super) trait Theory {
     fn check_invariants(&self) {}
 }
 
-impl<A: Theory, B: Theory> Theory for (A, B) {
+impl<A: Theory, B: Theory> Theory for Both<A, B> {
     #[inline]
     fn register(&mut self, core: &Core, terms: &Terms) {
         self.0.register(core, terms);

@@ -22,7 +22,8 @@ pub(super) enum Role {
 }
 
 /// A member's value in terms of unknowns.
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(super) struct Form {
     pub(super) sum: Sum,
     pub(super) constant: Rational,

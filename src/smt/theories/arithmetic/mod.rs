@@ -49,7 +49,8 @@ struct NodeState {
     form: Option<u32>,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 struct ColState {
     /// The node that an unknown stands for.
     node: NodeId,
@@ -79,7 +80,8 @@ struct Level {
     premises: usize,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 pub(in crate::smt) struct Arithmetic {
     simplex: Simplex<Premise>,
     nodes: IdVec<NodeId, NodeState>,

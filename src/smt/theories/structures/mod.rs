@@ -57,7 +57,8 @@ struct Known {
     logged: usize,
 }
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(in crate::smt) struct Structures {
     /// Whether any array or datatype sort exists.
     pub(in crate::smt) is_needed: bool,

@@ -4,6 +4,7 @@
 //! takes bounds back. Instances leave behind far more slacks than are ever bounded at once, so a
 //! slack gets its row with its first bound, and loses it when it has been updated in vain for a while.
 
+mod cycles;
 mod delta;
 mod invariants;
 mod moves;
@@ -62,7 +63,8 @@ pub(super) struct Bound<P> {
     weaker: Option<u32>,
 }
 
-#[derive(Clone, Default)]
+#[derive(educe::Educe, Default)]
+#[educe(Clone)]
 struct Column {
     value: Delta,
     bounds: [Option<u32>; 2],
@@ -81,7 +83,8 @@ struct Column {
 /// Premises that cannot hold together.
 pub(super) type Infeasible<P> = Vec<P>;
 
-#[derive(Clone)]
+#[derive(educe::Educe)]
+#[educe(Clone)]
 pub(super) struct Simplex<P> {
     columns: IdVec<Col, Column>,
     /// In the order of their assertion.

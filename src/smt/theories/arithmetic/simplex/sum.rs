@@ -4,7 +4,8 @@ use super::Col;
 use crate::logic::Rational;
 
 /// Columns in increasing order, each with a coefficient that is not zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(educe::Educe, Debug, Default, PartialEq, Eq, Hash)]
+#[educe(Clone)]
 pub(crate) struct Sum(Vec<(Col, Rational)>);
 
 impl std::ops::Deref for Sum {
