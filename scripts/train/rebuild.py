@@ -32,6 +32,8 @@ MODEL_SECONDS = 0.1
 COMPLETE = {"any": ["m", "c;e+g+u"], "unsat": ["c;e+g+u"], "sat": ["m", "c;e+g+u"]}
 # What each of them gets, by the budget of the stage.
 COMPLETE_SECONDS = {0.1: 0.01, 1: 0.02, 5: 0.05}
+# The tables have no function over a datatype that is defined by axioms, so this class gets a moment of induction too.
+INDUCTION = {"many-sorted": ["e patterns=trust induction=on"]}
 # These kinds of problem get the same lists in every schedule.
 DECIDABLE = {"unquantified": {"quantified": False}, "pure-arithmetic": {"pure-arithmetic": True}}
 # Of the other problems, those with one of these features get lists of their own. The first that a problem has decides.
@@ -66,7 +68,7 @@ def kind(row: Row) -> str:
     features = row["features"].split()
     if "quantified" not in features:
         return "unquantified"
-    return next((it for it in ["pure-arithmetic", *CLASSES] if it in features), "general")
+    return next((it for it in ["pure-arithmetic", "recursive", *CLASSES] if it in features), "general")
 
 
 def runs(name: str, kinds: list[str]) -> list[Row]:
@@ -93,6 +95,12 @@ def higher_order(schedule: str) -> list[Row]:
     theorems = [row for row in rows if row["expected"] != "sat" and schedule != "sat"]
     longest = {"any": MODEL_SECONDS, "unsat": 0, "sat": float("inf")}[schedule]
     return theorems + [row for row in rows if row["expected"] == "sat" and float(row["seconds"]) <= longest]
+
+
+def recursive() -> list[Row]:
+    """A problem with a recursive definition need not be about that, so small problems without one count too."""
+    others = [row for row in runs("theorems", ["arithmetic", "many-sorted"]) if "large" not in row["features"].split()]
+    return runs("theorems", ["recursive"]) + [row for row in others if not row["problem"].startswith(HAMMER_FOLDERS)]
 
 
 def build(binary: str, rows: list[Row], folds: int) -> Part:
@@ -153,15 +161,16 @@ def listed(binary: str, rows: list[Row], when: Json) -> Json:
 def schedules(binary: str) -> dict[str, str]:
     """The text of each built-in schedule."""
     decidable = [listed(binary, runs("decidable", [name]), when) for name, when in DECIDABLE.items()]
+    inductive = completed(listed(binary, recursive(), {"recursive": True}), COMPLETE["any"])
     texts = {}
     for name, description in DESCRIPTIONS.items():
         others = [
-            completed(listed(binary, rows, {feature: True} if feature in CLASSES else {}), COMPLETE[name])
+            completed(listed(binary, rows, {feature: True} if feature in CLASSES else {}), COMPLETE[name] + INDUCTION.get(feature, []))
             for feature, rows in classes(name).items()
         ]
         # `m` finds no model of a higher-order problem.
         higher = completed(listed(binary, higher_order(name), {"higher-order": True}), COMPLETE["unsat"])
-        texts[name] = text(description, [*decidable, higher, *others])
+        texts[name] = text(description, [*decidable, higher, inductive, *others])
     return texts
 
 

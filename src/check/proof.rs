@@ -11,7 +11,9 @@ use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Role, SymbolId, SymbolKin
 use crate::problem::Problem;
 use crate::proof::kernel::compare::{self, alike};
 use crate::proof::kernel::normal::Normalizer;
-use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, induction, levels, open, propagate, require, symmetry};
+use crate::proof::kernel::{
+    Verdict, arithmetic, axioms, congruence, induction, levels, open, propagate, require, symmetry,
+};
 use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
@@ -24,8 +26,19 @@ pub(crate) fn proof(problem: &mut Problem, proof: &Proof) -> Result<(), String> 
     for (place, input) in problem.inputs.iter().enumerate().filter(|(_, input)| input.role == Role::Conjecture) {
         conjectures.entry(input.name.clone()).or_default().push(place);
     }
-    let mut checker =
-        Checker { problem, conjectures, formulas, goals, assumptions, parts, memo, seen, symbols, values: 0, normalizer };
+    let mut checker = Checker {
+        problem,
+        conjectures,
+        formulas,
+        goals,
+        assumptions,
+        parts,
+        memo,
+        seen,
+        symbols,
+        values: 0,
+        normalizer,
+    };
     (0..checker.problem.inputs.len()).for_each(|place| checker.mention(checker.problem.inputs[place].formula));
     for (id, line) in proof.lines.ids().zip(proof.lines.iter()) {
         checker.line(id, line).map_err(|cause| match &line.name {

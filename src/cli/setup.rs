@@ -138,7 +138,8 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
                     command_steps = {counted}\ndriver = \"{WHY3_DRIVER}{driver}\"\n"
                 )
             };
-            let explaining = prover("alternative = \"counterexamples\"\nshortcut = \"herbrand-ce\"\n", "_counterexample");
+            let explaining =
+                prover("alternative = \"counterexamples\"\nshortcut = \"herbrand-ce\"\n", "_counterexample");
             let stanza = format!("{}\n{explaining}", prover("shortcut = \"herbrand\"\n", ""));
             let advice = format!(
                 "Run Why3 like this:\n\n  why3 prove --extra-config {} -P herbrand FILE\n\n\

@@ -121,7 +121,14 @@ fn breaking_clauses(terms: &mut Terms, parts: &[TermId], mut members: Vec<TermId
 }
 
 /// Puts one fact about new constants in the place of those about the old ones.
-fn replace(terms: &mut Terms, facts: &mut Facts, constants: &[TermId], vars: &[TermId], parts: &[TermId], clauses: &[TermId]) {
+fn replace(
+    terms: &mut Terms,
+    facts: &mut Facts,
+    constants: &[TermId],
+    vars: &[TermId],
+    parts: &[TermId],
+    clauses: &[TermId],
+) {
     let about = facts.list.iter().zip(parts).filter(|&(_, &part)| !terms.is_closed(part));
     let (parents, parts): (Vec<_>, Vec<TermId>) = about.map(|(fact, &part)| (fact.step, part)).unzip();
     let body = terms.make(Op::And, &[&parts, clauses].concat());

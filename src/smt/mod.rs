@@ -153,6 +153,7 @@ impl Solver {
     pub(crate) fn settle(&mut self, terms: &Terms) {
         if self.propagate(terms, &Budget::new(Limit::NONE)).is_ok() {
             self.core.follow_relevancy();
+            self.theories.1.undo_pivots();
         } else {
             self.is_refuted = true;
         }

@@ -4,6 +4,7 @@
 //! defaults are left with the solver, and become part of the model that is checked against the input.
 //! With quantifiers over numbers there is a second candidate, which projects arguments onto relevant values.
 
+mod fields;
 mod numbers;
 mod relevant;
 
@@ -12,9 +13,9 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use super::ccfv::{Clause, Fallback, Falsifier, Rank, Shape, Slot, SlotId, Stopped, Tables};
 use super::quantifier::{Quantifier, QuantifierId};
-use crate::logic::{IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, Terms};
+use crate::logic::{Args, IdVec, Op, SortId, SortKind, SymbolId, SymbolKind, Terms};
 use crate::smt::NoModel;
-use crate::smt::egraph::{Label, NodeId};
+use crate::smt::egraph::{Label, NodeId, Nodes};
 use crate::strategy::Options;
 use crate::strategy::options::Defaults;
 use numbers::Projected;
@@ -37,6 +38,8 @@ pub(super) struct Models {
     /// Those of them that are not among the `clauses`.
     computing: Vec<QuantifierId>,
     symbols: Vec<(SymbolId, Fallback)>,
+    /// The instances at the fields of ground terms, until the first round has chosen them.
+    at_fields: Vec<(QuantifierId, Args)>,
     /// Only if one of them has numbers.
     relevant: Option<Relevant>,
     turn: Turn,
@@ -104,12 +107,24 @@ impl Models {
             rounds: 0,
             has_refined: false,
             clauses,
+            at_fields: quantifiers
+                .ids()
+                .filter_map(|id| Some((id, fields::instance(terms, &quantifiers[id])?)))
+                .collect(),
             symbols: fallbacks(terms, quantifiers, options),
         }
     }
 
     pub(super) fn round(&mut self, context: &mut Context<'_>) {
-        let Context { solver, terms, .. } = context;
+        let Context { solver, terms, instances, .. } = context;
+        let before = instances.waiting();
+        for (id, values) in std::mem::take(&mut self.at_fields) {
+            let nodes = Nodes::from_iter(values.iter().map(|&value| solver.node_of(terms, value, 1)));
+            instances.choose(solver, id, &nodes, NodeId::TRUE);
+        }
+        if instances.waiting() > before {
+            return;
+        }
         let tables = Tables::new(&solver.egraph, self.symbols.iter().map(|&(symbol, how)| (Label::of(symbol), how)));
         let attached = solver.egraph.attached().len();
         solver.spend(3 * (attached + self.symbols.len()) as u64);

@@ -126,6 +126,11 @@ pub(in crate::smt) struct Arithmetic {
 }
 
 impl Arithmetic {
+    /// Keeps the values, and makes the tableau cheap to copy.
+    pub(in crate::smt) fn undo_pivots(&mut self) {
+        self.simplex.undo_pivots();
+    }
+
     pub(in crate::smt) fn new(quantified: bool) -> Self {
         Self { takes_all_equalities: !quantified, ..Self::default() }
     }

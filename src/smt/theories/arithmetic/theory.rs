@@ -44,7 +44,11 @@ impl Theory for Arithmetic {
         let until = self.simplex.steps.saturating_add(steps);
         let outcome = self.absorb(terms, &mut core.egraph, &mut core.sat).and_then(|()| {
             self.propagate_bounds(&mut core.sat);
-            if core.is_propagated() { self.simplex.refute_cycle().and_then(|()| self.simplex.check(until)) } else { Ok(()) }
+            if core.is_propagated() {
+                self.simplex.refute_cycle().and_then(|()| self.simplex.check(until))
+            } else {
+                Ok(())
+            }
         });
         outcome.map_err(|premises| core.conflict(|egraph, lits| explain_premises(&premises, egraph, lits)))
     }

@@ -112,6 +112,21 @@ impl<P: Copy> Simplex<P> {
         self.set_row(slack, multiples.into_iter().collect());
     }
 
+    /// If the values keep all bounds, returns with them to the sparse first tableau, where each row is a definition.
+    pub(crate) fn undo_pivots(&mut self) {
+        if !self.suspects.is_empty() {
+            return;
+        }
+        for col in self.columns.ids() {
+            (self.columns[col].row, self.columns[col].dependents) = Default::default();
+        }
+        for col in self.columns.ids() {
+            if self.columns[col].bounds != [None, None] && !self.definition(col).is_empty() {
+                self.add_row(col);
+            }
+        }
+    }
+
     /// Charges the rows of unbounded slacks for a change of `col`.
     fn drop_idle_rows(&mut self, col: Col, waste: u8) {
         for at in (0..self.columns[col].dependents.len()).rev() {
