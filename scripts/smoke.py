@@ -152,6 +152,20 @@ def differential(project: Project) -> None:
         project.run("soundness/differential.py", project.binary, "--count=8", *options, prints="as Z3 says")
 
 
+def theories(project: Project) -> None:
+    for options in ([], ["--dialogues"]):
+        project.run("soundness/theories.py", project.binary, "--count=8", *options, prints="as Z3 says")
+
+
+def dialogue(project: Project) -> None:
+    for measure, prints in [("rounds", "ratio"), ("memory", "kB after")]:
+        project.run("measure/dialogue.py", project.binary, measure, "--rounds=10", prints=prints)
+
+
+def shapes(project: Project) -> None:
+    project.run("measure/shapes.py", project.binary, "--size=30", prints="conjectures: ", codes=(0, 1))
+
+
 def saturations(project: Project) -> None:
     project.run("soundness/saturations.py", project.binary, "corpus", "--time=2", prints=r"\d+ unsat")
     project.write("wrong/index.tsv", "suite\tproblem\texpected\nall\ta.p\tunsat\n")
@@ -205,8 +219,8 @@ def starexec(project: Project) -> None:
 
 
 TESTS: list[Callable[[Project], None]] = [
-    *(benchmarks, given, instructions, limits, lowering, preprocess, steps),
-    *(certificates, check_models, differential, saturations, fuzz),
+    *(benchmarks, dialogue, given, instructions, limits, lowering, preprocess, shapes, steps),
+    *(certificates, check_models, differential, saturations, theories, fuzz),
     *(fit, rebuild, sample, starexec),
 ]
 

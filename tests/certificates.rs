@@ -226,7 +226,7 @@ fn closed_formulas_have_the_values_of_their_theories() {
     for (claim, cause) in [
         ("(forall ((x Int)) (>= (* x x) 0))", "a quantifier over Int"),
         ("(= (div 1 0) 2)", "division by zero"),
-        ("(= (bvnot #b0) #b1)", "is not known"),
+        (r#"(= (str.len "a") 1)"#, "is not known"),
     ] {
         assert_says(&format!("(assert {claim}) (check-sat)"), "()", "no certificate", cause);
     }

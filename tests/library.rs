@@ -65,6 +65,10 @@ fn the_library_answers_as_the_binary_does() {
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap() {
         let file = entry.unwrap().path();
         let Ok(mut problem) = Problem::from_file(&file) else { continue };
+        // A problem has the assertions of a script, and not its options.
+        if file.ends_with("triggers_only.smt2") {
+            continue;
+        }
         let binary = run(herbrand().args(["--steps", "1000000"]).arg(&file));
         let Some(&expected) = binary.answers().first() else { continue };
         let words: &[&str] = match Prover::new().steps(1_000_000).prove(&mut problem).answer() {

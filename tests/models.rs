@@ -133,10 +133,10 @@ fn a_huge_tptp_table_lists_only_its_exceptions() {
 }
 
 #[test]
-fn unused_symbols_of_abstracted_sorts_get_values() {
+fn unused_symbols_of_theories_get_values() {
     let script = "(declare-const v (_ BitVec 8)) (declare-fun s (Int) (Array Int String)) (check-sat) (get-model)";
-    let expected = "sat\n(\n  (define-fun v () (_ BitVec 8) (_ bv0 8))
-  (define-fun s ((x0 Int)) (Array Int String) ((as const (Array Int String)) \"\"))\n)\n";
+    let expected = "sat\n(\n  (define-fun v () (_ BitVec 8) #x00)
+  (define-fun s ((x!0 Int)) (Array Int String) ((as const (Array Int String)) \"\"))\n)\n";
     assert_eq!(replies(script), expected);
 }
 
@@ -161,7 +161,7 @@ sat\n(\n  (define-fun x () Int 2)\n)\nunsat\n(error \"the latest answer was not 
 
 #[test]
 fn a_question_without_an_answer_spares_the_model() {
-    let script = "(declare-const p Bool) (assert p) (check-sat) (get-value (q)) (get-value (#x1)) (get-value (p))";
+    let script = "(declare-const p Bool) (assert p) (check-sat) (get-value (q)) (get-value (RNE)) (get-value (p))";
     let run = run(herbrand().args(["--strategy", "u"]).write_stdin(script));
     let lines: Vec<_> = run.stdout.lines().map(|line| line.split(' ').next().unwrap()).collect();
     assert_eq!((lines, run.code), (vec!["sat", "(error", "(error", "((p"], Some(1)));

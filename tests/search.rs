@@ -23,8 +23,8 @@ static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
 /// One of the compositions, with about half of the options set at random.
 fn random_strategy(rng: &mut Rng, compositions: &[&str]) -> String {
     let mut spec = rng.choice(compositions).unwrap().to_string();
-    // Bounded search never refutes, so it has a test of its own.
-    for (name, values) in OPTIONS.iter().filter(|(name, _)| name != "finite") {
+    // Bounded search never refutes, so it has a test of its own. The other two give up on purpose.
+    for (name, values) in OPTIONS.iter().filter(|(name, _)| !["finite", "induction", "deepest"].contains(&&**name)) {
         let value = match values.split_once("..") {
             Some((low, high)) => {
                 let (low, high): (u64, u64) = (low.parse().unwrap(), high.parse().unwrap());

@@ -117,7 +117,7 @@ mod dialogue {
             ("(assert (not (f false)))", "success"),
             ("(check-sat)", "unsat"),
             ("(reset-assertions)", "success"),
-            ("(check-sat q (= (bvnot #b1) #b1))", "unknown"),
+            ("(check-sat q (= (rem 1 1) 1))", "unknown"),
             ("(get-info :reason-unknown)", "(:reason-unknown incomplete)"),
             ("(reset)", "success"),
             ("(declare-const q Bool) (check-sat)", "sat"),
@@ -440,9 +440,9 @@ mod meaning {
 
     #[test]
     fn an_abstracted_operator_is_a_function_and_never_gives_sat() {
-        assert_valid("(declare-const v (_ BitVec 4))", &["(=> (= v #x1) (= (bvnot v) (bvnot #x1)))"]);
-        assert_unproved("", &["(= ((_ extract 0 0) #x1) ((_ extract 1 1) #x1))"]);
-        let script = "(assert (= (bvadd #x1 #x1) #x3)) (check-sat) (get-info :reason-unknown)";
+        assert_valid("(declare-const v Int)", &["(=> (= v 1) (= (rem v 2) (rem 1 2)))"]);
+        assert_unproved("", &["(= ((_ re.^ 1) re.allchar) ((_ re.^ 2) re.allchar))"]);
+        let script = "(assert (= (rem 1 1) 3)) (check-sat) (get-info :reason-unknown)";
         assert_eq!(replies(script), "unknown (:reason-unknown incomplete)");
     }
 

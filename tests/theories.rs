@@ -146,7 +146,7 @@ fn a_codatatype_may_be_cyclic_and_gets_no_model() {
 #[test]
 fn a_sort_that_holds_an_abstracted_one_gets_no_model() {
     let script =
-        "(declare-fun f (U) (Array (_ BitVec 1) Bool)) (assert (distinct (f i) (f j) (f u) (f v) (f (head x))))";
+        "(declare-fun f (U) (Array RoundingMode Bool)) (assert (distinct (f i) (f j) (f u) (f v) (f (head x))))";
     expect_unknown("abstracted", script);
 }
 

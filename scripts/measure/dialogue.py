@@ -18,8 +18,7 @@ from common import ROOT
 
 FACTS = 300
 AXIOMS = 500
-ROUNDS = 1000
-LONG_ROUNDS = 100_000
+ROUNDS = {"rounds": 1000, "memory": 100_000}
 REPEATS = 3
 
 # What is asserted once, and what makes a round's assertions from a generator and whether its goal is true.
@@ -69,20 +68,22 @@ def converse(command: list[str], questions: list[str]) -> tuple[float, Counter[s
     return time.perf_counter() - start, answers, sizes
 
 
-def rounds(binary: str) -> None:
+def rounds(binary: str, count: int) -> None:
     for workload in ground, patterns:
         for is_true in True, False:
-            questions, times = script(workload(), is_true, ROUNDS), []
+            questions, times = script(workload(), is_true, count), []
             for command in [binary], ["z3", "-smt2", "-in"]:
                 seconds, answers, _ = min((converse(command, questions) for _ in range(REPEATS)), key=lambda it: it[0])
                 times.append(seconds)
-                print(f"{workload.__name__}, {is_true} goals, {command[0]}: {1000 * seconds / ROUNDS:.3f} ms, {dict(answers)}")
+                print(
+                    f"{workload.__name__}, {is_true} goals, {command[0]}: {1000 * seconds / count:.3f} ms, {dict(answers)}"
+                )
             print(f"  ratio {times[0] / times[1]:.2f}")
 
 
-def memory(binary: str) -> None:
+def memory(binary: str, count: int) -> None:
     for workload in ground, patterns:
-        both = zip(*(script(workload(), is_true, LONG_ROUNDS // 2 + 1) for is_true in (True, False)))
+        both = zip(*(script(workload(), is_true, count // 2 + 1) for is_true in (True, False)))
         first, _, *rest = (question for pair in both for question in pair)
         print(f"{workload.__name__}: kB after each tenth {converse([binary], [first, *rest[1:]])[2]}")
 
@@ -100,12 +101,16 @@ def dafny(binary: str) -> None:
 
 
 def main() -> None:
-    measures = {it.__name__: it for it in (rounds, memory, dafny)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
-    parser.add_argument("measure", choices=measures)
+    parser.add_argument("measure", choices=[*ROUNDS, "dafny"])
+    parser.add_argument("--rounds", type=int, help=f"default: {ROUNDS}")
     arguments = parser.parse_args()
-    measures[arguments.measure](arguments.binary)
+    if arguments.measure == "dafny":
+        dafny(arguments.binary)
+    else:
+        measure = rounds if arguments.measure == "rounds" else memory
+        measure(arguments.binary, arguments.rounds or ROUNDS[arguments.measure])
 
 
 if __name__ == "__main__":

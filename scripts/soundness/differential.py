@@ -119,7 +119,7 @@ def is_complete(spec: str, problem: Problem) -> bool:
     enumerates = bool({"u", "finite-models", "finite=flat"} & set(re.split("[ ;+]", spec)))
     is_plain = all(term.sort in ("U", "V", "Bool") for term in subterms(*problem))
     # No problem here has a hundred premises.
-    may_drop = re.search(r"(select|inline)=[1-9]|premises=[1-9]\d?\b|-delete", spec)
+    may_drop = re.search(r"(select|inline|deepest)=[1-9]|induction=on|premises=[1-9]\d?\b|-delete", spec)
     return enumerates and is_plain and not may_drop
 
 

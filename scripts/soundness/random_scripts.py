@@ -229,7 +229,11 @@ def dialogue(random: Random) -> str:
             text += f"(pop {count})"
         elif draw < 0.45:
             is_defined = random.random() < 0.4
-            text += f"(define-fun {name} () {sort} {terms.term(sort, 2)})" if is_defined else f"(declare-const {name} {sort})"
+            text += (
+                f"(define-fun {name} () {sort} {terms.term(sort, 2)})"
+                if is_defined
+                else f"(declare-const {name} {sort})"
+            )
             terms.functions.append((name, [], sort))
         elif draw < 0.72:
             text += terms.assertions(1, 2 if levels else 1)

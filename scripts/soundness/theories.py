@@ -71,7 +71,9 @@ def outcome(ours: str, theirs: str) -> str:
     return "undecided" if ours == "unknown" else ours + " as Z3 says" * (ours == theirs)
 
 
-def compare(texts: list[str], ours: list[list[str]], theirs: list[list[str]], flags: list[str]) -> tuple[Counter[str], list[str]]:
+def compare(
+    texts: list[str], ours: list[list[str]], theirs: list[list[str]], flags: list[str]
+) -> tuple[Counter[str], list[str]]:
     totals, reports = Counter[str](), []
     for text, own, other in zip(texts, ours, theirs):
         outcomes = list(map(outcome, own, other)) if len(own) == len(other) else ["FAILED"]
@@ -110,7 +112,9 @@ def main() -> int:
     seeds, totals = range(arguments.first, arguments.first + arguments.count), Counter[str]()
     with ProcessPoolExecutor() as pool:
         batches = (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH))
-        for counts, reports in pool.map(partial(dialogues if arguments.dialogues else problems, arguments.binary), batches):
+        for counts, reports in pool.map(
+            partial(dialogues if arguments.dialogues else problems, arguments.binary), batches
+        ):
             totals += counts
             print("\n".join(reports), end="\n" * bool(reports), flush=True)
             if totals["FAILED"] >= arguments.most_failures:

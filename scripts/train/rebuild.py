@@ -165,7 +165,10 @@ def schedules(binary: str) -> dict[str, str]:
     texts = {}
     for name, description in DESCRIPTIONS.items():
         others = [
-            completed(listed(binary, rows, {feature: True} if feature in CLASSES else {}), COMPLETE[name] + INDUCTION.get(feature, []))
+            completed(
+                listed(binary, rows, {feature: True} if feature in CLASSES else {}),
+                COMPLETE[name] + INDUCTION.get(feature, []),
+            )
             for feature, rows in classes(name).items()
         ]
         # `m` finds no model of a higher-order problem.

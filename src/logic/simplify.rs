@@ -153,7 +153,7 @@ impl Terms {
         let mut pairs = Vec::new();
         for (at, &a) in args.iter().enumerate() {
             for &b in &args[..at] {
-                let equal = self.equal(a, b);
+                let equal = if self.width(a) > 0 { self.simplified(Op::Eq, &[a, b]) } else { self.equal(a, b) };
                 pairs.push(self.not(equal));
             }
         }

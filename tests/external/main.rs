@@ -3,6 +3,7 @@
 mod callers;
 #[path = "../common/mod.rs"]
 mod common;
+mod dafny;
 mod differential;
 #[path = "../common/folder.rs"]
 mod folder;

@@ -36,6 +36,7 @@ fn check(terms: &mut Terms, formula: TermId) -> Option<()> {
     let (premises, goal) = implication(terms, formula).filter(|it| it.0.len() == 1)?;
     let ((vars, body), (same, step)) = (universal(terms, goal)?, universal(terms, premises[0])?);
     let (hypotheses, _) = implication(terms, step).filter(|it| it.1 == body && same == vars)?;
+    (FxHashSet::from_iter(&vars).len() == vars.len()).then_some(())?;
     let mut pivots = FxHashSet::default();
     for hypothesis in hypotheses {
         let (own, clause) = universal(terms, hypothesis).unwrap_or((Args::new(), hypothesis));

@@ -117,7 +117,9 @@ impl Script {
     fn as_array(&mut self, head: Sexp) -> Result<Option<TermId>> {
         let name = head.name()?;
         let sorts = self.functions.meanings(name).next().and_then(|function| self.parameter_sorts(function));
-        let (Some(&[index]), None) = (sorts.as_deref(), &self.elements) else { return Ok(None) };
+        let (Some(&[index]), None, None) = (sorts.as_deref(), &self.elements, self.locals.get(name)) else {
+            return Ok(None);
+        };
         let var = self.terms().fresh_var(index);
         let Some(value) = self.apply_declared(head, name, &mut [var], None)? else { return Ok(None) };
         let (value, level) = (self.expanded(value), self.declaration_level());

@@ -52,11 +52,12 @@ impl Script {
         }
     }
 
-    /// Before a command that changes the script. A question about the check may have named a term.
+    /// Before a command that changes the script. A question about the check may have named a term, and an assumption
+    /// may have brought an axiom.
     pub(super) fn release_check(&mut self) {
         if let Some((checkpoint, declarations)) = self.check.take() {
             (self.assumptions, self.written_assumptions) = Default::default();
-            if declarations == self.functions.len() {
+            if declarations == self.functions.len() && checkpoint.assertions == self.assertions.len() {
                 self.return_to(checkpoint);
             }
         }

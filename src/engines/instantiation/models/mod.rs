@@ -74,10 +74,13 @@ impl Turn {
 
 impl Models {
     pub(super) fn new(terms: &mut Terms, quantifiers: &IdVec<QuantifierId, Quantifier>, options: &Options) -> Self {
+        let at_fields =
+            Vec::from_iter(quantifiers.ids().filter_map(|id| Some((id, fields::instance(terms, &quantifiers[id])?))));
         let clause = |id: QuantifierId| {
             let Quantifier { pattern, literals, .. } = &quantifiers[id];
             let is_plain = pattern.slots.iter().skip(pattern.vars + pattern.grounds.len()).all(|slot| !slot.computes);
-            is_plain
+            // The tables leave each new constructor term open, so they would never see that such a clause holds.
+            (is_plain && at_fields.binary_search_by_key(&id, |it| it.0).is_err())
                 .then(|| (id, Clause::new(pattern, literals.iter().map(|literal| (literal.atom, literal.positive)))))
         };
         let is_numeric = |&id: &QuantifierId| {
@@ -107,10 +110,7 @@ impl Models {
             rounds: 0,
             has_refined: false,
             clauses,
-            at_fields: quantifiers
-                .ids()
-                .filter_map(|id| Some((id, fields::instance(terms, &quantifiers[id])?)))
-                .collect(),
+            at_fields,
             symbols: fallbacks(terms, quantifiers, options),
         }
     }

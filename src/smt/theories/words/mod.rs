@@ -51,11 +51,17 @@ impl Words {
         let (start, mut is_refined) = (core.steps(), false);
         if limit > 0 {
             let valuation = Valuation::new(core, terms, number);
-            let wanted = Refinement::new(self, core, terms, &valuation).find();
             core.spend(valuation.steps);
-            for (subject, aspect, generation) in wanted {
-                if !is_refined || core.steps() - start < limit {
-                    is_refined |= self.assert(core, terms, subject, aspect, generation);
+            // Not every operator has each kind of axiom. If none of those wanted exists, the next kinds are due.
+            while !is_refined {
+                let wanted = Refinement::new(self, core, terms, &valuation).find();
+                if wanted.is_empty() {
+                    break;
+                }
+                for (subject, aspect, generation) in wanted {
+                    if !is_refined || core.steps() - start < limit {
+                        is_refined |= self.assert(core, terms, subject, aspect, generation);
+                    }
                 }
             }
             self.values = valuation.into_values();
