@@ -57,7 +57,7 @@ def script(workload: Workload, is_true: bool, rounds: int) -> list[str]:
 
 def converse(command: list[str], questions: list[str]) -> tuple[float, Counter[str], list[int]]:
     """The seconds, the answers, and the resident kilobytes after each tenth. Each answer is awaited."""
-    answers, sizes, start = Counter[str](), [], time.perf_counter()
+    answers, sizes, start = Counter[str](), list[int](), time.perf_counter()
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdin and process.stdout
         for number, question in enumerate(questions, 1):

@@ -36,6 +36,7 @@ impl Options {
             ":smt.mbqi" => matches!(value, "true" | "false"),
             // Nothing here configures itself against the caller's options, and nothing is written to that channel.
             ":auto-config" | ":smt.auto-config" => matches!(value, "true" | "false"),
+            ":incremental" => value == "true",
             ":diagnostic-output-channel" => true,
             ":regular-output-channel" => value == "\"stdout\"",
             ":verbosity" => value == "0",

@@ -43,6 +43,9 @@ enum Content {
 /// One of Why3's own, since a driver elsewhere cannot import the parts that those share. It keeps datatypes and arrays.
 const WHY3_DRIVER: &str = "cvc4_17";
 
+/// Its successor asks for the reason of `unknown` after `sat` too, and then takes only CVC4's own words for the error.
+const WHY3_MODEL_DRIVER: &str = "cvc4_16_counterexample";
+
 const LEAN_ADVICE: &str = "
 and these to a Lean file that uses lean-auto:
 
@@ -135,12 +138,12 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
             let prover = |alternative: &str, driver: &str| {
                 format!(
                     "[prover]\nname = \"herbrand\"\nversion = \"{version}\"\n{alternative}command = {timed}\n\
-                    command_steps = {counted}\ndriver = \"{WHY3_DRIVER}{driver}\"\n"
+                    command_steps = {counted}\ndriver = \"{driver}\"\n"
                 )
             };
             let explaining =
-                prover("alternative = \"counterexamples\"\nshortcut = \"herbrand-ce\"\n", "_counterexample");
-            let stanza = format!("{}\n{explaining}", prover("shortcut = \"herbrand\"\n", ""));
+                prover("alternative = \"counterexamples\"\nshortcut = \"herbrand-ce\"\n", WHY3_MODEL_DRIVER);
+            let stanza = format!("{}\n{explaining}", prover("shortcut = \"herbrand\"\n", WHY3_DRIVER));
             let advice = format!(
                 "Run Why3 like this:\n\n  why3 prove --extra-config {} -P herbrand FILE\n\n\
                 For counterexamples, give -P herbrand-ce --check-ce.\n",

@@ -69,6 +69,24 @@ fn why3_finds_just_the_true_goals_valid() {
 }
 
 #[test]
+fn why3_gets_words_a_step_limit_and_a_counterexample() {
+    let program = "use int.Int use bv.BV32
+        goal idempotent: forall x: t. bw_and x x = x
+        let above (x: int): int ensures { result > x } = if x = 11 then x else x + 1";
+    let folder = Folder::with(&[("empty.conf", ""), ("goals.mlw", program)]);
+    folder.output("setup why3 --dir .");
+    let prove = |flags: &str| {
+        let mut why3 = Command::new("why3");
+        why3.args("prove -C empty.conf --extra-config herbrand.conf goals.mlw".split(' ')).args(flags.split(' '));
+        printed(why3.current_dir(folder.path("")), false)
+    };
+    let limited = prove("-P herbrand --stepslimit 1000000");
+    assert!(limited.contains("is: Valid") && limited.contains("Step limit exceeded"), "{limited}");
+    let explained = prove("-P herbrand-ce --check-ce -a split_vc -t 2");
+    assert!(explained.contains("x = 11"), "{explained}");
+}
+
+#[test]
 fn the_starexec_archive_gives_checkable_answers_under_its_limits() {
     let folder = Folder::with(&[
         ("TPTP/Axioms/men.ax", "fof(men, axiom, ![X]: (man(X) => mortal(X)))."),
