@@ -141,6 +141,14 @@ fn patterns_alone_are_used_if_the_caller_asks() {
 }
 
 #[test]
+fn a_fact_that_would_simplify_to_truth_can_be_in_a_proof() {
+    let script = "(declare-datatype Note ((rest) (note (loud Bool))))(declare-const only Note)
+        (declare-const x (_ BitVec 2))(assert (forall ((n Note)) (= only n)))
+        (assert (distinct rest (note (bvult x x))))(check-sat)";
+    assert_eq!(output("--verify --strategy c;e+u", script), "unsat\n");
+}
+
+#[test]
 fn an_option_that_is_not_honoured_is_unsupported() {
     assert_eq!(output("", "(set-option :no-such-thing true)"), "unsupported\n");
 }

@@ -101,6 +101,10 @@ impl<'a> Builder<'a> {
             |&line: &LineId| levels(self.terms, self.formula(line)).into_iter().map(move |level| (level, line));
         let premises: Vec<(TermId, LineId)> = lines.iter().flat_map(stated).collect();
         let denials: Args = self.terms.operands(Op::Or, goal).into_iter().map(|it| self.terms.not(it)).collect();
+        // The solver's log has no reason for the truth of `$true`.
+        if denials.contains(&TermId::FALSE) {
+            return Ok(self.tautology(Inference::Clausify, goal));
+        }
         let mut solver = Solver::new(self.terms, &SmtOptions::default(), false);
         solver.keep_log(usize::MAX);
         if !is_structured {
