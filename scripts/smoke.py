@@ -15,16 +15,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
-from common import ROOT, output
+from common import ANSWERS, ROOT, output
 from measure.benchmarks import RACED, RECORDED, SUITES
+from train.rebuild import kind
 
 PROBLEMS = ROOT / "tests/release/problems"
 THEOREMS = ["ancestors.p", "nested.p", "lists.smt2"]
 NON_THEOREMS = ["converse.p", "bounded.smt2"]
-# Of each table from which the built-in schedules are made, the runs on so many problems are kept.
-TABLE_PROBLEMS = 40
+# Of each table from which the built-in schedules are made, so many solved problems of each class and answer are kept.
+TABLE_PROBLEMS = 12
 
 
 class Project:
@@ -79,12 +81,15 @@ def expect(condition: object, failure: str) -> None:
 
 def shorten(table: Path) -> None:
     with gzip.open(table, "rt", newline="") as file:
-        header, *rows = csv.reader(file)
-    column = header.index("problem")
-    problems = sorted({row[column] for row in rows})
-    kept = set(problems[:: len(problems) // TABLE_PROBLEMS + 1])
+        rows = list(csv.DictReader(file))
+    kept: set[str] = set()
+    for name, answer in product(set(map(kind, rows)), ANSWERS):
+        problems = sorted({row["problem"] for row in rows if row["answer"] == answer and kind(row) == name})
+        kept.update(problems[:: len(problems) // TABLE_PROBLEMS + 1])
     with gzip.open(table, "wt", newline="") as file:
-        csv.writer(file).writerows([header, *(row for row in rows if row[column] in kept)])
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(row for row in rows if row["problem"] in kept)
 
 
 def benchmarks(project: Project) -> None:
