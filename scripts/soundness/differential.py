@@ -6,7 +6,6 @@ The answers must agree with each other, with Z3 and with a search for small mode
 and printed, and the exit code is then 1.
 """
 
-import argparse
 import json
 import math
 import re
@@ -14,7 +13,6 @@ import subprocess
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 from random import Random
@@ -23,6 +21,7 @@ from typing import NamedTuple
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from common import listing, output_on, scheduled_strategies
+from soundness.batches import Outcomes, parser_for, run_batches
 from soundness.brute_force import has_small_model
 from soundness.formulas import ARRAY, QUANTIFIERS, Problem, Term, is_closed, mapped, smtlib, subterms, tptp
 from soundness.generator import disguised, generate
@@ -183,7 +182,7 @@ def report(binary: str, case: Case, cause: str) -> str:
     return f"seed {case.seed}: {cause}\n" + "".join(f"--strategy '{it[0]}' says {it[1]} on\n{it[2]}" for it in runs)
 
 
-def run_batch(binary: str, is_shipped: bool, seeds: range) -> tuple[Counter[str], list[str]]:
+def run_batch(binary: str, is_shipped: bool, seeds: range) -> Outcomes:
     randoms = {seed: Random(seed) for seed in seeds}
     draw = partial(strategy, binary, is_shipped=is_shipped)
     cases = [Case(seed, generate(it), (draw(it), draw(it))) for seed, it in randoms.items()]
@@ -201,26 +200,10 @@ def run_batch(binary: str, is_shipped: bool, seeds: range) -> tuple[Counter[str]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary")
-    parser.add_argument("--count", type=int, default=1000, help="how many problems (default 1000)")
-    parser.add_argument("--first", type=int, default=0, help="the first seed (default 0)")
+    parser = parser_for(__doc__)
     parser.add_argument("--shipped", action="store_true", help="draw the strategies from the built-in schedules")
-    parser.add_argument("--jobs", type=int, help="default: one for each core")
-    parser.add_argument("--most-failures", type=int, default=5, help="stop after so many (default 5)")
     arguments = parser.parse_args()
-
-    seeds, totals = range(arguments.first, arguments.first + arguments.count), Counter[str]()
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        batches = (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH))
-        for counts, reports in pool.map(partial(run_batch, arguments.binary, arguments.shipped), batches):
-            totals += counts
-            print("\n".join(reports), end="\n" * bool(reports), flush=True)
-            if totals["FAILED"] >= arguments.most_failures:
-                pool.shutdown(cancel_futures=True)
-                break
-    print(", ".join(f"{number} {outcome}" for outcome, number in sorted(totals.items())))
-    return int(totals["FAILED"] > 0 or 2 * totals["undecided"] > totals.total())
+    return run_batches(arguments, BATCH, partial(run_batch, arguments.binary, arguments.shipped))
 
 
 if __name__ == "__main__":

@@ -5,12 +5,10 @@ Problems run with `--verify`, so a certificate that the checker rejects is a fai
 the exit code is then 1.
 """
 
-import argparse
 import json
 import subprocess
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -19,6 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from common import output_on
 from soundness import random_scripts
+from soundness.batches import Outcomes, parser_for, run_batches
 from soundness.random_scripts import Script
 
 BATCH = 25
@@ -71,9 +70,7 @@ def outcome(ours: str, theirs: str) -> str:
     return "undecided" if ours == "unknown" else ours + " as Z3 says" * (ours == theirs)
 
 
-def compare(
-    texts: list[str], ours: list[list[str]], theirs: list[list[str]], flags: list[str]
-) -> tuple[Counter[str], list[str]]:
+def compare(texts: list[str], ours: list[list[str]], theirs: list[list[str]], flags: list[str]) -> Outcomes:
     totals, reports = Counter[str](), []
     for text, own, other in zip(texts, ours, theirs):
         outcomes = list(map(outcome, own, other)) if len(own) == len(other) else ["FAILED"]
@@ -82,7 +79,7 @@ def compare(
     return totals, reports
 
 
-def problems(binary: str, seeds: range) -> tuple[Counter[str], list[str]]:
+def problems(binary: str, seeds: range) -> Outcomes:
     kind, strategies = KINDS[seeds.start // BATCH % len(KINDS)]
     flags = ["--verify", f"--strategy={Random(seeds.start).choice(strategies)}"]
     scripts = [Script(*(f"{text}(check-sat)" for text in kind(Random(seed)))) for seed in seeds]
@@ -94,34 +91,17 @@ def problems(binary: str, seeds: range) -> tuple[Counter[str], list[str]]:
     return compare(texts, ours, [own if own == ["unknown"] else next(peer) for own in ours], flags)
 
 
-def dialogues(binary: str, seeds: range) -> tuple[Counter[str], list[str]]:
+def dialogues(binary: str, seeds: range) -> Outcomes:
     flags = ["--verify"] * (seeds.start // BATCH % 2)
     texts = [random_scripts.dialogue(Random(seed)) for seed in seeds]
     return compare(texts, [herbrand(binary, text, flags) for text in texts], z3(texts), flags)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary")
-    parser.add_argument("--count", type=int, default=1000, help="how many scripts (default 1000)")
-    parser.add_argument("--first", type=int, default=0, help="the first seed (default 0)")
+    parser = parser_for(__doc__)
     parser.add_argument("--dialogues", action="store_true", help="draw dialogues in place of problems")
-    parser.add_argument("--most-failures", type=int, default=5, help="stop after so many (default 5)")
     arguments = parser.parse_args()
-
-    seeds, totals = range(arguments.first, arguments.first + arguments.count), Counter[str]()
-    with ProcessPoolExecutor() as pool:
-        batches = (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH))
-        for counts, reports in pool.map(
-            partial(dialogues if arguments.dialogues else problems, arguments.binary), batches
-        ):
-            totals += counts
-            print("\n".join(reports), end="\n" * bool(reports), flush=True)
-            if totals["FAILED"] >= arguments.most_failures:
-                pool.shutdown(cancel_futures=True)
-                break
-    print(", ".join(f"{number} {outcome}" for outcome, number in sorted(totals.items())))
-    return int(totals["FAILED"] > 0 or 2 * totals["undecided"] > totals.total())
+    return run_batches(arguments, BATCH, partial(dialogues if arguments.dialogues else problems, arguments.binary))
 
 
 if __name__ == "__main__":
