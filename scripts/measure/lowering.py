@@ -17,13 +17,14 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 from random import Random
-from statistics import median
+from statistics import mean, median
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from common import Corpus, with_includes
 
 ALLOWED_GROWTH = 12
+ROUNDS = 20
 DECLARATIONS = """thf(t, type, all: !>[A: $tType]: ((A > $o) > $o)). thf(t, type, f: $i > $i). thf(t, type, p: $i > $o).
 thf(t, type, a: $i). thf(t, type, twice: ($i > $i) > $i).
 """
@@ -94,14 +95,19 @@ SHAPES: list[Callable[[int], str]] = [library, deep, definitions]
 def growth(binary: str, most: int, settings: str) -> bool:
     ratios: list[float] = []
     for shape in SHAPES:
-        measured = []
-        for count, runs in [(most // 100, 15), (most // 10, 7), (most, 3)]:
-            with tempfile.NamedTemporaryFile("w") as file:
-                file.write(DECLARATIONS + shape(count) + "\n")
-                file.flush()
-                results = [read_and_lower(binary, file.name, settings) or sys.exit("refused") for _ in range(runs)]
-            measured.append([median(column) for column in zip(*results)])
-            print(f"{shape.__name__} of {count}: {measured[-1][0]:.4f} s, {measured[-1][1]:.0f} MB")
+        counts = [most // 100, most // 10, most]
+        with tempfile.TemporaryDirectory() as folder:
+            files = [Path(folder, str(count)) for count in counts]
+            for file, count in zip(files, counts):
+                file.write_text(DECLARATIONS + shape(count) + "\n")
+            results: list[list[tuple[float, float]]] = [[], [], []]
+            # A shared machine has fast and slow spells. A long run averages over them, so short runs are averaged too,
+            # and the sizes take turns.
+            for at in [0, 0, 1, 1, 1, 1, 1, 2] * ROUNDS:
+                results[at].append(read_and_lower(binary, str(files[at]), settings) or sys.exit("refused"))
+        measured = [[mean(column) for column in zip(*own)] for own in results]
+        for count, (seconds, megabytes) in zip(counts, measured):
+            print(f"{shape.__name__} of {count}: {seconds:.4f} s, {megabytes:.0f} MB")
         own = [after / before for pair in pairwise(measured) for before, after in zip(*pair)]
         print("time and memory grow by " + ", ".join(f"{ratio:.1f}" for ratio in own))
         ratios += own

@@ -24,6 +24,8 @@ define_id!(
 /// [`Exprs::distinct`] makes a disequation for each pair, so the readers give it no more terms than this.
 pub(crate) const MOST_DISTINCT: usize = 1000;
 
+const NO_PARENT: ExprId = ExprId(0);
+
 pub(crate) type ExprList = SmallVec<[ExprId; 4]>;
 
 impl ConstantId {
@@ -132,6 +134,8 @@ struct Expr {
     reach: u32,
     /// A bit for each of the innermost of those whose variable it may use.
     uses: u64,
+    /// The first expression that has this one as its newest argument, if any.
+    first_parent: ExprId,
     has_redex: bool,
     has_type_variable: bool,
     has_type_quantifier: bool,
@@ -143,7 +147,8 @@ pub(crate) struct Exprs {
     constants: IdVec<ConstantId, Constant>,
     numbers: FxHashMap<(Rational, TypeId), ExprId>,
     exprs: IdVec<ExprId, Expr>,
-    /// Each has its hash, so that growing the table does not visit the expressions.
+    /// The expressions that are no first parents. Most are, which spares them a cache miss here. Each has its hash, so that
+    /// growing the table does not visit the expressions.
     table: HashTable<(ExprId, u32)>,
     /// How many more expressions may be asked for before reduction stops, since a normal form can be huge.
     pub(crate) fuel: u64,
@@ -383,10 +388,18 @@ impl Exprs {
     /// The expression exactly as given.
     pub(crate) fn make(&mut self, op: Op, ty: TypeId, args: &[ExprId]) -> ExprId {
         self.fuel = self.fuel.saturating_sub(1);
-        let (hash, exprs) = (FxBuildHasher.hash_one((op, ty, args)) as u32, &self.exprs);
-        let same = |&(id, stored): &(ExprId, u32)| {
-            stored == hash && (exprs[id].op, exprs[id].ty, &exprs[id].args[..]) == (op, ty, args)
-        };
+        let is_it = |expr: ExprId| (self.op(expr), self.ty(expr), self.args(expr)) == (op, ty, args);
+        match args.iter().max().map(|&newest| (newest, self.exprs[newest].first_parent)) {
+            Some((newest, NO_PARENT)) => {
+                let expr = self.exprs.push(self.summary(op, ty, args));
+                self.exprs[newest].first_parent = expr;
+                return expr;
+            }
+            Some((_, first_parent)) if is_it(first_parent) => return first_parent,
+            _ => {}
+        }
+        let hash = FxBuildHasher.hash_one((op, ty, args)) as u32;
+        let same = |&(expr, stored): &(ExprId, u32)| stored == hash && is_it(expr);
         if let Some(&(known, _)) = self.table.find(widen_hash(hash), same) {
             return known;
         }
@@ -413,6 +426,7 @@ impl Exprs {
             size: parts().fold(1, |size: u32, part| size.saturating_add(part.size)),
             reach,
             uses,
+            first_parent: NO_PARENT,
             has_redex: is_redex || parts().any(|part| part.has_redex),
             has_type_variable: is_open || parts().any(|part| part.has_type_variable),
             has_type_quantifier: matches!(op, Op::ForallType | Op::ExistsType)

@@ -3,8 +3,11 @@
 //! An application symbol hides the function from orderings and triggers. So a symbol takes all that it can, and the constant
 //! is a term only from the number of arguments on where something needs it as one.
 
+use std::mem;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::logic::IdVec;
 use crate::strategy::options::Partial;
 use crate::typed::{ExprId, Exprs, Op};
 
@@ -13,7 +16,10 @@ pub(super) fn choose(exprs: &Exprs, formulas: &[ExprId], partial: Partial) -> Fx
     if partial == Partial::All {
         return arities;
     }
-    for expr in exprs.subexprs(formulas.iter().copied()) {
+    // Depth first, which finishes a formula while it is in the cache.
+    let (mut pending, mut seen) = (formulas.to_vec(), IdVec::<ExprId, bool>::default());
+    while let Some(expr) = pending.pop() {
+        pending.extend(exprs.args(expr).iter().filter(|&&arg| !mem::replace(seen.entry(arg), true)));
         let (head, args) = exprs.spine(expr);
         // The head of an application is met by itself too, which tells nothing.
         let others = if args.is_empty() { exprs.args(expr) } else { args };

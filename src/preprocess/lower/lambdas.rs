@@ -10,7 +10,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use super::Facts;
-use crate::logic::deep;
+use crate::logic::{Paged, deep};
 use crate::strategy::options::{Lambdas, LoweringOptions};
 use crate::typed::{ExprId, ExprList, Exprs, Meaning, Op, Rule, StepId, TypeId, TypeList};
 
@@ -23,7 +23,8 @@ struct Remover {
     /// The constant of each closed lambda, by its canonical form, and the first lambda of each constant.
     constants: FxHashMap<ExprId, ExprId>,
     meanings: FxHashMap<ExprId, ExprId>,
-    done: FxHashMap<(ExprId, bool), ExprId>,
+    /// For formulas, and for terms.
+    done: [Paged<ExprId, ExprId>; 2],
 }
 
 pub(super) fn remove(facts: &mut Facts, options: &LoweringOptions) {
@@ -132,7 +133,7 @@ impl Closer {
 impl Remover {
     /// `is_term` tells that the expression is an argument of a function, or a part of one.
     fn removed(&mut self, exprs: &mut Exprs, expr: ExprId, is_term: bool) -> ExprId {
-        if let Some(&known) = self.done.get(&(expr, is_term)) {
+        if let Some(known) = self.done[usize::from(is_term)].get(expr) {
             return known;
         }
         let reduced = eta_reduced(exprs, expr);
@@ -158,7 +159,7 @@ impl Remover {
         let result = exprs
             .map(replacement, |exprs, arg| if Some(arg) == head { arg } else { self.removed(exprs, arg, has_terms) });
         if exprs.fuel > 0 {
-            self.done.insert((expr, is_term), result);
+            self.done[usize::from(is_term)].insert(expr, result);
         }
         result
     }
