@@ -3,6 +3,7 @@
 //! The search logs only which clauses it used, and preprocessing only what it did. All the small steps
 //! are worked out afterwards, for the few formulas that the refutation needs.
 
+pub(crate) mod alethe;
 mod arithmetic;
 mod builder;
 mod finish;

@@ -82,9 +82,13 @@ pub(super) struct Arguments {
     #[arg(long)]
     pub(super) minimize_core: bool,
 
-    /// Print the refutation, in TSTP
+    /// Print the refutation
     #[arg(long)]
     pub(super) proof: bool,
+
+    /// The format of every proof; alethe is for SMT-LIB input
+    #[arg(long, value_parser = ["tstp", "alethe"], default_value = "tstp")]
+    pub(super) proof_format: String,
 
     /// Check the proof or model before the answer is printed
     #[arg(long)]

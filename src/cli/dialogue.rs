@@ -8,8 +8,8 @@ use super::responder::Responder;
 use super::stand_in::{Dialect, Disguise, Z3_VERSION};
 use crate::portfolio::interrupt;
 use crate::session::{Answer, CANDIDATE, Check, Reason, Turn};
-use crate::syntax::Question;
 use crate::syntax::smtlib::{Command, Reader, quoted};
+use crate::syntax::{ProofFormat, Question, UnsatQuery};
 
 /// Answers the commands of `input`, which errors call `file`. Returns whether all were well formed.
 ///
@@ -22,6 +22,9 @@ pub(super) fn run(
     (disguise, has_plan): (&Disguise, bool),
 ) -> io::Result<bool> {
     let mut reader = Reader::new(input, file);
+    if responder.session.settings().proof_format != ProofFormat::Tstp {
+        reader.keep_texts();
+    }
     let mut dialogue = Dialogue::new(disguise, has_plan);
     let mut well_formed = true;
     while let Some(command) = reader.next_command()? {
@@ -107,6 +110,7 @@ impl<'a> Dialogue<'a> {
                 format!("(labels{})", String::from_iter(labels.iter().map(|label| format!(" {}", quoted(label)))))
             })),
             Command::Justify(_) if self.latest != Some(Answer::Unsat) => Some(error("the latest answer was not unsat")),
+            Command::Justify(UnsatQuery::Proof) if responder.has_printed_proof() => None,
             Command::Justify(grounds) => told(responder.justify(reader, grounds)),
             Command::Assertions(list) => told(list.ok_or("the option :produce-assertions is not true".into())),
             Command::Query(name) => Some(error(&format!("{name} is not supported"))),

@@ -23,16 +23,17 @@ use std::time::Instant;
 use clap::{CommandFactory, Parser};
 
 use crate::portfolio::{self, interrupt};
+use crate::proof::alethe;
 use crate::schedule::{Schedule, catalogue};
 use crate::session::{Check, LOG_LIMIT, Session, Settings, Wanted};
 use crate::syntax::language::unpacked;
-use crate::syntax::{ErrorKind, tptp};
+use crate::syntax::{ErrorKind, ProofFormat, tptp};
 use crate::tuning::printable;
 use arguments::{Arguments, Command};
 use input::{Input, Language};
 use report::Style;
 use responder::Responder;
-use stand_in::Disguise;
+use stand_in::{Dialect, Disguise};
 
 /// A status was reached, if only a timeout.
 const SUCCESS: i32 = 0;
@@ -98,7 +99,13 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
     };
     let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
     disguise.redirect(path)?;
+    let proof_format = match (disguise.dialect, &*arguments.proof_format) {
+        (Dialect::Verit, _) => ProofFormat::Alethe(alethe::Reader::Isabelle),
+        (_, "alethe") => ProofFormat::Alethe(alethe::Reader::Standard),
+        _ => ProofFormat::Tstp,
+    };
     let style = Style {
+        proof_format,
         language: arguments.lang.unwrap_or(Language::by_extension(path)),
         dialect: disguise.dialect,
         problem: path
@@ -116,6 +123,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         log_limit: LOG_LIMIT,
         verifies: arguments.verify,
         minimizes: arguments.minimize_core,
+        proof_format,
     };
     let session = Session::new(settings, arguments.time_limit.and_then(|limit| start.checked_add(limit)));
     let mut responder = Responder::new(session, style, disguise.check_limit, start);

@@ -12,7 +12,7 @@ use crate::engines::Stats;
 use crate::portfolio::{Ending, SliceRecord};
 use crate::schedule::Class;
 use crate::session::{Answer, Evidence, Outcome, Reason, Wanted};
-use crate::syntax::{ErrorKind, smtlib, tptp};
+use crate::syntax::{ErrorKind, ProofFormat, smtlib, tptp};
 
 /// A result in the words of both languages.
 #[derive(Serialize)]
@@ -89,6 +89,7 @@ pub(super) struct Style {
     /// The problem's name.
     pub(super) problem: String,
     pub(super) wanted: Wanted,
+    pub(super) proof_format: ProofFormat,
     pub(super) stats: bool,
     pub(super) json: bool,
 }
@@ -118,7 +119,8 @@ impl Style {
             Language::Smtlib => {
                 let error = cause.filter(|_| status.is_error);
                 lines.extend(error.map(|cause| format!("(error \"{}\")", cause.replace('"', "\"\""))));
-                lines.extend(status.answer.map(String::from));
+                let is_late = self.dialect == Dialect::Verit && status.status == "Timeout";
+                lines.extend(if is_late { Some("Time limit exceeded") } else { status.answer }.map(String::from));
                 ';'
             }
         };
@@ -170,7 +172,7 @@ impl Style {
     }
 
     pub(super) fn proof(&self, proof: &str) -> String {
-        self.block("Refutation", proof)
+        if self.proof_format == ProofFormat::Tstp { self.block("Refutation", proof) } else { proof.into() }
     }
 
     pub(super) fn core(&self, names: &[String]) -> String {

@@ -9,7 +9,7 @@ use crate::portfolio::Ending;
 use crate::portfolio::interrupt::{self, Interrupt};
 use crate::schedule::Class;
 use crate::session::{Answer, Check, Evidence, Reason, Session, Wanted};
-use crate::syntax::{Document, ErrorKind, UnsatQuery};
+use crate::syntax::{Document, ErrorKind, ProofFormat, UnsatQuery};
 
 pub(super) struct Responder {
     pub(super) session: Session,
@@ -104,6 +104,11 @@ impl Responder {
             });
         }
         interrupt::release();
+    }
+
+    /// Whether the latest answer came with its proof, in a format that has no room for a second copy.
+    pub(super) fn has_printed_proof(&self) -> bool {
+        self.style.wanted.proof && !self.style.json && self.style.proof_format != ProofFormat::Tstp
     }
 
     /// Replies to a question about the refutation of the latest answer, or says why it cannot.

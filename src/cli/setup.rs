@@ -120,12 +120,14 @@ pub(super) fn run(SetupArguments { caller, dir, shadow }: &SetupArguments) -> Re
             let advice = format!(
                 "To have Herbrand run in the place of Isabelle's cvc5, add these lines to $ISABELLE_HOME_USER/etc/settings:\n\n\
                 {}\nFor the place of E:\n\n{}\nFor that of Vampire:\n\n{}\nFor that of Zipperposition:\n\n{}\n\
+                For that of veriT, which the method smt calls too:\n\n{}\n\
                 Other provers and the method smt use these settings too. The first line of each pair lets Herbrand\n\
                 pass their calls on to the real program.\n",
                 slot("CVC5_SOLVER", &format!("{home}/cvc5")),
                 slot("E_HOME", &home),
                 slot("VAMPIRE_HOME", &home),
-                slot("ZIPPERPOSITION_HOME", &home)
+                slot("ZIPPERPOSITION_HOME", &home),
+                slot("ISABELLE_VERIT", &format!("{home}/verit"))
             );
             let names =
                 super::stand_in::NAMES.into_iter().filter(|&name| name != "z3").chain(["eprover-ho", "epclextract"]);

@@ -6,19 +6,19 @@ use serde::{Deserialize, Serialize};
 
 use super::channel::Reply;
 use crate::budget::{Budget, Limit};
-use crate::certify::Refutation;
+use crate::certify::{Refutation, alethe};
 use crate::engines::{Engine, Progress, Report, Setup, Verdict};
 use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::Strategy;
-use crate::syntax::{Document, Question};
+use crate::syntax::{Document, ProofFormat, Question};
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
     Model(Question),
     Saturation,
     Core,
-    Proof,
+    Proof(ProofFormat),
     /// The instances that were used of the input at this place, which is a universal atom.
     Instances(usize),
 }
@@ -77,10 +77,14 @@ impl Run {
             (Request::Core, _, Some(refutation)) => {
                 serde_json::to_string(&refutation.core(document.problem())).map_err(|error| error.to_string())
             }
-            (Request::Proof, _, Some(refutation)) => {
-                refutation.proof(document.problem()).and_then(|proof| document.print_proof(&proof))
+            (&Request::Proof(format), _, Some(refutation)) => {
+                let proof = refutation.proof(document.problem())?;
+                match format {
+                    ProofFormat::Tstp => document.print_proof(&proof),
+                    ProofFormat::Alethe(reader) => alethe::print(document, proof, reader),
+                }
             }
-            (Request::Core | Request::Proof | Request::Instances(_), ..) => Err("no refutation was logged".into()),
+            (Request::Core | Request::Proof(_) | Request::Instances(_), ..) => Err("no refutation was logged".into()),
         }
     }
 }

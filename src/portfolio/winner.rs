@@ -10,7 +10,7 @@ use super::Settings;
 use super::channel::{Channel, Reply};
 use super::in_process::Local;
 use super::run::Request;
-use crate::syntax::Question;
+use crate::syntax::{ProofFormat, Question};
 
 /// How long a model or a core may take once the time is up. A proof, or a model to be verified, gets no more.
 const GRACE: Duration = Duration::from_millis(200);
@@ -65,9 +65,8 @@ impl Winner {
         self.ask(&Request::Instances(place), deadline, GRACE)
     }
 
-    /// In TSTP.
-    pub(crate) fn proof(&mut self, deadline: Option<Instant>) -> Reply {
-        self.ask(&Request::Proof, deadline, Duration::ZERO)
+    pub(crate) fn proof(&mut self, format: ProofFormat, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Proof(format), deadline, Duration::ZERO)
     }
 
     fn ask(&mut self, request: &Request, deadline: Option<Instant>, grace: Duration) -> Reply {
@@ -86,7 +85,7 @@ impl Winner {
                 Request::Saturation => "saturation",
                 Request::Instances(_) => "answer",
                 Request::Core => "core",
-                Request::Proof => "proof",
+                Request::Proof(_) => "proof",
             };
             let cause = format!("the {what} was not finished: {error}");
             // A late reply must not be taken for that to the next question.

@@ -1,5 +1,6 @@
 //! Derivations as data: what preprocessing did, the small steps of a proof, and the rules that they follow.
 
+pub(crate) mod alethe;
 mod derivation;
 pub(crate) mod kernel;
 mod line;

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 
 use crate::portfolio::{Allowance, Ending, Instalment, Instalments, Isolation, SliceRecord, Standings};
 use crate::schedule::Slice;
-use crate::syntax::{Document, Question};
+use crate::syntax::{Document, ProofFormat, Question};
 use transcript::Certificate;
 
 pub(crate) use crate::check::Flaw;
@@ -192,7 +192,8 @@ impl Session {
         } else if is_sat {
             solved.model(deadline)
         } else {
-            solved.proof(&mut self.searcher, document, deadline).map(|proof| Certificate::Proof(proof.into()))
+            let proof = solved.proof(&mut self.searcher, document, (ProofFormat::Tstp, deadline));
+            proof.map(|proof| Certificate::Proof(proof.into()))
         };
         let isolation = Isolation::of(&self.searcher.settings.portfolio, deadline);
         certificates::verify(document, &certificate.map_err(Flaw::Unchecked)?, ("certificate", 0), isolation)
@@ -245,8 +246,8 @@ impl Session {
     }
 
     pub(crate) fn proof(&mut self, document: &mut dyn Document) -> Result<String, String> {
-        let deadline = self.searcher.deadline;
-        self.solved.as_mut().ok_or(STALE)?.proof(&mut self.searcher, document, deadline).map(String::from)
+        let request = (self.settings().proof_format, self.searcher.deadline);
+        self.solved.as_mut().ok_or(STALE)?.proof(&mut self.searcher, document, request).map(String::from)
     }
 
     pub(crate) fn core(&mut self, document: &mut dyn Document) -> Result<Names, String> {

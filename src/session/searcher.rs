@@ -7,6 +7,7 @@ use super::{Check, conjecture};
 use crate::portfolio::{self, Allowance, Portfolio};
 use crate::problem::Problem;
 use crate::schedule::{Schedule, Slice, allowance};
+use crate::syntax::ProofFormat;
 
 /// The bytes that a worker may log on the chance that it wins, unless the caller says otherwise.
 pub(crate) const LOG_LIMIT: usize = 256 << 20;
@@ -22,6 +23,7 @@ pub(crate) struct Settings {
     pub(crate) log_limit: usize,
     pub(crate) verifies: bool,
     pub(crate) minimizes: bool,
+    pub(crate) proof_format: ProofFormat,
 }
 
 /// The means to search.

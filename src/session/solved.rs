@@ -9,7 +9,7 @@ use super::{Check, Turn, answers, conjecture};
 use crate::portfolio::{Allowance, Ending, Standings, Winner};
 use crate::schedule::Slice;
 use crate::strategy::{EngineKind, Strategy};
-use crate::syntax::{Document, Question};
+use crate::syntax::{Document, ProofFormat, Question};
 
 /// The time that a second search leaves for printing.
 const RESERVE: Duration = Duration::from_millis(100);
@@ -32,6 +32,8 @@ pub(super) struct Solved {
     uses_conjecture: Option<bool>,
     /// The model or proof, once it is known. So what was verified is what is printed.
     certificate: Option<String>,
+    /// That of the certificate, if it is a proof.
+    format: ProofFormat,
     /// Whether the answer rests on a saturation, and no search for a model has followed.
     is_saturated: bool,
     /// What is left of the saturation once one has: its clauses, and why no model was found, if none was.
@@ -50,9 +52,20 @@ impl Solved {
             steps: last.steps(),
             step_limit,
         };
-        let (core, uses_conjecture, certificate, saturation, no_model) = Default::default();
+        let (core, uses_conjecture, certificate, format, saturation, no_model) = Default::default();
         let (winner, is_saturated) = (standings.winner.take(), last.ending == Ending::Saturated);
-        Some(Self { check, win, winner, core, uses_conjecture, certificate, is_saturated, saturation, no_model })
+        Some(Self {
+            check,
+            win,
+            winner,
+            core,
+            uses_conjecture,
+            certificate,
+            format,
+            is_saturated,
+            saturation,
+            no_model,
+        })
     }
 
     pub(super) fn saturation(&mut self, deadline: Option<Instant>) -> Result<String, String> {
@@ -104,16 +117,17 @@ impl Solved {
         &mut self,
         searcher: &mut Searcher,
         document: &mut dyn Document,
-        deadline: Option<Instant>,
+        (format, deadline): (ProofFormat, Option<Instant>),
     ) -> Result<&str, String> {
-        let proof = match self.certificate.take() {
+        let proof = match self.certificate.take().filter(|_| format == self.format) {
             Some(proof) => proof,
             None => {
                 // A worker that is late with the proof is killed, and the core would go with it.
                 self.first_core(searcher, document, deadline)?;
-                self.refuter(searcher, document, deadline)?.proof(deadline)?
+                self.refuter(searcher, document, deadline)?.proof(format, deadline)?
             }
         };
+        self.format = format;
         Ok(self.certificate.insert(proof))
     }
 

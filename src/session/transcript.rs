@@ -10,6 +10,7 @@ use crate::syntax::language::Language;
 pub(crate) const CANDIDATE: &str = "; only a candidate: it may not satisfy the assertions";
 
 const UNCHECKED_SATURATION: &str = "the answer rests on a saturation, which cannot be checked";
+const UNCHECKED_ALETHE: &str = "the proof is in Alethe, for a checker such as Carcara; only TSTP is checked here";
 
 #[derive(Debug)]
 pub(super) enum Certificate<'a> {
@@ -110,6 +111,9 @@ fn status(line: &str, language: Language) -> Option<&str> {
 }
 
 fn excuse(line: &str) -> Option<&str> {
+    if line.starts_with("(step ") || line.starts_with("(assume ") {
+        return Some(UNCHECKED_ALETHE);
+    }
     let comment = line.strip_prefix("% No model is printed: ").or(line.strip_prefix("% No proof is printed: "));
     comment.or(line.strip_prefix("(error \"").and_then(|rest| rest.strip_suffix("\")")))
 }

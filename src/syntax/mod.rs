@@ -7,12 +7,14 @@ pub(crate) mod smtlib;
 pub(crate) mod text;
 pub(crate) mod tptp;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::logic::TermId;
 use crate::model::{Evaluator, Interpretation};
 use crate::problem::Problem;
 use crate::proof::Proof;
+use crate::proof::alethe::{self, Assertion, Notation};
 use crate::typed::StandardModel;
 
 /// What can be asked about a refutation.
@@ -22,6 +24,15 @@ pub(crate) enum UnsatQuery {
     Assumptions,
     Proof,
 }
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum ProofFormat {
+    #[default]
+    Tstp,
+    Alethe(alethe::Reader),
+}
+
+const ALETHE_NEEDS_SMTLIB: &str = "Alethe is a format for SMT-LIB input";
 
 /// What can be asked about a model.
 #[derive(Debug, Serialize, Deserialize)]
@@ -59,6 +70,18 @@ pub(crate) trait Document {
     fn describe_standard(&mut self, model: &StandardModel, question: &Question) -> Result<String, String>;
     /// The annotated formulas in TSTP, one to a line and without a last line break, or why there are none.
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String>;
+    /// The inputs at these places as they were written, as far as they were.
+    fn assertions(
+        &mut self,
+        _places: &[usize],
+        _notation: &mut Notation,
+    ) -> Result<FxHashMap<usize, Assertion>, String> {
+        Err(ALETHE_NEEDS_SMTLIB.into())
+    }
+    /// Its commands, one to a line and without a last line break.
+    fn print_alethe(&mut self, _refutation: alethe::Refutation, _reader: alethe::Reader) -> Result<String, String> {
+        Err(ALETHE_NEEDS_SMTLIB.into())
+    }
     /// Closed formulas as annotated ones, one to a line and without a last line break.
     fn print_clauses(&mut self, _clauses: &[TermId]) -> Result<String, String> {
         Err("satisfiability was shown by a saturation, which has no model at hand".into())

@@ -24,6 +24,7 @@ pub(super) enum Effect {
     SoftSecondsOr(f64),
     /// Milliseconds, except from CoqHammer.
     CvcLimit,
+    Milliseconds,
     CheckMilliseconds,
     Megabytes,
     Seed,
@@ -36,8 +37,8 @@ pub(super) enum Effect {
 }
 
 use Effect::{
-    CheckMilliseconds, Chooses, CvcLimit, File, FreesNumbers, FreesObjects, Means, Megabytes, Mode, Nothing,
-    OutputFile, Refused, Seconds, SecondsOr, Seed, Sets, SoftSecondsOr, Unprinted,
+    CheckMilliseconds, Chooses, CvcLimit, File, FreesNumbers, FreesObjects, Means, Megabytes, Milliseconds, Mode,
+    Nothing, OutputFile, Refused, Seconds, SecondsOr, Seed, Sets, SoftSecondsOr, Unprinted,
 };
 
 pub(super) const ONLY_SOLVES: &str = "as a stand-in, Herbrand only solves problems";
@@ -69,7 +70,10 @@ pub(super) const CVC: Flags = &[
     ("--lang -L", LANGUAGES),
     ("--dump-unsat-cores --dump-unsat-cores-full", Means(&["--core"])),
     ("--dump-models", Means(&["--model"])),
-    ("--proof-format-mode", Refused("Herbrand prints proofs only in TSTP")),
+    (
+        "--proof-format-mode",
+        Refused("cvc5's own proof rules are not printed; for Alethe see --proof-format and --as verit"),
+    ),
     ("--parse-only --preprocess-only", Refused(ONLY_SOLVES)),
     ("--dump-proofs --dump-instantiations --dump-hints", Unprinted),
     ("--rlimit --rlimit-per --output-lang", Chooses(&[])),
@@ -113,6 +117,22 @@ pub(super) const ZIPPERPOSITION: Flags = &[
     ("--output -o", Chooses(&[("tptp", &["--core"]), ("tstp", &["--core"])])),
     ("--mode -q --try-e --tmp-dir", Chooses(&[])),
     ("--no-color -nc", Nothing),
+];
+
+pub(super) const VERIT: Flags = &[
+    ("--version -V", Means(&["--version"])),
+    ("--help -h", Means(&["--help"])),
+    ("--max-time", Milliseconds),
+    ("--max-virtual-mem", Megabytes),
+    ("--proof=-", Means(&["--proof"])),
+    ("--proof", Refused("a proof goes to standard output only, so give --proof=-")),
+    ("--input -i", LANGUAGES),
+    ("--proof-version", Chooses(&[])),
+    ("--disable-banner --disable-print-success --print-cvc5-numbers", Nothing),
+    // Every proof is like that.
+    ("--proof-with-sharing --proof-define-skolems --proof-prune --proof-merge", Nothing),
+    // Isabelle's first choice, which so gets the default search.
+    ("--index-sorts --index-fresh-sorts --triggers-new --triggers-sel-rm-specific", Nothing),
 ];
 
 pub(super) const VAMPIRE: Flags = &[

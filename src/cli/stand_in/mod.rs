@@ -17,7 +17,7 @@ use real::Call;
 pub(super) use real::installed;
 pub(super) use z3::VERSION as Z3_VERSION;
 
-pub(super) const NAMES: [&str; 6] = ["cvc4", "cvc5", "eprover", "vampire", "z3", "zipperposition"];
+pub(super) const NAMES: [&str; 7] = ["cvc4", "cvc5", "eprover", "vampire", "verit", "z3", "zipperposition"];
 
 /// Whose output to imitate.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -27,6 +27,7 @@ pub(super) enum Dialect {
     Cvc,
     E,
     Vampire,
+    Verit,
     Z3,
     Zipperposition,
 }
@@ -67,7 +68,8 @@ impl Disguise {
 pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disguise), String> {
     let program = words.first().and_then(|first| Path::new(first).file_name()).unwrap_or_default();
     let program = program.to_string_lossy().into_owned();
-    let (mut name, is_link) = (program.replace("eprover-ho", "eprover"), !words.iter().any(is_as));
+    let (mut name, is_link) =
+        (program.replace("eprover-ho", "eprover").replace("veriT", "verit"), !words.iter().any(is_as));
     while let Some(at) = words.iter().take_while(|&word| word != "--").position(is_as) {
         let flag = words.remove(at).to_string_lossy().into_owned();
         let separate = || (at < words.len()).then(|| words.remove(at).to_string_lossy().into());
@@ -83,6 +85,8 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
         "cvc4" | "cvc5" => (Dialect::Cvc, flags::CVC, Vec::new()),
         "eprover" => (Dialect::E, flags::E, vec!["shuffle=on term-order=size"]),
         "vampire" => (Dialect::Vampire, flags::VAMPIRE, vec!["shuffle=on miniscope=on"]),
+        // Alethe has no rule for what these two do.
+        "verit" => (Dialect::Verit, flags::VERIT, vec!["induction=off order-constants=off"]),
         "zipperposition" => (Dialect::Zipperposition, flags::ZIPPERPOSITION, Vec::new()),
         "z3" => return z3::translate(arguments).or_else(|refusal| pass_on(true).and(Err(refusal))),
         "epclextract" => return pass_on(true).and(Err("E's epclextract is not found; set HERBRAND_E_HOME".into())),
@@ -110,6 +114,9 @@ pub(super) fn translate(mut words: Vec<OsString>) -> Result<(Vec<OsString>, Disg
     let file = files.iter().find(|file| !is_input(file)).cloned().or_else(|| files.pop()).or(stray);
     if dialect == Dialect::E && file.as_ref().is_some_and(is_input) {
         disguise.earlier_files = files.into_iter().map(PathBuf::from).collect();
+    }
+    if dialect == Dialect::Verit {
+        disguise.options.set(":produce-proofs", "true");
     }
     ours.extend(seconds.map(|seconds| format!("--time-limit={seconds}").into()));
     ours.extend([format!("--seed={seed}").into(), "--".into()].into_iter().chain(file));
@@ -208,6 +215,7 @@ impl Translation {
             Effect::Seconds | Effect::SecondsOr(_) => self.seconds = seconds()?,
             Effect::SoftSecondsOr(_) => self.soft_seconds = seconds()?,
             Effect::CvcLimit => self.seconds = limit(number(&text)? / if self.is_coqhammer { 1.0 } else { 1000.0 }),
+            Effect::Milliseconds => self.seconds = limit(number(&text)? / 1000.0),
             Effect::CheckMilliseconds => {
                 self.disguise.check_limit =
                     Some(Duration::from_secs_f64(number(&text)? / 1000.0)).filter(|it| !it.is_zero());
@@ -315,6 +323,7 @@ mod tests {
             ("eprover --soft-cpu-limit=1 --cpu-limit=9 --soft-cpu-limit=4 p", Some("4")),
             ("zipperposition -t=10 p", Some("10")),
             ("zipperposition --timeout 2.500 -q 1|const|fifo p", Some("2.5")),
+            ("verit --max-time=2500 p", Some("2.5")),
             ("cvc5 --tlimit=1500 p", Some("1.5")),
             ("cvc4 --tlimit 20 --dump-unsat-cores-full p", Some("20")),
         ] {

@@ -46,18 +46,19 @@ impl Call<'_> {
             "zipperposition" => Some(kept("ZIPPERPOSITION_HOME")?.join(self.name)),
             "cvc4" => kept("CVC4_SOLVER"),
             "cvc5" => kept("CVC5_SOLVER"),
+            "verit" => kept("ISABELLE_VERIT"),
             _ => None,
         }
     }
 
     /// Sledgehammer prefers the name `eprover-ho`, which no other prover is given, and it alone calls Zipperposition.
-    /// To the rest it always passes a flag.
+    /// To the rest it always passes a flag. Its call of veriT is that of the method `smt`, and we take both.
     fn is_from_sledgehammer(&self) -> bool {
         let has = |flag: &str| self.arguments.iter().any(|word| word == flag);
         match self.name {
             "vampire" => has("--output_axiom_names"),
             "cvc4" | "cvc5" => has("--no-stats"),
-            name => matches!(name, "eprover-ho" | "zipperposition"),
+            name => matches!(name, "eprover-ho" | "verit" | "zipperposition"),
         }
     }
 }

@@ -36,6 +36,22 @@ pub(crate) fn about(terms: &mut Terms, subject: TermId) -> Vec<TermId> {
     axioms.found
 }
 
+/// The variables that a witness or a counterexample has to give some value, each with that.
+pub(crate) fn points(terms: &Terms, universal: bool, vars: &[TermId], body: TermId) -> Vec<(TermId, TermId)> {
+    let (mut required, mut seen, mut found) = (vec![(body, !universal)], FxHashSet::default(), Vec::new());
+    let is_point = |&(var, value): &(TermId, TermId)| vars.contains(&var) && !terms.free_vars(value).contains(&var);
+    while let Some((part, holds)) = required.pop() {
+        match (terms.op(part), holds, terms.args(part)) {
+            _ if !seen.insert((part, holds)) => {}
+            (Op::Not, _, &[inner]) => required.push((inner, !holds)),
+            (Op::And, true, parts) | (Op::Or, false, parts) => required.extend(parts.iter().map(|&it| (it, holds))),
+            (Op::Eq, true, &[left, right]) => found.extend([(left, right), (right, left)].into_iter().filter(is_point)),
+            _ => {}
+        }
+    }
+    found
+}
+
 struct Axioms<'a> {
     terms: &'a mut Terms,
     subject: TermId,
@@ -125,24 +141,11 @@ impl Axioms<'_> {
 
     /// Where a witness or a counterexample has to satisfy `x = t`, only that value of `x` counts.
     fn one_point(&mut self, universal: bool, vars: &[TermId], body: TermId) {
-        let (mut required, mut seen) = (vec![(body, !universal)], FxHashSet::default());
-        while let Some((part, holds)) = required.pop() {
-            match (self.terms.op(part), holds, &Args::from(self.terms.args(part))[..]) {
-                _ if !seen.insert((part, holds)) => {}
-                (Op::Not, _, &[inner]) => required.push((inner, !holds)),
-                (Op::And, true, parts) | (Op::Or, false, parts) => required.extend(parts.iter().map(|&it| (it, holds))),
-                (Op::Eq, true, &[left, right]) => {
-                    for (var, value) in [(left, right), (right, left)] {
-                        if vars.contains(&var) && !self.terms.free_vars(value).contains(&var) {
-                            let others: Args = vars.iter().copied().filter(|&other| other != var).collect();
-                            let instance = self.terms.substitute(body, &[var], &[value]);
-                            let shorter = self.terms.quantify(universal, &others, instance, &[]);
-                            self.equals(shorter);
-                        }
-                    }
-                }
-                _ => {}
-            }
+        for (var, value) in points(self.terms, universal, vars, body) {
+            let others: Args = vars.iter().copied().filter(|&other| other != var).collect();
+            let instance = self.terms.substitute(body, &[var], &[value]);
+            let shorter = self.terms.quantify(universal, &others, instance, &[]);
+            self.equals(shorter);
         }
     }
 

@@ -70,43 +70,77 @@ impl Renaming<'_> {
 /// left to right. A literal is an equation with a truth value. Besides, the conclusion may have
 /// `$true` for a positive subformula of the premise, and `$false` for a negative one.
 pub(crate) fn rewrites(terms: &Terms, premise: TermId, equations: &[TermId], conclusion: TermId) -> bool {
-    let mut rewriting = Rewriting { terms, rules: FxHashMap::default(), known: FxHashMap::default() };
-    for level in equations.iter().flat_map(|&equation| levels(terms, equation)) {
-        let (atom, positive) = atom(terms, level);
-        rewriting.rules.entry(atom).or_default().push(TermId::of_bool(positive));
-        if let (Op::Eq, &[left, right]) = (terms.op(level), terms.args(level)) {
-            rewriting.rules.entry(left).or_default().push(right);
-        }
-    }
-    let stated = levels(terms, conclusion);
+    let (mut rewriting, stated) = (Rewriting::new(terms, equations), levels(terms, conclusion));
     levels(terms, premise).into_iter().any(|from| stated.iter().any(|&to| rewriting.meet(from, to, Some(true))))
+}
+
+/// A part of the premise, a part of the conclusion, and their polarity. That is `None` where they count both ways.
+pub(crate) type Pair = (TermId, TermId, Option<bool>);
+/// For each pair that was tried, the first move by which it meets.
+pub(crate) type Moves = FxHashMap<Pair, Option<Move>>;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Move {
+    /// The part of the premise, or that of the conclusion, is rewritten to this.
+    Left(TermId),
+    Right(TermId),
+    Below,
+}
+
+/// The innermost levels at which a step of [`rewrites`] meets, and how.
+pub(crate) fn moves(terms: &Terms, premise: TermId, equations: &[TermId], conclusion: TermId) -> Option<(Pair, Moves)> {
+    let (mut rewriting, stated) = (Rewriting::new(terms, equations), levels(terms, conclusion));
+    let pairs = |from| stated.iter().rev().map(move |&to| (from, to, Some(true)));
+    let pair = levels(terms, premise).into_iter().rev().flat_map(pairs).find(|it| rewriting.meet(it.0, it.1, it.2))?;
+    Some((pair, rewriting.known))
+}
+
+/// That of the argument at this place of a term that is no binder.
+pub(crate) fn polarity_below(terms: &Terms, term: TermId, at: usize, polarity: Option<bool>) -> Option<bool> {
+    match terms.op(term) {
+        Op::Not => polarity.map(|positive| !positive),
+        Op::And | Op::Or => polarity,
+        Op::Ite if at > 0 && terms.sort(term) == SortId::BOOL => polarity,
+        _ => None,
+    }
 }
 
 struct Rewriting<'a> {
     terms: &'a Terms,
     rules: FxHashMap<TermId, Args>,
-    known: FxHashMap<(TermId, TermId, Option<bool>), bool>,
+    known: Moves,
 }
 
-impl Rewriting<'_> {
-    /// `polarity` is `None` where a subterm counts both ways.
+impl<'a> Rewriting<'a> {
+    fn new(terms: &'a Terms, equations: &[TermId]) -> Self {
+        let mut rules = FxHashMap::<TermId, Args>::default();
+        for level in equations.iter().flat_map(|&equation| levels(terms, equation)) {
+            let (atom, positive) = atom(terms, level);
+            rules.entry(atom).or_default().push(TermId::of_bool(positive));
+            if let (Op::Eq, &[left, right]) = (terms.op(level), terms.args(level)) {
+                rules.entry(left).or_default().push(right);
+            }
+        }
+        Self { terms, rules, known: Moves::default() }
+    }
+
     fn meet(&mut self, from: TermId, to: TermId, polarity: Option<bool>) -> bool {
         if from == to || polarity.map(TermId::of_bool) == Some(to) {
             return true;
         }
         if let Some(&known) = self.known.get(&(from, to, polarity)) {
-            return known;
+            return known.is_some();
         }
         // Equations may go round in a circle.
-        self.known.insert((from, to, polarity), false);
+        self.known.insert((from, to, polarity), None);
         let [ours, theirs] = [from, to].map(|term| self.rules.get(&term).cloned().unwrap_or_default());
         let result = deep(|| {
-            ours.into_iter().any(|next| self.meet(next, to, polarity))
-                || theirs.into_iter().any(|next| self.meet(from, next, polarity))
-                || self.meet_below(from, to, polarity)
+            (ours.into_iter().find(|&next| self.meet(next, to, polarity)).map(Move::Left))
+                .or_else(|| theirs.into_iter().find(|&next| self.meet(from, next, polarity)).map(Move::Right))
+                .or_else(|| self.meet_below(from, to, polarity).then_some(Move::Below))
         });
         self.known.insert((from, to, polarity), result);
-        result
+        result.is_some()
     }
 
     fn meet_below(&mut self, from: TermId, to: TermId, polarity: Option<bool>) -> bool {
@@ -122,14 +156,8 @@ impl Rewriting<'_> {
             [(Some(_), _), (_, Some(Builtin::Widen))] => return self.meet(from, theirs[0], None),
             _ => {}
         }
-        let below = |at: usize| match op {
-            Op::Not => polarity.map(|positive| !positive),
-            Op::And | Op::Or => polarity,
-            Op::Ite if at > 0 && terms.sort(from) == SortId::BOOL => polarity,
-            _ => None,
-        };
         op == terms.op(to)
             && ours.len() == theirs.len()
-            && (0..ours.len()).all(|at| self.meet(ours[at], theirs[at], below(at)))
+            && (0..ours.len()).all(|at| self.meet(ours[at], theirs[at], polarity_below(terms, from, at, polarity)))
     }
 }

@@ -30,7 +30,7 @@ pub(crate) fn open(terms: &Terms, formula: TermId) -> TermId {
 }
 
 /// The formula below all leading negations, and whether their number is even.
-fn atom(terms: &Terms, mut formula: TermId) -> (TermId, bool) {
+pub(crate) fn atom(terms: &Terms, mut formula: TermId) -> (TermId, bool) {
     let mut positive = true;
     while terms.op(formula) == Op::Not {
         (formula, positive) = (terms.args(formula)[0], !positive);

@@ -10,8 +10,8 @@ pub(super) struct Assertions {
     asserted: Vec<(Level, Input, u64)>,
     /// How many were ever added.
     count: u64,
-    /// Those that the script wants to have listed, as they were written.
-    pub(super) written: Vec<(Level, String)>,
+    /// Some as they were written, each with its serial number.
+    written: Vec<(Level, String, u64)>,
     /// The axioms of global recursive definitions.
     global: Vec<(Input, u64)>,
     /// The lowest level from which something is missing, and why.
@@ -52,6 +52,19 @@ impl Assertions {
         }
     }
 
+    /// For the latest one.
+    pub(super) fn keep_text(&mut self, text: &str) {
+        self.written.push((self.level(), text.into(), self.count));
+    }
+
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        self.written.iter().map(|it| it.1.as_str())
+    }
+
+    pub(super) fn text(&self, serial: u64) -> Option<&str> {
+        Some(&self.written[self.written.binary_search_by_key(&serial, |it| it.2).ok()?].1)
+    }
+
     pub(super) fn note_gap(&mut self, level: Level, cause: &'static str) {
         if self.gap.is_none_or(|(lowest, _)| level < lowest) {
             self.gap = Some((level, cause));
@@ -72,7 +85,7 @@ impl Assertions {
 
     pub(super) fn forget_above(&mut self, kept: Level) {
         self.asserted.truncate(self.asserted.partition_point(|&(level, ..)| level <= kept));
-        self.written.truncate(self.written.partition_point(|&(level, _)| level <= kept));
+        self.written.truncate(self.written.partition_point(|&(level, ..)| level <= kept));
         self.gap.take_if(|(level, _)| *level > kept);
     }
 }

@@ -121,7 +121,7 @@ impl Script {
             }
             "reset" => {
                 let [] = items.exactly("(reset)")?;
-                *self = Self::default();
+                *self = Self { keeps_texts: self.keeps_texts, ..Self::default() };
                 Command::Reset
             }
             "exit" => items.exactly("(exit)").map(|[]| Command::Exit)?,
@@ -146,7 +146,7 @@ impl Script {
             "labels" => items.exactly("(labels)").map(|[]| Command::Labels)?,
             "get-assertions" => {
                 let [] = items.exactly("(get-assertions)")?;
-                let list = Vec::from_iter(self.assertions.written.iter().map(|it| it.1.as_str())).join("\n ");
+                let list = Vec::from_iter(self.assertions.texts()).join("\n ");
                 Command::Assertions(self.keeps_assertions.then(|| format!("({list})")))
             }
             query if is_query(query) => Command::Query(query.into()),
@@ -171,7 +171,9 @@ impl Script {
         self.carriers = None;
         let level = self.assertions.level();
         self.assertions.add(level, input);
-        self.assertions.written.extend(self.keeps_assertions.then(|| (level, formula.text().into())));
+        if self.keeps_assertions || self.keeps_texts {
+            self.assertions.keep_text(formula.text());
+        }
         Ok(())
     }
 

@@ -5,6 +5,7 @@
 //! needs a prover or an output is handed to the caller as a [`Command`].
 
 mod abstracted;
+mod alethe;
 mod apply;
 mod assertions;
 mod builder;
@@ -31,6 +32,7 @@ mod standard;
 mod term;
 mod theory;
 mod types;
+mod verbatim;
 
 use std::io::{self, BufRead};
 
@@ -62,6 +64,7 @@ use crate::logic::{Id, Input, SymbolId, TermId, Terms};
 use crate::model::{Evaluator, Interpretation};
 use crate::problem::{Problem, Stack};
 use crate::proof::Proof;
+use crate::proof::alethe::{Assertion, Notation, Refutation};
 use crate::typed::StandardModel;
 
 /// What is left to do about a command that was read. Keywords keep their colon.
@@ -136,6 +139,8 @@ struct Script {
     checked: bool,
     global_declarations: bool,
     keeps_assertions: bool,
+    /// Whether their texts are kept for a proof, whatever the script says.
+    keeps_texts: bool,
     /// Whether `1` is a real: the logic has no integers, and the script has shown none.
     real_numerals: bool,
 }
@@ -164,6 +169,11 @@ impl<R: BufRead> Reader<R> {
     pub(crate) fn new(input: R, file: &str) -> Self {
         let (names, tree, script) = Default::default();
         Self { source: Source::new(input), file: file.into(), names, tree, script }
+    }
+
+    /// Has each assertion's text be kept, as a proof in Alethe needs.
+    pub(crate) fn keep_texts(&mut self) {
+        self.script.keeps_texts = true;
     }
 
     /// Reads one command and nothing after its closing parenthesis. `None` at the end of the input.
@@ -280,6 +290,17 @@ impl<R> Document for Reader<R> {
 
     fn print_proof(&mut self, proof: &Proof) -> Result<String, String> {
         proof::print(&mut self.script.problem, Origin::Foreign(&self.file), proof)
+    }
+
+    fn assertions(&mut self, places: &[usize], notation: &mut Notation) -> Result<FxHashMap<usize, Assertion>, String> {
+        if self.script.problem.higher.is_some() {
+            return Err("Alethe has no rules for higher-order or polymorphic problems".into());
+        }
+        Ok(places.iter().filter_map(|&at| Some((at, self.script.assertion(at, &mut self.names, notation)?))).collect())
+    }
+
+    fn print_alethe(&mut self, refutation: Refutation, reader: crate::proof::alethe::Reader) -> Result<String, String> {
+        self.script.print_alethe(refutation, &self.names, reader)
     }
 
     fn read_proof(&mut self, text: &[u8], file: &str) -> Result<Proof, ReadError> {
