@@ -52,6 +52,8 @@ mod engines;
 
 mod certify;
 
+mod explain;
+
 mod schedule;
 
 mod portfolio;

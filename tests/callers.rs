@@ -74,7 +74,7 @@ fn sledgehammer_gets_a_name_on_each_line_from_a_file_or_a_pipe() {
             .replace("(forall ((x N)) (! (p x) :pattern ((p x))))", "true"),
     );
     assert!(satisfiable.starts_with("sat\n(error "), "{satisfiable}");
-    assert!(folder.failure("--as cvc5 --proof-format-mode=alethe").contains("only in TSTP"));
+    assert!(folder.failure("--as cvc5 --proof-format-mode=alethe").contains("see --proof-format"));
 }
 
 #[test]

@@ -9,8 +9,7 @@ const SPECS: [&str; 4] = ["g", "g selection=midpoint", "g whole-instances=on min
 fn answer(spec: &str, input: &str) -> String {
     let run = run(herbrand().args(["--strategy", spec, "--steps", "2000000"]).write_stdin(input));
     let answers = run.answers().join(" ");
-    // Its `sat` has no certificate.
-    if answers == "unsat" {
+    if matches!(&*answers, "sat" | "unsat") {
         let checked =
             common::run(herbrand().args(["--strategy", spec, "--steps", "2000000", "--verify"]).write_stdin(input));
         assert_eq!(checked.stdout, run.stdout, "{spec}: {input}");
@@ -117,4 +116,28 @@ fn a_schedule_can_ask_for_pure_arithmetic() {
     };
     assert!(uses_g("(* (- 2) a)"));
     assert!(!uses_g("(* a a)"));
+}
+
+#[test]
+fn a_model_of_quantified_arithmetic_comes_with_a_proof_that_fits_no_other() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let problem = folder.path().join("problem.smt2");
+    let formula = "(forall ((x Int)) (=> (> x a) (exists ((y Int)) (and (> y 6) (< y x)))))";
+    std::fs::write(&problem, format!("(declare-const a Int)(assert (< a 8))(assert {formula})(check-sat)")).unwrap();
+    let printed =
+        run(herbrand().args(["--strategy", "g", "--steps", "2000000", "--model", "--proof"]).arg(&problem)).stdout;
+    let check = |text: &str| {
+        let output = herbrand().arg("check").arg(&problem).arg("-").write_stdin(text).output().unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    assert!(check(&printed).starts_with("verified"), "{printed}{}", check(&printed));
+    let (model, proof) = printed.split_at(printed.find("% SZS output start Proof").unwrap());
+    assert!(check(model).contains("too many values"), "{}", check(model));
+    // The first makes the quantified formula false, and the second the other.
+    for value in ["Int 6)", "Int 8)"] {
+        let verdict = check(&(model.replace("Int 7)", value) + proof));
+        assert!(model.contains("Int 7)") && verdict.contains("rejected"), "{model}{verdict}");
+    }
+    let last = proof.lines().find(|line| line.contains(", $false, ")).unwrap();
+    assert!(check(&printed.replace(last, "")).contains("rejected"));
 }

@@ -121,13 +121,13 @@ fn each_certificate_is_checked_against_its_own_check() {
 
 #[test]
 fn an_answer_without_a_certificate_is_withheld_by_verify() {
-    let script = "(declare-const c Real) (assert (forall ((x Real)) (or (< x c) (> x 5)))) (check-sat)";
-    let text = output(script, &["--strategy", "g"]);
+    let script = "(declare-datatype N ((z) (s (p N)))) (assert (forall ((x N)) (not (= x (s x))))) (check-sat)";
+    let text = output(script, &["--strategy", "m"]);
     assert!(text.starts_with("sat\n"), "{text}");
     assert_says(script, &text, "no certificate", "");
-    let run = run(herbrand().args(["--strategy", "g", "--verify"]).write_stdin(script));
+    let run = run(herbrand().args(["--strategy", "m", "--verify"]).write_stdin(script));
     assert_eq!((run.code, run.answers()), (Some(0), vec!["unknown"]));
-    assert!(output(script, &["--strategy", "g", "--verify", "--json"]).contains("sat has no certificate"));
+    assert!(output(script, &["--strategy", "m", "--verify", "--json"]).contains("sat has no certificate"));
 }
 
 #[test]

@@ -19,7 +19,7 @@ const ROWS: &[&[&str]] = &[
     &["sat"],
     &["smt"],
     &["engines"],
-    &["certify"],
+    &["certify", "explain"],
     &["schedule"],
     &["portfolio"],
     &["session"],

@@ -25,7 +25,8 @@ fn assert_uses(rule: &str, spec: &str, problem: &str) {
 fn a_skolem_term_takes_the_variables_in_scope_and_one_step_brings_in_one_symbol() {
     let problem = "fof(a, axiom, ![X]: ?[Y,Z]: r(X,Y,Z)). fof(g, conjecture, ?[U,V]: r(c,U,V)).";
     let proof = proof("c;e+u", problem);
-    for step in ["new_symbols(skolem,[sK1]),skolemize(X2,sK1(X1))", "new_symbols(skolem,[sK2]),skolemize(X3,sK2(X1))"] {
+    // GDV wants the variable of each step to be bound once in its parent.
+    for step in ["new_symbols(skolem,[sK1]),skolemize(X6,sK1(X1))", "new_symbols(skolem,[sK2]),skolemize(X7,sK2(X1))"] {
         assert!(proof.contains(step), "{proof}");
     }
 }
@@ -76,7 +77,7 @@ fn a_long_distinct_is_used_without_spelling_out_its_pairs() {
 fn arithmetic_has_its_coefficients() {
     let numbers = "(declare-const x Real)(declare-const y Real)";
     let script = format!("{numbers}(assert (< (+ x (* 2 y)) 0))(assert (> x 0))(assert (> y 0))(check-sat)");
-    assert_uses("introduced(tautology,[arithmetic([", "e", &script);
+    assert_uses("inference(arithmetic,[status(thm),coefficients([", "e", &script);
 }
 
 #[test]

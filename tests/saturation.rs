@@ -173,23 +173,27 @@ fn a_lemma_is_proved_once_however_many_instances_of_it_are_needed() {
 #[test]
 fn a_step_of_saturation_needs_its_instances() {
     let problem = "fof(a, axiom, ![X]: f(g(X)) = X). fof(b, axiom, ![Y]: (p(f(Y)) | q(Y))). fof(c, axiom, $false).";
-    let with = |conclusion: &str, parents: &str| {
+    let with = |conclusion: &str, source: &str| {
         let proof = format!(
             "fof(f1, axiom, ![X]: f(g(X)) = X, file('x',a)). fof(f2, axiom, ![Y]: (p(f(Y)) | q(Y)), file('x',b)).
-            fof(f3, plain, ![Z]: ({conclusion}), inference(superposition,[status(thm)],[{parents}])).
+            fof(f3, plain, ![Z]: ({conclusion}), inference(superposition,[status(thm),{source}])).
             fof(f4, axiom, $false, file('x',c)). fof(f5, plain, $false, inference(resolution,[status(thm)],[f4,f3]))."
         );
         check(problem, &proof)
     };
-    let (conclusion, parents) = ("p(Z) | q(g(Z))", "f1:[bind(X,$fot(Z))],f2:[bind(Y,$fot(g(Z)))]");
+    let (conclusion, parents) =
+        ("p(Z) | q(g(Z))", "instance(1,[bind(X,$fot(Z))]),instance(2,[bind(Y,$fot(g(Z)))])],[f1,f2");
+    for wrong in ["instance(3,[bind(X,$fot(Z))])],[f1,f2", &format!("instance(1,[bind(X,$fot(Z))]),{parents}")] {
+        assert!(with(conclusion, wrong).contains("at most once for each parent"), "{wrong}");
+    }
     assert!(with(conclusion, parents).starts_with("verified"), "{}", with(conclusion, parents));
     for (conclusion, parents) in [
         ("p(Z)", parents),
         ("p(Z) | q(Z)", parents),
         ("p(Z) | ~q(g(Z))", parents),
-        (conclusion, "f1,f2:[bind(Y,$fot(g(Z)))]"),
-        (conclusion, "f1:[bind(X,$fot(Z))],f2:[bind(Y,$fot(Z))]"),
-        (conclusion, "f2:[bind(Y,$fot(g(Z)))]"),
+        (conclusion, "instance(2,[bind(Y,$fot(g(Z)))])],[f1,f2"),
+        (conclusion, "instance(1,[bind(X,$fot(Z))]),instance(2,[bind(Y,$fot(Z))])],[f1,f2"),
+        (conclusion, "instance(1,[bind(Y,$fot(g(Z)))])],[f2"),
     ] {
         assert!(
             with(conclusion, parents).contains("step f3: propagation finds no conflict"),
@@ -205,7 +209,7 @@ fn a_step_of_saturation_cannot_invent_distinct_objects() {
     for (one, other) in [("\"a\"", "\"b\""), ("1", "2")] {
         let proof = format!(
             "fof(f1, axiom, ![X,Y]: X = Y, file('x',a)).
-            fof(f2, plain, $false, inference(superposition,[status(thm)],[f1:[bind(X,$fot({one})),bind(Y,$fot({other}))]]))."
+            fof(f2, plain, $false, inference(superposition,[status(thm),instance(1,[bind(X,$fot({one})),bind(Y,$fot({other}))])],[f1]))."
         );
         let verdict = check(problem, &proof);
         assert!(verdict.contains("step f2: it has a distinct object that the problem lacks"), "{verdict}");

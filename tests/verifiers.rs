@@ -55,7 +55,7 @@ fn a_definition_without_a_solution_has_no_model() {
 
 #[test]
 fn a_proof_by_induction_needs_the_schema() {
-    let mutations = [("[induction]", "[axiom]"), ("[induction]", "[clausify]")];
+    let mutations = [("(induction,", "(axiom,"), ("(induction,", "(clausify,")];
     only_the_true_proof_passes(&claim("(= (join a nil) a)"), &mutations);
 }
 

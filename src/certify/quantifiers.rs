@@ -8,11 +8,9 @@ use super::builder::Builder;
 use super::passes::Replaced;
 use crate::logic::{Args, Op, TermId, deep};
 use crate::preprocess::push;
-use crate::proof::kernel::compare::alike;
 use crate::proof::{Inference, LineId};
 
-/// Places among the checker's axioms about a quantified formula.
-pub(super) const CHOICE: usize = 0;
+/// A place among the checker's axioms about a quantified formula.
 const INWARDS: usize = 1;
 
 impl Builder<'_> {
@@ -35,7 +33,14 @@ impl Builder<'_> {
 
     /// The equivalence of a quantified formula with its body at these fresh terms.
     pub(super) fn choose(&mut self, formula: TermId, witnesses: &[TermId]) -> Result<LineId> {
-        witnesses.iter().try_fold(self.axiom(formula, CHOICE)?, |line, &term| self.skolemize(line, term))
+        // The TPTP names the variable that a step Skolemizes, so that one must not be bound a second time.
+        let binder = self.terms.binder(formula).ok_or("a quantifier is missing")?;
+        let (vars, body) = (Args::from(binder.vars), binder.body);
+        let own: Args = vars.iter().map(|&var| self.terms.fresh_var(self.terms.sort(var))).collect();
+        let instance = self.terms.substitute(body, &vars, &own);
+        let decides = self.equation(formula, instance);
+        let axiom = self.terms.quantify(false, &own, decides, &[]);
+        witnesses.iter().try_fold(self.tautology(Inference::Axiom, axiom), |line, &term| self.skolemize(line, term))
     }
 
     /// The equivalence of a quantified formula with what is left when a variable takes its only value.
@@ -69,9 +74,6 @@ impl Builder<'_> {
         } else {
             let (witnesses, body) = links.witnesses.get(&term).ok_or("a quantifier has no Skolem term")?;
             let (line, wanted) = (self.choose(term, witnesses)?, self.equation(term, *body));
-            if alike(self.terms, self.formula(line), wanted) {
-                self.lines[line].formula = wanted;
-            }
             self.convert(line, wanted)?
         };
         Ok(*self.meanings.entry(term).or_insert(line))

@@ -8,7 +8,7 @@ mod standard;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use model::model;
+pub(crate) use model::{model, obligation};
 pub(crate) use proof::proof;
 
 /// Why a certificate does not pass.

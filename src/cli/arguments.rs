@@ -94,6 +94,10 @@ pub(super) struct Arguments {
     #[arg(long)]
     pub(super) verify: bool,
 
+    /// Print a short account for people: of the proof, of the model, or of where the time went
+    #[arg(long)]
+    pub(super) explain: bool,
+
     /// Print what each slice did
     #[arg(long)]
     pub(super) stats: bool,

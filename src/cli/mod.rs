@@ -93,7 +93,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         jobs: arguments.jobs.try_into().unwrap_or(usize::MAX),
         memory,
         seed: arguments.seed,
-        progress: arguments.stats,
+        progress: arguments.stats || arguments.explain,
         ticks: io::stderr().is_terminal(),
         cancel: None,
     };
@@ -111,7 +111,12 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         problem: path
             .map(unpacked)
             .map_or("stdin".into(), |path| path.file_stem().unwrap_or(path.as_os_str()).display().to_string()),
-        wanted: Wanted { model: arguments.model, proof: arguments.proof, core: arguments.core },
+        wanted: Wanted {
+            model: arguments.model,
+            proof: arguments.proof,
+            core: arguments.core,
+            explanation: arguments.explain,
+        },
         stats: arguments.stats,
         json: arguments.json,
     };

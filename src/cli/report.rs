@@ -138,12 +138,14 @@ impl Style {
                 let note = "The conjecture was not used: the axioms contradict each other.";
                 return (!outcome.uses_conjecture?).then(|| format!("{} {note}", self.dialect.comment()));
             }
+            Evidence::Explanation => return Some(self.explanation(outcome.explanation.as_ref()?)),
             Evidence::Saturation if self.language == Language::Smtlib => return None,
             Evidence::Saturation => {
                 ("saturation", outcome.saturation.as_ref()?.as_ref().map(|clauses| self.block("Saturation", clauses)))
             }
             Evidence::Answers => ("answer", outcome.answers.as_ref()?.as_ref().map(|answer| self.answers(answer))),
             Evidence::Model => ("model", outcome.model.as_ref()?.as_ref().map(|model| self.model(model))),
+            Evidence::Support => ("proof", outcome.support.as_ref()?.as_ref().map(|proof| self.block("Proof", proof))),
             Evidence::Proof => ("proof", outcome.proof.as_ref()?.as_ref().map(|proof| self.proof(proof))),
             Evidence::Core => ("core", outcome.core.as_ref()?.as_ref().map(|core| self.core(&core.inputs))),
         };
@@ -151,6 +153,13 @@ impl Style {
             Language::Tptp => format!("% No {what} is printed: {}", cause.replace(char::is_control, " ")),
             Language::Smtlib => error(cause),
         }))
+    }
+
+    /// Indented comments, so that no name from the input starts a line.
+    fn explanation(&self, text: &Result<String, String>) -> String {
+        let mark = if self.language == Language::Tptp { '%' } else { ';' };
+        let text = text.clone().unwrap_or_else(|cause| format!("No explanation is printed: {cause}"));
+        Vec::from_iter(text.lines().map(|line| format!("{mark}  {}", line.replace(char::is_control, " ")))).join("\n")
     }
 
     fn block(&self, form: &str, body: &str) -> String {
@@ -240,7 +249,7 @@ struct JsonEvidence<'a>(&'a Outcome);
 
 impl Serialize for JsonEvidence<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Outcome { model, uses_conjecture, proof, core, saturation, answers, .. } = self.0;
+        let Outcome { model, support, uses_conjecture, proof, core, saturation, answers, explanation, .. } = self.0;
         let mut fields = serializer.serialize_map(None)?;
         if *uses_conjecture == Some(false) {
             fields.serialize_entry("conjecture_used", &false)?;
@@ -248,7 +257,10 @@ impl Serialize for JsonEvidence<'_> {
         if self.0.is_saturation() {
             fields.serialize_entry("uncertified", &true)?;
         }
-        for (key, text) in [("model", model), ("saturation", saturation), ("answers", answers), ("proof", proof)] {
+        let models = [("model", model), ("model_proof", support), ("saturation", saturation)];
+        for (key, text) in
+            models.into_iter().chain([("answers", answers), ("proof", proof), ("explanation", explanation)])
+        {
             match text {
                 Some(Ok(text)) => fields.serialize_entry(key, text)?,
                 Some(Err(cause)) => fields.serialize_entry(&format!("no_{key}"), cause)?,

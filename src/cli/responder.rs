@@ -8,7 +8,7 @@ use super::report::{Status, Style, Work};
 use crate::portfolio::Ending;
 use crate::portfolio::interrupt::{self, Interrupt};
 use crate::schedule::Class;
-use crate::session::{Answer, Check, Evidence, Reason, Session, Wanted};
+use crate::session::{Answer, Check, Evidence, Reason, Session, Turn, Wanted};
 use crate::syntax::{Document, ErrorKind, ProofFormat, UnsatQuery};
 
 pub(super) struct Responder {
@@ -64,10 +64,13 @@ impl Responder {
     ) -> io::Result<Answer> {
         interrupt::hold();
         let began = self.since.elapsed();
-        let logs = check.logs || self.style.wanted.core || self.style.wanted.proof;
+        let Wanted { core, proof, explanation, .. } = self.style.wanted;
+        let logs = check.logs || core || proof || explanation;
+        // The live engine keeps nothing to explain its answers with.
+        let live = if explanation && check.live == Turn::First { Turn::None } else { check.live };
         let class = self.style.json.then(|| Class::of(document.problem()));
         let mut outcome =
-            self.session.check(document, Check { limit: check.limit.or(self.check_limit), logs, ..check });
+            self.session.check(document, Check { limit: check.limit.or(self.check_limit), logs, live, ..check });
         self.steps += outcome.slices.iter().map(|slice| slice.steps()).max().unwrap_or(0);
         self.failed |= matches!(outcome.answer, Answer::Unknown(Reason::Error(_)));
 

@@ -27,6 +27,12 @@ pub(crate) struct Stats {
     most_instantiated: Vec<Count>,
     /// How often each axiom comes up in the longest line of descent, if that looks like a loop.
     matching_loop: Vec<Count>,
+    /// Of a saturation: where lines of descent start, from a sample of its active clauses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    ancestors: Vec<Count>,
+    /// The sum of those counts, or else of the instances, with the axioms that are not shown.
+    #[serde(default)]
+    attributed: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) clauses: Option<ClauseStats>,
     /// The conjectures of an induction, the attempts on them, and the lemmas that were kept.
@@ -110,23 +116,43 @@ impl Stats {
     /// `counts` has the instances of each fact, and `descent` the facts along the longest line of descent.
     pub(super) fn add_instances(
         &mut self,
-        (inputs, facts): (&[Input], &Facts),
-        mut counts: impl Iterator<Item = (StepId, u64)>,
+        problem: (&[Input], &Facts),
+        counts: impl Iterator<Item = (StepId, u64)>,
         descent: &[StepId],
     ) {
-        let by_input = |counts: &mut dyn Iterator<Item = (StepId, u64)>, least: u64| {
-            let mut totals = BTreeMap::new();
-            counts.for_each(|(step, count)| *totals.entry(facts.derivation.origin(step)).or_insert(0) += count);
-            let mut totals: Vec<(usize, u64)> = totals.into_iter().filter(|&(_, count)| count >= least).collect();
-            totals.sort_by_key(|&(_, count)| Reverse(count));
-            let name = |place: usize| {
-                inputs[place].name.as_deref().map_or_else(|| format!("assertion {}", place + 1), Into::into)
-            };
-            totals.into_iter().take(AXIOMS_SHOWN).map(|(place, count)| Count { axiom: name(place), count }).collect()
-        };
-        self.most_instantiated = by_input(&mut counts, 1);
-        self.matching_loop = by_input(&mut descent.iter().map(|&step| (step, 1)), LOOP_TURNS);
+        self.most_instantiated = by_input(problem, counts.inspect(|it| self.attributed += it.1), 1);
+        self.matching_loop = by_input(problem, descent.iter().map(|&step| (step, 1)), LOOP_TURNS);
     }
+
+    pub(super) fn add_ancestors(&mut self, problem: (&[Input], &Facts), ancestors: &[StepId]) {
+        self.ancestors = by_input(problem, ancestors.iter().map(|&step| (step, 1)), 1);
+        self.attributed = ancestors.len() as u64;
+    }
+
+    /// The axioms that cost most, each with its part of the whole.
+    pub(crate) fn shares(&self) -> impl Iterator<Item = (&str, f64)> {
+        let counts = if self.ancestors.is_empty() { &self.most_instantiated } else { &self.ancestors };
+        counts.iter().map(|it| (it.axiom.as_str(), it.count as f64 / self.attributed.max(it.count) as f64))
+    }
+
+    pub(crate) fn looping(&self) -> impl Iterator<Item = &str> {
+        self.matching_loop.iter().map(|it| it.axiom.as_str())
+    }
+}
+
+/// The largest totals that reach `least`.
+fn by_input(
+    (inputs, facts): (&[Input], &Facts),
+    counts: impl Iterator<Item = (StepId, u64)>,
+    least: u64,
+) -> Vec<Count> {
+    let mut totals = BTreeMap::new();
+    counts.for_each(|(step, count)| *totals.entry(facts.derivation.origin(step)).or_insert(0) += count);
+    let mut totals: Vec<(usize, u64)> = totals.into_iter().filter(|&(_, count)| count >= least).collect();
+    totals.sort_by_key(|&(_, count)| Reverse(count));
+    let name =
+        |place: usize| inputs[place].name.as_deref().map_or_else(|| format!("assertion {}", place + 1), Into::into);
+    totals.into_iter().take(AXIOMS_SHOWN).map(|(place, count)| Count { axiom: name(place), count }).collect()
 }
 
 /// Lines of text, without comment marks.
@@ -158,9 +184,11 @@ impl fmt::Display for Stats {
                 writeln!(f, "checks for saturation: {audits} audits")?;
             }
         }
-        for (title, counts) in
-            [("most instantiated", &self.most_instantiated), ("likely matching loop", &self.matching_loop)]
-        {
+        for (title, counts) in [
+            ("most instantiated", &self.most_instantiated),
+            ("likely matching loop", &self.matching_loop),
+            ("commonest ancestors", &self.ancestors),
+        ] {
             if !counts.is_empty() {
                 let counts: Vec<String> =
                     counts.iter().map(|Count { axiom, count }| format!("{} ({count})", axiom.escape_debug())).collect();

@@ -8,6 +8,7 @@ use super::channel::Reply;
 use crate::budget::{Budget, Limit};
 use crate::certify::{Refutation, alethe};
 use crate::engines::{Engine, Progress, Report, Setup, Verdict};
+use crate::explain;
 use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::Strategy;
@@ -21,6 +22,8 @@ pub(super) enum Request {
     Proof(ProofFormat),
     /// The instances that were used of the input at this place, which is a universal atom.
     Instances(usize),
+    /// An account of the model or of the refutation, for people.
+    Explanation,
 }
 
 pub(super) struct Run {
@@ -67,9 +70,17 @@ impl Run {
         if let (Request::Model(question), Some(model)) = (request, self.engine.standard_model()) {
             return document.describe_standard(model, question);
         }
+        if let (Request::Explanation, Some(_)) = (request, self.engine.standard_model()) {
+            return Err("a higher-order model has no tables, but --model prints it".into());
+        }
         match (request, self.engine.model(), &mut self.refutation) {
+            (Request::Explanation, _, Some(refutation)) => {
+                let proof = refutation.proof(document.problem())?;
+                Ok(explain::refutation(document.problem(), &proof))
+            }
+            (Request::Explanation, Some(model), _) => explain::model(document.problem(), &mut evaluator(model)),
             (Request::Model(question), Some(model), _) => document.describe(&mut evaluator(model), question),
-            (Request::Model(_), ..) => Err("satisfiability was shown without a model".into()),
+            (Request::Model(_) | Request::Explanation, ..) => Err("satisfiability was shown without a model".into()),
             (Request::Saturation, ..) => Err("no saturation was reached".into()),
             (Request::Instances(place), _, Some(refutation)) => {
                 refutation.instances(document.problem(), *place).and_then(|atoms| document.print_answers(&atoms))

@@ -69,6 +69,10 @@ impl Winner {
         self.ask(&Request::Proof(format), deadline, Duration::ZERO)
     }
 
+    pub(crate) fn explanation(&mut self, deadline: Option<Instant>) -> Reply {
+        self.ask(&Request::Explanation, deadline, GRACE)
+    }
+
     fn ask(&mut self, request: &Request, deadline: Option<Instant>, grace: Duration) -> Reply {
         let (channel, settings) = match &mut self.0 {
             Place::Forked(channel, settings) => (channel, &*settings),
@@ -85,6 +89,7 @@ impl Winner {
                 Request::Saturation => "saturation",
                 Request::Instances(_) => "answer",
                 Request::Core => "core",
+                Request::Explanation => "explanation",
                 Request::Proof(_) => "proof",
             };
             let cause = format!("the {what} was not finished: {error}");

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Answer;
+use super::support::obligation;
 use super::transcript::{Certificate, Claim};
 use crate::check::{self, Flaw};
 use crate::portfolio::Isolation;
@@ -15,15 +16,18 @@ pub(super) fn verify(
     (file, lines): (&str, usize),
     isolation: Isolation<'_>,
 ) -> Result<(), Flaw> {
-    let unreadable = |error: ReadError| Flaw::Wrong(ReadError { line: error.line + lines, ..error }.to_string());
+    let unreadable = |error: ReadError, lines| Flaw::Wrong(ReadError { line: error.line + lines, ..error }.to_string());
+    let refute = |document: &mut dyn Document, text: &str, lines: usize| {
+        let proof = document.read_proof(text.as_bytes(), file).map_err(|error| unreadable(error, lines))?;
+        check::proof(document.problem(), &proof).map_err(Flaw::Wrong)
+    };
     let result = isolation.run(document, |document| match certificate {
-        Certificate::Proof(text) => {
-            let proof = document.read_proof(text.as_bytes(), file).map_err(unreadable)?;
-            check::proof(document.problem(), &proof).map_err(Flaw::Wrong)
-        }
-        Certificate::Model(text) => {
-            let model = document.read_model(text, file).map_err(unreadable)?;
-            check::model(document.problem(), &model)
+        Certificate::Proof(text) => refute(document, text, lines),
+        Certificate::Model(text, support) => {
+            let model = document.read_model(text, file).map_err(|error| unreadable(error, lines))?;
+            let obligation = support.as_ref().and_then(|proof| Some((obligation(document, &model)?, proof)));
+            let refuted = obligation.map(|(mut denial, (text, lines))| refute(&mut denial, text, *lines));
+            check::model(document.problem(), &model, refuted.transpose()?.is_some())
         }
     });
     result.unwrap_or_else(|cause| Err(Flaw::Unchecked(format!("the check was not finished: {cause}"))))
@@ -40,7 +44,7 @@ pub(crate) fn check_claim(
     for (certificate, lines) in &claim.certificates {
         let (answer, kind) = match certificate {
             Certificate::Proof(_) => (Answer::Unsat, "proof"),
-            Certificate::Model(_) => (Answer::Sat, "model"),
+            Certificate::Model(..) => (Answer::Sat, "model"),
         };
         let words = answer.words(document.problem().has_conjecture());
         if let Some(status) = claim.statuses.iter().find(|status| !words.contains(&status.as_str())) {

@@ -12,10 +12,12 @@ mod outcome;
 mod preprocessed;
 mod searcher;
 mod solved;
+mod support;
 mod transcript;
 
 use std::time::{Duration, Instant};
 
+use crate::explain;
 use crate::portfolio::{Allowance, Ending, Instalment, Instalments, Isolation, SliceRecord, Standings};
 use crate::schedule::Slice;
 use crate::syntax::{Document, ProofFormat, Question};
@@ -187,22 +189,34 @@ impl Session {
     /// Checks the certificate of the latest answer, as it would be printed.
     fn verify(&mut self, document: &mut dyn Document, is_sat: bool, deadline: Option<Instant>) -> Result<(), Flaw> {
         let solved = self.solved.as_mut().expect("there is an answer");
-        let certificate = if is_sat && self.live.has_answered {
-            self.live.describe(&self.searcher, document, &Question::Model).map(|model| Certificate::Model(model.into()))
-        } else if is_sat {
-            solved.model(deadline)
-        } else {
-            let proof = solved.proof(&mut self.searcher, document, (ProofFormat::Tstp, deadline));
-            proof.map(|proof| Certificate::Proof(proof.into()))
+        let check = |searcher: &Searcher, document: &mut dyn Document, certificate: Certificate| {
+            let isolation = Isolation::of(&searcher.settings.portfolio, deadline);
+            certificates::verify(document, &certificate, ("certificate", 0), isolation)
         };
-        let isolation = Isolation::of(&self.searcher.settings.portfolio, deadline);
-        certificates::verify(document, &certificate.map_err(Flaw::Unchecked)?, ("certificate", 0), isolation)
+        if !is_sat {
+            let proof = solved.proof(&mut self.searcher, document, (ProofFormat::Tstp, deadline));
+            return check(&self.searcher, document, Certificate::Proof(proof.map_err(Flaw::Unchecked)?.into()));
+        }
+        let live = self.live.has_answered.then(|| self.live.describe(&self.searcher, document, &Question::Model));
+        let model = &live.unwrap_or_else(|| solved.model(deadline)).map_err(Flaw::Unchecked)?;
+        let cause = match check(&self.searcher, document, Certificate::Model(model.into(), None)) {
+            Err(Flaw::Unchecked(cause)) => cause,
+            verdict => return verdict,
+        };
+        let support = solved.support(&mut self.searcher, document, (model, deadline)).unwrap_or(Err(cause));
+        let support = support.map_err(Flaw::Unchecked)?;
+        check(&self.searcher, document, Certificate::Model(model.into(), Some((support.into(), 0))))
     }
 
     /// Adds one part to the outcome of the latest check.
     pub(crate) fn attach(&mut self, document: &mut dyn Document, outcome: &mut Outcome, evidence: Evidence) {
         match evidence {
             Evidence::Model => outcome.model = Some(self.describe(document, Question::Model)),
+            Evidence::Support => {
+                let (Some(Ok(model)), Some(solved)) = (&outcome.model, &mut self.solved) else { return };
+                let deadline = self.searcher.deadline;
+                outcome.support = solved.support(&mut self.searcher, document, (model, deadline));
+            }
             Evidence::Saturation if matches!(outcome.model, Some(Ok(_))) => {}
             Evidence::Saturation => {
                 let solved = self.solved.as_mut().ok_or_else(|| STALE.to_owned());
@@ -217,6 +231,14 @@ impl Session {
                 outcome.uses_conjecture = solved.and_then(|it| it.uses_conjecture(&mut self.searcher, document));
             }
             Evidence::Proof => outcome.proof = Some(self.proof(document)),
+            Evidence::Explanation => {
+                outcome.explanation = Some(match &mut self.solved {
+                    Some(solved) => solved.explanation(&mut self.searcher, document, outcome.answer == Answer::Sat),
+                    None => explain::effort(
+                        outcome.slices.iter().filter_map(|it| Some((it.strategy(), it.stats.as_ref()?))),
+                    ),
+                })
+            }
             Evidence::Core => outcome.core = Some(self.core(document)),
         }
     }

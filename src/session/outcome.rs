@@ -74,11 +74,15 @@ impl Answer {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Evidence {
     Model,
+    /// The proof that a model makes formulas true which quantify over numbers.
+    Support,
     /// It stands in for a model that was not found, or not asked for.
     Saturation,
     ConjectureUse,
     Answers,
     Proof,
+    /// For people, and also of a search that found no answer.
+    Explanation,
     Core,
 }
 
@@ -88,6 +92,7 @@ pub(crate) struct Wanted {
     pub(crate) model: bool,
     pub(crate) proof: bool,
     pub(crate) core: bool,
+    pub(crate) explanation: bool,
 }
 
 /// An answer, with the evidence that the [`Prover`](crate::Prover) was asked for and the work that led to it.
@@ -103,16 +108,18 @@ pub struct Outcome {
     pub(crate) uses_conjecture: Option<bool>,
     /// This and the rest are `None` unless they were attached, and else may say why there is nothing.
     pub(crate) model: Option<Result<String, String>>,
+    pub(crate) support: Option<Result<String, String>>,
     pub(crate) proof: Option<Result<String, String>>,
     pub(crate) core: Option<Result<Names, String>>,
     pub(crate) saturation: Option<Result<String, String>>,
     pub(crate) answers: Option<Result<String, String>>,
+    pub(crate) explanation: Option<Result<String, String>>,
 }
 
 impl Outcome {
     pub(super) fn new(answer: Answer, problem: &Problem, slices: Vec<SliceRecord>) -> Self {
         let (has_conjecture, has_goal) = (problem.has_conjecture(), conjecture::is_stated(problem));
-        let (uses_conjecture, model, proof, core, saturation, answers) = Default::default();
+        let (uses_conjecture, model, support, proof, core, saturation, answers, explanation) = Default::default();
         let has_question = problem.has_question;
         Self {
             answer,
@@ -122,10 +129,12 @@ impl Outcome {
             slices,
             uses_conjecture,
             model,
+            support,
             proof,
             core,
             saturation,
             answers,
+            explanation,
         }
     }
 
@@ -145,10 +154,12 @@ impl Outcome {
         let is_unsat = self.answer == Answer::Unsat;
         let parts = [
             (self.answer == Answer::Sat && wanted.model, Evidence::Model),
+            (self.answer == Answer::Sat && wanted.model && wanted.proof, Evidence::Support),
             (self.is_saturation() && (wanted.model || wanted.proof), Evidence::Saturation),
             (is_unsat && self.has_goal, Evidence::ConjectureUse),
             (is_unsat && self.has_question, Evidence::Answers),
             (is_unsat && wanted.proof, Evidence::Proof),
+            (wanted.explanation, Evidence::Explanation),
             (is_unsat && wanted.core, Evidence::Core),
         ];
         parts.into_iter().filter_map(|(is_due, part)| is_due.then_some(part))

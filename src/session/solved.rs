@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::cores::{Core, Groups, Names};
 use super::searcher::Searcher;
-use super::transcript::Certificate;
-use super::{Check, Turn, answers, conjecture};
+use super::{Check, Turn, answers, conjecture, support};
+use crate::explain;
 use crate::portfolio::{Allowance, Ending, Standings, Winner};
 use crate::schedule::Slice;
 use crate::strategy::{EngineKind, Strategy};
@@ -34,6 +34,7 @@ pub(super) struct Solved {
     certificate: Option<String>,
     /// That of the certificate, if it is a proof.
     format: ProofFormat,
+    support: Option<Result<String, String>>,
     /// Whether the answer rests on a saturation, and no search for a model has followed.
     is_saturated: bool,
     /// What is left of the saturation once one has: its clauses, and why no model was found, if none was.
@@ -52,7 +53,7 @@ impl Solved {
             steps: last.steps(),
             step_limit,
         };
-        let (core, uses_conjecture, certificate, format, saturation, no_model) = Default::default();
+        let (core, uses_conjecture, certificate, format, support, saturation, no_model) = Default::default();
         let (winner, is_saturated) = (standings.winner.take(), last.ending == Ending::Saturated);
         Some(Self {
             check,
@@ -62,6 +63,7 @@ impl Solved {
             uses_conjecture,
             certificate,
             format,
+            support,
             is_saturated,
             saturation,
             no_model,
@@ -108,9 +110,22 @@ impl Solved {
         }
     }
 
-    pub(super) fn model(&mut self, deadline: Option<Instant>) -> Result<Certificate<'_>, String> {
+    pub(super) fn model(&mut self, deadline: Option<Instant>) -> Result<String, String> {
         let model = self.winner.as_mut().ok_or("no model was kept")?.model(deadline)?;
-        Ok(Certificate::Model(self.certificate.insert(model).as_str().into()))
+        Ok(self.certificate.insert(model).clone())
+    }
+
+    /// The proof that supports this model of it, if one is called for.
+    pub(super) fn support(
+        &mut self,
+        searcher: &mut Searcher,
+        document: &dyn Document,
+        (model, deadline): (&str, Option<Instant>),
+    ) -> Option<Result<String, String>> {
+        if !matches!(self.support, Some(Ok(_))) {
+            self.support = support::find(searcher, document, model, (self.win.step_limit, deadline));
+        }
+        self.support.clone()
     }
 
     pub(super) fn proof(
@@ -129,6 +144,26 @@ impl Solved {
         };
         self.format = format;
         Ok(self.certificate.insert(proof))
+    }
+
+    pub(super) fn explanation(
+        &mut self,
+        searcher: &mut Searcher,
+        document: &mut dyn Document,
+        is_sat: bool,
+    ) -> Result<String, String> {
+        let deadline = searcher.deadline;
+        if is_sat {
+            self.seek_model(searcher, document)?;
+            return self.winner.as_mut().ok_or("no model was kept")?.explanation(deadline);
+        }
+        // A worker that is late is killed, and the core would go with it.
+        self.first_core(searcher, document, deadline)?;
+        let refuter = self.refuter(searcher, document, deadline)?;
+        if document.problem().higher.is_none() {
+            return refuter.explanation(deadline);
+        }
+        Ok(explain::facts(document, &refuter.core(deadline)?))
     }
 
     pub(super) fn core(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Result<Names, String> {

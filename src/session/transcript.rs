@@ -15,7 +15,8 @@ const UNCHECKED_ALETHE: &str = "the proof is in Alethe, for a checker such as Ca
 #[derive(Debug)]
 pub(super) enum Certificate<'a> {
     Proof(Cow<'a, str>),
-    Model(Cow<'a, str>),
+    /// With the proof that supports it, if it has one, and the number of lines before that.
+    Model(Cow<'a, str>, Option<(Cow<'a, str>, usize)>),
 }
 
 /// What the output says about one problem or `check-sat`.
@@ -43,6 +44,7 @@ struct Json {
     answer: Option<String>,
     proof: Option<String>,
     model: Option<String>,
+    model_proof: Option<String>,
     no_proof: Option<String>,
     no_model: Option<String>,
     #[serde(default)]
@@ -66,7 +68,12 @@ pub(crate) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, S
                 continue;
             }
             let (body, is_model) = (text[span.start..end.start].into(), first_word(form).ends_with("Model"));
-            if is_model { Certificate::Model(body) } else { Certificate::Proof(body) }
+            let latest = claims.last_mut().and_then(|claim| claim.certificates.last_mut());
+            if let (Some((Certificate::Model(_, support @ None), _)), "Proof") = (latest, first_word(form)) {
+                *support = Some((body, number - 1));
+                continue;
+            }
+            if is_model { Certificate::Model(body, None) } else { Certificate::Proof(body) }
         } else if line == "(" && language == Language::Smtlib {
             let (.., end) = lines.find(|&(_, line, _)| line == ")").ok_or_else(cut_off)?;
             let body = &text[span.start..end.end];
@@ -74,7 +81,7 @@ pub(crate) fn claims(text: &str, language: Language) -> Result<Vec<Claim<'_>>, S
             if is_core && !body.contains("(define-fun ") || body.contains(CANDIDATE) {
                 continue;
             }
-            Certificate::Model(body.into())
+            Certificate::Model(body.into(), None)
         } else {
             if line.starts_with('{') {
                 claims.push(of_json(line).map_err(|error| format!("{number}: bad JSON: {error}"))?);
@@ -119,8 +126,10 @@ fn excuse(line: &str) -> Option<&str> {
 }
 
 fn of_json(line: &str) -> serde_json::Result<Claim<'static>> {
-    let Json { status, answer, proof, model, no_proof, no_model, uncertified } = serde_json::from_str(line)?;
-    let (proof, model) = (proof.map(|it| Certificate::Proof(it.into())), model.map(|it| Certificate::Model(it.into())));
+    let Json { status, answer, proof, model, model_proof, no_proof, no_model, uncertified } =
+        serde_json::from_str(line)?;
+    let proof = proof.map(|it| Certificate::Proof(it.into()));
+    let model = model.map(|it| Certificate::Model(it.into(), model_proof.map(|it| (it.into(), 0))));
     Ok(Claim {
         statuses: status.into_iter().chain(answer).collect(),
         certificates: proof.into_iter().chain(model).map(|certificate| (certificate, 0)).collect(),
@@ -135,5 +144,5 @@ fn bare(text: &str, language: Language) -> Option<Certificate<'_>> {
         Language::Smtlib => first.starts_with('('),
         Language::Tptp => text.lines().any(|line| line.split(',').nth(1).map(str::trim) == Some("interpretation")),
     };
-    Some(if is_model { Certificate::Model(text.into()) } else { Certificate::Proof(text.into()) })
+    Some(if is_model { Certificate::Model(text.into(), None) } else { Certificate::Proof(text.into()) })
 }

@@ -320,7 +320,7 @@ fn a_changed_binding_is_rejected() {
 fn a_changed_coefficient_is_rejected() {
     let count = rejected(|proof, at, random| {
         let step = &mut proof.0[at];
-        let list = step.list_after("arithmetic([")?;
+        let list = step.list_after("coefficients([")?;
         let mut numbers = Vec::from_iter(step.source[list.clone()].split(',').map(str::to_owned));
         let number = random.choice(&mut numbers)?;
         *number = (number.parse::<i32>().ok()? + random.choice([-2, -1, 1, 2, 3, 10])?).to_string();

@@ -10,8 +10,8 @@ use crate::logic::{Args, Builtin, Op, Rational, SortId, TermId, deep};
 use crate::proof::alethe::Sign;
 use crate::smt::{Row, farkas};
 
-/// `la_generic` walks a term as a tree, and sizes are counted only up to here.
-const LARGEST_ATOM: u32 = u16::MAX as u32;
+/// `la_generic` walks a sum as a tree, which can be exponentially larger than its graph.
+const MOST_SUMMANDS: usize = 100_000;
 
 /// The sum is at most the limit, below it, or equal to it.
 #[derive(Default)]
@@ -20,6 +20,7 @@ struct Bound {
     limit: Rational,
     is_strict: bool,
     is_equation: bool,
+    summands: usize,
 }
 
 impl Translator<'_> {
@@ -27,7 +28,7 @@ impl Translator<'_> {
     fn bounds(&self, search: &mut Search) -> Vec<(Bound, TermId, bool)> {
         let bound = |&(atom, value, _): &(TermId, bool, _)| Some((self.bound(atom, value)?, atom, value));
         let bounds = Vec::from_iter(search.trail.iter().filter_map(bound));
-        search.work += bounds.iter().map(|it| 10 * it.0.sum.len()).sum::<usize>();
+        search.work += bounds.iter().map(|it| 10 * it.0.summands).sum::<usize>();
         bounds
     }
 
@@ -35,7 +36,6 @@ impl Translator<'_> {
         let &[left, right] = self.terms.args(atom) else { return None };
         let is_equation = self.terms.op(atom) == Op::Eq && self.terms.sort(left).is_numeric();
         let (ascends, is_strict) = match (self.terms.as_builtin(atom), self.notation.sign(self.terms, atom)) {
-            _ if self.terms.size(atom) >= LARGEST_ATOM => return None,
             (Some(Builtin::Le), _) => (value, !value),
             (Some(Builtin::Lt), _) => (value, value),
             (_, Some(Sign::AtLeast)) => (!value, !value),
@@ -58,27 +58,30 @@ impl Translator<'_> {
     fn add(&self, bound: &mut Bound, term: TermId, factor: &Rational) -> Option<()> {
         let (terms, args) = (&*self.terms, self.terms.args(term));
         let numeral = |at: usize| terms.as_number(args[at]).filter(|_| args.len() == 2);
-        deep(|| match (terms.as_builtin(term), terms.as_number(term)) {
-            (_, Some(number)) => Some(bound.limit = &bound.limit - &(factor * number)),
-            (Some(Builtin::Add), _) => args.iter().try_for_each(|&arg| self.add(bound, arg, factor)),
-            (Some(Builtin::Mul), _) if numeral(0).is_some() => self.add(bound, args[1], &(factor * numeral(0)?)),
-            (Some(Builtin::Mul), _) if numeral(1).is_some() => self.add(bound, args[0], &(factor * numeral(1)?)),
+        let mut add = |part: TermId, factor: &Rational| deep(|| self.add(bound, part, factor));
+        match (terms.as_builtin(term), terms.as_number(term)) {
+            (_, Some(number)) => bound.limit = &bound.limit - &(factor * number),
+            (Some(Builtin::Add), _) => args.iter().try_for_each(|&arg| add(arg, factor))?,
+            (Some(Builtin::Mul), _) if numeral(0).is_some() => add(args[1], &(factor * numeral(0)?))?,
+            (Some(Builtin::Mul), _) if numeral(1).is_some() => add(args[0], &(factor * numeral(1)?))?,
             (Some(Builtin::Divide | Builtin::IntDiv), _) if numeral(0).and(numeral(1)).is_some() => {
                 let divisor = numeral(1).filter(|it| !it.is_zero() && terms.sort(term) != SortId::INT)?;
                 let is_plain = [0, 1].into_iter().all(|at| numeral(at).is_some_and(Rational::is_integer));
                 let quotient = numeral(0).filter(|_| is_plain)? / divisor;
-                Some(bound.limit = &bound.limit - &(factor * &quotient))
+                bound.limit = &bound.limit - &(factor * &quotient);
             }
             _ if self.notation.sign(terms, term) == Some(Sign::Minus) => {
                 let is_kept = |at: usize| at == 0 && args.len() > 1;
                 (0..args.len())
-                    .try_for_each(|at| self.add(bound, args[at], &if is_kept(at) { factor.clone() } else { -factor }))
+                    .try_for_each(|at| add(args[at], &if is_kept(at) { factor.clone() } else { -factor }))?;
             }
             _ => {
                 let coefficient = bound.sum.entry(term).or_default();
-                Some(*coefficient = &*coefficient + factor)
+                *coefficient = &*coefficient + factor;
             }
-        })
+        }
+        bound.summands += 1;
+        (bound.summands <= MOST_SUMMANDS).then_some(())
     }
 
     /// Adds the clause that some of the assigned atoms add up to a contradiction, if they do.

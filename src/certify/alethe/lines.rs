@@ -14,6 +14,15 @@ const MOST_INSTANCES: u32 = 8;
 /// The same for a line with a function of ours. With variables for arguments, Isabelle cannot read one.
 const MOST_INSTANCES_WITH_DEFINED: u32 = 100;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Formula,
+    /// A disjunction is taken apart.
+    Clause,
+    /// A formula at the values that prove it for all.
+    General,
+}
+
 impl Translator<'_> {
     /// Defines the new symbols, and leads each input back to its assertion.
     pub(super) fn introduce(&mut self, assertions: &FxHashMap<usize, Assertion>) {
@@ -57,14 +66,14 @@ impl Translator<'_> {
         }
     }
 
-    /// The promise of a line below so many quantifiers. Below all, a disjunction is a clause.
+    /// The promise of a line below so many quantifiers.
     pub(super) fn stated(&mut self, line: LineId, level: usize, values: &Values) -> StepId {
-        self.stated_as(line, (level, false), values)
+        self.stated_as(line, level, Form::Formula, values)
     }
 
-    fn stated_as(&mut self, line: LineId, (level, is_general): (usize, bool), values: &Values) -> StepId {
-        let formula = levels(self.terms, self.lines[line].formula)[level];
-        let mut clause = self.terms.operands(Op::Or, formula);
+    fn stated_as(&mut self, line: LineId, level: usize, form: Form, values: &Values) -> StepId {
+        let (formula, is_general) = (levels(self.terms, self.lines[line].formula)[level], form == Form::General);
+        let mut clause = if form == Form::Clause { self.terms.operands(Op::Or, formula) } else { [formula][..].into() };
         clause.retain(|literal| *literal != TermId::FALSE);
         clause.iter_mut().for_each(|literal| *literal = self.close(*literal, values));
         let free = Args::from(self.terms.free_vars(formula));
@@ -73,9 +82,9 @@ impl Translator<'_> {
     }
 
     /// The promises of a line at each level, innermost first.
-    fn stated_at_all_levels(&mut self, line: LineId, values: &Values) -> Vec<StepId> {
+    fn stated_at_all_levels(&mut self, line: LineId, form: Form, values: &Values) -> Vec<StepId> {
         let count = levels(self.terms, self.lines[line].formula).len();
-        (0..count).rev().map(|level| self.stated(line, level, values)).collect()
+        (0..count).rev().map(|level| self.stated_as(line, level, form, values)).collect()
     }
 
     /// The promise of a line below all its quantifiers, and that formula.
@@ -99,7 +108,7 @@ impl Translator<'_> {
         } else if level < quantified.len() {
             let (mut values, formula) = (values.clone(), self.close(levels[level], values));
             let equivalence = self.choose(formula, &mut values).0;
-            facts = vec![equivalence, self.stated_as(line, (level + 1, true), &values)];
+            facts = vec![equivalence, self.stated_as(line, level + 1, Form::General, &values)];
         } else if level > 0 && !is_general && self.has_many_instances(line) {
             facts.push(self.stated(line, 0, values));
         } else {
@@ -133,11 +142,15 @@ impl Translator<'_> {
             Inference::Define(_) => own.push(self.tautology("refl", clause, &[])),
             Inference::Skolemize { .. } => own = self.skolemize(line, &values)?,
             Inference::Rewrite => own = self.rewritten_line(line, &values)?,
-            Inference::Resolution => parents.iter().for_each(|&it| own.extend(self.stated_at_all_levels(it, &values))),
+            Inference::Resolution => {
+                parents.iter().for_each(|&it| own.extend(self.stated_at_all_levels(it, Form::Clause, &values)))
+            }
             Inference::Clausify => {
                 let mut fixed = FxHashSet::from_iter(self.terms.free_vars(body).iter().copied());
                 self.choose_in(body, false, (&mut fixed, &mut values), &mut own);
-                parents.iter().for_each(|&parent| own.extend(self.stated_at_all_levels(parent, &values)));
+                parents
+                    .iter()
+                    .for_each(|&parent| own.extend(self.stated_at_all_levels(parent, Form::Formula, &values)));
                 let bodies = parents.iter().map(|&parent| open(self.terms, self.lines[parent].formula)).chain([body]);
                 let mut inner = self.terms.subterms(bodies, |term| self.terms.is_quantified(term));
                 inner.retain(|&term| self.terms.binder(term).is_some());
@@ -146,7 +159,7 @@ impl Translator<'_> {
             Inference::Saturate(_, instances) => {
                 for (&parent, bindings) in parents.iter().zip(&instances) {
                     let values = self.composed(bindings, &values);
-                    own.push(self.stated_body(parent, &values).0);
+                    own.push(self.stated_at_all_levels(parent, Form::Clause, &values)[0]);
                 }
             }
             Inference::Simplify => {

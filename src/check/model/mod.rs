@@ -12,7 +12,7 @@ mod values;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Flaw;
-use crate::logic::{Args, IdVec, Input, Op, Role, SymbolId, SymbolKind, TermId, Terms, solvable};
+use crate::logic::{Args, IdVec, Input, Op, Role, SortId, SymbolId, SymbolKind, TermId, Terms, solvable};
 use crate::model::Interpretation;
 use crate::problem::Problem;
 use miniscope::Scopes;
@@ -46,8 +46,9 @@ struct Structure<'a> {
     remembered: FxHashMap<(TermId, Args), Evaluated>,
 }
 
-/// Whether the axioms are true in the model, and the conjectures not all true.
-pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> Result<(), Flaw> {
+/// Whether the axioms are true in the model, and the conjectures not all true. If its [`obligation`] `is_refuted`, the
+/// formulas in that are known to be.
+pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation, is_refuted: bool) -> Result<(), Flaw> {
     if problem.higher.is_some() {
         return super::standard::check(problem, interpretation.standard.as_ref().expect("its reader gives one"));
     }
@@ -61,6 +62,9 @@ pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> R
     structure.covers(inputs).map_err(Flaw::Wrong)?;
     let mut unchecked = incomplete.clone();
     let mut demand = |structure: &mut Structure, formula, wanted: bool, what: &dyn Fn() -> String| {
+        if is_refuted && is_arithmetic(structure.terms, formula) {
+            return Ok(());
+        }
         match structure.value(formula) {
             Ok(value) if value == TermId::of_bool(wanted) => {}
             Ok(_) => return Err(Flaw::Wrong(format!("{} is {} in the model", what(), !wanted))),
@@ -83,6 +87,46 @@ pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation) -> R
         demand(&mut structure, goal, false, &|| "the conjecture".into())?;
     }
     unchecked.map_or(Ok(()), |cause| Err(Flaw::Unchecked(cause)))
+}
+
+/// Whether it has a quantifier over numbers, and only numbers and Booleans, with no free symbol but constants.
+fn is_arithmetic(terms: &Terms, formula: TermId) -> bool {
+    let is_infinite = |&term: &TermId| matches!(terms.op(term), Op::Var(_)) && terms.sort(term).is_numeric();
+    let parts = terms.subterms([formula], |_| true);
+    let is_pure = |&term: &TermId| match terms.kind(term) {
+        _ if !terms.sort(term).is_numeric() && terms.sort(term) != SortId::BOOL => false,
+        Some(SymbolKind::Uninterpreted) => terms.args(term).is_empty(),
+        kind => matches!(kind, None | Some(SymbolKind::Number(_) | SymbolKind::Builtin(_))),
+    };
+    parts.iter().any(is_infinite) && parts.iter().all(is_pure)
+}
+
+/// No evaluation can try all numbers. This is the problem that denies the formulas of pure arithmetic which would need that,
+/// with the model's values for their constants. `None` if there are none, or the model lacks a value.
+pub(crate) fn obligation(problem: &mut Problem, interpretation: &Interpretation) -> Option<Problem> {
+    let Problem { terms, inputs, higher: None, .. } = problem else { return None };
+    let (conjectures, axioms): (Vec<&Input>, Vec<_>) = inputs.iter().partition(|input| input.role == Role::Conjecture);
+    let mut formulas: Args = axioms.iter().map(|input| input.formula).collect();
+    if !conjectures.is_empty() {
+        let goal = terms.make(Op::And, &Args::from_iter(conjectures.iter().map(|input| input.formula)));
+        formulas.push(terms.make(Op::Not, &[goal]));
+    }
+    formulas.retain(|formula| is_arithmetic(terms, *formula));
+    let all = (!formulas.is_empty()).then(|| terms.make(Op::And, &formulas))?;
+    let (denial, mut structure) = (terms.make(Op::Not, &[all]), Structure::load(terms, interpretation, &[]).ok()?);
+    let mut images = FxHashMap::default();
+    for term in structure.terms.subterms([denial], |_| true) {
+        let args: Args = structure.terms.args(term).iter().map(|arg| images[arg]).collect();
+        let image = match (structure.terms.op(term), structure.terms.kind(term)) {
+            (_, Some(SymbolKind::Uninterpreted)) => structure.value(term).ok()?,
+            (Op::Var(_), _) => term,
+            (Op::And, _) if args.len() == 1 => args[0],
+            (op, _) => structure.terms.make(op, &args),
+        };
+        images.insert(term, image);
+    }
+    let input = Input { name: Some("denial".into()), role: Role::Axiom, formula: images[&denial] };
+    Some(Problem { terms: terms.clone(), inputs: vec![input], ..Problem::default() })
 }
 
 impl Structure<'_> {

@@ -78,6 +78,7 @@ pub(super) const CVC: Flags = &[
     ("--dump-proofs --dump-instantiations --dump-hints", Unprinted),
     ("--rlimit --rlimit-per --output-lang", Chooses(&[])),
     ("--no-stats --quiet -q --incremental -i --interactive --no-interactive", Nothing),
+    ("--minimal-unsat-cores", Means(&["--minimize-core"])),
     ("--produce-models -m --produce-unsat-cores --produce-proofs", Nothing),
     // Two names for enumeration, which the schedule has anyway.
     ("--full-saturate-quant --enum-inst", Nothing),

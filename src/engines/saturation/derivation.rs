@@ -13,10 +13,13 @@ use super::rewrite::{Link, replacement};
 use super::translate::{Names, Translator};
 use super::unify::Matcher;
 use crate::engines::{Choice, Derived, Parent, SaturationTrace};
-use crate::logic::{Args, Op, SymbolKind, TermId, Terms};
+use crate::logic::{Args, Id, Op, SymbolKind, TermId, Terms};
 use crate::preprocess::Facts;
-use crate::proof::{Bindings, Calculus};
+use crate::proof::{Bindings, Calculus, StepId};
 use crate::sat::Var;
+
+/// So few that every report of statistics can afford them.
+const SAMPLE: usize = 200;
 
 /// A clause, and the values of its variables in the order of their numbers.
 type Instance = (ClauseId, Vec<Term>);
@@ -52,6 +55,22 @@ pub(super) fn derive(
     let place = |id| if let Parent::Derived(place) = writer.stated.get(id)?.0 { Some(place) } else { None };
     let places = last.iter().map(place).collect();
     (writer.trace, places)
+}
+
+/// For a sample of the active clauses, the fact at which one line of descent starts.
+pub(super) fn ancestors(Prover { clauses, origins, active, .. }: &Prover) -> Vec<StepId> {
+    let ancestor = |(mut turn, mut id): (usize, ClauseId)| loop {
+        if let Some(&Some(step)) = origins.get(id) {
+            return Some(step);
+        }
+        let parent = |premise: &Premise| if let &Premise::Clause(parent, _) = premise { Some(parent) } else { None };
+        let parents = clauses.premises(id).iter().filter_map(parent);
+        let count = parents.clone().count();
+        id = parents.clone().nth(turn.checked_rem(count)?)?;
+        turn = turn / count + id.index();
+    };
+    let all = active.all(clauses);
+    all.iter().copied().step_by(all.len() / SAMPLE + 1).enumerate().filter_map(ancestor).collect()
 }
 
 /// The instances of earlier clauses that a clause follows from, each once.

@@ -202,6 +202,9 @@ impl Procedure for Saturation {
         let used = if let Stage::Confirming(it) = &self.stage { Vec::from_iter(it.trace.facts()) } else { Vec::new() };
         stats.add_account(Account { instances: used.len() as u64, ..self.account });
         stats.add_instances((&problem.inputs, facts), used.into_iter().map(|step| (step, 1)), &[]);
+        if let Some(prover) = &self.prover {
+            stats.add_ancestors((&problem.inputs, facts), &derivation::ancestors(prover));
+        }
     }
 
     fn has_log(&self) -> bool {

@@ -233,6 +233,14 @@ impl Terms {
         self.binder(formula).map_or(formula, |binder| binder.body)
     }
 
+    /// What is below the outermost universal quantifiers.
+    pub(crate) fn matrix(&self, mut formula: TermId) -> TermId {
+        while let Op::Forall(_) = self.op(formula) {
+            formula = self.body(formula);
+        }
+        formula
+    }
+
     /// A variable that occurs nowhere yet.
     pub(crate) fn fresh_var(&mut self, sort: SortId) -> TermId {
         self.var_count += 1;

@@ -150,9 +150,10 @@ impl<'a> Printer<'a> {
 
     fn count(&mut self, term: TermId, times: u32) {
         let uses = self.uses.entry(term).or_default();
-        if mem::replace(uses, uses.saturating_add(times)) == 0 {
-            // A term with variables has no name, so it may be written many times.
-            let times = if self.script.problem.terms.is_closed(term) { 1 } else { 2 };
+        let terms = &self.script.problem.terms;
+        if mem::replace(uses, uses.saturating_add(times)) == 0 || terms.op(term) == Op::Not {
+            // A negation has no name, nor has a term with variables, so their parts are written each time.
+            let times = if terms.op(term) == Op::Not { times } else { 1 + u32::from(!terms.is_closed(term)) };
             deep(|| self.parts(term).into_iter().for_each(|part| self.count(part, times)));
         }
     }

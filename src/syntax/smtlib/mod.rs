@@ -223,6 +223,13 @@ impl<R: BufRead> Reader<R> {
     }
 }
 
+impl Reader<io::Empty> {
+    /// A document for a problem that no script states. It can speak of proofs, and not of models.
+    pub(crate) fn of(problem: Problem, file: &str) -> Self {
+        Self { script: Script { problem, ..Script::default() }, ..Self::new(io::empty(), file) }
+    }
+}
+
 impl<R> Reader<R> {
     fn reply(&mut self, model: &mut dyn Valuation, question: &Question) -> Result<String, String> {
         self.script.elements = Some(Vec::new());

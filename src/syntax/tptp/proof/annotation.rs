@@ -38,13 +38,6 @@ fn label<'a>(data: &GeneralData<'a>) -> Option<&'a str> {
     }
 }
 
-fn parent<'t, 'a>(term: &'t GeneralTerm<'a>) -> Option<(&'a str, &'t [GeneralTerm<'a>])> {
-    match term {
-        GeneralTerm::Colon(data, details) => Some((label(data)?, list(details)?)),
-        _ => Some((name(term)?, &[])),
-    }
-}
-
 pub(super) fn variable<'a>(term: &GeneralTerm<'a>) -> Option<&'a str> {
     let GeneralTerm::Data(GeneralData::Variable(variable)) = term else { return None };
     Some(variable.0.0)
@@ -68,11 +61,19 @@ impl<'t, 'a> Source<'t, 'a> {
                 is_introduced: kind == "introduced",
                 rule: name(rule)?,
                 details: list(details)?,
-                parents: list(parents)?.iter().map(parent).collect::<Option<_>>()?,
+                parents: list(parents)?.iter().map(|it| Some((name(it)?, &[][..]))).collect::<Option<_>>()?,
             })),
             _ => None,
         });
-        parsed.ok_or_else(|| fault(ErrorKind::Input, source.map_or(formula.name, |source| source.0), EXPECTED_SOURCE))
+        match parsed.ok_or_else(|| fault(ErrorKind::Input, source.map_or(formula.name, |it| it.0), EXPECTED_SOURCE))? {
+            Self::Step(step) => {
+                let mut instances = step.details.iter().filter_map(call).filter(|detail| detail.0 == "instance");
+                let parts =
+                    |args: &'t [GeneralTerm<'a>]| if let [at, all] = args { name(at).zip(list(all)) } else { None };
+                instances.try_fold(step, |step, (_, args)| step.with_instance(parts(args))).map(Self::Step)
+            }
+            leaf => Ok(leaf),
+        }
     }
 }
 

@@ -91,14 +91,17 @@ impl<'a> Writer<'a> {
         self.out += if is_formula { "))" } else { ")" };
     }
 
-    fn abbreviation(&mut self, term: TermId) {
+    fn abbreviation(&mut self, shown: TermId) {
+        let own = || (shown, self.terms.free_vars(shown).into());
+        let (term, args) = self.sharing.instances.get(&shown).cloned().unwrap_or_else(own);
         let vars = self.terms.free_vars(term);
         let id = *self.abbreviation_of.entry(term).or_insert_with(|| {
             let sorts: Vec<SortId> = vars.iter().map(|&var| self.terms.sort(var)).collect();
             self.abbreviations.push((term, self.names.fresh(ABBREVIATION, &sorts, self.terms.sort(term))))
         });
+        self.abbreviation_of.insert(shown, id);
         self.out += &self.abbreviations[id].1;
-        self.arguments(vars, false);
+        self.arguments(&args, false);
         self.used.push(id);
     }
 

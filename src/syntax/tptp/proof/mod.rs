@@ -7,6 +7,7 @@
 
 mod alike;
 mod annotation;
+mod bodies;
 mod formula;
 mod leaves;
 mod ledger;
@@ -24,7 +25,7 @@ mod words;
 use std::path::Path;
 
 pub(super) use self::ledger::Ledger;
-pub(super) use self::print::{opening, role};
+pub(super) use self::print::{leaf_role, opening, role};
 use self::setting::Setting;
 pub(super) use self::setting::legal;
 use super::signature::Signature;

@@ -5,6 +5,7 @@ use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bodies;
 use super::formula::{AbbreviationId, Writer, array_operator};
 use super::names::Names;
 use super::setting::{Setting, legal};
@@ -31,6 +32,7 @@ struct Printer<'a> {
     setting: &'a Setting<'a>,
     proof: &'a Proof,
     language: &'static str,
+    is_polymorphic: bool,
     writer: Writer<'a>,
     /// By the place of the statement.
     leaves: FxHashMap<usize, Leaf>,
@@ -61,6 +63,7 @@ pub(super) fn print(setting: &mut Setting, proof: &Proof) -> Result<String, Stri
         setting,
         proof,
         language: if typed { "tff" } else { "fof" },
+        is_polymorphic: is_polymorphic(setting, &leaves, &sharing),
         writer: Writer::new(setting, Names::new(setting, fresh, typed), sharing, typed),
         leaves,
         templates,
@@ -105,9 +108,25 @@ fn survey(setting: &Setting, proof: &Proof) -> Result<(FxHashMap<usize, Leaf>, S
             _ => {}
         }
         sharing.add(line.formula);
+        let is_tautology = line.parents.is_empty() && matches!(line.inference, Inference::Axiom | Inference::Clausify);
+        let is_choice = matches!(line.inference, Inference::Skolemize { .. })
+            || is_tautology && matches!(terms.op(terms.matrix(line.formula)), Op::Exists(_));
+        if let Some((instance, body, args)) = is_choice.then(|| bodies::instance(terms, line.formula)).flatten() {
+            sharing.abbreviate(body);
+            sharing.instances.insert(instance, (body, args));
+        } else if is_tautology {
+            bodies::repeated(terms, line.formula).into_iter().for_each(|part| sharing.abbreviate(part));
+        }
     }
     sharing.choose(terms);
     Ok((leaves, sharing))
+}
+
+fn is_polymorphic(setting: &Setting, leaves: &FxHashMap<usize, Leaf>, sharing: &Sharing) -> bool {
+    let (terms, types) = (&setting.signature.terms, &setting.signature.types);
+    let has_parameters =
+        |&term: &TermId| types.instance(terms.op(term)).is_some() || !types.parts(terms.sort(term)).is_empty();
+    leaves.keys().any(|&statement| !setting.is_monomorphic(statement)) || sharing.subterms.iter().any(has_parameters)
 }
 
 /// Whether FOF cannot say the top of this term.
@@ -128,7 +147,7 @@ fn needs_types(setting: &Setting, term: TermId) -> bool {
 
 impl Leaf {
     fn of(setting: &Setting, statement: usize) -> Self {
-        let Some([language, label, mut role, formula]) = setting.sources.fields(statement) else {
+        let Some([language, label, role, formula]) = setting.sources.fields(statement) else {
             let role = match setting.statements()[statement].role {
                 Role::Axiom => "axiom",
                 Role::NegatedConjecture => "negated_conjecture",
@@ -136,7 +155,7 @@ impl Leaf {
             };
             return Self { label: quoted(setting.label(statement)), role: role.into(), text: None };
         };
-        role.truncate(role.find([' ', '-']).unwrap_or(role.len()));
+        let role = leaf_role(&role).to_owned();
         let is_standard = is_standard(format!("{language}(f,{role},{formula}).\n").as_bytes());
         Self { label, role, text: is_standard.then_some((language, formula)) }
     }
@@ -155,8 +174,10 @@ impl Printer<'_> {
                 _ = write!(self.writer.out, "{}(f{}, {role}, ", self.language, id.index() + 1);
                 self.writer.term(formula);
                 self.writer.out += ", ";
-                self.rule(inference, parents.is_empty());
-                self.parents(inference, parents);
+                // GDV gives each tautology to E, which knows no theory and reads no polymorphism.
+                let is_logic = !self.is_polymorphic && !self.writer.sharing.has_theory(formula);
+                self.rule(inference, parents.is_empty() && is_logic);
+                self.writer.out += &Vec::from_iter(parents.iter().map(|it| format!("f{}", it.index() + 1))).join(",");
                 role == "conjecture"
             }
         };
@@ -210,9 +231,9 @@ impl Printer<'_> {
     }
 
     /// The source up to its list of parents.
-    fn rule(&mut self, inference: &Inference, has_no_parents: bool) {
+    fn rule(&mut self, inference: &Inference, is_tautology: bool) {
         let (terms, writer) = (&self.setting.signature.terms, &mut self.writer);
-        writer.out += &opening(inference, has_no_parents);
+        writer.out += &opening(inference, is_tautology);
         match inference {
             &Inference::Define(symbol) => {
                 let name = &writer.names.symbol(symbol).text;
@@ -232,22 +253,19 @@ impl Printer<'_> {
                     bind(writer, binding);
                 }
             }
+            Inference::Saturate(_, instances) => {
+                for (number, bindings) in (1..).zip(instances).filter(|it| !it.1.is_empty()) {
+                    _ = write!(writer.out, ",instance({number},[");
+                    for (at, &binding) in bindings.iter().enumerate() {
+                        writer.out += if at == 0 { "" } else { "," };
+                        bind(writer, binding);
+                    }
+                    writer.out += "])";
+                }
+            }
             _ => {}
         }
         writer.out += "],[";
-    }
-
-    fn parents(&mut self, inference: &Inference, parents: &[LineId]) {
-        let instances = if let Inference::Saturate(_, instances) = inference { &instances[..] } else { &[] };
-        for (at, parent) in parents.iter().enumerate() {
-            _ = write!(self.writer.out, "{}f{}", if at == 0 { "" } else { "," }, parent.index() + 1);
-            let Some(bindings) = instances.get(at).filter(|bindings| !bindings.is_empty()) else { continue };
-            for (at, &binding) in bindings.iter().enumerate() {
-                self.writer.out += if at == 0 { ":[" } else { "," };
-                bind(&mut self.writer, binding);
-            }
-            self.writer.out.push(']');
-        }
     }
 
     /// Ends the list of parents with the definitions that another prover needs to repeat the step.
@@ -256,7 +274,7 @@ impl Printer<'_> {
         let lines = [&id].into_iter().chain(parents);
         let cited = match inference {
             _ if self.writer.abbreviation_of.is_empty() => Vec::new(),
-            Inference::Negate | Inference::Define(_) | Inference::Assume => Vec::new(),
+            Inference::Negate | Inference::Define(_) | Inference::Assume | Inference::Skolemize { .. } => Vec::new(),
             // Only a clause that is abbreviated as a whole has to be opened.
             Inference::Resolution => {
                 let formulas = lines.map(|&line| self.proof.lines[line].formula);
@@ -321,28 +339,37 @@ fn bind(writer: &mut Writer<'_>, (var, value): (TermId, TermId)) {
     writer.out += "))";
 }
 
-/// The source of a line that is no input, up to the details that name symbols or terms.
-pub(in crate::syntax::tptp) fn opening(inference: &Inference, has_no_parents: bool) -> String {
+/// The role of a leaf that repeats a statement with this one. GDV knows no questions, and wants an assumption discharged.
+pub(in crate::syntax::tptp) fn leaf_role(written: &str) -> &str {
+    match written.split([' ', '-']).next().unwrap_or_default() {
+        "question" => "conjecture",
+        "assumption" => "hypothesis",
+        role => role,
+    }
+}
+
+/// The source of a line that is no input, up to the details that name symbols or terms. One without parents may be
+/// written as a tautology, and is otherwise an inference from nothing.
+pub(in crate::syntax::tptp) fn opening(inference: &Inference, is_tautology: bool) -> String {
     let inferred = |rule: &str, status: &str| format!("inference({rule},[status({status})");
-    let tautology = |reason: &str| format!("introduced(tautology,[{reason}");
+    let valid = |rule: &str| if is_tautology { format!("introduced(tautology,[{rule}") } else { inferred(rule, "thm") };
     match inference {
         Inference::Input(_) => unreachable!("a leaf has no rule"),
         Inference::Conjoin => inferred("conjoin", "thm"),
         Inference::Negate => inferred("negate", "cth"),
         Inference::Rewrite => inferred("rewrite", "thm"),
         Inference::Resolution => inferred("resolution", "thm"),
-        Inference::Clausify if has_no_parents => tautology("clausify"),
-        Inference::Clausify => inferred("clausify", "thm"),
-        Inference::Simplify if has_no_parents => tautology("simplify"),
-        Inference::Simplify => inferred("simplify", "thm"),
-        Inference::Congruence => tautology("congruence"),
-        Inference::Axiom => tautology("axiom"),
-        Inference::Induction => tautology("induction"),
+        Inference::Clausify => valid("clausify"),
+        Inference::Simplify => valid("simplify"),
+        Inference::Congruence => valid("congruence"),
+        Inference::Axiom => valid("axiom"),
+        Inference::Induction => valid("induction"),
         Inference::Assume => "introduced(assumption,[".into(),
         Inference::Symmetry => inferred("break_symmetry", "thm"),
         Inference::Discharge => inferred("discharge", "thm"),
         Inference::Arithmetic(factors) => {
-            tautology(&format!("arithmetic([{}])", Vec::from_iter(factors.iter().map(ToString::to_string)).join(",")))
+            let list = Vec::from_iter(factors.iter().map(ToString::to_string)).join(",");
+            format!("{}{}([{list}])", valid("arithmetic"), if is_tautology { "" } else { ",coefficients" })
         }
         Inference::Define(_) => "introduced(definition,[".into(),
         Inference::Skolemize { .. } => inferred("skolemize", "esa"),

@@ -143,7 +143,7 @@ impl Reader<'_, '_> {
         for &(name, own) in &step.parents {
             match self.names.get(&*unescape(name)) {
                 Some(cited) if !own.is_empty() && (calculus.is_none() || !matches!(cited, Cited::Line(_))) => {
-                    return Err(bad(name, format!("the parent `{name}` takes no details here")));
+                    return Err(bad(name, format!("the parent `{name}` takes no instance here")));
                 }
                 Some(&Cited::Line(line)) => {
                     parents.push(line);
@@ -219,6 +219,11 @@ impl Reader<'_, '_> {
             (false, "discharge") => Inference::Discharge,
             (false, "break_symmetry") => Inference::Symmetry,
             (true, "assumption") => Inference::Assume,
+            (false, "congruence") => Inference::Congruence,
+            (false, "axiom") => Inference::Axiom,
+            (false, "induction") => Inference::Induction,
+            (false, "arithmetic") => (step.details("coefficients").next().and_then(|it| arithmetic(it.1)))
+                .ok_or_else(|| bad(step.rule, "expected `coefficients([numbers])`"))?,
             (true, "tautology") => tautology(step)?,
             (true, "definition") => {
                 let defined = self.sides(term).map(|(left, _)| left);
@@ -342,6 +347,11 @@ fn is_typed(formula: &Formula) -> bool {
     !matches!(formula.body, Body::Cnf(_) | Body::Fof(_))
 }
 
+fn arithmetic(args: &[GeneralTerm]) -> Option<Inference> {
+    let [factors] = args else { return None };
+    annotation::list(factors)?.iter().map(annotation::number).collect::<Option<_>>().map(Inference::Arithmetic)
+}
+
 fn tautology(step: &Step) -> Result<Inference> {
     let reason = step.details.first().and_then(annotation::call);
     let inference = reason.and_then(|reason| match reason {
@@ -350,9 +360,7 @@ fn tautology(step: &Step) -> Result<Inference> {
         ("congruence", []) => Some(Inference::Congruence),
         ("axiom", []) => Some(Inference::Axiom),
         ("induction", []) => Some(Inference::Induction),
-        ("arithmetic", [factors]) => {
-            annotation::list(factors)?.iter().map(annotation::number).collect::<Option<_>>().map(Inference::Arithmetic)
-        }
+        ("arithmetic", args) => arithmetic(args),
         _ => None,
     });
     let cause =

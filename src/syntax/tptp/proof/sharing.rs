@@ -3,7 +3,9 @@
 //! TSTP writes terms as trees, which can be exponentially larger than the store's graph. A subterm
 //! gets a name once repeating it would cost more text than anyone would read.
 
-use crate::logic::{IdVec, Op, SortId, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::logic::{Args, IdVec, Op, SortId, SortKind, TermId, Terms};
 
 /// In symbols, with the abbreviations inside it counted as they are written.
 const SMALLEST: u64 = 64;
@@ -21,6 +23,7 @@ struct Facts {
     pinned: bool,
     abbreviated: bool,
     has_formula: bool,
+    has_theory: bool,
 }
 
 #[derive(Default)]
@@ -28,6 +31,8 @@ pub(super) struct Sharing {
     facts: IdVec<TermId, Facts>,
     /// All that is written, arguments first.
     pub(super) subterms: Vec<TermId>,
+    /// The terms that are written as the abbreviation of another, with these arguments.
+    pub(super) instances: FxHashMap<TermId, (TermId, Args)>,
 }
 
 /// The arguments without the hints.
@@ -46,6 +51,11 @@ impl Sharing {
 
     pub(super) fn pin(&mut self, term: TermId) {
         self.facts.entry(term).pinned = true;
+    }
+
+    /// Has a term be abbreviated whatever that saves, unless it is pinned.
+    pub(super) fn abbreviate(&mut self, term: TermId) {
+        self.facts.entry(term).abbreviated = true;
     }
 
     /// Decides, once all lines are added.
@@ -70,18 +80,31 @@ impl Sharing {
             let args = shown(terms, term).iter().map(|&arg| self.facts[arg]);
             let size = 1 + args.clone().map(|arg| u64::from(arg.size)).sum::<u64>();
             let has_formula = terms.sort(term) == SortId::BOOL || args.clone().any(|arg| arg.has_formula);
+            let is_plain = terms.sort(term) == SortId::BOOL
+                || matches!(terms.sorts.kind(terms.sort(term)), SortKind::Uninterpreted);
+            let has_theory = !is_plain || args.clone().any(|arg| arg.has_theory);
             let (facts, short) = (&mut self.facts[term], 1 + terms.free_vars(term).len() as u64);
-            facts.abbreviated = !facts.pinned
-                && facts.references > 1
+            let pays = facts.references > 1
                 && size >= SMALLEST.max(2 * short)
                 && size.saturating_mul(u64::from(facts.occurrences - 1)) >= LEAST_SAVING;
+            facts.abbreviated = !facts.pinned && (facts.abbreviated || pays);
             facts.size = u32::try_from(if facts.abbreviated { short } else { size }).unwrap_or(u32::MAX);
-            facts.has_formula = has_formula;
+            (facts.has_formula, facts.has_theory) = (has_formula, has_theory);
         }
+        // A definition is written out, so no term with one may be an instance.
+        let (facts, bodies) = (&self.facts, FxHashSet::from_iter(self.instances.values().map(|it| it.0)));
+        self.instances
+            .retain(|term, (body, _)| !facts[*term].pinned && !bodies.contains(term) && facts[*body].abbreviated);
+        self.instances.keys().for_each(|&term| self.facts[term].abbreviated = true);
     }
 
     pub(super) fn is_abbreviated(&self, term: TermId) -> bool {
         self.facts.get(term).is_some_and(|facts| facts.abbreviated)
+    }
+
+    /// Whether a term that was added has a part whose sort is a theory's.
+    pub(super) fn has_theory(&self, term: TermId) -> bool {
+        self.facts[term].has_theory
     }
 
     /// Whether a term that was added is a formula or holds one.

@@ -9,7 +9,7 @@ use crate::logic::{Builtin, Id, Op, SortId, SymbolId, SymbolKind, TermId, Terms,
 use crate::problem::Problem;
 use crate::proof::{Bindings, Inference, Line, Proof};
 use crate::syntax::tptp::print::{escaped, operator, quoted};
-use crate::syntax::tptp::proof::{Origin, legal, opening, role};
+use crate::syntax::tptp::proof::{Origin, leaf_role, legal, opening, role};
 use crate::syntax::tptp::thf::Vocabulary;
 use crate::syntax::tptp::thf::write::{MOST_BYTES, Writer};
 use crate::typed::{HigherOrder, Lowering, Rule, Step, StepId, TypeId};
@@ -117,7 +117,7 @@ impl Printer<'_> {
                 (["thf".into(), quoted(&label(place, input)), "axiom".into(), text], file)
             }
         };
-        let (role, file) = (role.split([' ', '-']).next().unwrap_or_default(), escaped(&legal(file)));
+        let (role, file) = (leaf_role(&role), escaped(&legal(file)));
         self.writer.declare_all(statement.formula);
         _ = writeln!(self.writer.out, "{language}(h{number}, {role}, {text}, file('{file}',{label})).");
     }
@@ -130,7 +130,8 @@ impl Printer<'_> {
             _ = writeln!(self.writer.out, ", inference(lower,[status(thm)],[{parents}])).");
             return;
         }
-        self.writer.out.extend([", ", &opening(inference, parents.is_empty())]);
+        // GDV has E prove a tautology, and E reads no polymorphic types.
+        self.writer.out.extend([", ", &opening(inference, parents.is_empty() && self.writer.language() == "thf")]);
         match inference {
             &Inference::Define(symbol) => {
                 self.writer.out += "new_symbols(definition,[";
@@ -148,19 +149,17 @@ impl Printer<'_> {
                 self.writer.out.push(',');
                 self.bindings(bindings);
             }
+            Inference::Saturate(_, instances) => {
+                for (number, bindings) in (1..).zip(instances).filter(|it| !it.1.is_empty()) {
+                    _ = write!(self.writer.out, ",instance({number},[");
+                    self.bindings(bindings);
+                    self.writer.out += "])";
+                }
+            }
             _ => {}
         }
-        self.writer.out += "],[";
-        let instances = if let Inference::Saturate(_, instances) = inference { &instances[..] } else { &[] };
-        for (at, parent) in parents.iter().enumerate() {
-            _ = write!(self.writer.out, "{}f{}", if at == 0 { "" } else { "," }, parent.index() + 1);
-            if let Some(bindings) = instances.get(at).filter(|bindings| !bindings.is_empty()) {
-                self.writer.out += ":[";
-                self.bindings(bindings);
-                self.writer.out.push(']');
-            }
-        }
-        self.writer.out += "])).\n";
+        let parents = Vec::from_iter(parents.iter().map(|parent| format!("f{}", parent.index() + 1)));
+        _ = writeln!(self.writer.out, "],[{}])).", parents.join(","));
     }
 
     fn bindings(&mut self, bindings: &Bindings) {

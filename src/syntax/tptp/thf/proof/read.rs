@@ -234,17 +234,20 @@ impl Reader<'_> {
             return Ok(Inference::Saturate(rule, instances.collect::<Result<_>>()?));
         }
         let terms = &self.signature.terms;
+        let arithmetic = |args: &[Tree]| {
+            let all = if let [factors] = args { list(factors) } else { None };
+            let factors = all.and_then(|all| all.iter().map(|it| Rational::parse(it.name()?)).collect());
+            factors.map(Inference::Arithmetic).ok_or_else(|| bad(step.rule, "expected a list of numbers"))
+        };
         Ok(match (step.is_introduced, step.rule, step.details.first().map(call)) {
             (false, "rewrite", _) => Inference::Rewrite,
             (false, "resolution", _) => Inference::Resolution,
             (false, "clausify", _) | (true, "tautology", Some(("clausify", []))) => Inference::Clausify,
             (false, "simplify", _) | (true, "tautology", Some(("simplify", []))) => Inference::Simplify,
-            (true, "tautology", Some(("congruence", []))) => Inference::Congruence,
-            (true, "tautology", Some(("axiom", []))) => Inference::Axiom,
-            (true, "tautology", Some(("arithmetic", [factors]))) => {
-                let factors = list(factors).and_then(|all| all.iter().map(|it| Rational::parse(it.name()?)).collect());
-                Inference::Arithmetic(factors.ok_or_else(|| bad(step.rule, "expected `arithmetic([numbers])`"))?)
-            }
+            (false, "congruence", _) | (true, "tautology", Some(("congruence", []))) => Inference::Congruence,
+            (false, "axiom", _) | (true, "tautology", Some(("axiom", []))) => Inference::Axiom,
+            (false, "arithmetic", _) => arithmetic(step.detail::<1>("coefficients")?)?,
+            (true, "tautology", Some(("arithmetic", args))) => arithmetic(args)?,
             (false, "instantiate", _) => Inference::Instantiate(self.bindings(step.details)?),
             (false, "skolemize", _) => {
                 let (var, term) = self.binding(step.detail("skolemize")?)?;

@@ -32,10 +32,7 @@ pub(super) fn details<'t, 'a>(details: &'t [Tree<'a>], kind: &str) -> impl Itera
 
 impl<'t, 'a> Source<'t, 'a> {
     pub(super) fn of(formula: &'t Formula<'a>) -> Result<Self> {
-        let parent = |tree: &'t Tree<'a>| match tree.sides(":") {
-            Some((name, own)) => name.name().zip(list(own)),
-            None => Some((tree.name()?, &[][..])),
-        };
+        let parent = |tree: &'t Tree<'a>| Some((tree.name()?, &[][..]));
         let parsed = formula.annotations.first().and_then(|source| match call(source) {
             ("file", [_, label]) => label.name().map(Self::File),
             (kind @ ("inference" | "introduced"), [rule, details, parents]) => Some(Self::Step(Step {
@@ -46,7 +43,13 @@ impl<'t, 'a> Source<'t, 'a> {
             })),
             _ => None,
         });
-        parsed.ok_or_else(|| bad(formula.name, EXPECTED_SOURCE))
+        let parts = |args: &'t [Tree<'a>]| if let [at, all] = args { at.name().zip(list(all)) } else { None };
+        match parsed.ok_or_else(|| bad(formula.name, EXPECTED_SOURCE))? {
+            Self::Step(step) => {
+                details(step.details, "instance").map(parts).try_fold(step, Step::with_instance).map(Self::Step)
+            }
+            leaf => Ok(leaf),
+        }
     }
 }
 
