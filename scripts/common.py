@@ -156,9 +156,9 @@ def statements(text: str) -> Iterator[list[str]]:
             yield fields
 
 
-def with_includes(problem: Path) -> str:
+def with_includes(problem: Path, library: Path | None = None) -> str:
     def included(match: re.Match[str]) -> str:
         beside = problem.parent / match[1]
-        return with_includes(beside if beside.exists() else Path(os.environ["TPTP"]) / match[1])
+        return with_includes(beside if beside.exists() else (library or Path(os.environ["TPTP"])) / match[1], library)
 
     return re.sub(r"^include\('([^']*)'\)\.", included, problem.read_text(errors="replace"), flags=re.MULTILINE)

@@ -42,6 +42,7 @@ fn quantifiers_and_arithmetic_need_no_hole() {
 #[test]
 fn a_hole_is_announced() {
     let run = alethe(&["--proof"], ARRAYS);
+    assert_eq!(run.answers(), ["unsat"]);
     assert!(rules(&run.stdout).contains("hole") && run.stdout.contains("\n; Alethe"), "{run:?}");
 }
 

@@ -138,6 +138,10 @@ fn a_model_of_quantified_arithmetic_comes_with_a_proof_that_fits_no_other() {
         let verdict = check(&(model.replace("Int 7)", value) + proof));
         assert!(model.contains("Int 7)") && verdict.contains("rejected"), "{model}{verdict}");
     }
+    std::fs::write(folder.path().join("ground.smt2"), "(declare-const a Int)(assert (< a 8))(check-sat)").unwrap();
+    let mut spare = herbrand();
+    let spare = spare.arg("check").arg(folder.path().join("ground.smt2")).arg("-").write_stdin(&*printed);
+    assert!(run(spare).stdout.contains("which calls for none"));
     let last = proof.lines().find(|line| line.contains(", $false, ")).unwrap();
     assert!(check(&printed.replace(last, "")).contains("rejected"));
 }

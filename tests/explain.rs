@@ -186,5 +186,25 @@ fn names_stay_text() {
 fn a_higher_order_proof_lists_its_facts_as_they_were_written() {
     let problem = "thf(p, type, p: ($i > $i) > $o). thf(idle, axiom, $true). thf(all, axiom, ![F: $i > $i]:\n (p @ F)).
         thf(g, conjecture, p @ (^[X: $i]: X)).";
-    assert_eq!(explained(&[], problem).1, ["Facts used:", "  all: ![F: $i > $i]: (p @ F)", "  g: p @ (^[X: $i]: X)"]);
+    assert_eq!(
+        explained(&[], problem).1,
+        ["Formulas used:", "  all: ![F: $i > $i]: (p @ F)", "  g: p @ (^[X: $i]: X)"]
+    );
+}
+
+#[test]
+fn the_operators_of_theories_have_names() {
+    let script = "(declare-const a (Array Int Int))(assert (distinct (select (store a 0 1) 0) 1))(check-sat)";
+    assert!(explained(&[], script).1[1].contains("select(store(a,0,1),0)"));
+    assert_eq!(explained(&[], "(assert (= (div 1 0) 7))(check-sat)").1, ["div(1,0) = 7, by choice"]);
+    let lines = explained(&[], "tff(g, conjecture, ![X: $int]: $sum(X,1) = X).").1;
+    assert!(lines[0].starts_with("False here, from g: ") && lines[1].starts_with("  at X := "), "{lines:#?}");
+}
+
+#[test]
+fn assertions_that_share_a_macro_keep_their_own_instances() {
+    let script = "(declare-fun q (Int Int) Bool)(define-fun all ((k Int)) Bool (forall ((x Int)) (q k x)))
+        (assert (all 1))(assert (all 2))(assert (or (not (q 1 10)) (not (q 2 20))))(check-sat)";
+    let lines = explained(&[], script).1;
+    assert_eq!([&lines[2], &lines[4]], ["    X := 10", "    X := 20"], "{lines:#?}");
 }

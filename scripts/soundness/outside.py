@@ -4,6 +4,7 @@
 `carcara` checks proofs in Alethe, and fails if one is invalid.
 `gdv` checks the structure and the leaves of proofs in TSTP, with E for the tautologies, and fails if one is bad.
 With `--steps` it has E, or else cvc5, prove every step again. GDV is kept from calling its web service.
+A problem that GDV misreads is respelled, proved again, and counted apart.
 """
 
 import argparse
@@ -20,19 +21,19 @@ from random import Random
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from common import Corpus, answer, output
+from common import TPTP_TOKEN, Corpus, answer, output, statements, with_includes
 
-# For a run to start and to end, and for a checker to finish.
+# For a run to start and to end.
 GRACE_SECONDS = 30
-CHECKER_SECONDS = 600
 
 # What GDV calls in place of the web service. Its last three arguments are the prover, the seconds and the problem.
 # Nothing can prove that a Skolemized formula follows from its parent, so that is not tried.
+# Nor is a model of the problem's axioms sought, which says nothing about the proof.
 PROVER = """#!/bin/bash
 system=${*: -3:1} seconds=${*: -2:1} file=${*: -1} result=Unknown
 proves() { "$@" "$file" 2>&1 | grep -qE 'SZS status (Theorem|ContradictoryAxioms|Unsatisfiable)'; }
 e() { proves eprover --silent --free-numbers "$@"; }
-if [[ $system == E--* && " $SKOLEMIZED " != *" $(basename "$file" _thm.p) "* ]]; then
+if [[ $system == E--* && $file != *_model.p && " $SKOLEMIZED " != *" $(basename "$file" _thm.p) "* ]]; then
     if e --auto --cpu-limit=1 ||
         { [[ $file != *_is_tautology_* ]] && proves cvc5 --lang=tptp --full-saturate-quant --tlimit="${seconds}000"; } ||
         e --auto-schedule --cpu-limit="$seconds"; then
@@ -44,22 +45,23 @@ echo "RESULT: $file - $system says $result - CPU = 0 WC = 0"
 
 # A verdict, and what is worth printing beside it.
 Judgement = tuple[str, str]
+MISREAD = "misread by GDV"
 
 
-def carcara(program: str, problem: Path, printed: str, folder: Path) -> Judgement:
+def carcara(program: str, problem: Path, printed: str, folder: Path, wait: float) -> Judgement:
     proof = folder / "proof.alethe"
     proof.write_text("".join(re.findall(r"(?m)^\((?:assume|step|anchor|define-fun) .*\n", printed)))
-    said = output([program, "check", str(proof), str(problem)], CHECKER_SECONDS)
+    said = output([program, "check", str(proof), str(problem)], wait)
     verdict = re.search(r"(?m)^(valid|holey|invalid)$", said)
     if verdict and verdict[1] == "invalid":
         proof.write_text("(step t (cl) :rule hole)")
-        if "holey" not in output([program, "check", str(proof), str(problem)], CHECKER_SECONDS):
+        if "holey" not in output([program, "check", str(proof), str(problem)], wait):
             return "problem not read", ""
     holes = "".join(re.findall(r"(?m)^; Alethe.*", printed))
     return verdict[1] if verdict else "no verdict", holes or said[:300]
 
 
-def gdv(call: list[str], problem: Path, printed: str, folder: Path) -> Judgement:
+def gdv(call: list[str], problem: Path, printed: str, folder: Path, wait: float) -> Judgement:
     proof, prover = folder / "proof.p", folder / "SystemExecution" / "SystemOnTPTP"
     proof.write_text(printed)
     prover.parent.mkdir()
@@ -69,18 +71,29 @@ def gdv(call: list[str], problem: Path, printed: str, folder: Path) -> Judgement
     environment = {**os.environ, "TPTP_HOME": str(folder), "SKOLEMIZED": " ".join(skolemized)}
     command = [*call, "-T", "-u", "-f", "-q2", "-k", str(folder), "-p", str(problem), str(proof)]
     try:
-        done = subprocess.run(command, capture_output=True, env=environment, timeout=CHECKER_SECONDS, check=False)
+        done = subprocess.run(command, capture_output=True, env=environment, timeout=wait, check=False)
     except subprocess.TimeoutExpired:
         return "no verdict", "timeout"
     said = (done.stdout + done.stderr).decode(errors="replace")
     complaints = re.findall(r"(?m)^ ?(?:FAILURE|DANGER|GIFTGOD|ERROR|WARNING: Leaf \S+ is not).*", said)
     complaints = [it for it in complaints if not re.search(r"\(forwards esa\)|fails in the forward direction", it)]
-    others = [it for it in complaints if "the names don't match" not in it]
+    cause = " ".join(complaints)[:300]
     if "status VerifiedBad" in said:
-        return "bad", " ".join(others)[:300]
-    if others or not re.search("status (VerifiedGood|Unknown)", said):
-        return "not verified", " ".join(others)[:300] or said[-300:]
-    return ("accepted but for GDV's quoted names" if complaints else "accepted"), ""
+        return "bad", cause
+    if "the names don't match" in said or "not expecting number" in said:
+        return MISREAD, "quoted names" if "the names don't match" in said else "numerals"
+    if complaints or not re.search("status (VerifiedGood|Unknown)", said):
+        return "not verified", cause or said[-300:]
+    return "accepted", ""
+
+
+def respelled(problem: Path, library: Path) -> str:
+    """GDV misreads the name of a formula if that is quoted, and cannot parse a numeral in FOF."""
+    lines = []
+    for number, (language, _, role, formula, *_) in enumerate(statements(with_includes(problem, library))):
+        plain = TPTP_TOKEN.sub(lambda token: f"numeral_{token[0]}" if token[0].isdigit() else token[0], formula)
+        lines.append(f"{language}(name_{number}, {role}, {plain}).\n")
+    return "".join(lines)
 
 
 def main() -> int:
@@ -92,6 +105,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, help="stop after so many proofs, of problems drawn at random")
     parser.add_argument("--time", type=float, default=5, help="the seconds of each search; default 5")
     parser.add_argument("--patience", type=int, default=30, help="GDV's seconds for each step; default 30")
+    parser.add_argument("--wait", type=float, default=600, help="the checker's seconds for each proof; default 600")
     parser.add_argument("--steps", action="store_true", help="have GDV check every step")
     parser.add_argument("--strategy", help="a SPEC to run in place of the schedule")
     parser.add_argument("--keep", type=Path, help="a folder for the proofs that are not accepted")
@@ -107,25 +121,34 @@ def main() -> int:
     # GDV keeps very long strings on its stack.
     resource.setrlimit(resource.RLIMIT_STACK, (resource.getrlimit(resource.RLIMIT_STACK)[1],) * 2)
     flags = [f"-t{arguments.patience}"] + ([] if arguments.steps else ["-d"])
-    command = [arguments.binary, f"-t{arguments.time}", "--proof"]
+    command = [arguments.binary, "--proof"]
     command += [f"--strategy={arguments.strategy}"] if arguments.strategy else []
     command += ["--proof-format=alethe"] if arguments.checker == "carcara" else []
     tally: Counter[str] = Counter()
 
-    def run(corpus: Path, problem: str) -> None:
-        if arguments.count and tally.total() >= arguments.count:
-            return
-        library = f"TPTP={corpus / 'tptp'}"
-        printed = output(["env", library, *command, str(corpus / problem)], arguments.time + GRACE_SECONDS)
+    def judge(problem: Path, library: Path, time: float) -> tuple[Judgement, str] | None:
+        printed = output(["env", f"TPTP={library}", *command, f"-t{time}", str(problem)], time + GRACE_SECONDS)
         if answer(printed) != "unsat":
-            return
+            return None
+        if not re.search(r"(?m)^\(step |^% SZS output end", printed):
+            return ("no proof", printed[:300]), printed
         with tempfile.TemporaryDirectory() as folder:
-            if not re.search(r"(?m)^\(step |^% SZS output end", printed):
-                verdict, cause = "no proof", printed[:300]
-            elif arguments.checker == "carcara":
-                verdict, cause = carcara(arguments.program, corpus / problem, printed, Path(folder))
-            else:
-                verdict, cause = gdv(["env", library, arguments.program, *flags], corpus / problem, printed, Path(folder))
+            if arguments.checker == "carcara":
+                return carcara(arguments.program, problem, printed, Path(folder), arguments.wait), printed
+            call = ["env", f"TPTP={library}", arguments.program, *flags]
+            return gdv(call, problem, printed, Path(folder), arguments.wait), printed
+
+    def run(corpus: Path, problem: str) -> None:
+        is_wanted = not arguments.count or tally.total() < arguments.count
+        if not (judged := is_wanted and judge(corpus / problem, corpus / "tptp", arguments.time)):
+            return
+        (verdict, cause), printed = judged
+        if verdict == MISREAD:
+            with tempfile.NamedTemporaryFile("w", suffix=".p") as copy:
+                print(respelled(corpus / problem, corpus / "tptp"), file=copy, flush=True)
+                if judged := judge(Path(copy.name), corpus / "tptp", arguments.time + GRACE_SECONDS):
+                    (verdict, other), printed = judged
+                    verdict, cause = f"{verdict} when respelled", f"{cause} {other}"
         tally[verdict] += 1
         if verdict not in ("valid", "accepted"):
             print(f"{problem}: {verdict}: {' '.join(cause.split())}", flush=True)
@@ -135,7 +158,7 @@ def main() -> int:
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         list(pool.map(lambda job: run(*job), problems))
     print(f"{tally.total()} refuted: " + ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common()))
-    return int(tally["invalid"] + tally["bad"] > 0)
+    return int(any(verdict.startswith(("invalid", "bad")) for verdict in tally))
 
 
 if __name__ == "__main__":

@@ -106,7 +106,9 @@ impl Instances {
         while let Some((line, values)) = waiting.pop() {
             let line = &proof.lines[line];
             if line.parents.is_empty() {
-                self.record(terms, values, definitions);
+                // Inputs that apply one macro share its variables.
+                let place = if let Inference::Input(place) = line.inference { Some(place as usize) } else { None };
+                self.record(terms, place, values, definitions);
                 continue;
             }
             for premise in premises(terms, proof, line, &values) {
@@ -120,12 +122,12 @@ impl Instances {
         }
     }
 
-    fn record(&mut self, terms: &mut Terms, values: Bindings, definitions: &mut Definitions) {
+    fn record(&mut self, terms: &mut Terms, place: Option<usize>, values: Bindings, definitions: &mut Definitions) {
         let mut by_owner = BTreeMap::<usize, Bindings>::new();
         for (var, value) in values {
             // A variable is left where any value will do.
             if let Some(&owner) = self.owners.get(&var).filter(|_| !matches!(terms.op(value), Op::Var(_))) {
-                by_owner.entry(owner).or_default().push((var, definitions.unfold(terms, value)));
+                by_owner.entry(place.unwrap_or(owner)).or_default().push((var, definitions.unfold(terms, value)));
             }
         }
         by_owner.into_iter().for_each(|(owner, bindings)| _ = self.found.entry(owner).or_default().insert(bindings));

@@ -86,5 +86,5 @@ pub(crate) fn facts(document: &mut dyn Document, used: &[usize]) -> String {
         let text = text.map(|[.., formula]| format!(": {}", Vec::from_iter(formula.split_whitespace()).join(" ")));
         format!("\n  {}{}", label(&inputs, place), notation::abridged(text.unwrap_or_default()))
     };
-    format!("Facts used:{}", String::from_iter(used.iter().map(line)))
+    format!("Formulas used:{}", String::from_iter(used.iter().map(line)))
 }

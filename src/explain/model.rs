@@ -24,13 +24,12 @@ pub(crate) fn model(problem: &mut Problem, evaluator: &mut Evaluator<'_>) -> Res
     let are_numbered = sorts.len() == 1 && !subterms.iter().any(|&term| terms.sort(term).is_numeric());
     for sort in sorts {
         let (title, elements) = (name(terms.sorts.name(sort)), evaluator.model.elements(sort));
-        // A constant of the input may serve as an element, and keeps its name.
-        for (number, &element) in elements.iter().filter(|it| subterms.binary_search(it).is_err()).enumerate() {
-            if let Op::App(symbol) = terms.op(element) {
-                notation.rename(symbol, if are_numbered { number.to_string() } else { format!("{title}#{number}") });
-            }
+        let is_object = |it: &TermId| terms.kind(*it) == Some(&SymbolKind::Value) && subterms.binary_search(it).is_ok();
+        for (number, &element) in elements.iter().filter(|it| !is_object(it)).enumerate() {
+            let text = if are_numbered { number.to_string() } else { format!("{title}#{number}") };
+            notation.elements.insert(element, text);
         }
-        let shown = Vec::from_iter(elements.iter().take(MOST_COLUMNS).map(|&it| notation.show(terms, it))).join(", ");
+        let shown = Vec::from_iter(elements.iter().take(MOST_COLUMNS).map(|&it| notation.value(terms, it))).join(", ");
         let rest = if elements.len() > MOST_COLUMNS { format!(", ... ({} in all)", elements.len()) } else { "".into() };
         lines.push(format!("Elements{}: {shown}{rest}", if are_numbered { "".into() } else { format!(" of {title}") }));
     }
@@ -39,6 +38,9 @@ pub(crate) fn model(problem: &mut Problem, evaluator: &mut Evaluator<'_>) -> Res
         lines.extend(table(&mut meanings, symbol, &mut notation)?);
     }
     lines.extend((symbols.len() > MOST_SYMBOLS).then(|| format!("and {} more symbols", symbols.len() - MOST_SYMBOLS)));
+    for ((symbol, args), &value) in evaluator.model.choices.iter().take(MOST_ROWS) {
+        lines.push(format!("{} = {}, by choice", notation.entry(terms, *symbol, args), notation.value(terms, value)));
+    }
     for place in 0..inputs.len() {
         lines.extend(failure(terms, (inputs, place), evaluator, &mut notation));
     }
@@ -61,12 +63,8 @@ fn table(meanings: &mut Meanings<'_>, symbol: SymbolId, notation: &mut Notation)
     let (count, mut lines) = (rows.len(), Vec::new());
     rows.truncate(MOST_ROWS);
     for (args, value) in rows.into_iter().chain([(vars, default)]) {
-        let application = terms.app(symbol, &args);
-        if application == value {
-            return Ok(Vec::new());
-        }
-        notation.begin(terms, application);
-        lines.push(format!("{} = {}", notation.show(terms, application), notation.show(terms, value)));
+        notation.begin(terms, TermId::TRUE);
+        lines.push(format!("{} = {}", notation.entry(terms, symbol, &args), notation.value(terms, value)));
     }
     *lines.last_mut().expect("there is a default") += &match count {
         0 => String::new(),
@@ -80,7 +78,7 @@ fn table(meanings: &mut Meanings<'_>, symbol: SymbolId, notation: &mut Notation)
 fn grid(terms: &Terms, symbol: SymbolId, rows: &[Row], notation: &mut Notation) -> Option<Vec<String>> {
     let last = terms.symbol(symbol).args.len() - 1;
     let bands = Vec::from_iter(rows.chunk_by(|one, other| one.0[..last] == other.0[..last]));
-    let mut show = |term| notation.show(terms, term);
+    let mut show = |term| notation.value(terms, term);
     let top = Vec::from_iter(bands.first().filter(|it| it.len() <= MOST_COLUMNS)?.iter().map(|it| show(it.0[last])));
     let mut cells = vec![(name(&terms.symbol(symbol).name), top)];
     for band in bands {
@@ -106,7 +104,9 @@ fn failure(
 ) -> Option<String> {
     let whole = match (inputs[place].role, terms.atom(inputs[place].formula)) {
         (Role::Conjecture, _) => inputs[place].formula,
-        (_, (denied, false)) if matches!(terms.op(denied), Op::Forall(_)) => denied,
+        (role, (denied, false)) if role == Role::NegatedConjecture || matches!(terms.op(denied), Op::Forall(_)) => {
+            denied
+        }
         _ => return None,
     };
     let (mut claim, mut values) = (whole, Bindings::new());
@@ -130,19 +130,21 @@ fn failure(
     if !values.is_empty() {
         text += &format!("\n  at {}", notation.bindings(terms, &values));
     }
-    if let (Op::Eq, &[left, right]) = (terms.op(claim), terms.args(claim)) {
-        let [left, right] = [left, right].map(|side| evaluator.value_with(terms, side, &values).ok());
-        text += &format!("\n  Its sides are {} and {}.", notation.show(terms, left?), notation.show(terms, right?));
+    if let (Op::Eq, &[left, right]) = (terms.op(claim), terms.args(claim))
+        && let [Ok(left), Ok(right)] = [left, right].map(|side| evaluator.value_with(terms, side, &values))
+    {
+        text += &format!("\n  Its sides are {} and {}.", notation.value(terms, left), notation.value(terms, right));
     }
     Some(text)
 }
 
-/// All values of a finite sort, or else those that evaluation has found telling.
+/// All values of a finite sort, or else those that evaluation has found telling and a few small ones.
 fn candidates(terms: &mut Terms, evaluator: &mut Evaluator<'_>, var: TermId, values: &Bindings) -> Vec<TermId> {
     let (sort, likely) = (terms.sort(var), evaluator.model.candidates.get(&var).copied());
     let mut all = Vec::from(evaluator.model.elements(sort));
     all.extend(likely.and_then(|term| evaluator.value_with(terms, term, values).ok()));
     all.extend(evaluator.model.witnesses.iter().filter(|&&witness| terms.sort(witness) == sort));
+    all.extend([0, 1, -1].into_iter().filter(|_| sort.is_numeric()).map(|it: i64| terms.number(it.into(), sort)));
     all.extend([TermId::FALSE, TermId::TRUE].into_iter().filter(|_| sort == SortId::BOOL));
     all
 }

@@ -48,6 +48,9 @@ pub(super) struct Notation {
     pub(super) infix: Option<SymbolId>,
     /// Of the formula at hand.
     variables: FxHashMap<TermId, String>,
+    /// Of a model. One may be a term of the input, so its name holds only where a value is shown.
+    pub(super) elements: FxHashMap<TermId, String>,
+    is_value: bool,
     /// For symbols that the input does not have.
     symbols: FxHashMap<SymbolId, String>,
     taken: FxHashSet<String>,
@@ -76,8 +79,17 @@ impl Notation {
         }
     }
 
-    pub(super) fn rename(&mut self, symbol: SymbolId, text: String) {
-        self.symbols.insert(symbol, text);
+    pub(super) fn value(&mut self, terms: &Terms, value: TermId) -> String {
+        self.is_value = true;
+        let text = self.show(terms, value);
+        self.is_value = false;
+        text
+    }
+
+    /// A function at these values.
+    pub(super) fn entry(&mut self, terms: &Terms, symbol: SymbolId, args: &[TermId]) -> String {
+        let list = Vec::from_iter(args.iter().map(|&arg| self.value(terms, arg))).join(",");
+        if args.is_empty() { self.head(terms, symbol) } else { format!("{}({list})", self.head(terms, symbol)) }
     }
 
     fn invent(&mut self, symbol: SymbolId, stem: &str) -> &str {
@@ -98,7 +110,7 @@ impl Notation {
     }
 
     pub(super) fn bindings(&mut self, terms: &Terms, bindings: &[(TermId, TermId)]) -> String {
-        let binding = |&(var, value): &_| format!("{} := {}", self.show(terms, var), self.show(terms, value));
+        let binding = |&(var, value): &_| format!("{} := {}", self.show(terms, var), self.value(terms, value));
         Vec::from_iter(bindings.iter().map(binding)).join(", ")
     }
 
@@ -120,7 +132,9 @@ impl Notation {
             return;
         }
         let start = self.out.len();
-        if deep(|| self.bare(terms, term)) < least {
+        if let Some(element) = self.elements.get(&term).filter(|_| self.is_value) {
+            self.out += element;
+        } else if deep(|| self.bare(terms, term)) < least {
             self.out.insert(start, '(');
             self.out.push(')');
         }
@@ -173,17 +187,27 @@ impl Notation {
         level
     }
 
+    pub(super) fn head(&mut self, terms: &Terms, symbol: SymbolId) -> String {
+        let text = &*terms.symbol(symbol).name;
+        match &terms.symbol(symbol).kind {
+            SymbolKind::Number(number) => number.to_string(),
+            SymbolKind::Word(word) => format!("{word:#x}"),
+            SymbolKind::Text(text) => text.to_string(),
+            SymbolKind::Value if text.starts_with('"') => text.into(),
+            SymbolKind::Builtin(Builtin::IntDiv) => "div".into(),
+            SymbolKind::Builtin(Builtin::Widen) => {
+                format!("to_{}", terms.sorts.name(terms.symbol(symbol).result)).to_lowercase()
+            }
+            SymbolKind::Builtin(builtin) => format!("{builtin:?}").to_lowercase(),
+            SymbolKind::Skolem | SymbolKind::Name => self.invent(symbol, "some").into(),
+            _ => name(text),
+        }
+    }
+
     fn application(&mut self, terms: &Terms, term: TermId) -> Level {
         let head = match terms.op(term) {
             Op::Var(_) => self.variable(term),
-            Op::App(symbol) => match &terms.symbol(symbol).kind {
-                _ if self.symbols.contains_key(&symbol) => self.symbols[&symbol].clone(),
-                SymbolKind::Number(number) => number.to_string(),
-                SymbolKind::Word(word) => format!("{word:#x}"),
-                SymbolKind::Text(text) => text.to_string(),
-                SymbolKind::Skolem | SymbolKind::Name => self.invent(symbol, "some").into(),
-                _ => name(&terms.symbol(symbol).name),
-            },
+            Op::App(symbol) => self.head(terms, symbol),
             op => format!("{op:?}").to_lowercase(),
         };
         self.out += &head;

@@ -27,7 +27,12 @@ pub(super) fn verify(
             let model = document.read_model(text, file).map_err(|error| unreadable(error, lines))?;
             let obligation = support.as_ref().and_then(|proof| Some((obligation(document, &model)?, proof)));
             let refuted = obligation.map(|(mut denial, (text, lines))| refute(&mut denial, text, *lines));
-            check::model(document.problem(), &model, refuted.transpose()?.is_some())
+            let is_refuted = refuted.transpose()?.is_some();
+            check::model(document.problem(), &model, is_refuted)?;
+            if support.is_some() && !is_refuted {
+                return Err(Flaw::Wrong("a proof follows the model, which calls for none".into()));
+            }
+            Ok(())
         }
     });
     result.unwrap_or_else(|cause| Err(Flaw::Unchecked(format!("the check was not finished: {cause}"))))

@@ -35,7 +35,7 @@ pub(super) fn find(
     let standings = searcher.portfolio.solve(&mut obligation, &slices, allowance);
     Some(match (standings.ending, standings.winner) {
         (Ending::Unsat, Some(mut winner)) => winner.proof(ProofFormat::Tstp, deadline),
-        (Ending::Sat, _) => Err("a second search finds the model false, so the answer is wrong".into()),
+        (Ending::Sat, _) => Err("the quantified formulas do not follow from the values of the constants alone".into()),
         (ending, _) => Err(format!("the search for a proof that the model is one ended first: {ending}")),
     })
 }
