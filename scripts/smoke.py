@@ -27,6 +27,8 @@ THEOREMS = ["ancestors.p", "nested.p", "lists.smt2"]
 NON_THEOREMS = ["converse.p", "bounded.smt2"]
 # Of each table from which the built-in schedules are made, so many solved problems of each class and answer are kept.
 TABLE_PROBLEMS = 12
+CHECKER = """if [ "$1" = check ]; then grep -q '(cl)' "$2" && echo valid
+else grep -q false "${*: -1}" && echo status VerifiedGood; fi"""
 
 
 class Project:
@@ -162,6 +164,20 @@ def theories(project: Project) -> None:
         project.run("soundness/theories.py", project.binary, "--count=8", *options, prints="as Z3 says")
 
 
+def outside(project: Project) -> None:
+    """Neither checker comes in a package, so a mock looks for the last step."""
+    checker = project.write("mocks/checker", f"#!/bin/bash\n{CHECKER}\n")
+    checker.chmod(0o755)
+    for name, prints in [("gdv", r"refuted: \d accepted$"), ("carcara", r"refuted: \d valid$")]:
+        suites = "corpus:" + ",".join(SUITES)
+        project.run("soundness/outside.py", project.binary, name, str(checker), suites, "--count=1", prints=prints)
+
+
+def coq(project: Project) -> None:
+    options = ["--provers=herbrand", "--files=Sets/Powerset_facts", "--count=1", "--time=1", "--replay=1"]
+    project.run("measure/coq.py", project.binary, *options, prints="herbrand: of 1 lemmas")
+
+
 def dialogue(project: Project) -> None:
     for measure, prints in [("rounds", "ratio"), ("memory", "kB after")]:
         project.run("measure/dialogue.py", project.binary, measure, "--rounds=10", prints=prints)
@@ -224,8 +240,8 @@ def starexec(project: Project) -> None:
 
 
 TESTS: list[Callable[[Project], None]] = [
-    *(benchmarks, dialogue, given, instructions, limits, lowering, preprocess, shapes, steps),
-    *(certificates, check_models, differential, saturations, theories, fuzz),
+    *(benchmarks, coq, dialogue, given, instructions, limits, lowering, preprocess, shapes, steps),
+    *(certificates, check_models, differential, outside, saturations, theories, fuzz),
     *(fit, rebuild, sample, starexec),
 ]
 

@@ -22,6 +22,8 @@ from common import output
 
 FILES = ["Sorting/Permutation", "Lists/SetoidList", "Logic/FinFun", "Sets/Powerset_facts"]
 FILES += ["Reals/Rbasic_fun", "QArith/Qpower", "ZArith/Zquot", "NArith/Ndec"]
+# Comments nest, and may hold lemmas. This is an innermost one.
+COMMENT = re.compile(r"(?s)\(\*(?:(?!\(\*).)*?\*\)")
 LEMMA = re.compile(r"(?m)^ *(?:Lemma|Theorem) +([\w']+)(?:[^.]|\.\S)*\.\s+Proof\.")
 PROVERS = ["herbrand", "eprover", "vampire", "cvc5"]
 # The hammer knows no cvc5, so that plays the part of CVC4, as Herbrand does.
@@ -29,11 +31,17 @@ CVC5 = """[ "$1" = --version ] && exit
 cvc5 --lang=tptp --full-saturate-quant --tlimit="$2"000 --dump-unsat-cores "$4" |
     sed 's/status Unsatisfiable/status Theorem/'"""
 # Vampire 5 always prints the names of axioms, and refuses the hammer's flag that asks for them.
-VAMPIRE = '[ "$1" = --version ] && exit; exec {} "$1" "$2" "$3" "$4" "$5" "$6" "$9"'
+# E 3.5 starts its status with `%`, and the hammer looks for `#`.
+WRAPPERS = {
+    "vampire": '[ "$1" = --version ] && exit; exec {} "$1" "$2" "$3" "$4" "$5" "$6" "$9"',
+    "eprover": '{} "$@" | sed "s/^% SZS/# SZS/"',
+}
 
 
 def attempts(source: str, count: int) -> tuple[str, list[str]]:
     """The file with a call of the hammer before so many of its proofs, and the names of those lemmas."""
+    while COMMENT.search(source):
+        source = COMMENT.sub("", source)
     lemmas = list(LEMMA.finditer(source))
     chosen = [lemmas[(2 * at + 1) * len(lemmas) // (2 * count)] for at in range(count)]
     for lemma in reversed(chosen):
@@ -54,8 +62,8 @@ def run(prover: str, file: str, arguments: argparse.Namespace) -> dict[str, str]
     scripts = {it: "exit 1" for it in ["cvc4", "eprover", "vampire", "z3_tptp"] if it != prover}
     stand_in = f'exec {shlex.quote(str(arguments.binary.resolve()))} --as cvc4 {"--minimal-unsat-cores" * arguments.minimal} "$@"'
     scripts["cvc4"] = {"herbrand": stand_in, "cvc5": CVC5}.get(prover, "exit 1")
-    if prover == "vampire":
-        scripts["vampire"] = VAMPIRE.format(shlex.quote(shutil.which("vampire") or "false"))
+    if prover in WRAPPERS:
+        scripts[prover] = WRAPPERS[prover].format(shlex.quote(shutil.which(prover) or "false"))
     with tempfile.TemporaryDirectory() as folder:
         for name, script in scripts.items():
             Path(folder, name).write_text(f"#!/bin/sh\n{script}\n")
