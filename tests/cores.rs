@@ -111,3 +111,12 @@ fn random_cores_are_unsatisfiable_and_minimised_ones_have_nothing_to_spare() {
         assert!((0..least.len()).all(|at| is_satisfiable(&[&least[..at], &least[at + 1..]].concat())), "{text}");
     }
 }
+
+#[test]
+fn comparing_finds_a_smaller_core_that_is_no_subset_of_the_first() {
+    let problem =
+        "fof(start, axiom, p(a)). fof(one, axiom, ![X]: (p(X) => q(X))). fof(two, axiom, ![X]: (q(X) => r(X))).
+        fof(three, axiom, ![X]: (r(X) => s(X))). fof(short, axiom, ![X,Y]: (s(X) | s(Y))). fof(g, conjecture, s(a)).";
+    assert_eq!(core(problem, "--minimize-core"), ["start", "one", "two", "three", "g"]);
+    assert_eq!(core(problem, "--compare-cores"), ["short", "g"]);
+}

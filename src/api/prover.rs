@@ -88,6 +88,7 @@ impl Prover {
             log_limit: LOG_LIMIT,
             verifies: false,
             minimizes: false,
+            compares: false,
             proof_format: Default::default(),
         };
         Self { settings, wanted: Wanted::default() }

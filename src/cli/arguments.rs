@@ -82,6 +82,10 @@ pub(super) struct Arguments {
     #[arg(long)]
     pub(super) minimize_core: bool,
 
+    /// Have other strategies refute the problem too, and take the smallest core; for TPTP, implies --core
+    #[arg(long)]
+    pub(super) compare_cores: bool,
+
     /// Print the refutation
     #[arg(long)]
     pub(super) proof: bool,

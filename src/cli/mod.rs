@@ -128,6 +128,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         log_limit: LOG_LIMIT,
         verifies: arguments.verify,
         minimizes: arguments.minimize_core,
+        compares: arguments.compare_cores,
         proof_format,
     };
     let session = Session::new(settings, arguments.time_limit.and_then(|limit| start.checked_add(limit)));

@@ -48,8 +48,9 @@ impl Responder {
 
     /// A script may ask for its cores itself, and would not expect them twice.
     fn wanted(&self) -> Wanted {
+        let settings = self.session.settings();
         let core = match self.style.language {
-            Language::Tptp => self.style.wanted.core || self.session.settings().minimizes,
+            Language::Tptp => self.style.wanted.core || settings.minimizes || settings.compares,
             Language::Smtlib => self.style.wanted.core && !self.style.dialect.outlines(),
         };
         Wanted { core, ..self.style.wanted }

@@ -21,6 +21,9 @@ const LEAST_TIME: Duration = Duration::from_millis(250);
 const LEAST_STEPS: u64 = 5_000_000;
 /// How many of the schedule's strategies, those with most time, share half of an attempt. The winner has the other.
 const OTHERS: usize = 4;
+/// How many of them are asked for a core of their own, unless the core has only so few members.
+const COMPARED: usize = 8;
+const FEW: usize = 3;
 
 /// A core in the words of the input, and in its order.
 #[derive(Clone, Debug)]
@@ -88,6 +91,30 @@ impl Core {
         (0..self.groups.0.len()).filter(|&place| self.groups.0[place].is_none_or(stays)).collect()
     }
 
+    /// Has other strategies refute the whole problem too, and keeps the smallest core. Minimisation finds only subsets,
+    /// and an assistant more often finds a proof again from a few facts than from many.
+    pub(super) fn compare(
+        &mut self,
+        searcher: &mut Searcher,
+        document: &mut dyn Document,
+        win: &Win,
+        deadline: Option<Instant>,
+    ) {
+        let scheduled = searcher.slices_for(document.problem(), win.step_limit, None);
+        for (tried, strategy) in rivals(&scheduled, win).take(COMPARED).enumerate() {
+            if self.members.len() <= FEW || searcher.portfolio.settings.interruption(deadline).is_some() {
+                break;
+            }
+            let allowance = allowance(searcher, win, deadline, (COMPARED - tried, 1));
+            let standings = searcher.portfolio.solve(document, &[Slice::new(1e6, strategy.clone())], allowance);
+            let refuter = standings.winner.filter(|_| standings.ending == Ending::Unsat);
+            let other = refuter.and_then(|mut winner| winner.core(deadline).ok()).map(|used| self.groups.holding(used));
+            if let Some(other) = other.filter(|other| other.len() < self.members.len()) {
+                (self.members, self.untried) = (other, 0);
+            }
+        }
+    }
+
     /// Tries to do without each member in turn, and takes every smaller core that this finds.
     pub(super) fn minimize(
         &mut self,
@@ -104,7 +131,7 @@ impl Core {
             self.untried = member + 1;
             let places = self.places_without(Some(member));
             document.problem().inputs = places.iter().map(|&place| inputs[place].clone()).collect();
-            let allowance = allowance(searcher, win, deadline, self.members.range(member..).count());
+            let allowance = allowance(searcher, win, deadline, (self.members.range(member..).count(), EFFORT));
             let slices = slices(&searcher.slices_for(document.problem(), win.step_limit, None), win, allowance);
             let standings = searcher.portfolio.solve(&mut *document, &slices, allowance);
             if standings.ending == Ending::Unsat {
@@ -117,18 +144,18 @@ impl Core {
     }
 }
 
-/// That of the first of so many attempts.
-fn allowance(searcher: &Searcher, win: &Win, deadline: Option<Instant>, attempts: usize) -> Allowance {
+/// That of the first of so many attempts, each of which may take so many times the work of the first refutation.
+fn allowance(searcher: &Searcher, win: &Win, deadline: Option<Instant>, (attempts, effort): (usize, u32)) -> Allowance {
     let log = Some(searcher.settings.log_limit);
     if let Some(limit) = win.step_limit {
         return Allowance {
             deadline,
-            steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(EFFORT)))),
+            steps: Some(limit.min(LEAST_STEPS.max(win.steps * u64::from(effort)))),
             log,
             saturates: true,
         };
     }
-    let (now, mut time) = (Instant::now(), LEAST_TIME.max(win.time * EFFORT));
+    let (now, mut time) = (Instant::now(), LEAST_TIME.max(win.time * effort));
     if let Some(left) = deadline.map(|deadline| deadline.saturating_duration_since(now)) {
         // A share too short for the first refutation would be wasted.
         time = time.min(left.div_f64(attempts as f64).max(win.time * 2)).min(left);
@@ -142,6 +169,13 @@ fn slices(scheduled: &[Slice], win: &Win, allowance: Allowance) -> Vec<Slice> {
         (None, Some(deadline)) => deadline.saturating_duration_since(Instant::now()).as_secs_f64().max(0.01),
         _ => 1e6,
     };
+    let others = rivals(scheduled, win).take(OTHERS).map(|strategy| (strategy, 0.5 / OTHERS as f64));
+    let shares = [(&win.strategy, 0.5)].into_iter().chain(others);
+    shares.map(|(strategy, share)| Slice::new(whole * share, strategy.clone())).collect()
+}
+
+/// The other strategies of the schedule, those with most time first.
+fn rivals<'a>(scheduled: &'a [Slice], win: &Win) -> impl Iterator<Item = &'a Strategy> + use<'a> {
     let mut others: Vec<(&Strategy, f64)> = Vec::new();
     for slice in scheduled.iter().filter(|slice| slice.strategy != win.strategy) {
         match others.iter_mut().find(|(strategy, _)| **strategy == slice.strategy) {
@@ -150,7 +184,5 @@ fn slices(scheduled: &[Slice], win: &Win, allowance: Allowance) -> Vec<Slice> {
         }
     }
     others.sort_by(|one, other| other.1.total_cmp(&one.1));
-    let others = others.into_iter().take(OTHERS).map(|(strategy, _)| (strategy, 0.5 / OTHERS as f64));
-    let shares = [(&win.strategy, 0.5)].into_iter().chain(others);
-    shares.map(|(strategy, share)| Slice::new(whole * share, strategy.clone())).collect()
+    others.into_iter().map(|(strategy, _)| strategy)
 }

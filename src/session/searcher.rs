@@ -23,6 +23,8 @@ pub(crate) struct Settings {
     pub(crate) log_limit: usize,
     pub(crate) verifies: bool,
     pub(crate) minimizes: bool,
+    /// Whether a core is the smallest of those that several strategies find.
+    pub(crate) compares: bool,
     pub(crate) proof_format: ProofFormat,
 }
 
@@ -56,7 +58,7 @@ impl Searcher {
 
     /// Whether a refutation is likely to be looked into.
     pub(super) fn needs_log(&self, check: Check) -> bool {
-        check.logs || self.settings.minimizes || self.settings.verifies
+        check.logs || self.settings.minimizes || self.settings.compares || self.settings.verifies
     }
 
     pub(super) fn allowance(&self, problem: &Problem, check: Check, steps: Option<u64>) -> Allowance {

@@ -168,12 +168,17 @@ impl Solved {
 
     pub(super) fn core(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Result<Names, String> {
         let mut core = self.first_core(searcher, document, searcher.deadline)?;
-        if searcher.settings.minimizes {
+        if searcher.settings.minimizes || searcher.settings.compares {
             // A long proof may be waiting to be printed too.
             let reserve = RESERVE + Duration::from_nanos(10 * self.certificate.as_ref().map_or(0, String::len) as u64);
             let deadline =
                 searcher.deadline_within(self.check.limit).map(|end| end.checked_sub(reserve).unwrap_or(end));
-            core.minimize(searcher, document, &self.win, deadline);
+            if searcher.settings.compares {
+                core.compare(searcher, document, &self.win, deadline);
+            }
+            if searcher.settings.minimizes {
+                core.minimize(searcher, document, &self.win, deadline);
+            }
         }
         Ok(self.core.insert(core).names(document))
     }

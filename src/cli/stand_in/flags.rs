@@ -68,7 +68,9 @@ pub(super) const CVC: Flags = &[
     ("--tlimit-per", CheckMilliseconds),
     ("--seed --random-seed --sat-random-seed", Seed),
     ("--lang -L", LANGUAGES),
-    ("--dump-unsat-cores --dump-unsat-cores-full", Means(&["--core"])),
+    ("--dump-unsat-cores", Means(&["--core"])),
+    // CoqHammer's flag. It reconstructs more proofs from smaller cores.
+    ("--dump-unsat-cores-full", Means(&["--core", "--compare-cores"])),
     ("--dump-models", Means(&["--model"])),
     (
         "--proof-format-mode",

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Script;
 use super::model::quoted;
+use super::print::connective;
 use super::print::is_predefined;
 use super::sexp::{Name, Names};
 use super::spelling::{bit_test, number, operator};
@@ -68,15 +69,7 @@ impl Script {
                     _ => quoted(&terms.symbol(id).name),
                 };
             }
-            Op::True => "true",
-            Op::False => "false",
-            Op::Not => "not",
-            Op::And => "and",
-            Op::Or => "or",
-            Op::Eq => "=",
-            Op::Distinct => "distinct",
-            Op::Ite => "ite",
-            _ => "",
+            op => connective(op).unwrap_or_default(),
         };
         word.into()
     }

@@ -188,15 +188,7 @@ impl Writer<'_, '_> {
             Op::Forall(_) => return deep(|| self.quantified("forall", term)),
             Op::Exists(_) => return deep(|| self.quantified("exists", term)),
             Op::App(symbol) => &self.head(symbol),
-            Op::True => "true",
-            Op::False => "false",
-            Op::Not => "not",
-            Op::And => "and",
-            Op::Or => "or",
-            Op::Eq => "=",
-            Op::Distinct => "distinct",
-            Op::Ite => "ite",
-            Op::Pattern | Op::NoPattern | Op::Weight(_) => unreachable!("a hint is printed with its quantifier"),
+            op => connective(op).expect("a hint is printed with its quantifier"),
         };
         if terms.args(term).is_empty() {
             return self.out += head;
@@ -251,4 +243,18 @@ impl Writer<'_, '_> {
         self.out += if binder.hints.is_empty() { ")" } else { "))" };
         added.iter().for_each(|var| _ = self.in_scope.remove(var));
     }
+}
+
+pub(super) fn connective(op: Op) -> Option<&'static str> {
+    Some(match op {
+        Op::True => "true",
+        Op::False => "false",
+        Op::Not => "not",
+        Op::And => "and",
+        Op::Or => "or",
+        Op::Eq => "=",
+        Op::Distinct => "distinct",
+        Op::Ite => "ite",
+        _ => return None,
+    })
 }
