@@ -154,9 +154,9 @@ fn a_counter_model_has_tables_and_the_values_that_refute_the_conjecture() {
     ];
     assert_eq!(lines, expected);
     let script =
-        "(declare-const a Int)(assert (= a 3))(assert (not (forall ((x Int)) (distinct x (+ a 1)))))(check-sat)";
+        "(declare-const a Int)(assert (= a 0))(assert (not (forall ((x Int)) (distinct x (+ a 1)))))(check-sat)";
     let (answer, lines) = explained(&[], script);
-    assert_eq!((&*answer, &*lines[0], &*lines[2]), ("sat", "a = 3", "  at X := 4"), "{lines:#?}");
+    assert_eq!((&*answer, &*lines[0], &*lines[2]), ("sat", "a = 0", "  at X := 1"), "{lines:#?}");
 }
 
 #[test]
