@@ -14,7 +14,10 @@ from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+INDEX = ROOT / "benchmarks" / "problems.tsv"
 ANSWERS = ("sat", "unsat")
+# What an index has for the answer of a file that problems include.
+INCLUDED = "included"
 # One problem in so many is held out of fitting, to show how well the fit carries over.
 HELD_OUT = 5
 SMT_TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"[^"]*"|[()]|[^\s()|";]+')
@@ -30,10 +33,21 @@ class Run:
 
 # By prover or strategy, then by problem.
 Runs = dict[str, dict[str, Run]]
+Row = dict[str, str]
+
+
+def index_rows(file: Path) -> list[Row]:
+    lines = file.read_text(encoding="utf-8-sig").splitlines()
+    return list(csv.DictReader((line for line in lines if not line.startswith("#")), delimiter="\t"))
+
+
+def write_index(file: Path, rows: list[Row]) -> None:
+    columns = ["suite", "problem", "expected", "source", "sha256"]
+    file.write_text("".join("\t".join(cells) + "\n" for cells in [columns, *([it[c] for c in columns] for it in rows)]))
 
 
 def read_runs(file: Path) -> Runs:
-    """A table as `race` or `herbrand bench` writes it. An answer after the limit is a timeout."""
+    """A table of `herbrand bench`, or one with a column `prover` for its `strategy`. An answer after the limit is a timeout."""
     runs: Runs = defaultdict(dict)
     with gzip.open(file, "rt") if file.suffix == ".gz" else file.open() as text:
         for row in csv.DictReader(text):

@@ -7,6 +7,7 @@ The scripts run in a copy of the project, since some write into it. The exit cod
 import argparse
 import csv
 import gzip
+import hashlib
 import os
 import re
 import shutil
@@ -18,8 +19,9 @@ from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 
-from common import ANSWERS, ROOT, output
+from common import ANSWERS, ROOT, output, read_runs
 from measure.benchmarks import RACED, RECORDED, SUITES
+from measure.gather import shuffled
 from train.rebuild import kind
 
 PROBLEMS = ROOT / "tests/release/problems"
@@ -214,12 +216,25 @@ def fuzz(project: Project) -> None:
         project.run("soundness/fuzz.py", project.binary, target, prints=rf"^{target} [1-9]\d* [1-9]")
 
 
-def fit(project: Project) -> None:
-    project.write("list", f"{PROBLEMS}/group.p\n{PROBLEMS}/ancestors.p\n")
-    project.run("train/fit.py", "collect", project.binary, "list", "saturation learned-clause-cost=50")
-    project.run("train/fit.py", "fit", "clause", "--steps=20", prints="the loss falls")
-    command = [project.binary, f"--weights={project.folder}/target/weights.txt", "--steps=1000000"]
-    expect("Theorem" in output([*command, f"{PROBLEMS}/ancestors.p"], 60), "the trained weights are not read")
+def races(project: Project) -> None:
+    original = project.write("sources/deep/a.p", "% A remark.\n" + (PROBLEMS / "ancestors.p").read_text()).read_bytes()
+    files = {"casc-fof\tcasc/a.p": shuffled("a.p", original), "ground\tb.smt2": b"(assert false)(check-sat)"}
+    project.write("sources/renamed", "(assert false)(check-sat)")
+    rows = "".join(f"{name}\tunsat\tus\t{hashlib.sha256(content).hexdigest()}\n" for name, content in files.items())
+    project.write("small.tsv", f"suite\tproblem\texpected\tsource\tsha256\n{rows}lost\tc.p\tsat\tthem\t0\n")
+    project.run("measure/gather.py", "--index=small.tsv", "set", "sources", prints="2 of 3.*\nlost lacks 1", codes=(1,))
+    provers, options = ["herbrand", "eprover", "cvc5", "z3"], ["--index=small.tsv", "-scasc-fof,ground", "-t30"]
+    project.run("measure/races.py", project.binary, "set", *provers, *options, "-oraces.csv")
+    answers = [run.answer for runs in read_runs(project.folder / "races.csv").values() for run in runs.values()]
+    expect(answers == ["unsat"] * 7, f"the provers say {answers}")
+    project.run("measure/cvc5_package.py", "set/b.smt2", prints="^unsat")
+
+
+def workbench(project: Project) -> None:
+    measure = ["measure/workbench.py", project.binary]
+    project.run(*measure, "scale", "--problems=100", "--strategies=25", "--repeats=1", prints="grows by")
+    project.run(*measure, "methods", "corpus/peers.csv:1", prints="mean of `solved`.*100.00")
+    project.run(*measure, "kills", "--count=2", prints="processes left", codes=(0, 1))
 
 
 def rebuild(project: Project) -> None:
@@ -240,9 +255,9 @@ def starexec(project: Project) -> None:
 
 
 TESTS: list[Callable[[Project], None]] = [
-    *(benchmarks, coq, dialogue, given, instructions, limits, lowering, preprocess, shapes, steps),
+    *(benchmarks, coq, dialogue, given, instructions, limits, lowering, preprocess, races, shapes, steps, workbench),
     *(certificates, check_models, differential, outside, saturations, theories, fuzz),
-    *(fit, rebuild, sample, starexec),
+    *(rebuild, sample, starexec),
 ]
 
 

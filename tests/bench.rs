@@ -1,15 +1,18 @@
-//! `herbrand bench` and `herbrand tune`. These tests wait for events, and assert nothing about how long those take.
+//! `herbrand bench`. These tests wait for events, and assert nothing about how long those take.
 
 #[path = "common/folder.rs"]
 mod folder;
+#[path = "common/waiting.rs"]
+mod waiting;
 
-use std::process::Stdio;
-use std::time::Duration;
-use std::{fs, thread};
+use std::fs;
+use std::process::{Command, Stdio};
 
 use folder::Folder;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
+use serde_json::json;
+use waiting::{is_gone, wait_until};
 
 const THEOREM: &str = "fof(a, axiom, ![X]: p(X)). fof(g, conjecture, p(c)).";
 /// Matching finds nothing here, and enumeration refutes it.
@@ -22,14 +25,6 @@ fn runs(folder: &Folder, file: &str) -> Vec<String> {
         Vec::from_iter(folder.read(file).lines().skip(1).map(|row| Vec::from_iter(row.split(',').take(3)).join(" ")));
     runs.sort();
     runs
-}
-
-fn wait_until(condition: impl Fn() -> bool) {
-    let happens = (0..6000).any(|_| {
-        thread::sleep(Duration::from_millis(10));
-        condition()
-    });
-    assert!(happens);
 }
 
 #[test]
@@ -53,7 +48,7 @@ fn every_contestant_runs_on_the_problems_of_files_folders_and_lists() {
     assert_eq!(runs(&folder, "r.csv"), expected);
     assert!(folder.read("r.csv").contains(",QF_LIA,arithmetic pure-arithmetic horn function-free,"));
     assert!(summary.contains("the first error of `e` is on lists/bad"), "{summary}");
-    assert!(folder.output("schedule build r.csv --budget 10 -o s.json").contains("solves 2 of 3"));
+    assert!(folder.output("schedule build r.csv --budget 10 --baselines -o s.json").contains("solves 2 of 3"));
 }
 
 #[test]
@@ -78,7 +73,8 @@ fn an_outside_command_is_held_to_the_limits() {
 #[test]
 fn a_killed_run_is_resumed_and_leaves_no_process() {
     // It answers only while the file `go` exists, or on the first problem.
-    let prover = "echo $1 >> calls; test $1 = a.p -o -f go && echo unsat && exit; echo $$ > pid; exec sleep 1000";
+    let prover =
+        "echo $1 >> calls; test $1 = a.p -o -f go && echo unsat && exit; (sleep 1000 & echo $! > pid); sleep 1000";
     for signal in [Signal::SIGKILL, Signal::SIGTERM] {
         let folder = Folder::with(&[("a.p", ""), ("b.p", ""), ("prover", prover)]);
         let arguments = "bench . --command 'x=sh prover' -t 1000 -j 1 -o r.csv";
@@ -90,8 +86,7 @@ fn a_killed_run_is_resumed_and_leaves_no_process() {
         assert!(folder.failure(arguments).contains("another process is writing"));
         kill(Pid::from_raw(child.id() as i32), signal).unwrap();
         assert!(!child.wait().unwrap().success());
-        let state = format!("/proc/{}/stat", folder.read("pid").trim());
-        wait_until(|| fs::read_to_string(&state).map_or(true, |state| state.contains(") Z")));
+        wait_until(|| is_gone(&folder.read("pid")));
 
         folder.write("r.csv", folder.read("r.csv") + "b.p,x,un");
         folder.write("go", "");
@@ -151,28 +146,68 @@ fn no_file_gets_rows_that_do_not_belong_in_it() {
 }
 
 #[test]
-fn tuning_takes_a_list_and_may_hold_nothing_out() {
-    let folder = Folder::with(&[]);
-    (0..10).for_each(|number| folder.write(&format!("{number}.p"), NO_GROUND_TERM));
-    folder.write("list.txt", String::from_iter((0..9).map(|number| format!("{number}.p\n"))));
-    let report = folder.output("tune --list list.txt --all --budget 100 --for 60s -o s.json -- --steps 100000");
-    assert!(report.contains("It solves 9 of the 9 problems") && !report.contains("held-out"), "{report}");
+fn a_run_that_is_killed_from_outside_is_repeated_and_a_crash_is_not() {
+    let folder = Folder::with(&[("a.p", "")]);
+    for (name, blow, answer) in [
+        ("killed", "kill -KILL $$", "unsat"),
+        ("ended", "kill -TERM $$", "unsat"),
+        ("wrapped", "exit 137", "unsat"),
+        ("polite", "echo SZS status Forced; exit", "unsat"),
+        ("crashed", "kill -SEGV $$", "error"),
+    ] {
+        folder.write("prover", format!("test -f {name} || {{ touch {name}; {blow}; }}; echo unsat"));
+        folder.output(&format!("bench a.p --command 'x=sh prover' -t 100 -o {name}.csv"));
+        assert_eq!(runs(&folder, &format!("{name}.csv")), [format!("a.p x {answer}")]);
+    }
+    folder.write("prover", "kill -KILL $$");
+    assert!(folder.failure("bench a.p --command 'x=sh prover' -t 100 -o r.csv").contains("killed 3 times"));
+    assert!(runs(&folder, "r.csv").is_empty());
+
+    // Older files have rows for such runs.
+    folder.write("r.csv", folder.read("r.csv") + "a.p,x,error,1,100,,,,,killed by SIGKILL,,,,,\n");
+    folder.output("bench a.p --command 'x=echo SZS status Theorem' -t 100 -o r.csv");
+    assert_eq!(runs(&folder, "r.csv"), ["a.p x error", "a.p x unsat"]);
 }
 
 #[test]
-fn tuning_writes_a_schedule_that_runs_and_goes_on_from_its_runs() {
-    let folder = Folder::with(&[]);
-    (0..10).for_each(|number| folder.write(&format!("set/{number}.p"), NO_GROUND_TERM));
-    // It ends as soon as no problem is unsolved or slow.
-    let arguments = "tune set --budget 100 --for 60s --strategy e -o s.json -- --steps 100000";
-    let report = folder.output(arguments);
-    assert!(report.contains("held-out problems") && report.contains("0 gained, 0 lost"), "{report}");
-    assert!(folder.output("--schedule s.json set/0.p").contains("Unsatisfiable"));
+fn a_schedule_that_loses_a_worker_to_a_kill_is_repeated() {
+    let words = ["sh", "-c", "test -f once && echo unsat && exit; touch once; kill -KILL $$"];
+    let slices = json!([{"seconds": 100, "command": {"name": "x", "words": words}}, {"seconds": 100, "strategy": "e"}]);
+    let schedule = json!({"version": 1, "lists": [{"slices": slices}]}).to_string();
+    let folder = Folder::with(&[("a.p", NO_GROUND_TERM), ("s.json", &schedule)]);
+    assert!(folder.output("bench a.p --schedule s.json --allow-commands -t 500 -o r.csv").contains("\n     1      1 "));
+}
 
-    let (before, held_out) = (folder.read("s.runs.csv"), runs(&folder, "s.held-out.csv"));
-    assert!(before.contains(",e,unknown,"), "{before}");
-    assert!(held_out.iter().all(|run| !before.contains(run.split(' ').next().unwrap())), "{held_out:?}");
+#[test]
+fn a_full_disk_stops_the_runs_before_one_is_lost() {
+    let folder = Folder::with(&[("prover", "echo $1 >> calls; echo unknown")]);
+    (0..200).for_each(|number| folder.write(&format!("{number}.p"), ""));
+    let arguments = "bench . --command 'x=sh prover' -t 100 -j 2 -o r.csv";
+    let mut limited = Command::new("sh");
+    limited.args(["-c", &format!("ulimit -f 12; exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_herbrand")]);
+    let done = limited.current_dir(folder.path("")).output().unwrap();
+    assert!(String::from_utf8_lossy(&done.stderr).contains("every finished run is in it"), "{done:?}");
+    assert!((1..200).contains(&runs(&folder, "r.csv").len()));
     folder.output(arguments);
-    assert!(folder.read("s.runs.csv").starts_with(&before));
-    assert!(runs(&folder, "s.runs.csv").windows(2).all(|pair| pair[0] != pair[1]));
+    assert_eq!([runs(&folder, "r.csv").len(), folder.read("calls").lines().count()], [200; 2]);
+}
+
+#[test]
+fn an_index_gives_suites_and_answers_and_only_the_listed_files_will_do() {
+    // That of an empty file.
+    let hash = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
+    let rows = ["one\tb.p\tunsat", "one\ta.p\tunknown", "one\tc.ax\tincluded", "two\tabsent.p\tsat"];
+    let index = format!(
+        "suite\tproblem\texpected\tsource\tsha256\n{}",
+        rows.map(|it| format!("{it}\tus/it\t{hash}\n")).concat()
+    );
+    let folder = Folder::with(&[("i.tsv", &index), ("a.p", ""), ("b.p", ""), ("c.ax", "")]);
+    let arguments = "bench --index i.tsv --command 'x=sh -c \"nproc > cores; echo sat\"' --pin -j 1 -o r.csv";
+    assert!(folder.failure(&format!("{arguments} --suite one --first 1")).contains("but the file says unsat"));
+    assert!(runs(&folder, "r.csv") == ["b.p x sat"] && folder.read("r.csv").contains(",one,"));
+    assert_eq!(folder.read("cores"), "1\n");
+    assert!(folder.failure(arguments).contains("i.tsv:5: cannot read absent.p, which is from us/it"));
+    assert!(folder.failure(&format!("{arguments} --suite three")).contains("no suite `three`"));
+    folder.write("c.ax", "changed");
+    assert!(folder.failure(&format!("{arguments} --suite one")).contains("i.tsv:4: c.ax is not the listed file"));
 }

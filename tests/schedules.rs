@@ -2,6 +2,8 @@
 
 #[path = "common/folder.rs"]
 mod folder;
+#[path = "schedules/generalising.rs"]
+mod generalising;
 #[path = "schedules/tables.rs"]
 mod tables;
 
@@ -105,6 +107,11 @@ fn the_optimum_is_that_of_brute_force() {
         let best = brute_force(&times, lengths, &mut vec![10 * budget; jobs], &mut Vec::new());
         assert_eq!((&built["solved"], &built["optimal"]), (&json!(best), &json!(true)), "seed {seed}");
         assert_eq!(folder.json("schedule simulate s.json t.csv")["solved"], best, "seed {seed}");
+        let quick = folder.json(&format!(
+            "schedule build t.csv --budget {budget} --slices {slices} -j {jobs} --folds 0 --solver-time 0 -o s.json"
+        ));
+        let [solved, gap] = ["solved", "gap"].map(|key| quick[key].as_u64().unwrap() as usize);
+        assert!((solved..=solved + gap).contains(&best), "seed {seed}: {quick}");
         beats_greedy += usize::from(built["all"]["greedy"] != best);
     }
     assert!(beats_greedy > 10, "{beats_greedy}");

@@ -35,9 +35,9 @@ a.p,s cases=rest,unsat,0.01,10.0,,,quantified,,
 a.p,e,timeout,10.0,10.0,,,,,
 ";
 
-/// The last two cells of each row.
+/// The two cells of each row that say them. No cell after those has a comma.
 fn versions(table: &str) -> Vec<[&str; 2]> {
-    table.lines().skip(1).map(|row| [1, 0].map(|back| row.rsplit(',').nth(back).unwrap())).collect()
+    table.lines().skip(1).map(|row| [4, 3].map(|back| row.rsplit(',').nth(back).unwrap())).collect()
 }
 
 fn with_own_weights() -> Folder {
@@ -93,7 +93,7 @@ fn mixing_versions_is_warned_about_wherever_a_table_is_used() {
     let folder = with_own_weights();
     folder.output("bench a.p --strategy e -o usual.csv");
     folder.output("bench b.p --strategy e --weights mine.txt -o mine.csv");
-    assert_eq!(folder.run("schedule build mine.csv --budget 10 -o s.json").stderr, "");
+    assert!(!folder.run("schedule build mine.csv --budget 10 -o s.json").stderr.contains("warning"));
     folder.write("t.runs.csv", folder.read("mine.csv"));
     for command in [
         "schedule build usual.csv mine.csv --budget 10 -o s.json",
@@ -126,7 +126,7 @@ fn a_released_table_is_resumed_in_any_words_and_keeps_its_rows() {
     let done = folder.run("bench a.p b.p --strategy 's cases=rest' --command 'x=sh -c \"echo unsat\"' -j 1 -o r.csv");
     assert_eq!(done.stderr.is_empty(), RECORD.starts_with("search 1, weights 1\n"), "{done:?}");
     let table = folder.read("r.csv");
-    let added = [",search_version,weights_version", ",1,1", ",1,1", ",,"];
+    let added = [",search_version,weights_version,family,measures,command", ",1,1,,,", ",1,1,,,", ",,,,,"];
     let kept = String::from_iter(RELEASED.lines().zip(added).map(|(row, cells)| format!("{row}{cells}\n")));
     assert!(table.starts_with(&kept) && table.contains("\nb.p,s cases=rest,unsat,"), "{table}");
     assert_eq!(table.lines().count(), 7);

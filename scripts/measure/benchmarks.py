@@ -59,7 +59,7 @@ class Race:
         here = read_runs(DOCS / "runs" / "race.csv.gz")
         self.corpus, self.ours, self.cvc5 = corpus, here["herbrand"], here["cvc5"]
         self.runs: Runs = {name: here[key] for key, name in RACED.items()}
-        self.runs |= {name: corpus.recorded[key] for key, name in RECORDED.items()}
+        self.runs |= {name: corpus.recorded.get(key, {}) for key, name in RECORDED.items()}
 
     def times(self, problems: list[str]) -> dict[str, list[float]]:
         """Of the provers that were run on all these problems."""
@@ -131,7 +131,7 @@ def papers(corpus: Corpus) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("herbrand", help="the binary, which cross-validates the schedules")
-    parser.add_argument("corpus", type=Path, help="the folder with index.tsv and peers.csv")
+    parser.add_argument("corpus", type=Path, help="the problems, as gather.py lays them out")
     arguments = parser.parse_args()
 
     corpus = Corpus(arguments.corpus)

@@ -28,7 +28,7 @@ TABLE = ROOT / "docs" / "runs" / "experiments.csv.gz"
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("herbrand", type=Path, help="a release build")
-    parser.add_argument("corpus", type=Path, help="the folder with index.tsv and peers.csv")
+    parser.add_argument("corpus", type=Path, help="the problems, as gather.py lays them out")
     parser.add_argument("folder", type=Path, help="a new folder for the runs in progress")
     arguments = parser.parse_args()
 

@@ -73,7 +73,7 @@ impl Prover {
     /// The default schedule, with no limit and no evidence.
     pub fn new() -> Self {
         let settings = Settings {
-            schedule: Arc::new(catalogue::schedule("any").expect("it is built in")),
+            schedule: Arc::new(catalogue::built_in("any")),
             portfolio: portfolio::Settings {
                 forks: false,
                 jobs: 1,
@@ -90,6 +90,7 @@ impl Prover {
             minimizes: false,
             compares: false,
             proof_format: Default::default(),
+            file: None,
         };
         Self { settings, wanted: Wanted::default() }
     }
@@ -105,12 +106,12 @@ impl Prover {
     /// # Ok::<(), herbrand::Error>(())
     /// ```
     pub fn strategy(self, strategy: &str) -> Result<Self, Error> {
-        Ok(self.with_schedule(Schedule::of_one(catalogue::strategy(strategy).map_err(Error::usage)?)))
+        Ok(self.with_schedule(Schedule::of_one(catalogue::strategy(strategy).map_err(Error::usage)?.into())))
     }
 
-    /// Runs a schedule: `any`, `unsat`, `sat` or a file, as for `--schedule`.
+    /// Runs a schedule: `any`, `unsat`, `sat` or a file, as for `--schedule`. One with outside commands is refused.
     pub fn schedule(self, schedule: &str) -> Result<Self, Error> {
-        Ok(self.with_schedule(catalogue::schedule(schedule).map_err(Error::usage)?))
+        Ok(self.with_schedule(catalogue::runnable(schedule, false).map_err(Error::usage)?))
     }
 
     /// Runs the built-in schedule for this answer, in place of any strategy or schedule that was named before.

@@ -5,10 +5,12 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::bench::{BenchArguments, TuneArguments};
+use super::bench::BenchArguments;
+use super::compare::CompareArguments;
 use super::input::Language;
 use super::schedule::ScheduleCommand;
 use super::setup::SetupArguments;
+use super::tune::{TrainArguments, TuneArguments};
 use crate::syntax::tptp::Conjectures;
 
 pub(super) const EXAMPLES: &str = "Examples:
@@ -53,6 +55,10 @@ pub(super) struct Arguments {
     /// Run this schedule
     #[arg(long, value_name = "NAME|FILE", group = "plan")]
     pub(super) schedule: Option<String>,
+
+    /// Let the schedule run the other programs that it names, and take their answers on trust
+    #[arg(long, conflicts_with_all = ["steps", "verify", "conjectures"])]
+    pub(super) allow_commands: bool,
 
     /// Limit the work instead of the time: the same input then gets the same answer
     #[arg(long, value_name = "N", value_parser = positive)]
@@ -110,6 +116,10 @@ pub(super) struct Arguments {
     #[arg(long)]
     pub(super) json: bool,
 
+    /// Add to the JSON the numbers by which a schedule may choose
+    #[arg(long, requires = "json")]
+    pub(super) measures: bool,
+
     /// The input's language [default: told by its content]
     #[arg(long, value_enum)]
     pub(super) lang: Option<Language>,
@@ -133,11 +143,15 @@ pub(super) enum Command {
     Check(CheckArguments),
     /// Run strategies, schedules or other provers on many problems, and append the results to a CSV file
     Bench(BenchArguments),
+    /// Compare the strategies or provers of result tables, on the terminal and in a page
+    Compare(CompareArguments),
     /// Build a schedule from result tables, or see how one does on them
     #[command(subcommand)]
     Schedule(ScheduleCommand),
     /// Invent strategies for a folder of problems, and build a schedule of them
     Tune(TuneArguments),
+    /// Train the weights of the learned costs on a folder of problems
+    Train(TrainArguments),
     /// Write the links or the configuration with which another program calls Herbrand
     Setup(SetupArguments),
     /// Print the completion script for a shell

@@ -46,7 +46,7 @@ fn problem(text: &[u8], language: Language) -> Option<Box<dyn Document + '_>> {
     let (mut reader, mut is_well_formed) = (Reader::new(text, "input"), true);
     while let Some(command) = reader.next_command().ok()? {
         match command {
-            Command::CheckSat => drop(Class::of(reader.problem())),
+            Command::CheckSat => drop(Class::of(reader.problem(), true)),
             Command::Rejected(_) => is_well_formed = false,
             _ => {}
         }
@@ -67,7 +67,7 @@ fn schedule(text: &[u8]) -> Option<()> {
     let written = read(text).ok()?.to_json();
     assert_eq!(read(written.as_bytes()).map(|again| again.lists().len()), read(text).map(|it| it.lists().len()));
     let schedule: Schedule = parse_versioned(text, Path::new("input")).ok()?;
-    let slices = &schedule.list_for(&Class::default(), 1.0).slices;
+    let slices = &schedule.unfolded(&Class::default(), 1.0, None);
     assert!(Rounds::new(slices).take(100).all(|turn| turn.seconds > 0.0));
     assert!(StepPlan::new(slices, 1 << 30).all(|grant| grant.pause <= grant.end && grant.end <= 1 << 30));
     Some(())

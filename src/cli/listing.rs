@@ -8,7 +8,7 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use super::arguments::{Arguments, EXAMPLES};
-use crate::schedule::{self, Schedule, catalogue};
+use crate::schedule::{self, catalogue};
 use crate::strategy::file::{self, StrategyFile, parse_versioned};
 use crate::strategy::{EngineKind, Options, Technique};
 
@@ -22,7 +22,7 @@ pub(super) fn listing() -> Result<String, Box<dyn std::error::Error>> {
 
     text += "\nSchedules (--schedule NAME)\n";
     for (name, _) in schedule::BUILT_IN {
-        let schedule: Schedule = catalogue::schedule(name)?;
+        let schedule = catalogue::built_in(name);
         write!(text, "  {name:12} {}\n{schedule}", schedule.description)?;
     }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod bench;
 mod check;
+mod compare;
 mod dialogue;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
@@ -12,9 +13,12 @@ mod options;
 mod preprocess;
 mod report;
 mod responder;
+mod runs;
 mod schedule;
 mod setup;
 mod stand_in;
+mod tables;
+mod tune;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
@@ -22,7 +26,7 @@ use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
-use crate::portfolio::{self, interrupt};
+use crate::portfolio::{self, interrupt, janitor};
 use crate::proof::alethe;
 use crate::schedule::{Schedule, catalogue};
 use crate::session::{Check, LOG_LIMIT, Session, Settings, Wanted};
@@ -46,6 +50,9 @@ const BAD_USAGE: i32 = 2;
 /// It takes over signals and forks, so no other thread may be alive.
 pub fn run_command_line() -> ! {
     let start = Instant::now();
+    if std::env::args_os().nth(1).is_some_and(|first| first == janitor::ARGUMENT) {
+        janitor::work();
+    }
     interrupt::survive_size_limit();
     let code = stand_in::translate(std::env::args_os().collect())
         .and_then(|(words, disguise)| run(&Arguments::parse_from(words), &disguise, start));
@@ -66,7 +73,9 @@ fn run(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32
         Some(Command::Preprocess(arguments)) => preprocess::run(arguments),
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Bench(arguments)) => bench::bench(arguments),
-        Some(Command::Tune(arguments)) => bench::tune(arguments),
+        Some(Command::Tune(arguments)) => tune::tune(arguments),
+        Some(Command::Train(arguments)) => tune::train(arguments),
+        Some(Command::Compare(arguments)) => compare::run(arguments),
         Some(Command::Schedule(command)) => schedule::run(command),
         Some(Command::Strategies) => print(listing::listing().map_err(|error| error.to_string())?.into()),
         Some(Command::Setup(arguments)) => Ok(conclude(setup::run(arguments).map(|text| (text, true)))),
@@ -82,8 +91,10 @@ fn run(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32
 
 fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i32, String> {
     let mut schedule = match (&arguments.strategy, &arguments.schedule) {
-        (Some(strategy), _) => Schedule::of_one(catalogue::strategy(strategy)?),
-        (None, schedule) => catalogue::schedule(schedule.as_deref().unwrap_or(&arguments.intent))?,
+        (Some(strategy), _) => Schedule::of_one(catalogue::strategy(strategy)?.into()),
+        (None, schedule) => {
+            catalogue::runnable(schedule.as_deref().unwrap_or(&arguments.intent), arguments.allow_commands)?
+        }
     };
     disguise.settings.iter().for_each(|settings| schedule.set(settings));
     schedule.learning = catalogue::learning(arguments.weights.as_deref(), arguments.training_examples.as_deref())?;
@@ -98,6 +109,11 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         cancel: None,
     };
     let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
+    // A pipe is empty once we have read it.
+    let is_shareable = |path: &&Path| path.is_file() && !path.starts_with("/dev") || !path.exists();
+    let shared = || path.filter(is_shareable).and_then(Path::to_str).map(String::from);
+    let lack = "outside commands read the problem themselves, so it must be a file, with a name in UTF-8";
+    let file = schedule.first_command().map(|_| shared().ok_or(lack)).transpose()?;
     disguise.redirect(path)?;
     let proof_format = match (disguise.dialect, &*arguments.proof_format) {
         (Dialect::Verit, _) => ProofFormat::Alethe(alethe::Reader::Isabelle),
@@ -119,6 +135,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         },
         stats: arguments.stats,
         json: arguments.json,
+        measures: arguments.measures,
     };
     let settings = Settings {
         schedule: schedule.into(),
@@ -130,6 +147,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         minimizes: arguments.minimize_core,
         compares: arguments.compare_cores,
         proof_format,
+        file,
     };
     let session = Session::new(settings, arguments.time_limit.and_then(|limit| start.checked_add(limit)));
     let mut responder = Responder::new(session, style, disguise.check_limit, start);
@@ -160,7 +178,7 @@ fn answer_input(
     responder.speak(language);
     // A caller may open a dialogue and have nothing to say.
     if let Some(fault) = input.fault().filter(|_| path.is_some() || language == Language::Tptp) {
-        return responder.refuse(ErrorKind::Input, format!("{file} {fault}"), out).map(|()| false);
+        return responder.pass_on_or_refuse(ErrorKind::Input, format!("{file} {fault}"), out);
     }
     let mut texts = Vec::new();
     for earlier in &disguise.earlier_files {
@@ -191,7 +209,7 @@ fn answer_input(
                 let problem = Box::leak(Box::new(problem.proving(arguments.conjectures)));
                 responder.answer(problem, Check::default(), out).map(|_| true)
             }
-            Err(error) => responder.refuse(error.kind, error.to_string(), out).map(|()| false),
+            Err(error) => responder.pass_on_or_refuse(error.kind, error.to_string(), out),
         },
     }
 }

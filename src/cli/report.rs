@@ -60,7 +60,12 @@ impl<'a> Work<'a> {
     }
 
     fn crashed_workers(&self) -> usize {
-        self.slices().iter().filter(|slice| matches!(slice.ending, Ending::Crashed(_))).count()
+        self.slices().iter().filter(|slice| matches!(slice.ending, Ending::Crashed(_) | Ending::Killed(_))).count()
+    }
+
+    /// How a worker was killed from outside, if one was.
+    fn killed(&self) -> Option<&'a str> {
+        self.slices().iter().find_map(|slice| if let Ending::Killed(how) = &slice.ending { Some(&**how) } else { None })
     }
 
     fn oversized_workers(&self) -> usize {
@@ -92,6 +97,7 @@ pub(super) struct Style {
     pub(super) proof_format: ProofFormat,
     pub(super) stats: bool,
     pub(super) json: bool,
+    pub(super) measures: bool,
 }
 
 impl Style {
@@ -113,6 +119,9 @@ impl Style {
                 ));
                 if work.outcome.is_some_and(Outcome::is_saturation) {
                     lines.push(format!("{} Uncertified: the answer rests on a saturation.", self.dialect.comment()));
+                }
+                if let Some(name) = work.outcome.and_then(Outcome::command) {
+                    lines.push(format!("{} Uncertified: the answer is that of `{name}`.", self.dialect.comment()));
                 }
                 '%'
             }
@@ -214,6 +223,7 @@ impl Style {
             evidence: work.outcome.map(JsonEvidence),
             strategy: work.outcome.and_then(Outcome::strategy),
             seconds: work.times.map(|(_, total)| total.as_secs_f64()),
+            killed: work.killed(),
             class: work.class,
             stats: self.stats.then(|| JsonStats {
                 slices: work.slices().iter().map(slice).collect(),
@@ -238,6 +248,8 @@ struct Json<'a> {
     strategy: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    killed: Option<&'a str>,
     #[serde(flatten)]
     class: Option<&'a Class>,
     #[serde(flatten)]
@@ -254,7 +266,7 @@ impl Serialize for JsonEvidence<'_> {
         if *uses_conjecture == Some(false) {
             fields.serialize_entry("conjecture_used", &false)?;
         }
-        if self.0.is_saturation() {
+        if self.0.is_saturation() || self.0.command().is_some() {
             fields.serialize_entry("uncertified", &true)?;
         }
         let models = [("model", model), ("model_proof", support), ("saturation", saturation)];

@@ -9,7 +9,8 @@ use crate::portfolio::Ending;
 use crate::portfolio::interrupt::{self, Interrupt};
 use crate::schedule::Class;
 use crate::session::{Answer, Check, Evidence, Reason, Session, Turn, Wanted};
-use crate::syntax::{Document, ErrorKind, ProofFormat, UnsatQuery};
+use crate::syntax::{Document, ErrorKind, ProofFormat, UnsatQuery, smtlib};
+use crate::tuning::warn;
 
 pub(super) struct Responder {
     pub(super) session: Session,
@@ -46,6 +47,22 @@ impl Responder {
         out.flush()
     }
 
+    /// The same, unless only outside commands are to run: they may read what we cannot. Returns whether they did run.
+    pub(super) fn pass_on_or_refuse(
+        &mut self,
+        kind: ErrorKind,
+        cause: String,
+        out: &mut dyn Write,
+    ) -> io::Result<bool> {
+        // Evidence would be sought in the empty problem that stands in for theirs.
+        let Wanted { model, proof, core, explanation } = self.wanted();
+        if model || proof || core || explanation || !self.session.settings().schedule.has_only_commands() {
+            return self.refuse(kind, cause, out).map(|()| false);
+        }
+        warn(&format!("the commands get a problem that this program cannot read: {cause}"));
+        self.answer(&mut smtlib::Reader::new(io::empty(), ""), Check::default(), out).map(|_| true)
+    }
+
     /// A script may ask for its cores itself, and would not expect them twice.
     fn wanted(&self) -> Wanted {
         let settings = self.session.settings();
@@ -69,7 +86,7 @@ impl Responder {
         let logs = check.logs || core || proof || explanation;
         // The live engine keeps nothing to explain its answers with.
         let live = if explanation && check.live == Turn::First { Turn::None } else { check.live };
-        let class = self.style.json.then(|| Class::of(document.problem()));
+        let class = self.style.json.then(|| Class::of(document.problem(), self.style.measures));
         let mut outcome =
             self.session.check(document, Check { limit: check.limit.or(self.check_limit), logs, live, ..check });
         self.steps += outcome.slices.iter().map(|slice| slice.steps()).max().unwrap_or(0);

@@ -1,7 +1,7 @@
-//! `herbrand schedule`: build, simulate and report.
+//! `herbrand schedule`: build, methods, simulate and report.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -11,12 +11,14 @@ use serde_json::json;
 
 use super::arguments::seconds;
 use super::conclude;
-use crate::schedule::Recipe;
-use crate::schedule::{Schedule, catalogue};
-use crate::tuning::build::{self, Counts, Validation, validate};
+use super::tables::{Material, budget};
+use crate::schedule::{Entrant, Recipe, Schedule, catalogue};
+use crate::strategy::Command;
+use crate::tuning::build::{self, Gap, Validation, contest, validate};
 use crate::tuning::report::Report;
 use crate::tuning::simulate::{Machine, Simulator};
-use crate::tuning::table::{Columns, Hints, Table};
+use crate::tuning::table::Table;
+use crate::tuning::table::notes::quoted;
 use crate::tuning::{printable, save, warn};
 
 #[derive(Subcommand)]
@@ -24,6 +26,9 @@ pub(super) enum ScheduleCommand {
     /// Build the schedule that solves most problems of the tables within a budget
     #[command(args_override_self = true)]
     Build(Build),
+    /// Show what each way of building solves of held-out problems
+    #[command(args_override_self = true)]
+    Methods(Task),
     /// Count the problems of the tables that a schedule solves
     #[command(args_override_self = true)]
     Simulate {
@@ -50,9 +55,9 @@ pub(super) enum ScheduleCommand {
 }
 
 #[derive(Args)]
-pub(super) struct Build {
+pub(super) struct Task {
     #[command(flatten)]
-    tables: Tables,
+    material: Material,
 
     /// The time limit to build for; several, with commas, give one schedule that chooses by the limit
     #[arg(long, value_name = "SECONDS", required = true, value_delimiter = ',', action = clap::ArgAction::Set)]
@@ -71,18 +76,36 @@ pub(super) struct Build {
     jobs: NonZeroUsize,
 
     #[command(flatten)]
-    caution: Caution,
-
-    #[command(flatten)]
     effort: Effort,
-
-    /// The schedule file
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
 
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Build {
+    #[command(flatten)]
+    task: Task,
+
+    /// Choose the slices for new problems like the tables', and not for just those; recommended
+    #[arg(long)]
+    smooth: bool,
+
+    /// Stretch the optimal slices to fill the budget
+    #[arg(long, conflicts_with = "smooth")]
+    lengthen: bool,
+
+    #[command(flatten)]
+    caution: Caution,
+
+    /// How to run a prover that the tables only name; {} stands for the problem; may be repeated
+    #[arg(long, value_name = "NAME=COMMAND")]
+    command: Vec<String>,
+
+    /// The schedule file
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
 }
 
 #[derive(Args)]
@@ -91,12 +114,12 @@ pub(super) struct Caution {
     #[arg(long, value_name = "PERCENT", default_value = "0")]
     pub(super) margin: f64,
 
-    /// Give logics and classes of problems their own lists, where that solves more of held-out problems
+    /// Give classes of problems, by logic, features and measures, their own lists, where that solves more of held-out problems
     #[arg(long)]
     pub(super) by_class: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Copy)]
 pub(super) struct Effort {
     /// The integer program's time for each schedule and fold; with 0, only the local search runs
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds_or_none)]
@@ -108,27 +131,12 @@ pub(super) struct Effort {
 }
 
 #[derive(Args)]
-struct Tables {
-    /// Result tables, or folders of them
-    #[arg(value_name = "TABLE", required = true)]
-    paths: Vec<PathBuf>,
-
-    /// Name the columns of a plain table; the roles are problem, strategy, time, result, expected and logic
-    #[arg(long, value_name = "ROLE=HEADER,...")]
-    columns: Option<Columns>,
-
-    /// Count a run of this many seconds or more as a timeout
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    cutoff: Option<Duration>,
-}
-
-#[derive(Args)]
 pub(super) struct Trial {
     /// A schedule file, or a built-in name
     schedule: String,
 
     #[command(flatten)]
-    tables: Tables,
+    material: Material,
 
     /// The time limit [default: the schedule's budget, or else its length]
     #[arg(short, long, alias = "budget", value_name = "SECONDS", value_parser = budget)]
@@ -139,10 +147,6 @@ pub(super) struct Trial {
     jobs: Option<NonZeroUsize>,
 }
 
-fn budget(text: &str) -> Result<Duration, &'static str> {
-    seconds(text).ok().filter(|limit| limit.as_secs_f64() <= 1e6).ok_or("expected seconds above 0, up to 1000000")
-}
-
 fn seconds_or_none(text: &str) -> Result<Duration, &'static str> {
     if text.parse() == Ok(0.0) { Ok(Duration::ZERO) } else { seconds(text) }
 }
@@ -151,60 +155,69 @@ fn seconds_or_none(text: &str) -> Result<Duration, &'static str> {
 pub(super) fn run(command: &ScheduleCommand) -> Result<i32, String> {
     let result = match command {
         ScheduleCommand::Build(arguments) => {
-            let Build { budget, staged, slices, jobs, caution: Caution { margin, by_class }, .. } = arguments;
-            let (budgets, slices) = (budget.clone(), slices.clone());
-            let recipe = Recipe { budgets, jobs: *jobs, slices, margin: *margin, by_class: *by_class, staged: *staged }
-                .checked()?;
-            arguments.tables.spare(&arguments.output, None)?;
-            build(arguments, &recipe)
+            let Build { task, smooth, lengthen, caution: Caution { margin, by_class }, .. } = arguments;
+            let recipe =
+                Recipe { margin: *margin, by_class: *by_class, smooth: *smooth, lengthen: *lengthen, ..task.recipe() };
+            task.material.spare(&arguments.output, None)?;
+            build(arguments, &recipe.checked()?)
         }
+        ScheduleCommand::Methods(task) => methods(task, &task.recipe().checked()?),
         ScheduleCommand::Simulate { trial, json } => simulate(trial, *json),
         ScheduleCommand::Report { trial, effort, output } => {
-            output.iter().try_for_each(|output| trial.tables.spare(output, Some(trial.schedule.as_ref())))?;
+            output.iter().try_for_each(|output| trial.material.spare(output, Some(trial.schedule.as_ref())))?;
             report(trial, effort, output.as_deref())
         }
     };
     Ok(conclude(result.map(|text| (text, true))))
 }
 
-impl Tables {
-    fn read(&self) -> Result<Table, String> {
-        let columns = self.columns.clone().unwrap_or_default();
-        let table = Table::read(&self.paths, &Hints { columns, cutoff: self.cutoff.map(|it| it.as_secs_f64()) })?;
-        table.warnings.iter().for_each(|warning| warn(warning));
-        match (table.problems.len(), table.strategies.len()) {
-            (0, _) => Err("the tables have no runs".into()),
-            (_, 0) => Err("every strategy is disqualified".into()),
-            _ => Ok(table),
+impl Task {
+    fn recipe(&self) -> Recipe {
+        Recipe {
+            budgets: self.budget.clone(),
+            slices: self.slices.clone(),
+            staged: self.staged,
+            ..Recipe::new(0.0, self.jobs)
         }
     }
 
-    /// Refuses an output that would replace an input.
-    fn spare(&self, output: &Path, other: Option<&Path>) -> Result<(), String> {
-        let (Ok(output), Ok(files)) = (fs::canonicalize(output), Table::files(&self.paths)) else { return Ok(()) };
-        let mut inputs = files.iter().map(PathBuf::as_path).chain(other);
-        match inputs.find(|input| fs::canonicalize(input).is_ok_and(|input| input == output)) {
-            Some(input) => Err(format!("the output would replace the input {}", input.display())),
-            None => Ok(()),
+    fn read(&self, recipe: &Recipe, named: Vec<String>) -> Result<Table, String> {
+        let (table, longest) = (self.material.read(named)?, recipe.budgets[recipe.budgets.len() - 1]);
+        if table.all_problems().into_iter().all(|problem| table.best_seconds(problem).is_none_or(|best| best > longest))
+        {
+            return Err(format!("no run in the tables is solved within {longest} s"));
         }
+        Ok(table)
     }
 }
 
-fn build(Build { tables, effort, output, json, .. }: &Build, recipe: &Recipe) -> Result<String, String> {
-    let table = tables.read()?;
-    let (all, longest) = (table.all_problems(), recipe.budgets[recipe.budgets.len() - 1]);
-    if all.iter().all(|&problem| table.best_seconds(problem).is_none_or(|best| best > longest)) {
-        return Err(format!("no run in the tables is solved within {longest} s"));
+fn build(Build { task, output, command, .. }: &Build, recipe: &Recipe) -> Result<String, String> {
+    // A table's names may have spaces, and its other tools may be named as our strategies are.
+    let named = |it: &String| {
+        it.split_once('=')
+            .ok_or(format!("expected NAME=COMMAND, found `{it}`"))
+            .and_then(|it| Command::named(it.0, it.1))
+    };
+    let commands = command.iter().map(named).collect::<Result<Vec<_>, _>>()?;
+    let table = task.read(recipe, commands.iter().map(|command| command.name.clone()).collect())?;
+    let (all, Effort { solver_time, folds }) = (table.all_problems(), task.effort);
+    let (mut schedule, gaps) = build::build(&table, &all, recipe, solver_time);
+    for command in commands {
+        let absent =
+            || format!("--command names `{}`, and the tables have {}", command.name, quoted(&table.strategies));
+        schedule.commands.insert(table.strategies[table.place(&command.name).ok_or_else(absent)?].clone(), command);
     }
-    let (schedule, proved) = build::build(&table, &all, recipe, effort.solver_time);
     save(output, &schedule.to_json())?;
-    let validation = |&budget: &f64| validate(&table, &schedule, recipe, budget, effort.folds, effort.solver_time);
-    let results: Vec<(Validation, bool)> = recipe.budgets.iter().map(validation).zip(proved).collect();
+    let advice = advice(&schedule, &table);
+    let validation = |&budget: &f64| validate(&table, &schedule, recipe, budget, folds, solver_time);
+    let results: Vec<(Validation, Gap)> = recipe.budgets.iter().map(validation).zip(gaps).collect();
     let (problems, strategies) = (all.len(), table.strategies.len());
-    if *json {
-        let line = |(validation, optimal): &(Validation, bool)| {
-            let mut line = json!(validation);
-            let facts = json!({"problems": problems, "strategies": strategies, "solved": validation.on_all.schedule, "optimal": optimal});
+    if task.json {
+        let line = |(validation, gap): &(Validation, Gap)| {
+            let (mut line, solved) = (json!(validation), validation.on_all.schedule);
+            let facts = json!({
+                "problems": problems, "strategies": strategies, "solved": solved, "optimal": *gap == Some(0), "gap": gap,
+            });
             line.as_object_mut()
                 .into_iter()
                 .zip(facts.as_object())
@@ -213,22 +226,82 @@ fn build(Build { tables, effort, output, json, .. }: &Build, recipe: &Recipe) ->
         };
         return Ok(results.iter().map(line).collect());
     }
-    let mut text = format!("{schedule}Wrote {}, from {strategies} strategies.\n", output.display());
-    for (Validation { budget, best_strategy, on_all, cross_validated, folds }, is_optimal) in &results {
-        let mut proof = String::from(if *is_optimal { "proved optimal" } else { "optimality was not proved" });
-        proof.extend((recipe.margin > 0.0).then(|| format!(" for times plus {}%", recipe.margin)));
-        proof.extend(recipe.staged.then_some(" stage by stage"));
-        proof.extend(recipe.by_class.then_some(" within each class"));
-        _ = writeln!(text, "\nIn {budget} s it solves {} of {problems} problems: {proof}.", on_all.schedule);
+    let mut text = format!("{schedule}Wrote {}, from {strategies} strategies.\n{advice}", output.display());
+    for (Validation { budget, best_strategy, on_all, cross_validated, folds }, gap) in &results {
+        _ = writeln!(
+            text,
+            "\nIn {budget} s it solves {} of {problems} problems{}.",
+            on_all.schedule,
+            distance(recipe, *gap, on_all.schedule)
+        );
         let held_out = cross_validated.map_or(String::new(), |_| format!("  cross-validated ({folds} folds)"));
         _ = writeln!(text, "{:22} {:>7}{held_out}", "", "all");
-        for (at, label) in Counts::LABELS.iter().enumerate() {
-            let held_out = cross_validated.map_or(String::new(), |counts| format!(" {:16}", counts.each()[at]));
-            _ = writeln!(text, "  {label:20} {:7}{held_out}", on_all.each()[at]);
+        for (at, (label, count)) in on_all.labelled().into_iter().enumerate() {
+            let held_out = cross_validated.map_or(String::new(), |counts| format!(" {:16}", counts.labelled()[at].1));
+            _ = writeln!(text, "  {label:20} {count:7}{held_out}");
         }
         _ = writeln!(text, "The best single strategy is `{best_strategy}`.");
     }
     Ok(printable(&text))
+}
+
+/// Says what it takes to run the schedule. What stands in the way of that is a warning.
+fn advice(schedule: &Schedule<String>, table: &Table) -> String {
+    let names = BTreeSet::from_iter(schedule.lists().iter().flat_map(|list| &list.slices).map(|it| &it.strategy));
+    let is_ours = |name: &str| {
+        name.parse::<Entrant>().is_ok() && table.place(name).is_some_and(|it| !table.origins[it].is_outside())
+    };
+    let unknown = Vec::from_iter(names.iter().filter(|name| !schedule.commands.contains_key(**name) && !is_ours(name)));
+    if !unknown.is_empty() {
+        let remedy = "it can be simulated, and runs once each has a --command NAME=COMMAND";
+        warn(&format!("the tables do not say how to run {}; {remedy}", quoted(unknown)));
+    }
+    if let Some(name) = schedule.lists().iter().find_map(|list| list.when.foreign_measure()) {
+        warn(&format!("this program does not take the measure `{name}`, so the schedule can be simulated but not run"));
+    }
+    let commands = Vec::from_iter(names.iter().filter_map(|&name| schedule.commands.get(name)));
+    let lines = String::from_iter(commands.iter().map(|command| format!("    {}\n", command.line())));
+    if lines.is_empty() { lines } else { format!("With --allow-commands it runs:\n{lines}") }
+}
+
+/// How far a count is from the optimum, as the end of a sentence.
+fn distance(recipe: &Recipe, gap: Gap, solved: usize) -> String {
+    let mut text = match gap {
+        None => return String::new(),
+        Some(0) => ": proved optimal".into(),
+        Some(gap) => format!(
+            ": optimality was not proved, but the bound is {gap} more ({:.2}%)",
+            100.0 * gap as f64 / (solved + gap) as f64
+        ),
+    };
+    text.extend((recipe.margin > 0.0).then(|| format!(" for times plus {}%", recipe.margin)));
+    text.extend(recipe.staged.then_some(" stage by stage"));
+    text.extend(recipe.by_class.then_some(" within each class"));
+    text.extend(recipe.lengthen.then_some(" before it was lengthened"));
+    text
+}
+
+fn methods(task: &Task, recipe: &Recipe) -> Result<String, String> {
+    let (table, Effort { solver_time, folds }, mut text) = (task.read(recipe, Vec::new())?, task.effort, String::new());
+    for &budget in &recipe.budgets {
+        let few = "that takes at least two folds, and so two families or problems";
+        let rows = contest(&table, recipe, budget, folds, solver_time).ok_or(few)?;
+        if task.json {
+            let [once, reusing] =
+                [0, 1].map(|at| BTreeMap::from_iter(rows.iter().map(|(label, counts)| (label, counts[at]))));
+            let line = json!({"budget": budget, "problems": table.problems.len(), "solved": once, "solved_reusing_time": reusing});
+            _ = writeln!(text, "{line}");
+            continue;
+        }
+        _ = writeln!(
+            text,
+            "Of {} problems, each held out, in {budget} s:\n{:24} each slice once  unused time passed on",
+            table.problems.len(),
+            ""
+        );
+        rows.iter().for_each(|(label, [once, reusing])| _ = writeln!(text, "  {label:22} {once:15} {reusing:22}"));
+    }
+    Ok(text)
 }
 
 impl Trial {
@@ -241,7 +314,8 @@ impl Trial {
         let own = recipe.and_then(|mut it| it.budgets.pop()).unwrap_or((ends.fold(0.0, f64::max) * 1e6).round() / 1e6);
         let machine = Machine { seconds: self.time_limit.map_or(own, |it| it.as_secs_f64()), jobs, reuses_time: false };
 
-        let mut table = self.tables.read()?;
+        let names = schedule.lists().iter().flat_map(|list| &list.slices).map(|slice| slice.strategy.clone());
+        let mut table = self.material.read(names.collect())?;
         let missing = Simulator::new(&schedule, &table).missing();
         let absent = |name: &&str| format!("the tables have no valid runs of `{name}`, so it solves nothing");
         let warnings = Vec::from_iter(missing.iter().map(absent));

@@ -10,6 +10,9 @@ use super::Candidates;
 /// Of the candidates that were not needed, about so many are written.
 const SAMPLE: usize = 1000;
 
+/// The columns before those of the features.
+pub(crate) const FACTS: [&str; 4] = ["needed", "stands_for", "waited_from", "waited_until"];
+
 /// Gets a CSV file for each network and refutation.
 #[derive(Clone, Debug)]
 pub(crate) struct ExampleFolder(Arc<Path>);
@@ -77,7 +80,7 @@ impl<Key, const N: usize> Examples<Key, N> {
         if rows.is_empty() {
             return;
         }
-        let text = format!("needed,stands_for,waited_from,waited_until,{}\n{rows}", self.names.join(","));
+        let text = format!("{},{}\n{rows}", FACTS.join(","), self.names.join(","));
         // The answer stands without its examples. Only the command line asks for them, so the library stays silent.
         if let Err(error) = self.folder.add(self.candidates.name(), &text) {
             _ = writeln!(io::stderr(), "warning: {}", failure(&self.folder.0, &error));

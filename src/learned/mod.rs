@@ -11,10 +11,10 @@ mod weights;
 
 use std::sync::Arc;
 
-pub(crate) use examples::ExampleFolder;
+pub(crate) use examples::{ExampleFolder, FACTS};
 pub(crate) use features::{Features, features, flag, log, log2};
 pub(crate) use network::Network;
-pub(crate) use weights::{Candidates, Weights};
+pub(crate) use weights::{BIAS, Candidates, HIDDEN, OUTPUT, Row, Weights};
 
 /// Where the networks of a run get their weights, and where they leave examples to train on.
 #[derive(Clone, Debug, Default)]

@@ -13,13 +13,13 @@
 static BUILT_IN: (&str, &[(&str, &Rows)]) = include!(concat!(env!("OUT_DIR"), "/weights.rs"));
 
 /// The units of a network's hidden layer.
-pub(super) const HIDDEN: usize = 32;
-pub(super) const BIAS: &str = "bias";
-pub(super) const OUTPUT: &str = "output";
+pub(crate) const HIDDEN: usize = 32;
+pub(crate) const BIAS: &str = "bias";
+pub(crate) const OUTPUT: &str = "output";
 
-pub(super) type Row = [f32; HIDDEN];
+pub(crate) type Row = [f32; HIDDEN];
 /// One network's weights, each row with its name.
-pub(super) type Rows = [(&'static str, Row)];
+pub(crate) type Rows = [(&'static str, Row)];
 
 pub(super) fn find<'a>(rows: &'a Rows, name: &str) -> Option<&'a (&'static str, Row)> {
     rows.iter().find(|row| row.0 == name)
@@ -35,19 +35,19 @@ pub(crate) enum Candidates {
 }
 
 impl Candidates {
-    const ALL: [Self; 4] = [Self::Premises, Self::Matches, Self::Tuples, Self::Clauses];
+    pub(crate) const ALL: [Self; 4] = [Self::Premises, Self::Matches, Self::Tuples, Self::Clauses];
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["premise", "match", "tuple", "clause"][self as usize]
     }
 
-    pub(super) fn built_in(self) -> &'static Rows {
+    pub(crate) fn built_in(self) -> &'static Rows {
         BUILT_IN.1.iter().find(|network| network.0 == self.name()).expect("every network is built in").1
     }
 }
 
 /// The weights of all networks, from a user's file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Weights {
     declared_version: String,
     /// The rows of each are sorted by name.
@@ -60,11 +60,10 @@ impl Weights {
         let text = text.replace("\r\n", "\n");
         let mut lines = lines(&text);
         let first = lines.next().ok_or("1:1: the file has no weights")?;
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
         if first.key != "version" {
             return Err(first.fault(first.key, "a file of weights starts with `version NAME`"));
-        } else if !first.rest.starts_with(|c: char| c.is_ascii_alphanumeric()) || !first.rest.chars().all(is_plain) {
-            return Err(first.fault(first.rest, "a version is a letter or digit, then more of them or `.`, `_`, `-`"));
+        } else if let Err(cause) = Self::check_version(first.rest) {
+            return Err(first.fault(first.rest, cause));
         }
         let (mut networks, mut heads) = (<[Vec<_>; 4]>::default(), [None; 4]);
         let (mut current, mut last) = (None, first);
@@ -103,8 +102,28 @@ impl Weights {
         Ok(Self { declared_version: first.rest.into(), networks })
     }
 
+    pub(crate) fn check_version(name: &str) -> Result<String, &'static str> {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+        let is_name = name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(is_plain);
+        is_name.then(|| name.into()).ok_or("a version is a letter or digit, then more of them or `.`, `_`, `-`")
+    }
+
+    /// The given weights or else the built-in ones, under this name, to be trained.
+    pub(crate) fn starting_from(given: Option<&Self>, version: &str) -> Self {
+        let mut weights = Self { declared_version: version.into(), networks: Default::default() };
+        for network in Candidates::ALL {
+            weights.set(network, given.map_or(network.built_in(), |given| given.rows(network)).into());
+        }
+        weights
+    }
+
+    pub(crate) fn set(&mut self, candidates: Candidates, mut rows: Vec<(&'static str, Row)>) {
+        rows.sort_by_key(|&(name, _)| name);
+        self.networks[candidates as usize] = rows;
+    }
+
     /// A feature without a row is one that the network was trained without.
-    pub(super) fn rows(&self, candidates: Candidates) -> &Rows {
+    pub(crate) fn rows(&self, candidates: Candidates) -> &Rows {
         &self.networks[candidates as usize]
     }
 
@@ -126,6 +145,20 @@ impl Weights {
         let mut checksum = flate2::Crc::new();
         checksum.update(&Vec::from_iter(bytes));
         format!("{}#{:08x}", self.declared_version, checksum.sum())
+    }
+}
+
+/// The text of a file, with the rows in the order of the built-in ones.
+impl std::fmt::Display for Weights {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        writeln!(f, "version {}", self.declared_version)?;
+        for network in Candidates::ALL {
+            writeln!(f, "\nnetwork {}", network.name())?;
+            for (name, row) in network.built_in().iter().filter_map(|(name, _)| find(self.rows(network), name)) {
+                writeln!(f, "{name} {}", row.map(|weight| weight.to_string()).join(" "))?;
+            }
+        }
+        Ok(())
     }
 }
 

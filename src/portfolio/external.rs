@@ -1,7 +1,7 @@
 //! Runs another program under limits, and ends its other processes with it.
 
 use std::io::{self, PipeReader, Read};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 use std::thread;
@@ -13,7 +13,8 @@ use nix::sys::signal::{Signal, kill, killpg};
 use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid};
 use nix::unistd::{self, Pid};
 
-use super::{TICK, interrupt, resources};
+use super::janitor::{self, Line};
+use super::{TICK, interrupt, resources, worker};
 
 /// The rest of a longer line is passed over.
 const LONGEST_LINE: usize = 1 << 16;
@@ -28,79 +29,99 @@ pub(crate) enum Exit {
     Interrupted,
 }
 
+/// Whether somebody sent this signal to end a process. A crash raises others.
+pub(crate) fn is_from_outside(signal: Signal) -> bool {
+    matches!(signal, Signal::SIGKILL | Signal::SIGTERM | Signal::SIGINT | Signal::SIGHUP)
+}
+
 /// Hands each line of its output and errors to `hear`. `memory` is in bytes, for all its processes together.
-/// The program dies with the calling thread.
 pub(crate) fn run(
     words: &[String],
     time: Duration,
     memory: Option<u64>,
     hear: &mut dyn FnMut(&str),
 ) -> io::Result<(Exit, Duration)> {
-    let (pipe, writer) = io::pipe()?;
-    let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
-    let parent = unistd::getpid();
-    let tie = move || {
-        unistd::setsid()?;
-        prctl::set_pdeathsig(Signal::SIGKILL)?;
-        if unistd::getppid() == parent { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
-    };
-    // SAFETY: `tie` makes three system calls, and neither allocates nor locks.
-    unsafe { command.pre_exec(tie) };
-    let start = Instant::now();
-    let mut child = command.spawn()?;
-    drop(command);
-
-    let (pid, mut output) = (Pid::from_raw(child.id() as i32), Output { pipe: Some(pipe), line: Vec::new(), hear });
-    let (mut last_look, mut pause) = (start, Duration::from_micros(50));
+    let mut program = Program::start(words)?;
+    let (start, mut last_look, mut pause) = (program.start, program.start, Duration::from_micros(50));
     let exit = loop {
-        // It is not reaped yet, so that its number cannot go to another process before its group is killed.
-        match waitid(Id::Pid(pid), WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT) {
-            Ok(WaitStatus::Exited(_, code)) => break Exit::Code(code),
-            Ok(WaitStatus::Signaled(_, signal, _)) => break Exit::Killed(signal),
+        match program.exit() {
+            Some(exit) => break exit,
             _ if interrupt::pending().is_some() => break Exit::Interrupted,
             _ if start.elapsed() >= time => break Exit::Timeout,
             _ => {}
         }
         if let Some(limit) = memory.filter(|_| last_look.elapsed() >= TICK) {
             last_look = Instant::now();
-            if resources::exceed(&resources::family(pid), limit) {
+            if resources::exceed(&resources::family(program.pid), limit) {
                 break Exit::MemoryOut;
             }
         }
-        if output.pipe.is_some() {
-            output.listen(TICK.min(time.saturating_sub(start.elapsed())));
+        if program.pipe.is_some() {
+            program.listen(TICK.min(time.saturating_sub(start.elapsed())), hear);
         } else {
             thread::sleep(pause);
             pause = (2 * pause).min(TICK / 4);
         }
     };
     let elapsed = start.elapsed();
-    // Some may have left the group, and the others their parent.
-    resources::family(pid).into_iter().for_each(|member| _ = kill(member, Signal::SIGKILL));
-    _ = killpg(pid, Signal::SIGKILL);
-    while output.listen(Duration::ZERO) && start.elapsed() < elapsed + 10 * TICK {}
-    // One that did both still has the output open, and is found by its session.
-    if output.pipe.is_some() {
-        let all = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-        let all = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).map(Pid::from_raw);
-        all.filter(|&other| unistd::getsid(Some(other)) == Ok(pid)).for_each(|other| _ = kill(other, Signal::SIGKILL));
-    }
-    child.wait()?;
-    output.end_line();
+    program.finish(hear);
+    drop(program);
+    // Its memory must be free before the next run starts.
+    worker::reap_all();
     Ok((exit, elapsed))
 }
 
-struct Output<'a> {
-    /// `None` once it has ended.
+/// A running program. Dropping it kills all its processes, and so does the end of the thread that started it.
+pub(super) struct Program {
+    /// Also the number of its session. It is not reaped before the drop, so the number goes to no other process.
+    pub(super) pid: Pid,
+    start: Instant,
+    janitor: Line,
+    /// Its output and errors, until they end.
     pipe: Option<PipeReader>,
     line: Vec<u8>,
-    hear: &'a mut dyn FnMut(&str),
 }
 
-impl Output<'_> {
+impl Program {
+    pub(super) fn start(words: &[String]) -> io::Result<Self> {
+        let (janitor, (pipe, writer)) = (Line::open()?, io::pipe()?);
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
+        let (parent, line) = (unistd::getpid(), janitor.clone());
+        let tie = move || {
+            line.tell(Some(unistd::setsid()?));
+            prctl::set_pdeathsig(Signal::SIGKILL)?;
+            if unistd::getppid() == parent { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
+        };
+        // SAFETY: `tie` makes four system calls, and neither allocates nor locks.
+        unsafe { command.pre_exec(tie) };
+        let start = Instant::now();
+        let pid = Pid::from_raw(command.spawn().inspect_err(|_| janitor.tell(None))?.id() as i32);
+        Ok(Self { pid, start, janitor, pipe: Some(pipe), line: Vec::new() })
+    }
+
+    /// How its first process ended, if it has.
+    pub(super) fn exit(&self) -> Option<Exit> {
+        match waitid(Id::Pid(self.pid), WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT) {
+            Ok(WaitStatus::Exited(_, code)) => Some(Exit::Code(code)),
+            Ok(WaitStatus::Signaled(_, signal, _)) => Some(Exit::Killed(signal)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn signal(&self, signal: Signal) {
+        // Some of its processes may have left the group, and the others their parent.
+        let family = resources::family(self.pid);
+        _ = killpg(self.pid, signal);
+        family.into_iter().for_each(|member| _ = kill(member, signal));
+    }
+
+    pub(super) fn output(&self) -> Option<BorrowedFd<'_>> {
+        self.pipe.as_ref().map(AsFd::as_fd)
+    }
+
     /// Tells if something came.
-    fn listen(&mut self, time: Duration) -> bool {
+    pub(super) fn listen(&mut self, time: Duration, hear: &mut dyn FnMut(&str)) -> bool {
         let Some(pipe) = &mut self.pipe else { return false };
         if ppoll(&mut [PollFd::new(pipe.as_fd(), PollFlags::POLLIN)], Some(time.into()), None) != Ok(1) {
             return false;
@@ -113,14 +134,32 @@ impl Output<'_> {
         for piece in buffer[..count].split_inclusive(|&byte| byte == b'\n') {
             self.line.extend(piece.iter().take(LONGEST_LINE - self.line.len()));
             if piece.ends_with(b"\n") {
-                self.end_line();
+                self.end_line(hear);
             }
         }
         count > 0
     }
 
-    fn end_line(&mut self) {
-        (self.hear)(String::from_utf8_lossy(&self.line).trim());
+    /// Kills it, and hears what it has written.
+    pub(super) fn finish(&mut self, hear: &mut dyn FnMut(&str)) {
+        let start = Instant::now();
+        self.signal(Signal::SIGKILL);
+        while self.listen(Duration::ZERO, hear) && start.elapsed() < 10 * TICK {}
+        self.end_line(hear);
+    }
+
+    fn end_line(&mut self, hear: &mut dyn FnMut(&str)) {
+        hear(String::from_utf8_lossy(&self.line).trim());
         self.line.clear();
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        self.signal(Signal::SIGKILL);
+        // A process that has left both its group and its parent is still in the session.
+        janitor::sweep(&[self.pid]);
+        self.janitor.tell(None);
+        worker::dismiss(self.pid);
     }
 }

@@ -7,10 +7,13 @@
 mod channel;
 mod counted;
 pub(crate) mod external;
+mod guest;
+pub(crate) mod hearing;
 mod in_process;
 mod instalments;
 pub(crate) mod interrupt;
 mod isolation;
+pub(crate) mod janitor;
 mod resources;
 mod run;
 mod standings;
@@ -190,7 +193,7 @@ impl Race<'_> {
         let rank = |ending: &&Ending| match ending {
             Ending::MemoryOut => 0,
             Ending::GaveUp(_) => 1,
-            Ending::Crashed(_) => 2,
+            Ending::Crashed(_) | Ending::Killed(_) => 2,
             _ => 3,
         };
         self.log.iter().map(|slice| &slice.ending).min_by_key(rank).expect("a list has a slice").clone()

@@ -52,8 +52,7 @@ impl Monitor {
             }
         }
         // Stopped workers may hold as much as is still free, so they never take the last of it.
-        let stopped: u64 =
-            workers.iter().filter(|worker| !worker.in_slice()).filter_map(Worker::pid).map(resident).sum();
+        let stopped: u64 = workers.iter().filter(|worker| !worker.in_slice()).map(size).sum();
         if stopped > 0
             && available().is_some_and(|available| stopped > available)
             && let Some(worker) = largest(workers, false)
@@ -73,12 +72,16 @@ impl Monitor {
 }
 
 fn processes(workers: &[Worker]) -> impl Iterator<Item = Pid> {
-    workers.iter().filter_map(Worker::pid).chain([Pid::this()])
+    workers.iter().flat_map(Worker::processes).chain([Pid::this()])
+}
+
+fn size(worker: &Worker) -> u64 {
+    worker.processes().into_iter().map(resident).sum()
 }
 
 fn largest(workers: &mut [Worker], running: bool) -> Option<&mut Worker> {
-    let candidates = workers.iter_mut().filter(|worker| worker.pid().is_some() && worker.in_slice() == running);
-    candidates.max_by_key(|worker| worker.pid().map(resident))
+    let candidates = workers.iter_mut().filter(|worker| worker.is_alive() && worker.in_slice() == running);
+    candidates.max_by_key(|worker| size(worker))
 }
 
 /// Resident sizes are cheap to read but count shared pages many times, so they only raise suspicion.

@@ -35,6 +35,7 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn new(strategy: &Strategy, setup: Setup, budget: Budget) -> Self {
+        debug_assert!(strategy.command.is_none(), "a command runs only as a guest");
         Self { engine: Engine::new(strategy, setup), budget, refutation: None }
     }
 

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::time::Duration;
 
+use nix::sys::signal::Signal;
+
 use super::Winner;
+use super::external::is_from_outside;
 use super::interrupt::Interrupt;
 use crate::engines::{Stats, Verdict};
 use crate::strategy::Strategy;
@@ -18,12 +21,19 @@ pub(crate) enum Ending {
     OutOfSteps,
     MemoryOut,
     Crashed(String),
+    /// By a signal from outside, which says nothing of the strategy.
+    Killed(String),
     Interrupted(Interrupt),
     /// The slice's time was up, or another slice answered.
     CutOff,
 }
 
 impl Ending {
+    pub(super) fn killed(who: &str, signal: Signal) -> Self {
+        let cause = format!("{who} was killed by {signal}");
+        if is_from_outside(signal) { Self::Killed(cause) } else { Self::Crashed(cause) }
+    }
+
     pub(crate) fn is_answer(&self) -> bool {
         matches!(self, Self::Unsat | Self::Sat | Self::Saturated)
     }
@@ -50,7 +60,7 @@ impl fmt::Display for Ending {
             Self::GaveUp(cause) => write!(f, "gave up: {cause}"),
             Self::OutOfSteps => f.write_str("out of steps"),
             Self::MemoryOut => f.write_str("out of memory"),
-            Self::Crashed(cause) => write!(f, "crashed: {cause}"),
+            Self::Crashed(cause) | Self::Killed(cause) => write!(f, "crashed: {cause}"),
             Self::Interrupted(_) | Self::CutOff => f.write_str("cut off"),
         }
     }

@@ -22,9 +22,10 @@ use nix::unistd::{self, ForkResult, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::channel::{self, Channel};
+use super::guest::Guest;
 use super::interrupt::{self, Interrupt};
 use super::run::Run;
-use super::{Ending, SliceRecord, TICK};
+use super::{Ending, SliceRecord, TICK, janitor, resources};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Report, Setup, Stats};
 use crate::schedule::Grant;
@@ -68,6 +69,7 @@ enum Message {
 
 enum State {
     Alive { pid: Pid, pipe: UnixStream },
+    Outside(Guest),
     Ended { ending: Ending, at: Instant },
 }
 
@@ -93,10 +95,14 @@ impl Worker {
     /// A worker that cannot be started has crashed.
     pub(super) fn spawn(runner: usize, task: Task<'_>) -> Self {
         let now = Instant::now();
-        let state = match fork(|pipe| work(task, pipe)) {
-            Ok((pid, pipe)) => State::Alive { pid, pipe },
-            Err(error) => State::Ended { ending: Ending::Crashed(format!("cannot start a worker: {error}")), at: now },
+        FIRST_FORK.get_or_init(|| now);
+        let state = match &task.strategy.command {
+            Some(command) => Guest::start(command).map(State::Outside),
+            None => fork(|pipe| work(task, pipe))
+                .map(|(pid, pipe)| State::Alive { pid, pipe })
+                .map_err(|error| Ending::Crashed(format!("cannot start a worker: {error}"))),
         };
+        let state = state.unwrap_or_else(|ending| State::Ended { ending, at: now });
         let (partial, printed) = Default::default();
         Self {
             runner,
@@ -111,18 +117,23 @@ impl Worker {
         }
     }
 
-    /// `None` once the worker has ended.
-    pub(super) fn pid(&self) -> Option<Pid> {
-        match self.state {
-            State::Alive { pid, .. } => Some(pid),
-            State::Ended { .. } => None,
+    /// None once the worker has ended.
+    pub(super) fn processes(&self) -> Vec<Pid> {
+        match &self.state {
+            State::Alive { pid, .. } => vec![*pid],
+            State::Outside(guest) => resources::family(guest.program.pid),
+            State::Ended { .. } => Vec::new(),
         }
+    }
+
+    pub(super) fn is_alive(&self) -> bool {
+        !matches!(self.state, State::Ended { .. })
     }
 
     /// That of its latest slice.
     pub(super) fn ending(&self) -> Option<&Ending> {
         match &self.state {
-            State::Alive { .. } => self.paused.map(|_| &Ending::OutOfSteps),
+            State::Alive { .. } | State::Outside(_) => self.paused.map(|_| &Ending::OutOfSteps),
             State::Ended { ending, .. } => Some(ending),
         }
     }
@@ -144,7 +155,7 @@ impl Worker {
 
     /// Whether it is paused, and would end this grant as a new worker does.
     pub(super) fn can_take(&self, grant: Grant) -> bool {
-        self.pid().is_some() && self.paused.is_some_and(|(_, spent)| spent < grant.end)
+        self.is_alive() && self.paused.is_some_and(|(_, spent)| spent < grant.end)
     }
 
     /// Begins a new slice where it has paused.
@@ -158,7 +169,7 @@ impl Worker {
 
     pub(super) fn end_slice(&mut self, strategy: Strategy, ending: Ending) -> SliceRecord {
         let until = match self.state {
-            State::Alive { .. } => self.paused.map_or_else(Instant::now, |(at, _)| at),
+            State::Alive { .. } | State::Outside(_) => self.paused.map_or_else(Instant::now, |(at, _)| at),
             State::Ended { at, .. } => at,
         };
         let time = self.since.take().map_or(Duration::ZERO, |since| until - since);
@@ -167,14 +178,18 @@ impl Worker {
 
     /// Kills the process without waiting for it.
     pub(super) fn end(&mut self, ending: Ending) {
-        self.pid().into_iter().for_each(dismiss);
+        if let State::Alive { pid, .. } = self.state {
+            dismiss(pid);
+        }
         self.state = State::Ended { ending, at: Instant::now() };
     }
 
     fn signal(&self, signal: Signal) {
-        if let Some(pid) = self.pid() {
+        match &self.state {
             // Cannot fail: a child that has not been reaped exists.
-            let _ = kill(pid, signal);
+            State::Alive { pid, .. } => _ = kill(*pid, signal),
+            State::Outside(guest) => guest.program.signal(signal),
+            State::Ended { .. } => {}
         }
     }
 
@@ -212,7 +227,7 @@ impl Worker {
                 match mem::replace(&mut self.state, ended) {
                     State::Alive { pid, pipe } if can_reply => self.channel = Some(Channel::new(pid, pipe)),
                     State::Alive { pid, .. } => dismiss(pid),
-                    State::Ended { .. } => {}
+                    State::Outside(_) | State::Ended { .. } => {}
                 }
             }
             Err(_) if line.is_empty() || line.starts_with(b"note: ") || self.printed.len() > PRINTED_BYTES => {}
@@ -230,7 +245,7 @@ impl Worker {
                 let message = self.printed.split("stack backtrace:").next().unwrap_or_default();
                 Ending::Crashed(message.trim_end().into())
             }
-            Ok(WaitStatus::Signaled(_, signal, _)) => Ending::Crashed(format!("a worker was killed by {signal}")),
+            Ok(WaitStatus::Signaled(_, signal, _)) => Ending::killed("a worker", signal),
             _ => Ending::Crashed("a worker left without a verdict".into()),
         }
     }
@@ -247,10 +262,14 @@ pub(super) fn listen(workers: &mut [Worker], time: Duration) {
     let (indices, mut pipes): (Vec<_>, Vec<_>) = (workers.iter().enumerate())
         .filter_map(|(index, worker)| match &worker.state {
             State::Alive { pipe, .. } => Some((index, PollFd::new(pipe.as_fd(), PollFlags::POLLIN))),
+            State::Outside(guest) => Some((index, PollFd::new(guest.program.output()?, PollFlags::POLLIN))),
             State::Ended { .. } => None,
         })
         .unzip();
-    if pipes.is_empty() || ppoll(&mut pipes, Some(time.into()), None).is_err() {
+    // A command that has closed its output is about to exit, and nothing wakes us when it has.
+    let is_leaving = |worker: &Worker| matches!(&worker.state, State::Outside(it) if it.program.output().is_none());
+    let time = if workers.iter().any(is_leaving) { time.min(TICK / 20) } else { time };
+    if !workers.iter().any(Worker::is_alive) || ppoll(&mut pipes, Some(time.into()), None).is_err() {
         return;
     }
     let ready: Vec<_> =
@@ -258,10 +277,18 @@ pub(super) fn listen(workers: &mut [Worker], time: Duration) {
     for index in ready {
         workers[index].receive();
     }
+    for worker in workers {
+        if let State::Outside(guest) = &mut worker.state
+            && let Some(ending) = guest.ending()
+        {
+            worker.end(ending);
+        }
+    }
 }
 
 /// Exits without running destructors, and without waiting long for workers to be torn down.
 pub(crate) fn exit(code: i32) -> ! {
+    janitor::dismiss();
     let start = Instant::now();
     let longest = LAST_WAIT + FIRST_FORK.get().map_or(Duration::ZERO, Instant::elapsed) / LAST_WAIT_SHARE;
     while !reap() && start.elapsed() < longest {

@@ -7,8 +7,8 @@ use serde::de::DeserializeOwned;
 
 use super::Schedule;
 use crate::learned::{ExampleFolder, Learning, Weights};
-use crate::strategy::Strategy;
 use crate::strategy::file::{self, StrategyFile, parse_versioned};
+use crate::strategy::{Command, Strategy};
 use crate::syntax::text;
 
 type BuiltIn = &'static [(&'static str, &'static str)];
@@ -27,7 +27,26 @@ pub(crate) fn strategy(argument: &str) -> Result<Strategy, String> {
     }
 }
 
-pub(crate) fn schedule<S: DeserializeOwned>(argument: &str) -> Result<Schedule<S>, String> {
+pub(crate) fn built_in(name: &str) -> Schedule {
+    load(super::BUILT_IN, name).and_then(Result::ok).expect("it is built in")
+}
+
+/// A schedule that is to be run, with its weights. A file from anywhere must not start programs unasked.
+pub(crate) fn runnable(argument: &str, allows_commands: bool) -> Result<Schedule, String> {
+    let mut schedule: Schedule = schedule(argument)?;
+    if let Some(command) = schedule.first_command().filter(|_| !allows_commands) {
+        let line = command.line().escape_debug().to_string();
+        return Err(format!("{argument} runs other programs, such as `{line}`; if you trust it, add --allow-commands"));
+    }
+    if let Some(name) = schedule.lists().iter().find_map(|list| list.when.foreign_measure()) {
+        return Err(format!("{argument}: the measure {name:?} is not one of {}", super::measures::NAMES.join(", ")));
+    }
+    let beside = |file: &String| weights(&Path::new(argument).with_file_name("").join(file)).map(Arc::new);
+    schedule.own_weights = schedule.weights.as_ref().map(beside).transpose()?;
+    Ok(schedule)
+}
+
+pub(crate) fn schedule<S: DeserializeOwned + From<Command>>(argument: &str) -> Result<Schedule<S>, String> {
     load(super::BUILT_IN, argument).unwrap_or_else(|| {
         Err(format!("`{argument}` is not a built-in schedule ({}) or a file", names(super::BUILT_IN)))
     })

@@ -1,5 +1,6 @@
 //! The cheap features of a problem by which a schedule chooses a list of slices.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
@@ -7,7 +8,8 @@ use rustc_hash::FxHashSet;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::shape::all_shapes;
+use super::measures::{self, Measures};
+use super::shape::shapes;
 use crate::logic::{Op, SortId, TermId};
 use crate::problem::Problem;
 
@@ -89,9 +91,9 @@ impl Feature {
                 })
             }
             Self::Patterns => has_term(problem, |term| terms.op(term) == Op::Pattern),
-            Self::UnitEquality => all_shapes(problem, |shape| shape.literals <= 1 && !shape.has_predicates),
-            Self::Horn => all_shapes(problem, |shape| shape.positives <= 1),
-            Self::FunctionFree => all_shapes(problem, |shape| !shape.has_functions),
+            Self::UnitEquality => shapes(problem).all(|shape| shape.literals <= 1 && !shape.has_predicates),
+            Self::Horn => shapes(problem).all(|shape| shape.positives <= 1),
+            Self::FunctionFree => shapes(problem).all(|shape| !shape.has_functions),
         }
     }
 
@@ -136,15 +138,33 @@ pub(crate) trait Classified {
     fn logic(&self) -> Option<&str>;
     /// `None` if it is not known.
     fn has(&self, feature: Feature) -> Option<bool>;
+    fn measure(&self, name: &str) -> Option<f64>;
 }
 
-impl Classified for Problem {
+/// A problem, of which nothing is worked out twice or before it is asked for.
+pub(super) struct Examined<'a> {
+    problem: &'a Problem,
+    features: [OnceCell<bool>; Feature::ALL.len()],
+    measures: OnceCell<Measures>,
+}
+
+impl<'a> Examined<'a> {
+    pub(super) fn new(problem: &'a Problem) -> Self {
+        Self { problem, features: Default::default(), measures: OnceCell::new() }
+    }
+}
+
+impl Classified for Examined<'_> {
     fn logic(&self) -> Option<&str> {
-        self.logic.as_deref()
+        self.problem.logic.as_deref()
     }
 
     fn has(&self, feature: Feature) -> Option<bool> {
-        Some(feature.holds_for(self))
+        Some(*self.features[feature as usize].get_or_init(|| feature.holds_for(self.problem)))
+    }
+
+    fn measure(&self, name: &str) -> Option<f64> {
+        self.measures.get_or_init(|| measures::of(self.problem)).get(name).copied()
     }
 }
 
@@ -154,15 +174,19 @@ pub(crate) struct Class {
     pub(crate) logic: Option<String>,
     /// Those that hold, if they are known.
     pub(crate) features: Option<BTreeSet<Feature>>,
+    #[serde(default, skip_serializing_if = "Measures::is_empty")]
+    pub(crate) measures: Measures,
     /// The version of the search that recorded them, if they come from a table. Later features are not known.
     #[serde(skip)]
     pub(crate) recorded_by: Option<u32>,
 }
 
 impl Class {
-    pub(crate) fn of(problem: &Problem) -> Self {
+    /// The measures take a pass over the whole problem, so they come only if they are wanted.
+    pub(crate) fn of(problem: &Problem, is_measured: bool) -> Self {
+        let measures = if is_measured { measures::of(problem) } else { Measures::new() };
         let features = Feature::ALL.into_iter().filter(|feature| feature.holds_for(problem)).collect();
-        Self { logic: problem.logic.clone(), features: Some(features), recorded_by: None }
+        Self { logic: problem.logic.clone(), features: Some(features), measures, recorded_by: None }
     }
 }
 
@@ -175,6 +199,10 @@ impl Classified for Class {
         let is_known = self.recorded_by.is_none_or(|version| version >= feature.recorded_since());
         Some(self.features.as_ref()?.contains(&feature)).filter(|_| is_known)
     }
+
+    fn measure(&self, name: &str) -> Option<f64> {
+        self.measures.get(name).copied()
+    }
 }
 
 /// When a list applies.
@@ -186,6 +214,11 @@ pub(crate) struct Conditions {
     pub(crate) seconds_below: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) logic: Option<String>,
+    /// Bounds on measures. One that a problem lacks meets no bound.
+    #[serde(default, skip_serializing_if = "Measures::is_empty")]
+    pub(crate) below: Measures,
+    #[serde(default, rename = "at-least", skip_serializing_if = "Measures::is_empty")]
+    pub(crate) at_least: Measures,
     #[serde(flatten)]
     pub(crate) features: BTreeMap<Feature, bool>,
 }
@@ -199,6 +232,13 @@ impl Conditions {
         self.seconds_below.is_none_or(|bound| seconds < bound)
             && self.logic.as_deref().is_none_or(|logic| problem.logic() == Some(logic))
             && self.features.iter().all(|(&feature, &wanted)| problem.has(feature) == Some(wanted))
+            && self.below.iter().all(|(name, &bound)| problem.measure(name).is_some_and(|value| value < bound))
+            && self.at_least.iter().all(|(name, &bound)| problem.measure(name).is_some_and(|value| value >= bound))
+    }
+
+    /// A measure that it asks about, and that this program does not take.
+    pub(crate) fn foreign_measure(&self) -> Option<&str> {
+        self.below.keys().chain(self.at_least.keys()).map(String::as_str).find(|name| !measures::NAMES.contains(name))
     }
 }
 
@@ -207,7 +247,10 @@ impl fmt::Display for Conditions {
         let features =
             self.features.iter().map(|(it, &wanted)| format!("{}{}", if wanted { "" } else { "not " }, it.name()));
         let time = self.seconds_below.iter().map(|bound| format!("below {bound} s"));
-        let words: Vec<_> = time.chain(self.logic.iter().map(|logic| format!("in {logic}"))).chain(features).collect();
+        let logic = self.logic.iter().map(|logic| format!("in {logic}"));
+        let lower = self.at_least.iter().map(|(name, bound)| format!("{name} >= {bound}"));
+        let upper = self.below.iter().map(|(name, bound)| format!("{name} < {bound}"));
+        let words = Vec::from_iter(time.chain(logic).chain(features).chain(lower).chain(upper));
         if words.is_empty() { f.write_str("otherwise") } else { write!(f, "when {}", words.join(" and ")) }
     }
 }

@@ -6,8 +6,36 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{List, Schedule, Slice};
+use crate::strategy::Command;
 
-pub(super) fn lists<'de, D: Deserializer<'de>, S: Deserialize<'de>>(from: D) -> Result<Vec<List<S>>, D::Error> {
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with seconds and a strategy")]
+pub(super) struct WrittenSlice<S> {
+    #[serde(deserialize_with = "seconds")]
+    seconds: f64,
+    strategy: Option<S>,
+    command: Option<Command>,
+    #[serde(default = "first_stage")]
+    stage: u32,
+}
+
+impl<S: From<Command>> TryFrom<WrittenSlice<S>> for Slice<S> {
+    type Error = &'static str;
+
+    fn try_from(WrittenSlice { seconds, strategy, command, stage }: WrittenSlice<S>) -> Result<Self, Self::Error> {
+        match (strategy, command.map(S::from)) {
+            (Some(strategy), None) | (None, Some(strategy)) => Ok(Self { seconds, strategy, stage }),
+            (None, None) => Err("missing field `strategy`"),
+            (Some(_), Some(_)) => Err("a slice has a `strategy` or a `command`, not both"),
+        }
+    }
+}
+
+pub(super) fn lists<'de, D, S>(from: D) -> Result<Vec<List<S>>, D::Error>
+where
+    D: Deserializer<'de>,
+    S: Deserialize<'de> + From<Command>,
+{
     let lists = Vec::<List<S>>::deserialize(from)?;
     match lists.iter().position(|list| list.when.is_empty()) {
         Some(fallback) if fallback + 1 == lists.len() => Ok(lists),
@@ -16,12 +44,16 @@ pub(super) fn lists<'de, D: Deserializer<'de>, S: Deserialize<'de>>(from: D) -> 
     }
 }
 
-pub(super) fn slices<'de, D: Deserializer<'de>, S: Deserialize<'de>>(from: D) -> Result<Vec<Slice<S>>, D::Error> {
+pub(super) fn slices<'de, D, S>(from: D) -> Result<Vec<Slice<S>>, D::Error>
+where
+    D: Deserializer<'de>,
+    S: Deserialize<'de> + From<Command>,
+{
     let slices = Vec::deserialize(from)?;
     if slices.is_empty() { Err(D::Error::custom("a list needs at least one slice")) } else { Ok(slices) }
 }
 
-pub(super) fn seconds<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+fn seconds<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
     match f64::deserialize(from)? {
         seconds @ 0.001..=1e6 => Ok(seconds),
         other => Err(D::Error::custom(format!("a slice lasts from 0.001 to 1000000 seconds, not {other}"))),
@@ -38,7 +70,11 @@ impl Schedule<String> {
         let slice = |slice: &Slice<String>| {
             let stage =
                 if slice.stage == first_stage() { String::new() } else { format!("\"stage\": {}, ", slice.stage) };
-            format!("        {{ {stage}\"seconds\": {}, \"strategy\": {} }}", slice.seconds, json(&slice.strategy))
+            let entrant = match self.commands.get(&slice.strategy) {
+                Some(command) => format!("\"command\": {}", json(command)),
+                None => format!("\"strategy\": {}", json(&slice.strategy)),
+            };
+            format!("        {{ {stage}\"seconds\": {}, {entrant} }}", slice.seconds)
         };
         let list = |list: &List<String>| {
             let when =
@@ -46,9 +82,11 @@ impl Schedule<String> {
             let slices = Vec::from_iter(list.slices.iter().map(slice)).join(",\n");
             format!("    {{\n{when}      \"slices\": [\n{slices}\n      ]\n    }}")
         };
-        let recipe = self.recipe.as_ref().map_or(String::new(), |recipe| format!("  \"recipe\": {},\n", json(recipe)));
+        let fields = [("recipe", self.recipe.as_ref().map(json)), ("weights", self.weights.as_ref().map(json))];
+        let field = |(key, value): (&str, Option<String>)| Some(format!("  \"{key}\": {},\n", value?));
+        let fields = String::from_iter(fields.into_iter().filter_map(field));
         let (description, lists) = (json(&self.description), Vec::from_iter(self.lists.iter().map(list)).join(",\n"));
-        format!("{{\n  \"version\": 1,\n  \"description\": {description},\n{recipe}  \"lists\": [\n{lists}\n  ]\n}}\n")
+        format!("{{\n  \"version\": 1,\n  \"description\": {description},\n{fields}  \"lists\": [\n{lists}\n  ]\n}}\n")
     }
 }
 

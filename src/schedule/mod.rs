@@ -1,19 +1,27 @@
 //! Schedules as data: which strategies to try on which problems, in what order, for how long.
 
 pub(crate) mod catalogue;
+mod entrant;
 mod features;
 mod file;
+pub(crate) mod measures;
+mod plan;
 mod recipe;
 mod rounds;
 mod shape;
 mod steps;
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use crate::learned::Learning;
-use crate::problem::Problem;
-use crate::strategy::Strategy;
+use serde::Deserialize;
+
+use crate::learned::{Learning, Weights};
+use crate::strategy::{Command, Strategy};
+pub(crate) use entrant::{Entrant, SCHEDULE_PREFIX};
+use features::Examined;
 pub(crate) use features::{Class, Classified, Conditions, Feature};
+pub(crate) use plan::Handout;
 pub(crate) use recipe::{Recipe, milliseconds};
 pub(crate) use rounds::{ROUNDING, Rounds, Turn};
 pub(crate) use steps::{Grant, StepPlan, allowance, room_after};
@@ -21,45 +29,51 @@ pub(crate) use steps::{Grant, StepPlan, allowance, room_after};
 /// The name and text of each file in `schedules/`.
 pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/schedules.rs"));
 
-/// Beyond so many formulas, slices grow with the problem, or each would end before its preprocessing.
-const MOST_UNSTRETCHED: f64 = 10_000.0;
-
 /// `S` is `String` where a schedule is not run, since a table may name another prover's strategies.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a schedule file", bound = "S: Deserialize<'de>")]
-pub(crate) struct Schedule<S = Strategy> {
+#[serde(deny_unknown_fields, expecting = "a schedule file", bound = "S: Deserialize<'de> + From<Command>")]
+pub(crate) struct Schedule<S = Entrant> {
     #[serde(default)]
     pub(crate) description: String,
     /// What it was built for, if it was.
     #[serde(default)]
     pub(crate) recipe: Option<Recipe>,
+    /// The file of the weights that it was built with, from the schedule's own folder.
+    #[serde(default)]
+    pub(crate) weights: Option<String>,
     /// The last, and only the last, has no condition.
     #[serde(deserialize_with = "file::lists")]
     lists: Vec<List<S>>,
     /// Given to every strategy that is run.
     #[serde(skip)]
     pub(crate) learning: Learning,
+    /// Those of `weights`. They give way to those of `learning`.
+    #[serde(skip)]
+    pub(crate) own_weights: Option<Arc<Weights>>,
+    #[serde(skip)]
+    settings: Vec<String>,
+    /// For a schedule that is to be written, the names that stand for outside commands.
+    #[serde(skip)]
+    pub(crate) commands: BTreeMap<String, Command>,
     #[serde(rename = "version")]
     _version: u64,
 }
 
 #[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an object with slices", bound = "S: Deserialize<'de>")]
-pub(crate) struct List<S = Strategy> {
+#[serde(deny_unknown_fields, expecting = "an object with slices", bound = "S: Deserialize<'de> + From<Command>")]
+pub(crate) struct List<S> {
     #[serde(default)]
     pub(crate) when: Conditions,
     #[serde(deserialize_with = "file::slices")]
     pub(crate) slices: Vec<Slice<S>>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an object with seconds and a strategy")]
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "file::WrittenSlice<S>", bound = "S: Deserialize<'de> + From<Command>")]
 pub(crate) struct Slice<S = Strategy> {
-    #[serde(deserialize_with = "file::seconds")]
     pub(crate) seconds: f64,
     pub(crate) strategy: S,
     /// Neighbours with the same number are scaled to a time limit together.
-    #[serde(default = "file::first_stage")]
     pub(crate) stage: u32,
 }
 
@@ -75,28 +89,28 @@ impl<S> Slice<S> {
 }
 
 impl Schedule {
-    /// The slices to run, given so many seconds of all jobs together.
-    pub(crate) fn slices_for(&self, problem: &Problem, seconds: f64) -> Vec<Slice> {
-        let stretch = (problem.inputs.len() as f64 / MOST_UNSTRETCHED).max(1.0);
-        let stretched = |slice: &Slice| {
-            let mut slice = Slice { seconds: stretch * slice.seconds, ..slice.clone() };
-            slice.strategy.options.learning = self.learning.clone();
-            slice
-        };
-        self.list_for(problem, seconds).slices.iter().map(stretched).collect()
-    }
-
     /// Gives every strategy these `key=value` words too.
     pub(crate) fn set(&mut self, settings: &str) {
-        for slice in self.lists.iter_mut().flat_map(|list| &mut list.slices) {
-            slice.strategy = format!("{} {settings}", slice.strategy).parse().expect("the settings are our own");
-        }
+        self.settings.push(settings.into());
+    }
+
+    pub(crate) fn has_only_commands(&self) -> bool {
+        self.lists.iter().flat_map(|list| &list.slices).all(|slice| matches!(slice.strategy, Entrant::Command(_)))
+    }
+
+    /// An outside command of some list, if there is one.
+    pub(crate) fn first_command(&self) -> Option<&Command> {
+        self.lists.iter().flat_map(|list| &list.slices).find_map(|slice| match &slice.strategy {
+            Entrant::Command(command) => Some(command),
+            _ => None,
+        })
     }
 }
 
 impl<S> Schedule<S> {
     pub(crate) fn new(lists: Vec<List<S>>) -> Self {
-        Self { description: String::new(), recipe: None, lists, learning: Learning::default(), _version: 1 }
+        let (description, recipe, weights, learning, own_weights, settings, commands) = Default::default();
+        Self { description, recipe, weights, lists, learning, own_weights, settings, commands, _version: 1 }
     }
 
     /// Runs one strategy to the limit.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 const MOST_LENGTHS: usize = 250;
 
 /// What a schedule is built for.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with budgets and jobs")]
 pub(crate) struct Recipe {
     /// In seconds.
@@ -25,11 +25,23 @@ pub(crate) struct Recipe {
     /// Whether the budgets are the stages of one list, instead of having lists of their own.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) staged: bool,
+    /// Whether the slices are chosen for problems like the table's, and not for just those.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) smooth: bool,
+    /// Whether the slices are stretched to fill the budget. Smoothed ones always are.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) lengthen: bool,
 }
 
 impl Recipe {
     pub(crate) fn new(budget: f64, jobs: NonZeroUsize) -> Self {
-        Self { budgets: vec![budget], jobs, slices: Vec::new(), margin: 0.0, by_class: false, staged: false }
+        let (slices, margin, by_class, staged, smooth, lengthen) = Default::default();
+        Self { budgets: vec![budget], jobs, slices, margin, by_class, staged, smooth, lengthen }
+    }
+
+    /// The same, with nothing against overfitting.
+    pub(crate) fn plain(&self) -> Self {
+        Self { margin: 0.0, by_class: false, smooth: false, lengthen: false, ..self.clone() }
     }
 
     /// Sorts the budgets, or says why nothing can be built for them.
@@ -62,10 +74,19 @@ impl Recipe {
 
     /// In milliseconds, ascending from zero.
     pub(crate) fn lengths(&self, budget: f64) -> Vec<u64> {
+        self.lengths_among(&[10, 15, 20, 30, 50, 70], budget)
+    }
+
+    /// More of them, for smoothing, which has no integer program to keep small and no chance gaps to fit.
+    pub(crate) fn fine_lengths(&self, budget: f64) -> Vec<u64> {
+        self.lengths_among(&[10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 70, 80, 90], budget)
+    }
+
+    fn lengths_among(&self, digits: &[u64], budget: f64) -> Vec<u64> {
         let budget = milliseconds(budget);
         let mut lengths = Vec::from_iter(self.slices.iter().map(|&seconds| milliseconds(seconds)));
         if lengths.is_empty() {
-            let round = (0..9).flat_map(|power| [10, 15, 20, 30, 50, 70].map(|digits| digits * 10_u64.pow(power)));
+            let round = (0..9).flat_map(|power| digits.iter().map(move |digits| digits * 10_u64.pow(power)));
             lengths.extend(round.filter(|&length| length >= budget / 200).chain([budget]));
         }
         lengths.retain(|&length| length <= budget);

@@ -32,10 +32,10 @@ impl Shape {
     }
 }
 
-/// Whether the test holds of each axiom, and of the negation of each conjecture. It stops at the first that fails.
-pub(super) fn all_shapes(problem: &Problem, test: impl Fn(Shape) -> bool) -> bool {
+/// That of each axiom, and of the negation of each conjecture.
+pub(super) fn shapes(problem: &Problem) -> impl Iterator<Item = Shape> {
     let mut shapes = Shapes { terms: &problem.terms, known: FxHashMap::default() };
-    problem.inputs.iter().all(|input| test(shapes.of(input.formula, input.role != Role::Conjecture)))
+    problem.inputs.iter().map(move |input| shapes.of(input.formula, input.role != Role::Conjecture))
 }
 
 struct Shapes<'a> {

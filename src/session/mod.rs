@@ -93,7 +93,8 @@ impl Session {
         let (began, mut steps) = (Instant::now(), self.searcher.steps_for(check));
         // It keeps no log, and its answers would have to be found again for their certificates.
         let is_first = check.live == Turn::First && !self.settings().verifies;
-        if !is_first && !matches!(check.live, Turn::Only(_)) || document.problem().higher.is_some() {
+        let has_commands = self.settings().file.is_some();
+        if !is_first && !matches!(check.live, Turn::Only(_)) || document.problem().higher.is_some() || has_commands {
             return self.search(document, check, steps);
         }
         let mut standings = self.live.check(&self.searcher, document, check);
@@ -140,7 +141,9 @@ impl Session {
 
     fn search(&mut self, document: &mut dyn Document, check: Check, steps: Option<u64>) -> Outcome {
         let allowance = self.searcher.allowance(document.problem(), check, steps);
-        let slices = self.searcher.slices_for(document.problem(), steps, check.limit);
+        // A command answers the first check of its file, so it is not asked again.
+        let file = self.searcher.settings.file.take();
+        let slices = self.searcher.slices_with(file.as_deref(), document.problem(), steps, check.limit);
         let standings = self.searcher.portfolio.solve(document, &slices, allowance);
         self.conclude(document, standings, check, allowance)
     }

@@ -47,7 +47,7 @@ impl From<Ending> for Answer {
             Ending::CutOff | Ending::Interrupted(Interrupt::Timeout) => Reason::Timeout,
             Ending::Interrupted(Interrupt::User) => Reason::Cancelled,
             Ending::Interrupted(Interrupt::Forced) => Reason::Terminated,
-            Ending::Crashed(cause) => Reason::Error(format!("every worker crashed: {cause}")),
+            Ending::Crashed(cause) | Ending::Killed(cause) => Reason::Error(format!("every worker crashed: {cause}")),
         })
     }
 }
@@ -142,6 +142,11 @@ impl Outcome {
     /// Unlike a model, that is not checked against the problem.
     pub fn is_saturation(&self) -> bool {
         self.answer == Answer::Sat && self.slices.iter().any(|slice| slice.ending == Ending::Saturated)
+    }
+
+    /// The outside command whose word the answer is, if it is one's.
+    pub(crate) fn command(&self) -> Option<&str> {
+        Some(&self.slices.iter().find(|slice| slice.ending.is_answer())?.strategy.command.as_ref()?.name)
     }
 
     /// The SPEC of the strategy that answered, even if verification then withheld its answer.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Check, conjecture};
 use crate::portfolio::{self, Allowance, Portfolio};
 use crate::problem::Problem;
-use crate::schedule::{Schedule, Slice, allowance};
+use crate::schedule::{Handout, Schedule, Slice, allowance};
 use crate::syntax::ProofFormat;
 
 /// The bytes that a worker may log on the chance that it wins, unless the caller says otherwise.
@@ -26,6 +26,8 @@ pub(crate) struct Settings {
     /// Whether a core is the smallest of those that several strategies find.
     pub(crate) compares: bool,
     pub(crate) proof_format: ProofFormat,
+    /// The file of the first check's problem, if the schedule has outside commands to give it to.
+    pub(crate) file: Option<String>,
 }
 
 /// The means to search.
@@ -40,10 +42,23 @@ impl Searcher {
         Self { portfolio: Portfolio::new(settings.portfolio.clone()), settings, deadline }
     }
 
-    /// The schedule's list for this problem, and for the work that these limits allow.
+    /// The schedule's list for this problem, and for the work that these limits allow. It has no outside command.
     pub(super) fn slices_for(&self, problem: &Problem, steps: Option<u64>, limit: Option<Duration>) -> Vec<Slice> {
+        self.slices_with(None, problem, steps, limit)
+    }
+
+    /// The same, with the outside commands if the problem is that of this file. They cannot count steps.
+    pub(super) fn slices_with(
+        &self,
+        file: Option<&str>,
+        problem: &Problem,
+        steps: Option<u64>,
+        limit: Option<Duration>,
+    ) -> Vec<Slice> {
         let limit = limit.into_iter().chain(self.settings.time_limit).min();
-        self.settings.schedule.slices_for(problem, allowance(steps, limit, self.settings.portfolio.jobs))
+        let seconds = limit.map(|limit| limit.as_secs_f64());
+        let handout = file.filter(|_| steps.is_none()).map(|file| Handout { file, seconds });
+        self.settings.schedule.slices_for(problem, allowance(steps, limit, self.settings.portfolio.jobs), handout)
     }
 
     /// The lower of the check's limit and the session's.

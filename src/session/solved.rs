@@ -37,6 +37,8 @@ pub(super) struct Solved {
     support: Option<Result<String, String>>,
     /// Whether the answer rests on a saturation, and no search for a model has followed.
     is_saturated: bool,
+    /// Whether it is an outside command's. Our own strategies must then find all evidence.
+    is_borrowed: bool,
     /// What is left of the saturation once one has: its clauses, and why no model was found, if none was.
     saturation: Option<Result<String, String>>,
     no_model: Option<String>,
@@ -47,8 +49,9 @@ impl Solved {
     pub(super) fn new(standings: &mut Standings, check: Check, step_limit: Option<u64>) -> Option<Self> {
         let last = standings.slices.iter().find(|slice| slice.ending.is_answer())?;
         let turns = standings.slices.iter().filter(|slice| slice.strategy == last.strategy);
+        let is_borrowed = last.strategy.command.is_some();
         let win = Win {
-            strategy: last.strategy.clone(),
+            strategy: if is_borrowed { Strategy::usual() } else { last.strategy.clone() },
             time: turns.map(|slice| slice.time).sum(),
             steps: last.steps(),
             step_limit,
@@ -65,6 +68,7 @@ impl Solved {
             format,
             support,
             is_saturated,
+            is_borrowed,
             saturation,
             no_model,
         })
@@ -75,9 +79,10 @@ impl Solved {
         self.saturation.get_or_insert_with(ask).clone()
     }
 
-    /// A saturation has no model at hand. So when one is first asked for, the other engines search on.
+    /// A saturation or a command has no model at hand. So when one is first asked for, the other engines search on.
     pub(super) fn seek_model(&mut self, searcher: &mut Searcher, document: &mut dyn Document) -> Result<(), String> {
-        if std::mem::take(&mut self.is_saturated) {
+        let ground = if self.is_borrowed { "an outside command" } else { "a saturation" };
+        if std::mem::take(&mut self.is_saturated) || std::mem::take(&mut self.is_borrowed) {
             _ = self.saturation(searcher.deadline);
             let steps = self.win.step_limit.map(|limit| searcher.settings.steps.unwrap_or(limit));
             let mut slices = searcher.slices_for(document.problem(), steps, self.check.limit);
@@ -89,9 +94,9 @@ impl Solved {
             match (!slices.is_empty()).then(|| searcher.portfolio.solve(document, &slices, allowance)) {
                 Some(Standings { ending: Ending::Sat, winner, .. }) => self.winner = winner,
                 Some(Standings { ending: Ending::Unsat, .. }) => {
-                    self.no_model = Some("a refutation contradicts the saturation, so the answer is wrong".into());
+                    self.no_model = Some(format!("a refutation contradicts {ground}, so the answer is wrong"));
                 }
-                _ => self.no_model = Some("satisfiability was shown by a saturation, and no model was found".into()),
+                _ => self.no_model = Some(format!("satisfiability was shown by {ground}, and no model was found")),
             }
         }
         self.no_model.clone().map_or(Ok(()), Err)
@@ -220,9 +225,9 @@ impl Solved {
         deadline: Option<Instant>,
     ) -> Result<&mut Winner, String> {
         if self.winner.is_none() {
-            let mut slices = vec![Slice::new(1.0, self.win.strategy.clone())];
+            let mut slices = Vec::from_iter((!self.is_borrowed).then(|| Slice::new(1.0, self.win.strategy.clone())));
             // The live engine's strategy, run afresh, need not find what that found.
-            if self.check.live == Turn::First {
+            if self.check.live == Turn::First || self.is_borrowed {
                 slices.extend(searcher.slices_for(document.problem(), self.win.step_limit, None));
             }
             let allowance = Allowance { deadline, steps: self.win.step_limit, log: Some(usize::MAX), saturates: false };

@@ -5,6 +5,9 @@ use fastrand::Rng;
 use super::options::Owner;
 use super::{EngineKind, OptionInfo, Options, Strategy, Technique};
 
+/// Up to so many in a hundred options of a random strategy get a value that no model suggests.
+const MOST_NOVELTY: u32 = 10;
+
 impl Strategy {
     /// Changes a few things, some of them to what `partner` has. The options of lowering matter only with higher-order problems.
     pub(crate) fn mutated(&self, partner: &Self, is_higher_order: bool, random: &mut Rng) -> Self {
@@ -30,16 +33,36 @@ impl Strategy {
             };
             child.options.set(&table[at].name, &value).expect("the value is one of the option's");
         }
-        // So that strategies which cannot differ are spelled alike.
-        for option in &table {
-            if !child.has_use_for(option) {
-                child.options.set(&option.name, &option.default).expect("a default is legal");
+        child.tidied(&table)
+    }
+
+    /// A random strategy of this one's engine. Most values that an option could have are useless, so each is
+    /// mostly taken from one of the `models`, as often as those have it.
+    pub(crate) fn redrawn(&self, models: &[Self], is_higher_order: bool, random: &mut Rng) -> Self {
+        let (mut child, table) = (self.clone().canonical(), Options::table());
+        let kin = models.iter().filter(|model| model.engine() == self.engine()).chain([self]);
+        let (values, novelty) = (Vec::from_iter(kin.map(|it| it.options.shown())), random.u32(1..=MOST_NOVELTY));
+        for (at, option) in table.iter().enumerate().filter(|(_, option)| option.owner != Owner::EngineOptions) {
+            let usual = &values[random.usize(..values.len())][at];
+            let value = if random.u32(..100) < novelty { neighbour(option, usual, random) } else { usual.clone() };
+            let value =
+                if is_higher_order || option.owner != Owner::LoweringOptions { &value } else { &option.default };
+            child.options.set(&option.name, value).expect("the value is one of the option's");
+        }
+        child.tidied(&table)
+    }
+
+    /// So that strategies which cannot differ are spelled alike.
+    fn tidied(mut self, table: &[OptionInfo]) -> Self {
+        for option in table {
+            if !self.has_use_for(option) {
+                self.options.set(&option.name, &option.default).expect("a default is legal");
             }
         }
-        if child.engine() == EngineKind::FiniteModels {
-            child.composition = vec![vec![Technique::Enumerate]];
+        if self.engine() == EngineKind::FiniteModels {
+            self.composition = vec![vec![Technique::Enumerate]];
         }
-        child
+        self
     }
 
     fn has_use_for(&self, option: &OptionInfo) -> bool {

@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::options::{Finite, Owner};
-use super::{EngineKind, Options};
+use super::{Command, EngineKind, Options};
 
 /// What `instantiation` stands for if no technique follows it.
 const USUAL_COMPOSITION: &str = "c;e+u";
@@ -53,6 +54,8 @@ pub(crate) struct Strategy {
     pub(crate) composition: Vec<Vec<Technique>>,
     pub(crate) options: Options,
     pub(super) spelling: Spelling,
+    /// Another prover that runs in its place. No SPEC sets this, and only a schedule's first search has one.
+    pub(crate) command: Option<Arc<Command>>,
 }
 
 /// The released words that a SPEC was written in. It prints in them too, since callers look for them in our output.
@@ -65,13 +68,23 @@ pub(super) struct Spelling {
 
 impl PartialEq for Strategy {
     fn eq(&self, other: &Self) -> bool {
-        self.composition == other.composition && self.options == other.options
+        self.composition == other.composition && self.options == other.options && self.command == other.command
     }
 }
 
 impl Eq for Strategy {}
 
 impl Strategy {
+    /// The usual techniques, with the default options.
+    pub(crate) fn usual() -> Self {
+        USUAL_COMPOSITION.parse().expect("it is a SPEC")
+    }
+
+    /// The command's placeholders are filled.
+    pub(crate) fn outside(command: Arc<Command>) -> Self {
+        Self { command: Some(command), ..Self::usual() }
+    }
+
     pub(crate) fn has(&self, technique: Technique) -> bool {
         self.composition.iter().any(|group| group.contains(&technique))
     }
@@ -117,7 +130,8 @@ impl FromStr for Strategy {
             (None, []) if named.is_some() => parse_composition(USUAL_COMPOSITION)?,
             (None, _) => parse_composition(&composition.join(" "))?,
         };
-        let strategy = Self { composition, options, spelling: Spelling { by_techniques: named.is_none(), aliases } };
+        let spelling = Spelling { by_techniques: named.is_none(), aliases };
+        let strategy = Self { composition, options, spelling, command: None };
         match named.filter(|&named| named != strategy.engine()) {
             Some(named) => Err(format!("the rest asks for `{}`, not `{}`", strategy.engine().name(), named.name())),
             None => Ok(strategy),
@@ -153,6 +167,9 @@ fn parse_composition(text: &str) -> Result<Vec<Vec<Technique>>, String> {
 /// A SPEC that reads back as this strategy, without the options that have their defaults.
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(command) = &self.command {
+            return f.write_str(&command.name);
+        }
         let group = |group: &Vec<Technique>| group.iter().map(|t| t.letter()).collect::<Vec<_>>().join("+");
         let named = self.name().filter(|_| !self.spelling.by_techniques);
         match named {

@@ -6,7 +6,12 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 pub(crate) fn warn(text: &str) {
-    _ = writeln!(io::stderr(), "warning: {}", printable(text));
+    tell(&format!("warning: {text}"));
+}
+
+/// On standard error, which leaves the output to the result.
+pub(crate) fn tell(text: &str) {
+    _ = writeln!(io::stderr(), "{}", printable(text));
 }
 
 /// A name from a file must not drive the terminal.

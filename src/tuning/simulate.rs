@@ -23,6 +23,8 @@ pub(crate) struct Solution {
 pub(crate) struct Simulator<'a> {
     table: &'a Table,
     schedule: Schedule<Result<usize, &'a str>>,
+    /// Those of each list, before the first turn.
+    rounds: Vec<Rounds>,
 }
 
 impl<'a> Simulator<'a> {
@@ -37,7 +39,8 @@ impl<'a> Simulator<'a> {
         };
         let list =
             |list: &'a List<String>| List { when: list.when.clone(), slices: list.slices.iter().map(slice).collect() };
-        Self { table, schedule: Schedule::new(schedule.lists().iter().map(list).collect()) }
+        let schedule = Schedule::new(schedule.lists().iter().map(list).collect());
+        Self { table, rounds: schedule.lists().iter().map(|list| Rounds::new(&list.slices)).collect(), schedule }
     }
 
     /// The strategies that the table lacks, each once.
@@ -58,8 +61,9 @@ impl<'a> Simulator<'a> {
     }
 
     pub(crate) fn solve(&self, problem: usize, machine: Machine) -> Option<Solution> {
-        let slices = &self.schedule.lists()[self.list_of(problem, machine)].slices;
-        let mut rounds = Rounds::new(slices);
+        self.table.best_seconds(problem)?;
+        let list = self.list_of(problem, machine);
+        let (slices, mut rounds) = (&self.schedule.lists()[list].slices, self.rounds[list].clone());
         // When each job is free; for each runner, its time so far, and the job and end of its latest turn.
         let mut free = vec![0.0_f64; machine.jobs.min(slices.len())];
         let (mut spent, mut latest) = (vec![0.0; slices.len()], vec![(0, 0.0); slices.len()]);
@@ -67,7 +71,9 @@ impl<'a> Simulator<'a> {
         for _ in 0..if machine.reuses_time { usize::MAX } else { slices.len() } {
             let room =
                 machine.seconds * machine.jobs as f64 - free.iter().map(|&end| end.min(machine.seconds)).sum::<f64>();
-            let Some(turn) = rounds.next_within(room) else { break };
+            // No later turn can end sooner.
+            let is_settled = best.is_some_and(|best| free.iter().all(|&end| end >= best.seconds));
+            let Some(turn) = rounds.next_within(room).filter(|_| !is_settled) else { break };
             let idle = (0..free.len()).min_by(|&a, &b| free[a].total_cmp(&free[b])).expect("there is a job");
             // A strategy that is still running has its turn lengthened.
             let job = if latest[turn.runner].1 > free[idle] { latest[turn.runner].0 } else { idle };

@@ -1,5 +1,6 @@
 //! Tests that need outside programs, or the problems in `../shared`. They fail if those are missing.
 
+mod browser;
 mod callers;
 #[path = "../common/mod.rs"]
 mod common;

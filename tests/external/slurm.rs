@@ -38,7 +38,8 @@ impl Cluster {
             SlurmdParameters=config_overrides\nSchedulerParameters=batch_sched_delay=0\nReturnToService=2\n\
             StateSaveLocation={home}/state\nSlurmdSpoolDir={home}/spool\nSlurmctldPidFile={home}/controller.pid\n\
             SlurmdPidFile={home}/node.pid\nNodeName={host} NodeAddr=127.0.0.1 CPUs=2\n\
-            PartitionName=all Nodes={host} Default=YES State=UP\n"
+            PartitionName=all Nodes={host} Default=YES State=UP\n\
+            PartitionName=brief Nodes={host} MaxTime=1 State=UP\nPartitionName=closed Nodes={host} State=DOWN\n"
         );
         cluster.folder.write("slurm/slurm.conf", configuration);
         for daemon in ["/usr/sbin/slurmctld", "/usr/sbin/slurmd"] {
@@ -46,7 +47,7 @@ impl Cluster {
             let started = command.arg("-D").stdout(Stdio::null()).stderr(Stdio::null()).spawn();
             cluster.daemons.push(started.expect("Slurm is installed"));
         }
-        wait_until(|| cluster.ask("sinfo", &["--noheader", "--format=%t"]) == "idle");
+        wait_until(|| cluster.ask("sinfo", &["--noheader", "--format=%t"]).contains("idle"));
         cluster
     }
 
@@ -131,4 +132,32 @@ fn a_cluster_gives_the_local_answers_even_if_a_shard_is_cancelled_or_the_submitt
     let refused =
         cluster.configured(folder.command(&format!("{arguments} --slurm --sbatch=--partition=none -o r.csv"))).output();
     assert!(String::from_utf8_lossy(&refused.unwrap().stderr).contains("sbatch failed"));
+}
+
+#[test]
+fn work_is_split_to_fit_a_partition_and_a_wait_has_its_reason() {
+    let cluster = Cluster::start();
+    let folder = &cluster.folder;
+    (0..4).for_each(|number| folder.write(&format!("{number}.p"), "fof(a, axiom, $false)."));
+    let bench = |options: &str| cluster.configured(folder.command(&format!("bench . --slurm --shards 1 {options}")));
+    let run = |options: &str| {
+        let done = bench(options).output().unwrap();
+        (done.status.success(), String::from_utf8(done.stderr).unwrap())
+    };
+    let (succeeded, said) = run("-t 20 --sbatch=-pbrief -o split.csv");
+    assert!(succeeded && said.contains("4 runs are split into 2 shards"), "{said}");
+    assert_eq!(cluster.answers("split.csv").len(), 5);
+    assert!(run("-t 100 --sbatch=--partition=brief -o r.csv").1.contains("one run may take 101 s"));
+    assert!(run("--sbatch=--partition=brief --sbatch=--time=5 -o r.csv").1.contains("the partition allows 1"));
+
+    // By this spelling the partition is not known beforehand, as a limit of the account would not be.
+    let (succeeded, said) = run("-t 1 --sbatch=--part=brief -o halved.csv");
+    assert!(succeeded && said.contains("so they are halved: PartitionTimeLimit"), "{said}");
+
+    let log = fs::File::create(folder.path("log")).unwrap();
+    let mut waiting =
+        bench("--sbatch=--partition=closed -o late.csv").stdout(Stdio::null()).stderr(log).spawn().unwrap();
+    wait_until(|| folder.read("log").contains("Slurm's reason is PartitionDown"));
+    cluster.ask("scontrol", &["update", "PartitionName=closed", "State=UP"]);
+    assert!(waiting.wait().unwrap().success());
 }

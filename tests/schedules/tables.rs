@@ -20,6 +20,65 @@ fn built(table: impl AsRef<[u8]>, options: &str) -> Value {
     json!([lengths, summary["solved"], summary["problems"], summary["strategies"]])
 }
 
+/// The same runs as SMT-COMP publishes them.
+fn smtcomp() -> String {
+    let run = |row: &str| {
+        let [name, solver, result, seconds] = Vec::from_iter(row.split(','))[..] else { panic!("{row}") };
+        json!({
+            "track": "SingleQuery", "solver": solver, "result": result.replace("timeout", "Timeout"),
+            "file": {"incremental": false, "logic": "UF", "family": ["some", "deep"], "name": name},
+            "cpu_time": 9.0, "wallclock_time": seconds.parse::<f64>().unwrap(), "memory_usage": 1e6, "nb_answers": 1,
+        })
+    };
+    serde_json::to_string_pretty(&json!({"results": Vec::from_iter(LONG.lines().skip(1).map(run))})).unwrap()
+}
+
+#[test]
+fn smtcomps_answers_are_judged_by_its_list_of_benchmarks() {
+    let file = json!({"incremental": false, "logic": "UF", "family": ["some", "deep"], "name": "q"});
+    let facts = json!({"incremental": [], "non_incremental": [{"file": file, "status": "unsat", "asserts": 1}]});
+    let folder = Folder::with(&[("data/benchmarks-2024.json", &facts.to_string()), ("data/schedule.json", "{}")]);
+    let mut gzipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzipped.write_all(smtcomp().as_bytes()).unwrap();
+    folder.write("data/results-sq-2024.json.gz", gzipped.finish().unwrap());
+    let done = folder.run("schedule build data --budget 9 --columns time=cpu_time -o s.json");
+    assert!(
+        done.stderr.contains("`deep` is disqualified: it is WRONG on `non-incremental/UF/some/deep/q`"),
+        "{done:?}"
+    );
+    assert_eq!(folder.lists()[0]["slices"], json!([{"seconds": 9, "strategy": "fast"}]));
+    folder.write("cut.json", smtcomp().replacen("\"solver\"", "\"prover\"", 1));
+    assert!(folder.failure("compare cut.json").contains("cut.json:20:5: missing field `solver`"));
+}
+
+#[test]
+fn what_was_read_is_said_and_can_be_changed() {
+    let rows = [
+        "p,1,1,4,sat",
+        "p,2,2,5,sat",
+        "p,3,3,6,sat",
+        "q,1,1,4,unsat",
+        "q,2,9,9,timeout",
+        "q,3,9,9,timeout",
+        "r,1,1,7,done",
+    ];
+    let table = format!("problem,seed,wall_time,cpu_time,result\n{}", rows.join("\n"));
+    let folder = Folder::with(&[("t.csv", &table)]);
+    for (options, said, solved, seconds) in [
+        ("", "Times are from `wall_time`, not `cpu_time`", 1, 3),
+        ("", "Solved: 3 `sat`, 1 `unsat`. Unsolved: 2 `timeout`, 1 `done`", 1, 3),
+        ("", "up to 3 times, in 2 cases; the worst counts", 1, 3),
+        ("--repeats median", "the median counts", 1, 2),
+        ("--repeats best", "the best counts", 2, 1),
+        ("--columns time=cpu_time", "Times are from `cpu_time`, not `wall_time`", 1, 6),
+        ("--solved done,unsat", "Solved: 1 `done`, 1 `unsat`. Unsolved: 3 `sat`", 1, 1),
+    ] {
+        let done = folder.run(&format!("schedule build t.csv --budget 8 --slices 1,2,3,6 {options} -o s.json"));
+        assert!(done.stderr.contains(said) && done.stdout.contains(&format!("solves {solved} of 3")), "{done:?}");
+        assert_eq!(folder.lists()[0]["slices"][0]["seconds"], seconds, "{options}");
+    }
+}
+
 #[test]
 fn every_layout_gives_the_same_schedule() {
     let starexec = "pair id,benchmark,benchmark id,solver,configuration,status,cpu time,wallclock time,result,expected
@@ -41,6 +100,8 @@ fn every_layout_gives_the_same_schedule() {
         (benchexec, ""),
         (aslib, ""),
         (schedgen, ""),
+        (&smtcomp(), ""),
+        ("problem,fast,deep\np,THM-CRf 0.5,UNS-Ref 2.5\nq,TMO-Non,CSA-FMo 1.25\nr,THM-Ass 0.75,GUP-Non 0.25\n", ""),
         ("problem,fast,deep\np,0.5,2.5\nq,TIMEOUT,1.25\nr,0.75,\n", ""),
         (",fast,problem,note,deep\n1,0.5,p,easy,2.5\n2,,q,,1.25\n3,0.75,r,mine,\n", ""),
         ("problem,time (a),time (b)\np,0.5,2.5\nq,OOM,1.25\nr,0.75,-1\n", ""),

@@ -26,7 +26,7 @@ pub(crate) fn levels(terms: &Terms, formula: TermId) -> Args {
 
 /// The last of the [`levels`].
 pub(crate) fn open(terms: &Terms, formula: TermId) -> TermId {
-    levels(terms, formula).pop().unwrap_or(formula)
+    terms.matrix(formula)
 }
 
 /// The formula below all leading negations, and whether their number is even.

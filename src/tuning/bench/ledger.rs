@@ -1,62 +1,45 @@
 //! The CSV file of results. A row is appended in one write, so a kill loses only the runs in progress.
+//! Room for it is set aside before its run starts, so a full disk loses none.
 
 use std::fs::{File, OpenOptions};
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use nix::errno::Errno;
-use nix::fcntl::{Flock, FlockArg};
-use rustc_hash::{FxHashMap, FxHashSet};
-use serde::{Deserialize, Serialize};
+use nix::fcntl::{FallocateFlags, Flock, FlockArg, fallocate};
+use nix::sys::resource::{Resource, getrlimit};
+use rustc_hash::FxHashMap;
 
 use super::Setup;
-use super::attempt::answer_in;
-use crate::tuning::table::{identity, words};
-use crate::tuning::versions::{COLUMNS, Mixture, Versions};
+use super::record::{self, COLUMNS, Record};
+use crate::portfolio::hearing::Answer;
+use crate::tuning::table::identity;
+use crate::tuning::versions::{Mixture, Versions};
 use crate::tuning::{save, warn};
 
-/// The columns before those of the versions. A table of release 0.1.0 has only these.
-const FIRST_COLUMNS: &str = "problem,strategy,answer,seconds,limit,expected,logic,features,conditions,detail";
-
-fn header() -> String {
-    format!("{FIRST_COLUMNS},{}", COLUMNS.join(","))
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Record {
-    pub(crate) problem: String,
-    pub(crate) strategy: String,
-    /// `sat`, `unsat`, `unknown`, `timeout`, `memout` or `error`.
-    pub(crate) answer: String,
+/// What is remembered of a run. Every start of a program copies our page tables, so this is kept small.
+#[derive(Clone, Debug)]
+pub(crate) struct Seen {
+    pub(crate) answer: &'static str,
     pub(crate) seconds: f64,
-    pub(crate) limit: f64,
-    pub(crate) expected: String,
-    pub(crate) logic: String,
-    pub(crate) features: String,
-    pub(crate) conditions: String,
-    pub(crate) detail: String,
-    /// Both are empty for another prover.
-    #[serde(default)]
-    pub(super) search_version: String,
-    #[serde(default)]
-    pub(super) weights_version: String,
+    limit: f64,
+    /// The cause, if it is an error.
+    pub(crate) error: Option<Box<str>>,
 }
 
-impl Record {
-    pub(super) fn versions(&self) -> Option<Versions> {
-        Versions::in_cells([&self.search_version, &self.weights_version])
-    }
-
+impl Seen {
     pub(crate) fn is_solved_within(&self, seconds: f64) -> bool {
-        answer_in(&self.answer).is_some() && self.seconds <= seconds
+        Answer::named(self.answer).is_some() && self.seconds <= seconds
     }
+}
 
-    fn with_texts(mut self, change: impl Fn(&str) -> String) -> Self {
-        for text in [&mut self.problem, &mut self.strategy, &mut self.logic, &mut self.conditions, &mut self.detail] {
-            *text = change(text);
-        }
-        self
-    }
+#[derive(Default)]
+struct Page {
+    /// The latest of each strategy, by its number.
+    runs: FxHashMap<u32, Seen>,
+    /// Who first said `sat`, and `unsat`.
+    said: [Option<String>; 2],
+    measures: Option<String>,
 }
 
 pub(crate) struct Ledger {
@@ -65,60 +48,25 @@ pub(crate) struct Ledger {
     /// `None` on a file system without locks.
     lock: Option<Flock<File>>,
     length: u64,
-    /// The text with columns for the versions, if the file lacks them. It takes the file's place when a row is added.
-    widened: Option<String>,
+    /// The bytes beyond that which running jobs may need.
+    promised: u64,
+    /// If the file lacks columns, how many it has, and its text with all. That takes its place when a row is added.
+    widened: Option<(usize, String)>,
     mixture: Mixture,
-    /// The [`identity`] of each strategy's name, which takes long to work out.
-    identities: FxHashMap<String, String>,
-    /// The latest of each problem and identity.
-    latest: FxHashMap<(String, String), Record>,
-    /// For each problem, who first said `sat`, and `unsat`.
-    said: FxHashMap<String, [Option<String>; 2]>,
+    /// A number for each [`identity`] of a strategy, and for each name, since an identity takes long to work out.
+    numbers: FxHashMap<String, u32>,
+    /// By problem.
+    pages: FxHashMap<String, Page>,
     pub(crate) contradictions: Vec<String>,
 }
 
-fn has_header(bytes: &[u8], header: &str) -> bool {
-    let text = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    ["\n", "\r\n"].iter().any(|end| text.starts_with(format!("{header}{end}").as_bytes()))
-}
-
-/// The whole rows of a ledger's text, and where they end.
-pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<(Vec<Record>, usize), String> {
-    if !has_header(bytes, &header()) && !has_header(bytes, FIRST_COLUMNS) && !header().as_bytes().starts_with(bytes) {
-        return Err(format!("{} is not a file as `herbrand bench` writes it; choose another", path.display()));
-    }
-    let end = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
-    let locate = |error: csv::Error| {
-        format!("{}:{}: the row is damaged: {error}", path.display(), error.position().map_or(1, csv::Position::line))
-    };
-    let plain = |record: Record| record.with_texts(|cell| words::name(cell).into());
-    let records = csv::Reader::from_reader(&bytes[..end]).into_deserialize().map(|it| it.map(plain).map_err(locate));
-    let mut records: Vec<Record> = records.collect::<Result<_, _>>()?;
-    if has_header(bytes, FIRST_COLUMNS) {
-        // Only this program reports features, though not of a problem that it cannot read.
-        let ours = records.iter().filter(|record| !record.features.is_empty());
-        let ours = FxHashSet::from_iter(ours.map(|record| record.strategy.clone()));
-        for record in records.iter_mut().filter(|record| ours.contains(&record.strategy)) {
-            Versions { search: record.search_version, weights: record.weights_version } = Versions::first();
-        }
-    }
-    Ok((records, end))
-}
-
-/// The rows that were parsed into these records, each with its cells as they are, and its versions.
-fn widened(rows: &[u8], records: &[Record]) -> String {
-    let mut writer = csv::Writer::from_writer(format!("{}\n", header()).into_bytes());
-    for (row, record) in csv::Reader::from_reader(rows).into_records().zip(records) {
-        let row = row.expect("it was parsed");
-        let cells = row.iter().chain([&*record.search_version, &record.weights_version]);
-        writer.write_record(cells).expect("it is in memory");
-    }
-    String::from_utf8(writer.into_inner().expect("it is in memory")).expect("the cells are text")
+fn unwritable(path: &Path, error: impl Into<io::Error>) -> String {
+    format!("cannot write {}: {}", path.display(), error.into())
 }
 
 /// Opens a file for appending, as its only writer.
 fn lock(path: &Path) -> Result<(File, Option<Flock<File>>), String> {
-    let failed = |error: std::io::Error| format!("cannot write {}: {error}", path.display());
+    let failed = |error| unwritable(path, error);
     let file = OpenOptions::new().read(true).append(true).create(true).open(path).map_err(failed)?;
     if !file.metadata().map_err(failed)?.is_file() {
         return Err(format!("{} is not a regular file", path.display()));
@@ -132,40 +80,57 @@ fn lock(path: &Path) -> Result<(File, Option<Flock<File>>), String> {
 impl Ledger {
     /// Makes the file, or goes on with it.
     pub(crate) fn open(path: &Path, setup: &Setup) -> Result<Self, String> {
-        let failed = |error: std::io::Error| format!("cannot write {}: {error}", path.display());
+        let failed = |error| unwritable(path, error);
         let (mut file, lock) = lock(path)?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(failed)?;
-        let (mut records, mut end) = parse(&bytes, path)?;
-        // An editor may have taken only the last line break.
-        let mended = [&bytes[..], b"\n"].concat();
-        let is_whole = end < bytes.len() && bytes[end..].iter().filter(|&&byte| byte == b'"').count() % 2 == 0;
-        if let Some(Ok(all)) = is_whole.then(|| parse(&mended, path)) {
-            (records, end) = all;
+        let (length, end) = (bytes.len(), record::end_of_rows(&bytes));
+        if end < length {
+            // An editor may have taken only the last line break. A row that was cut off in its last cell looks the same.
+            bytes.push(b'\n');
+            let is_closed = bytes[end..].iter().filter(|&&byte| byte == b'"').count() % 2 == 0;
+            if !(is_closed && record::parse(&bytes, path).is_ok_and(|mut rows| rows.all(|row| row.is_ok()))) {
+                bytes.pop();
+            }
         }
-        if let Some(other) = records.iter().find(|record| record.conditions != setup.conditions()) {
-            let (path, conditions) = (path.display(), &other.conditions);
-            return Err(format!("{path} has runs with another memory limit or other options (`{conditions}`)"));
-        }
-        if end > bytes.len() {
-            file.write_all(b"\n").map_err(failed)?;
-        } else if end < bytes.len() {
-            let tail = String::from_utf8_lossy(&bytes[end..]);
-            warn(&format!("{} ends in a row that was cut off, which is dropped: {tail:.200}", path.display()));
-            file.set_len(end as u64).map_err(failed)?;
-        }
-        let widened = has_header(&mended[..end], FIRST_COLUMNS).then(|| widened(&mended[..end], &records));
-        let (mixture, identities, latest, said, contradictions) = Default::default();
-        let (path, length) = (path.to_owned(), end as u64);
-        let mut ledger = Self { path, file, lock, length, widened, mixture, identities, latest, said, contradictions };
-        if end == 0 {
-            ledger.write(format!("{}\n", header()).as_bytes())?;
-        }
-        for record in records {
+        let (promised, widened, mixture, numbers, pages, contradictions) = Default::default();
+        let end = record::end_of_rows(&bytes);
+        let mut ledger = Self {
+            path: path.to_owned(),
+            file,
+            lock,
+            length: end as u64,
+            promised,
+            widened,
+            mixture,
+            numbers,
+            pages,
+            contradictions,
+        };
+        for record in record::parse(&bytes, path)? {
+            let record = record?;
+            if record.conditions != setup.conditions() {
+                let (path, conditions) = (path.display(), record.conditions);
+                return Err(format!("{path} has runs with another memory limit or other options (`{conditions}`)"));
+            }
             if let Some(versions) = record.versions() {
-                ledger.mixture.add(versions, || format!("in {}", ledger.path.display()));
+                ledger.mixture.add(versions, || format!("in {}", path.display()));
             }
             ledger.remember(record);
+        }
+        if end > length {
+            ledger.file.write_all(b"\n").map_err(failed)?;
+        } else if end < length {
+            let tail = String::from_utf8_lossy(&bytes[end..]);
+            warn(&format!("{} ends in a row that was cut off, which is dropped: {tail:.200}", path.display()));
+            ledger.file.set_len(end as u64).map_err(failed)?;
+        }
+        match record::width(&bytes) {
+            None => ledger.write(record::header(COLUMNS.len()).as_bytes())?,
+            Some(width) if width < COLUMNS.len() => {
+                ledger.widened = Some((width, record::widened(&bytes[..end], path)?))
+            }
+            Some(_) => {}
         }
         Ok(ledger)
     }
@@ -178,7 +143,7 @@ impl Ledger {
     }
 
     /// Notes the versions of new runs. Returns a warning if they are the first of their kind beside others.
-    pub(super) fn admit(&mut self, versions: Versions) -> Option<String> {
+    pub(crate) fn admit(&mut self, versions: Versions) -> Option<String> {
         self.mixture.add(versions, || "the new runs".into()).then(|| self.warning())?
     }
 
@@ -187,55 +152,84 @@ impl Ledger {
     }
 
     /// The latest run of this strategy, in whichever words it was written.
-    pub(crate) fn get(&self, problem: &str, strategy: &str) -> Option<&Record> {
-        self.latest.get(&(problem.into(), self.identity(strategy)))
+    pub(crate) fn get(&self, problem: &str, strategy: &str) -> Option<&Seen> {
+        let runs = &self.pages.get(problem)?.runs;
+        runs.get(self.numbers.get(strategy).or_else(|| self.numbers.get(&identity(strategy)))?)
     }
 
-    fn identity(&self, strategy: &str) -> String {
-        self.identities.get(strategy).cloned().unwrap_or_else(|| identity(strategy))
+    pub(super) fn measures(&self, problem: &str) -> Option<&str> {
+        self.pages.get(problem)?.measures.as_deref()
     }
 
     /// Whether running it under this limit would tell nothing new.
     pub(crate) fn settles(&self, problem: &str, strategy: &str, seconds: f64) -> bool {
-        self.get(problem, strategy).is_some_and(|record| record.answer != "timeout" || record.limit >= seconds)
+        self.get(problem, strategy).is_some_and(|seen| seen.answer != "timeout" || seen.limit >= seconds)
     }
 
-    /// The identity of the strategy of each run that counts.
-    pub(crate) fn strategies(&self) -> impl Iterator<Item = &str> {
-        self.latest.keys().map(|(_, strategy)| strategy.as_str())
+    /// Sets so many more bytes aside on the disk, until they are released.
+    pub(super) fn promise(&mut self, bytes: u64) -> Result<(), String> {
+        self.widen()?;
+        let (start, count) = (self.length, self.promised + bytes);
+        let reserved = match getrlimit(Resource::RLIMIT_FSIZE) {
+            Ok((most, _)) if start + count > most => Err(Errno::EFBIG),
+            _ => fallocate(&self.file, FallocateFlags::FALLOC_FL_KEEP_SIZE, start as _, count as _),
+        };
+        // Some file systems cannot do this. There a row that does not fit is printed instead.
+        if let Err(error @ (Errno::ENOSPC | Errno::EDQUOT | Errno::EFBIG)) = reserved {
+            return Err(unwritable(&self.path, error) + "; every finished run is in it, and the same command goes on");
+        }
+        self.promised = count;
+        Ok(())
+    }
+
+    pub(super) fn release(&mut self, bytes: u64) {
+        self.promised -= bytes;
+    }
+
+    fn widen(&mut self) -> Result<(), String> {
+        if let Some((width, text)) = &self.widened {
+            save(&self.path, text)?;
+            let (path, columns) = (self.path.display(), COLUMNS[*width..].join(", "));
+            warn(&format!("{path} has gained the columns {columns}, so version 0.1.0 cannot add to it"));
+            ((self.file, self.lock), self.length) = (lock(&self.path)?, text.len() as u64);
+            self.widened = None;
+        }
+        Ok(())
     }
 
     /// Returns the contradiction, if the answer is one.
     pub(super) fn append(&mut self, record: Record) -> Result<Option<String>, String> {
-        if let Some(text) = self.widened.take() {
-            save(&self.path, &text)?;
-            let (path, columns) = (self.path.display(), COLUMNS.join(" and "));
-            warn(&format!("{path} has gained the columns {columns}, so version 0.1.0 cannot add to it"));
-            ((self.file, self.lock), self.length) = (lock(&self.path)?, text.len() as u64);
-        }
-        let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-        let cells = record.clone().with_texts(|text| words::protected(&text.replace(['\n', '\r'], " ")).into());
-        writer.serialize(cells).expect("a record is flat");
-        self.write(&writer.into_inner().expect("it is in memory"))?;
+        self.widen()?;
+        let row = record.row();
+        let unsaved = |cause| format!("{cause}; this row is not in it:\n{}", String::from_utf8_lossy(&row).trim_end());
+        self.write(&row).map_err(unsaved)?;
         Ok(self.remember(record))
     }
 
     fn write(&mut self, row: &[u8]) -> Result<(), String> {
         if let Err(error) = self.file.write_all(row) {
             _ = self.file.set_len(self.length);
-            return Err(format!("cannot write {}: {error}", self.path.display()));
+            return Err(unwritable(&self.path, error));
         }
         self.length += row.len() as u64;
         Ok(())
     }
 
     fn remember(&mut self, record: Record) -> Option<String> {
-        let Record { problem, strategy, answer, expected, .. } = &record;
-        let contradiction = answer_in(answer).and_then(|own| {
-            let said = self.said.entry(problem.clone()).or_default();
-            let is_declared_otherwise = answer_in(expected).is_some_and(|expected| expected != own);
-            said[own as usize].get_or_insert_with(|| strategy.clone());
-            let other = match &said[1 - own as usize] {
+        if record.was_killed() {
+            return None;
+        }
+        let Record { problem, strategy, answer, seconds, limit, expected, detail, measures, .. } = record;
+        let number = self.numbers.get(&strategy).copied().unwrap_or_else(|| {
+            let next = self.numbers.len() as u32;
+            let number = *self.numbers.entry(identity(&strategy)).or_insert(next);
+            *self.numbers.entry(strategy.clone()).or_insert(number)
+        });
+        let page = self.pages.entry(problem.clone()).or_default();
+        let contradiction = Answer::named(&answer).and_then(|own| {
+            let is_declared_otherwise = Answer::named(&expected).is_some_and(|expected| expected != own);
+            page.said[own as usize].get_or_insert_with(|| strategy.clone());
+            let other = match &page.said[1 - own as usize] {
                 _ if is_declared_otherwise => format!("the file says {expected}"),
                 Some(other) if expected.is_empty() => format!("`{other}` says the opposite"),
                 _ => return None,
@@ -243,8 +237,10 @@ impl Ledger {
             Some(format!("CONTRADICTION on {problem}: `{strategy}` says {answer}, but {other}"))
         });
         self.contradictions.extend(contradiction.clone());
-        let identity = self.identities.entry(strategy.clone()).or_insert_with(|| identity(strategy));
-        self.latest.insert((problem.clone(), identity.clone()), record);
+        let failure = ["timeout", "memout", "error"].into_iter().find(|&word| word == answer);
+        let answer = Answer::named(&answer).map(Answer::word).or(failure).unwrap_or("unknown");
+        page.runs.insert(number, Seen { answer, seconds, limit, error: (answer == "error").then(|| detail.into()) });
+        page.measures = page.measures.take().or(Some(measures).filter(|it| !it.is_empty()));
         contradiction
     }
 }

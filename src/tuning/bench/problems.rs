@@ -4,13 +4,23 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
+use crate::portfolio::hearing::Answer;
 use crate::syntax::text;
 
 const EXTENSIONS: [&str; 5] = [".p", ".tptp", ".smt2", ".smt", ".smtlib"];
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Problem {
+    pub(crate) path: String,
+    /// What an index says of it.
+    pub(crate) expected: Option<Answer>,
+    pub(crate) family: Option<String>,
+}
+
 /// Each file once, in the order given. A folder's are sorted.
-pub(crate) fn collect(paths: &[PathBuf], lists: &[PathBuf]) -> Result<Vec<String>, String> {
+pub(crate) fn collect(paths: &[PathBuf], lists: &[PathBuf]) -> Result<Vec<Problem>, String> {
     let mut walk = Walk::default();
     for path in paths {
         walk.visit(path, true)?;
@@ -29,7 +39,7 @@ pub(crate) fn collect(paths: &[PathBuf], lists: &[PathBuf]) -> Result<Vec<String
     if walk.found.is_empty() {
         return Err(format!("there is no problem to run; in a folder, names must end in {}", EXTENSIONS.join(", ")));
     }
-    Ok(walk.found)
+    Ok(walk.found.into_iter().map(|path| Problem { path, expected: None, family: None }).collect())
 }
 
 #[derive(Default)]

@@ -1,169 +1,140 @@
-//! The choice of slices as a covering problem, with its greedy solution and a local search.
-//!
-//! Each strategy gets a level: none, or one of the slice lengths. Problems that need the same level of
-//! every strategy are one group.
+//! The choice of slices as a covering problem. Problems that need the same level of every strategy are one group.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
-use super::pack::pack;
+use super::search::{Choice, Level, Levels, Room};
 use crate::tuning::table::Table;
 
-/// A place in [`Cover::lengths`].
-pub(super) type Level = u8;
-/// The level of each strategy.
-pub(super) type Levels = Vec<Level>;
-/// The level that a strategy needs for a problem which it does not solve.
-pub(super) const NEVER: Level = Level::MAX;
-
-/// How many levels below its own the local search tries for a strategy, besides none.
-const STEPS_DOWN: Level = 2;
-
 pub(super) struct Cover {
-    /// In milliseconds, ascending from zero.
-    pub(super) lengths: Vec<u64>,
-    pub(super) budget: u64,
-    pub(super) jobs: usize,
-    pub(super) strategies: usize,
+    pub(super) room: Room,
     /// Only those that some strategy solves.
     pub(super) groups: Vec<Group>,
+    /// For each strategy, the groups that it solves, by the level that they need.
+    pub(super) solved_by: Vec<Vec<(Level, u32)>>,
 }
 
 pub(super) struct Group {
-    pub(super) needs: Levels,
+    /// The strategies that solve it, ascending, each with the level that it needs.
+    pub(super) needs: Vec<(u32, Level)>,
     pub(super) size: usize,
 }
 
 impl Group {
     pub(super) fn is_solved_by(&self, levels: &[Level]) -> bool {
-        self.needs.iter().zip(levels).fold(false, |solved, (need, level)| solved | (need <= level))
+        self.needs.iter().any(|&(strategy, need)| need <= levels[strategy as usize])
     }
 }
 
 impl Cover {
     /// Every time is multiplied by `factor` first.
-    pub(super) fn new(
-        table: &Table,
-        problems: &[usize],
-        lengths: Vec<u64>,
-        budget: u64,
-        jobs: usize,
-        factor: f64,
-    ) -> Self {
-        let bounds = Vec::from_iter(lengths.iter().map(|&length| length as f64 / 1000.0 / factor));
-        let strategies = table.strategies.len();
-        let mut sizes = BTreeMap::<Levels, usize>::new();
-        for &problem in problems {
-            let need = |strategy| {
-                let run = table.run(strategy, problem);
-                let level = 1 + bounds[1..].partition_point(|&bound| !run.solves_within(bound));
-                if level < bounds.len() { level as Level } else { NEVER }
-            };
-            *sizes.entry((0..strategies).map(need).collect()).or_default() += 1;
+    pub(super) fn new(table: &Table, problems: &[usize], room: Room, factor: f64) -> Self {
+        let bounds = Vec::from_iter(room.lengths.iter().map(|&length| length as f64 / 1000.0 / factor));
+        let need = |(strategy, seconds): (usize, f64)| {
+            let level = 1 + bounds[1..].partition_point(|&bound| bound < seconds);
+            (level < bounds.len()).then_some((strategy as u32, level as Level))
+        };
+        let mut sizes = FxHashMap::<Vec<_>, usize>::default();
+        problems.iter().for_each(|&it| *sizes.entry(table.solutions(it).filter_map(need).collect()).or_default() += 1);
+        sizes.remove(&Vec::new());
+        let mut groups = Vec::from_iter(sizes.into_iter().map(|(needs, size)| Group { needs, size }));
+        // The solver's choice among equal optima depends on their order.
+        const END: &(u32, Level) = &(u32::MAX, 0);
+        groups.sort_unstable_by(|one, other| one.needs.iter().chain([END]).cmp(other.needs.iter().chain([END])));
+        let mut solved_by = vec![Vec::new(); room.strategies];
+        for (place, group) in (0..).zip(&groups) {
+            group.needs.iter().for_each(|&(strategy, need)| solved_by[strategy as usize].push((need, place)));
         }
-        sizes.remove(&vec![NEVER; strategies]);
-        let groups = sizes.into_iter().map(|(needs, size)| Group { needs, size }).collect();
-        Self { lengths, budget, jobs: jobs.min(strategies).max(1), strategies, groups }
+        solved_by.iter_mut().for_each(|groups| groups.sort_unstable());
+        Self { room, groups, solved_by }
     }
 
     pub(super) fn solved(&self, levels: &[Level]) -> usize {
         self.groups.iter().filter(|group| group.is_solved_by(levels)).map(|group| group.size).sum()
     }
 
-    pub(super) fn length(&self, level: Level) -> u64 {
-        self.lengths[usize::from(level)]
+    /// The groups that a strategy solves at the second level and not at the first.
+    pub(super) fn between(&self, strategy: usize, low: Level, high: Level) -> &[(Level, u32)] {
+        let groups = &self.solved_by[strategy];
+        let [start, end] = [low, high].map(|level| groups.partition_point(|&(need, _)| need <= level));
+        &groups[start..end]
     }
 
-    pub(super) fn total(&self, levels: &[Level]) -> u64 {
-        levels.iter().map(|&level| self.length(level)).sum()
+    fn nothing(&self) -> Tally<'_> {
+        let (levels, open) = (vec![0; self.room.strategies], vec![0; self.room.strategies * self.room.lengths.len()]);
+        let mut tally = Tally { cover: self, levels, solvers: vec![0; self.groups.len()], open, solved: 0 };
+        self.groups.iter().for_each(|group| tally.add_open(group, 1));
+        tally
     }
 
-    /// The job of each strategy, if so many tries find a way to fit them.
-    pub(super) fn pack(&self, levels: &[Level], tries: usize) -> Option<Vec<usize>> {
-        pack(&Vec::from_iter(levels.iter().map(|&level| self.length(level))), self.jobs, self.budget, tries)
-    }
-
-    /// Always takes the slice, or the lengthening of one, that solves most new problems per second.
     pub(super) fn greedy(&self) -> Levels {
-        self.filled(vec![0; self.strategies], None)
+        self.room.filled(self.nothing(), None).levels
     }
 
-    /// Goes on greedily from these levels. The first step may not be for the `barred` strategy.
-    fn filled(&self, mut levels: Levels, mut barred: Option<usize>) -> Levels {
-        let width = self.lengths.len() + 1;
-        let mut open = Vec::from_iter(self.groups.iter().filter(|group| !group.is_solved_by(&levels)));
-        loop {
-            let mut gains = vec![0; self.strategies * width];
-            for group in &open {
-                for (row, &need) in gains.chunks_exact_mut(width).zip(&group.needs) {
-                    row[usize::from(need).min(width - 1)] += group.size;
-                }
-            }
-            let room = self.budget * self.jobs as u64 - self.total(&levels);
-            let mut steps = Vec::new();
-            for (strategy, row) in gains.chunks_exact(width).enumerate().filter(|&(it, _)| Some(it) != barred) {
-                let mut gain = 0;
-                for level in (1..self.lengths.len()).filter(|&level| row[level] > 0) {
-                    gain += row[level];
-                    let cost = self.lengths[level] - self.length(levels[strategy]);
-                    steps.extend((cost <= room).then_some((gain as f64 / cost as f64, strategy, level as Level)));
-                }
-            }
-            steps.sort_by(|one, other| other.0.total_cmp(&one.0));
-            let fits = |&(_, strategy, level): &(f64, usize, Level)| {
-                let mut raised = levels.clone();
-                raised[strategy] = level;
-                self.pack(&raised, 0).is_some()
-            };
-            let Some((_, strategy, level)) = steps.into_iter().find(fits) else { return levels };
-            (levels[strategy], barred) = (level, None);
-            open.retain(|group| group.needs[strategy] > level);
-        }
-    }
-
-    /// The best of greedy starts from nothing and from the best single slice, each improved by local search.
     pub(super) fn searched(&self) -> Levels {
-        let alone = |strategy: usize| {
-            let mut levels = vec![0; self.strategies];
-            levels[strategy] = (self.lengths.len() - 1) as Level;
-            levels
-        };
-        let single = (0..self.strategies).map(alone).max_by_key(|levels| self.solved(levels));
-        let starts = single.map(|levels| self.filled(levels, None)).into_iter().chain([self.greedy()]);
-        starts.map(|levels| self.improved(levels)).max_by_key(|levels| self.solved(levels)).expect("there is a start")
-    }
-
-    /// Shortens one slice and spends the time greedily, for as long as that solves more or saves time.
-    fn improved(&self, mut best: Levels) -> Levels {
-        let score = |levels: &[Level]| (self.solved(levels), std::cmp::Reverse(self.total(levels)));
-        let (mut record, mut failures) = (score(&best), 0);
-        for strategy in (0..self.strategies).cycle() {
-            failures += 1;
-            if failures > self.strategies {
-                break;
-            }
-            let own = best[strategy];
-            for level in (0..own).filter(|&level| level == 0 || own - level <= STEPS_DOWN) {
-                let mut lowered = best.clone();
-                lowered[strategy] = level;
-                let other = self.filled(lowered, Some(strategy));
-                if score(&other) > record && self.pack(&other, 0).is_some() {
-                    (record, best, failures) = (score(&other), other, 0);
-                    break;
-                }
-            }
-        }
-        best
+        self.room.searched(self.nothing()).levels
     }
 
     /// Shortens each slice, the longest first, as far as that loses no problem.
     pub(super) fn trim(&self, levels: &mut Levels) {
-        let mut order = Vec::from_iter((0..self.strategies).filter(|&strategy| levels[strategy] > 0));
+        let mut order = Vec::from_iter((0..levels.len()).filter(|&strategy| levels[strategy] > 0));
         order.sort_by_key(|&strategy| std::cmp::Reverse(levels[strategy]));
         for strategy in order {
-            let own = std::mem::take(&mut levels[strategy]);
-            let only_its =
-                self.groups.iter().filter(|group| group.needs[strategy] <= own && !group.is_solved_by(levels));
-            levels[strategy] = only_its.map(|group| group.needs[strategy]).max().unwrap_or(0);
+            let own = self.between(strategy, 0, std::mem::take(&mut levels[strategy]));
+            let only_its = own.iter().rfind(|&&(_, group)| !self.groups[group as usize].is_solved_by(levels));
+            levels[strategy] = only_its.map_or(0, |&(need, _)| need);
+        }
+    }
+}
+
+/// A choice, with counts that change only where a slice does.
+#[derive(Clone)]
+struct Tally<'a> {
+    cover: &'a Cover,
+    levels: Levels,
+    /// For each group, how many slices solve it.
+    solvers: Vec<u32>,
+    /// For each strategy and level, the unsolved problems that need just that.
+    open: Vec<i64>,
+    solved: i64,
+}
+
+impl Tally<'_> {
+    fn add_open(&mut self, group: &Group, sign: i64) {
+        let width = self.cover.room.lengths.len();
+        for &(strategy, need) in &group.needs {
+            self.open[strategy as usize * width + usize::from(need)] += sign * group.size as i64;
+        }
+    }
+}
+
+impl Choice for Tally<'_> {
+    fn levels(&self) -> &Levels {
+        &self.levels
+    }
+
+    fn set(&mut self, strategy: usize, level: Level) {
+        let (cover, old) = (self.cover, std::mem::replace(&mut self.levels[strategy], level));
+        let change = if level > old { 1 } else { -1 };
+        for &(_, place) in cover.between(strategy, old.min(level), old.max(level)) {
+            let (solvers, group) = (&mut self.solvers[place as usize], &cover.groups[place as usize]);
+            let before = std::mem::replace(solvers, solvers.wrapping_add_signed(change));
+            if before.min(*solvers) == 0 {
+                self.solved += i64::from(change) * group.size as i64;
+                self.add_open(group, (-change).into());
+            }
+        }
+    }
+
+    fn value(&self) -> f64 {
+        debug_assert_eq!(self.solved as usize, self.cover.solved(&self.levels));
+        self.solved as f64
+    }
+
+    fn gains(&self, strategy: usize, mut offer: impl FnMut(Level, f64)) {
+        let (width, mut gain) = (self.cover.room.lengths.len(), 0);
+        for (level, &count) in (0..).zip(&self.open[strategy * width..][..width]).filter(|(_, count)| **count > 0) {
+            gain += count;
+            offer(level, gain as f64);
         }
     }
 }

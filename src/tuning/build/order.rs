@@ -6,8 +6,15 @@ use crate::tuning::table::{Outcome, Table};
 /// Up to so many slices, the order is exact. The work doubles with each.
 const MOST_EXACT: usize = 16;
 
+/// The slices of these lengths in milliseconds, on these jobs. Both are by strategy.
+pub(super) fn arranged(table: &Table, problems: &[usize], lengths: &[u64], job_of: &[usize]) -> Vec<Slice<usize>> {
+    let slices = lengths.iter().enumerate().filter(|(_, length)| **length > 0);
+    let slices = slices.map(|(strategy, &length)| Slice::new(length as f64 / 1000.0, strategy)).collect();
+    interleave(order(table, problems, slices), job_of)
+}
+
 /// The order for one job. A strategy is its place in the table.
-pub(super) fn order(table: &Table, problems: &[usize], mut slices: Vec<Slice<usize>>) -> Vec<Slice<usize>> {
+fn order(table: &Table, problems: &[usize], mut slices: Vec<Slice<usize>>) -> Vec<Slice<usize>> {
     let solves = |slice: &Slice<usize>, problem| table.run(slice.strategy, problem).solves_within(slice.seconds);
     let takes = |slice: &Slice<usize>, problem| match table.run(slice.strategy, problem) {
         run if run.outcome == Outcome::Unsolved => slice.seconds,
@@ -52,7 +59,7 @@ pub(super) fn order(table: &Table, problems: &[usize], mut slices: Vec<Slice<usi
 }
 
 /// Sorts by starting time, so that handing each slice to the next free job starts none later.
-pub(super) fn interleave(ordered: Vec<Slice<usize>>, job_of: &[usize]) -> Vec<Slice<usize>> {
+fn interleave(ordered: Vec<Slice<usize>>, job_of: &[usize]) -> Vec<Slice<usize>> {
     let mut free = vec![0.0; job_of.iter().max().map_or(0, |last| last + 1)];
     let start = |slice: Slice<usize>| {
         let free = &mut free[job_of[slice.strategy]];

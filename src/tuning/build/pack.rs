@@ -23,3 +23,15 @@ pub(super) fn pack(lengths: &[u64], jobs: usize, budget: u64, mut tries: usize) 
     }
     Some(job_of)
 }
+
+/// Stretches the slices of each job alike, until they fill its budget.
+pub(super) fn lengthen(lengths: &mut [u64], job_of: &[usize], budget: u64) {
+    let mut loads = vec![0; lengths.len()];
+    lengths.iter().zip(job_of).for_each(|(length, &job)| loads[job] += length);
+    let mut rooms = vec![budget; lengths.len()];
+    for (length, &job) in lengths.iter_mut().zip(job_of).filter(|(length, _)| **length > 0) {
+        // Each takes its share of what is left, so that rounding wastes nothing.
+        let share = *length * rooms[job] / loads[job];
+        (loads[job], rooms[job], *length) = (loads[job] - *length, rooms[job] - share, share);
+    }
+}

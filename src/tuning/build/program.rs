@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 use good_lp::solvers::{SolutionStatus, WithMipGap, WithTimeLimit};
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, microlp, variable};
 
-use super::cover::{Cover, Level, Levels, NEVER};
+use super::cover::Cover;
+use super::search::{Level, Levels};
 
 /// How hard an optimum is tried on the jobs.
 const PACKING_TRIES: usize = 100_000;
@@ -26,7 +27,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn of_heuristic(cover: &Cover, levels: Levels) -> Self {
-        let jobs = cover.pack(&levels, 0).expect("the heuristics take only what fits");
+        let jobs = cover.room.pack(&levels, 0).expect("the heuristics take only what fits");
         Self { is_optimal: cover.groups.iter().all(|group| group.is_solved_by(&levels)), levels, jobs }
     }
 }
@@ -34,7 +35,7 @@ impl Plan {
 /// The best plan that is found in time. It is no worse than `start`.
 pub(super) fn optimise(cover: &Cover, start: Plan, time: Duration) -> Plan {
     let (began, known) = (Instant::now(), cover.solved(&start.levels));
-    let terms = cover.groups.iter().flat_map(|group| &group.needs).filter(|&&need| need != NEVER).count();
+    let terms = cover.groups.iter().map(|group| group.needs.len()).sum::<usize>();
     for assigns in [false, true] {
         let left = time.saturating_sub(began.elapsed());
         if start.is_optimal || terms as f64 >= TERMS_PER_SECOND * left.as_secs_f64() {
@@ -46,15 +47,15 @@ pub(super) fn optimise(cover: &Cover, start: Plan, time: Duration) -> Plan {
         }
         // The solver computes with floating point, so the budget is checked again.
         let load = |job| {
-            (0..cover.strategies)
+            (0..cover.room.strategies)
                 .filter(|&it| found.jobs[it] == job)
-                .map(|it| cover.length(found.levels[it]))
+                .map(|it| cover.room.length(found.levels[it]))
                 .sum::<u64>()
         };
-        if (0..cover.jobs).all(|job| load(job) <= cover.budget) {
+        if (0..cover.room.jobs).all(|job| load(job) <= cover.room.budget) {
             return found;
         }
-        if let Some(jobs) = cover.pack(&found.levels, PACKING_TRIES) {
+        if let Some(jobs) = cover.room.pack(&found.levels, PACKING_TRIES) {
             return Plan { jobs, ..found };
         }
     }
@@ -71,20 +72,19 @@ struct Rung {
 
 fn solve(cover: &Cover, start: &Plan, assigns: bool, time: Duration) -> Option<Plan> {
     let (mut variables, mut constraints) = (ProblemVariables::new(), Vec::new());
-    let (mut total, mut loads) = (Expression::default(), vec![Expression::default(); cover.jobs]);
-    let seconds = |level: Level| cover.length(level) as f64 / 1000.0;
+    let (mut total, mut loads) = (Expression::default(), vec![Expression::default(); cover.room.jobs]);
+    let seconds = |level: Level| cover.room.length(level) as f64 / 1000.0;
     let mut ladders: Vec<Vec<Rung>> = Vec::new();
-    for strategy in 0..cover.strategies {
-        let mut is_needed = [false; NEVER as usize + 1];
-        cover.groups.iter().for_each(|group| is_needed[usize::from(group.needs[strategy])] = true);
-        let own = (1..=start.levels[strategy]).rfind(|&level| is_needed[usize::from(level)]).unwrap_or(0);
+    for strategy in 0..cover.room.strategies {
+        let needed = || cover.solved_by[strategy].chunk_by(|one, other| one.0 == other.0).map(|same| same[0].0);
+        let own = needed().rfind(|&level| level <= start.levels[strategy]).unwrap_or(0);
         let mut binary = |initial: bool| variables.add(variable().binary().initial(u8::from(initial)));
         let rung = |level: Level| {
-            let jobs = if assigns { 0..cover.jobs } else { 0..0 };
+            let jobs = if assigns { 0..cover.room.jobs } else { 0..0 };
             let on_job = jobs.map(|job| binary(level == own && job == start.jobs[strategy])).collect();
             Rung { level, at_least: binary(level <= own), on_job }
         };
-        let ladder = Vec::from_iter((1..NEVER).filter(|&level| is_needed[usize::from(level)]).map(rung));
+        let ladder = Vec::from_iter(needed().map(rung));
         for (at, rung) in ladder.iter().enumerate() {
             let exactly = rung.at_least - ladder.get(at + 1).map_or(0.into(), |next| Expression::from(next.at_least));
             total += seconds(rung.level) * exactly.clone();
@@ -98,13 +98,14 @@ fn solve(cover: &Cover, start: &Plan, assigns: bool, time: Duration) -> Option<P
         }
         ladders.push(ladder);
     }
-    let budget = cover.budget as f64 / 1000.0;
-    constraints.push(constraint!(total <= budget * cover.jobs as f64));
+    let budget = cover.room.budget as f64 / 1000.0;
+    constraints.push(constraint!(total <= budget * cover.room.jobs as f64));
     constraints.extend(loads.into_iter().filter(|_| assigns).map(|load| constraint!(load <= budget)));
 
     let mut solved = Expression::default();
     for group in &cover.groups {
-        let rungs = ladders.iter().zip(&group.needs).filter_map(|(all, &need)| all.iter().find(|it| it.level == need));
+        let rungs =
+            group.needs.iter().filter_map(|&(by, need)| ladders[by as usize].iter().find(|it| it.level == need));
         let solvers: Expression = rungs.map(|rung| rung.at_least).sum();
         let is_solved = variables.add(variable().clamp(0, 1).initial(u8::from(group.is_solved_by(&start.levels))));
         solved += group.size as f64 * is_solved;

@@ -10,18 +10,25 @@ use crate::tuning::versions;
 const MOST_TITLES: usize = 30;
 
 /// Each role, and the headers that it goes by, best first.
-const ROLES: [(&str, &str); 6] = [
+const ROLES: [(&str, &str); 7] = [
     ("problem", "benchmarkid problem benchmark instanceid instance problemname task file filename path input"),
     ("strategy", "strategy solver algorithm prover system tool configuration config solvername"),
     ("time", "seconds wallclocktime walltime wallclock wall time runtime elapsed duration cputime cpu par10 par2"),
     ("result", "answer result solved runstatus szsstatus szs verdict outcome status"),
     ("expected", "expected expectedresult expectedanswer expectedstatus expectedverdict"),
     ("logic", "logic"),
+    ("family", "family suite"),
 ];
 
 /// The headers that the user gives for the roles.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Columns([Vec<String>; ROLES.len()]);
+
+impl Columns {
+    pub(super) fn family(&self) -> Option<&String> {
+        self.0[ROLES.len() - 1].first()
+    }
+}
 
 impl FromStr for Columns {
     type Err = String;
@@ -89,13 +96,50 @@ pub(super) struct Layout {
     pub(super) groups: Vec<Group>,
     pub(super) expected: Option<usize>,
     pub(super) logic: Option<usize>,
+    pub(super) family: Option<usize>,
+    /// The problem's file, if its name is only a number.
+    pub(super) path: Option<usize>,
     pub(super) features: Option<usize>,
+    pub(super) measures: Option<usize>,
+    /// Those of a run's time limit and command.
+    pub(super) limit: Option<usize>,
+    pub(super) command: Option<usize>,
     pub(super) versions: VersionColumns,
     /// The columns of a wide table that have no name or no times.
     pub(super) remarks: Vec<usize>,
 }
 
 impl Layout {
+    /// With none of the columns that a table may lack.
+    fn bare(shape: Shape, delimiter: u8, header: &Row, problem: Vec<usize>, groups: Vec<Group>) -> Self {
+        let (expected, logic, family, path, features, measures, limit, command, remarks) = Default::default();
+        let (header, versions) = (header.clone(), VersionColumns::None);
+        Self {
+            shape,
+            delimiter,
+            header,
+            problem,
+            groups,
+            expected,
+            logic,
+            family,
+            path,
+            features,
+            measures,
+            limit,
+            command,
+            versions,
+            remarks,
+        }
+    }
+
+    /// The headers of the times that are taken, and of all that are known to be times.
+    pub(super) fn times(&self) -> [Vec<&str>; 2] {
+        let taken = self.groups.iter().filter(|_| self.shape != Shape::Wide).map(|it| self.header.cell(it.time));
+        let is_time = |header: &&str| ROLES[2].1.split(' ').any(|word| word == plain(header));
+        [taken.collect(), self.header.cells().filter(is_time).collect()]
+    }
+
     pub(super) fn of(text: &str, columns: &Columns) -> Result<Self, String> {
         let tops = DELIMITERS.map(|delimiter| Rows::new(text, delimiter).take(MOST_TITLES));
         // A wide table's header may say anything, so it is only looked for when all else fails.
@@ -131,7 +175,9 @@ fn find(row: &Row, role: &str, columns: &Columns) -> Option<Vec<usize>> {
     if !columns.0[place].is_empty() {
         return columns.0[place].iter().map(|header| position(row, header)).collect();
     }
-    let is_taken = |column| columns.0.iter().flatten().any(|header| position(row, header) == Some(column));
+    // The family may be a column that has another role too.
+    let is_taken =
+        |column| columns.0[..ROLES.len() - 1].iter().flatten().any(|header| position(row, header) == Some(column));
     let units = UNITS.iter().filter(|_| role == "time").flat_map(|(spellings, _)| spellings.split(' '));
     let units = &Vec::from_iter([""].into_iter().chain(units));
     let headers = ROLES[place].1.split(' ').flat_map(|word| units.iter().map(move |unit| format!("{word}{unit}")));
@@ -167,7 +213,9 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         strategy.extend(position(header, "configuration").or(position(header, "config")));
         strategy.dedup();
     }
-    let groups = match first("time")? {
+    // A table of facts lacks the times that the user has named, and the others lack its families.
+    let family = first("family").flatten();
+    let groups = match first("time").flatten() {
         // As in `time (z3)` and `time (cvc5)`, which make a wide table.
         Some(time)
             if strategy.is_empty()
@@ -189,7 +237,7 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         None => {
             let has_times =
                 |row: &Row| (0..row.len()).any(|it| !problem.contains(&it) && words::time(row.cell(it)).is_some());
-            let has_facts = expected.or(logic).is_some() && !rows[1..].iter().any(has_times);
+            let has_facts = expected.or(logic).or(family).is_some() && !rows[1..].iter().any(has_times);
             has_facts.then(Vec::new)?
         }
     };
@@ -201,27 +249,21 @@ fn long(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
         }
         _ => VersionColumns::None,
     };
-    Some(Layout {
-        shape: Shape::Long,
-        delimiter,
-        header: header.clone(),
-        problem,
-        groups,
-        expected,
-        logic,
-        features,
-        versions,
-        remarks: Vec::new(),
-    })
+    let path = position(header, "benchmark").filter(|column| !problem.contains(column));
+    let [measures, limit, command] = ["measures", "limit", "command"].map(|name| position(header, name));
+    // Another tool's column of this name may hold anything.
+    let command = command.filter(|_| matches!(versions, VersionColumns::At(_)));
+    let bare = Layout::bare(Shape::Long, delimiter, header, problem, groups);
+    Some(Layout { expected, logic, family, path, features, measures, limit, command, versions, ..bare })
 }
 
 fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
     let [header, next, ..] = rows else { return None };
     let first = |role| find(header, role, columns).map(|found| found.first().copied());
     let (problem, expected, logic) = (first("problem")?.unwrap_or(0), first("expected")?, first("logic")?);
-    let features = position(header, "features");
+    let (features, family) = (position(header, "features"), first("family").flatten());
     let is_run = |cell: &str| words::status(cell).is_some() || cell.split(' ').any(|word| words::time(word).is_some());
-    let is_other = |&column: &usize| ![Some(problem), expected, logic, features].contains(&Some(column));
+    let is_other = |&column: &usize| ![Some(problem), expected, logic, family, features].contains(&Some(column));
     let is_remark = |&column: &usize| {
         let mut cells = rows[1..].iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).peekable();
         header.cell(column).is_empty() || cells.peek().is_some() && !cells.any(is_run)
@@ -242,19 +284,8 @@ fn wide(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
             (Name::Fixed(words::name(header.cell(time)).into()), unit_in_brackets(header.cell(time)));
         Group { strategy, time, unit, result: None, faults: Vec::new(), state: None }
     };
-    let (header, problem, groups) = (header.clone(), vec![problem], times.iter().map(group).collect());
-    fits.then_some(Layout {
-        shape: Shape::Wide,
-        delimiter,
-        header,
-        problem,
-        groups,
-        expected,
-        logic,
-        features,
-        versions: VersionColumns::None,
-        remarks,
-    })
+    let bare = Layout::bare(Shape::Wide, delimiter, header, vec![problem], times.iter().map(group).collect());
+    fits.then_some(Layout { expected, logic, family, features, remarks, ..bare })
 }
 
 fn unit_in_brackets(header: &str) -> f64 {
@@ -262,7 +293,7 @@ fn unit_in_brackets(header: &str) -> f64 {
 }
 
 /// Three header rows: the tools, the run sets and the titles.
-fn benchexec(rows: &[Row], delimiter: u8, _: &Columns) -> Option<Layout> {
+fn benchexec(rows: &[Row], delimiter: u8, columns: &Columns) -> Option<Layout> {
     let [tools, sets, header, data @ ..] = rows else { return None };
     if plain(tools.cell(0)) != "tool" || plain(sets.cell(0)) != "runset" {
         return None;
@@ -272,7 +303,10 @@ fn benchexec(rows: &[Row], delimiter: u8, _: &Columns) -> Option<Layout> {
     let mut groups = Vec::new();
     for (&start, &end) in starts.iter().zip(starts.iter().skip(1).chain([&header.len()])) {
         let titled = |title: &str| (start..end).find(|&column| plain(header.cell(column)) == title);
-        let time = titled("walltime").or(titled("cputime"))?;
+        let time = match columns.0[2].first() {
+            Some(named) => titled(&plain(named))?,
+            None => titled("walltime").or(titled("cputime"))?,
+        };
         let name = format!("{} / {}", tools.cell(start), sets.cell(start));
         let repeats = names.iter().filter(|&earlier| *earlier == name).count();
         names.push(name.clone());
@@ -288,17 +322,5 @@ fn benchexec(rows: &[Row], delimiter: u8, _: &Columns) -> Option<Layout> {
     let is_verdict = |cell: &str| matches!(words::verdict(cell), Some(words::Status::Answered(_)));
     let expected = (1..*starts.first()?).find(|&column| data.iter().any(|row| is_verdict(row.cell(column))));
     let problem = (0..starts[0]).filter(|&column| Some(column) != expected).collect();
-    let (shape, header) = (Shape::BenchExec, header.clone());
-    Some(Layout {
-        shape,
-        delimiter,
-        header,
-        problem,
-        groups,
-        expected,
-        logic: None,
-        features: None,
-        versions: VersionColumns::None,
-        remarks: Vec::new(),
-    })
+    Some(Layout { expected, ..Layout::bare(Shape::BenchExec, delimiter, header, problem, groups) })
 }

@@ -1,22 +1,30 @@
 //! Result tables: how long each strategy took on each problem.
 //!
 //! `sheet` cuts a file into rows, `layout` tells from the header what the cells mean, `rows` reads them
-//! with the help of `words`, and `merge` makes one table of all files.
+//! with the help of `words`, and `merge` makes one table of all files, for the strategies that `roster` keeps.
 
+mod hints;
 mod layout;
+mod measures;
 mod merge;
+pub(crate) mod notes;
+mod roster;
 mod rows;
 mod sheet;
+mod smtcomp;
 pub(crate) mod words;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::schedule::Class;
 use crate::strategy::Strategy;
 use crate::syntax::language::unpacked;
+pub(crate) use hints::{FamilyRule, Hints, Purpose, Repeats, matcher};
 pub(crate) use layout::Columns;
 use merge::Merger;
+use roster::Origin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Outcome {
@@ -41,32 +49,49 @@ impl Run {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Entry {
     pub(crate) name: String,
+    /// Its file, where its name is only a number.
+    path: Option<String>,
+    /// Problems of one family are too much alike to be held out from each other.
+    pub(crate) family: Option<String>,
     pub(crate) class: Class,
+}
+
+impl Entry {
+    /// What people know it by.
+    pub(crate) fn title(&self) -> &str {
+        self.path.as_ref().unwrap_or(&self.name)
+    }
+}
+
+/// A problem on which answers contradict each other or its status.
+#[derive(Clone)]
+pub(crate) struct Disagreement {
+    pub(crate) problem: String,
+    pub(crate) expected: Option<words::Answer>,
+    /// Who said `sat`, and who `unsat`.
+    pub(crate) said: [Vec<String>; 2],
+    /// Who is known to be wrong.
+    pub(crate) wrong: Vec<String>,
 }
 
 /// Nothing in it depends on the order of the files or of their rows.
 pub(crate) struct Table {
     /// In the order of [`scramble`], so that every n-th makes a fair sample.
-    pub(crate) problems: Vec<Entry>,
-    /// In the words of the files, and without those that gave a wrong answer.
+    pub(crate) problems: Arc<[Entry]>,
+    /// In the words of the files, and in the order of their identities.
     pub(crate) strategies: Vec<String>,
-    /// The [`identity`] of each. These are sorted.
+    /// The [`identity`] of each.
     identities: Vec<String>,
-    /// By strategy, then by problem.
-    runs: Vec<Vec<Run>>,
-    /// What the user should know of how the files were understood.
+    pub(crate) origins: Vec<Origin>,
+    /// By problem, and then by ascending strategy. After tuning, most strategies have not met most problems.
+    runs: Vec<Vec<(u32, Run)>>,
+    pub(crate) disagreements: Vec<Disagreement>,
+    /// How the files were understood, and what may be wrong with them.
+    pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
-}
-
-/// What the files may not say themselves.
-#[derive(Clone, Default)]
-pub(crate) struct Hints {
-    pub(crate) columns: Columns,
-    /// A run of this many seconds or more is a timeout.
-    pub(crate) cutoff: Option<f64>,
 }
 
 impl Table {
@@ -79,9 +104,11 @@ impl Table {
             // `z3/results.csv` and `cvc5/results.csv` are not one strategy's.
             let is_shared = files.iter().any(|other| other.parent() != file.parent() && stem(other) == stem(file));
             let own_name = if is_shared { file.with_file_name(stem(file)).display().to_string() } else { stem(file) };
-            rows::read(file, &own_name, hints, &mut merger)?;
+            merger.files.push(own_name);
+            rows::read(file, hints, &mut merger)?;
         }
-        Ok(merger.finish())
+        hints.measures.iter().try_for_each(|file| measures::read(file, &mut merger))?;
+        merger.finish(hints)
     }
 
     /// Puts its tables in the place of each folder.
@@ -92,38 +119,67 @@ impl Table {
 
     /// The place of a strategy, in whichever words it is written.
     pub(crate) fn place(&self, name: &str) -> Option<usize> {
-        self.identities.binary_search(&identity(name)).ok()
+        let wanted = identity(name);
+        self.identities.iter().position(|identity| *identity == wanted)
+    }
+
+    /// Those that were made on a problem, each with its strategy.
+    pub(crate) fn runs(&self, problem: usize) -> impl Iterator<Item = (usize, Run)> + '_ {
+        self.runs[problem].iter().map(|&(strategy, run)| (strategy as usize, run))
+    }
+
+    /// The strategies that solve a problem, each with its time.
+    pub(crate) fn solutions(&self, problem: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.runs(problem).filter(|(_, run)| run.outcome == Outcome::Solved).map(|(by, run)| (by, run.seconds))
     }
 
     pub(crate) fn run(&self, strategy: usize, problem: usize) -> Run {
-        self.runs[strategy][problem]
+        let runs = &self.runs[problem];
+        runs.binary_search_by_key(&(strategy as u32), |run| run.0).map_or(Run::MISSING, |at| runs[at].1)
     }
 
     /// How soon any strategy solves the problem.
     pub(crate) fn best_seconds(&self, problem: usize) -> Option<f64> {
-        let solved = self.runs.iter().map(|runs| runs[problem]).filter(|run| run.outcome == Outcome::Solved);
-        solved.map(|run| run.seconds).min_by(f64::total_cmp)
+        self.solutions(problem).map(|(_, seconds)| seconds).min_by(f64::total_cmp)
     }
 
-    /// How many of these problems a strategy solves alone.
-    pub(crate) fn count(&self, strategy: usize, problems: &[usize], seconds: f64) -> usize {
-        problems.iter().filter(|&&problem| self.run(strategy, problem).solves_within(seconds)).count()
+    /// How many of these problems each strategy solves alone.
+    pub(crate) fn counts(&self, problems: &[usize], seconds: f64) -> Vec<usize> {
+        let mut counts = vec![0; self.strategies.len()];
+        let solutions = problems.iter().flat_map(|&problem| self.solutions(problem));
+        solutions.filter(|&(_, time)| time <= seconds).for_each(|(strategy, _)| counts[strategy] += 1);
+        counts
     }
 
     /// The first strategy that solves most of these problems alone.
     pub(crate) fn best_strategy(&self, problems: &[usize], seconds: f64) -> usize {
-        (0..self.strategies.len()).rev().max_by_key(|&strategy| self.count(strategy, problems, seconds)).unwrap_or(0)
+        let counts = self.counts(problems, seconds);
+        (0..counts.len()).rev().max_by_key(|&strategy| counts[strategy]).unwrap_or(0)
     }
 
     /// What is left of the runs once each strategy has had so many seconds.
     pub(crate) fn after(&self, seconds: &[f64]) -> Self {
-        let left = |run: Run, past: f64| match run.seconds - past {
-            seconds if seconds > 0.0 || past == 0.0 => Run { seconds, ..run },
-            _ => Run::MISSING,
+        let left = |&(strategy, run): &(u32, Run)| {
+            let past = seconds[strategy as usize];
+            (run.seconds > past || past == 0.0).then_some((strategy, Run { seconds: run.seconds - past, ..run }))
         };
-        let runs = self.runs.iter().zip(seconds).map(|(runs, &past)| runs.iter().map(|&run| left(run, past)).collect());
+        let runs = self.runs.iter().map(|runs| runs.iter().filter_map(left).collect()).collect();
         let (problems, strategies) = (self.problems.clone(), self.strategies.clone());
-        Self { problems, strategies, identities: self.identities.clone(), runs: runs.collect(), warnings: Vec::new() }
+        let (identities, origins) = (self.identities.clone(), self.origins.clone());
+        let (disagreements, notes, warnings) = Default::default();
+        Self { problems, strategies, identities, origins, runs, disagreements, notes, warnings }
+    }
+
+    /// Without the other strategies.
+    pub(crate) fn only(mut self, is_kept: impl Fn(&str) -> bool) -> Self {
+        let kept = Vec::from_iter((0..self.strategies.len()).filter(|&strategy| is_kept(&self.strategies[strategy])));
+        let renumber =
+            |run: &mut (u32, Run)| kept.binary_search(&(run.0 as usize)).map(|new| run.0 = new as u32).is_ok();
+        self.runs.iter_mut().for_each(|runs| runs.retain_mut(renumber));
+        self.strategies = kept.iter().map(|&strategy| self.strategies[strategy].clone()).collect();
+        self.identities = kept.iter().map(|&strategy| self.identities[strategy].clone()).collect();
+        self.origins = kept.iter().map(|&strategy| self.origins[strategy].clone()).collect();
+        self
     }
 
     pub(crate) fn all_problems(&self) -> Vec<usize> {
@@ -140,7 +196,10 @@ fn tables_in(folder: &Path) -> Result<Vec<PathBuf>, String> {
         if files.iter().any(|file| name(file) == "algorithm_runs.arff") { "algorithm_runs.arff" } else { ".arff" };
     files.retain(|file| {
         let name = name(file);
-        !name.starts_with('.') && [".csv", ".tsv", runs].iter().any(|end| name.trim_end_matches(".gz").ends_with(end))
+        let ends_in = |end: &str| name.trim_end_matches(".gz").ends_with(end);
+        // Other JSON may be a schedule.
+        let is_smtcomp = ends_in(".json") && ["results-", "benchmarks-"].iter().any(|start| name.starts_with(start));
+        !name.starts_with('.') && [".csv", ".tsv", runs].into_iter().any(ends_in) || is_smtcomp
     });
     files.sort();
     if files.is_empty() { Err(format!("{} has no .csv, .tsv or .arff file", folder.display())) } else { Ok(files) }

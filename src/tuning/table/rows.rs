@@ -4,38 +4,47 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Hints;
 use super::layout::{ADVICE, Group, Layout, Name, Shape, VersionColumns};
-use super::merge::Merger;
+use super::merge::{Merger, Reading};
 use super::sheet::{self, Row, Rows};
 use super::words::{self, Mark, Status, Time, plain};
-use crate::schedule::Feature;
+use crate::schedule::{Feature, measures};
 use crate::tuning::versions::Versions;
 
 /// What spreadsheets call a row that sums up the others.
 const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average", "mean"];
 
+/// Stands for the result of a cell that has only a time. No cell is this, as cells are trimmed.
+const BARE_TIME: &str = " ";
+
 /// A run, before the file's decimal mark is known.
-struct Reading {
-    strategy: usize,
-    problem: usize,
+struct Pending {
+    reading: Reading,
     time: Time,
-    status: Status,
     place: (u64, usize),
+}
+
+/// What a result means.
+#[derive(Clone, Copy)]
+struct Meaning {
+    status: Status,
+    /// Whether it is a success that the user has not ruled out.
+    counts: bool,
 }
 
 struct Reader<'a> {
     file: &'a Path,
-    /// The strategy, if no column names one.
-    own_name: &'a str,
     layout: &'a Layout,
-    cutoff: f64,
+    hints: &'a Hints,
     merger: &'a mut Merger,
     /// Those that some time has for certain.
     decimal_marks: BTreeSet<char>,
-    doubtful: Vec<Reading>,
+    doubtful: Vec<Pending>,
+    /// Of each word so far, with how many of its runs were unsolved and solved.
+    meanings: FxHashMap<String, (Meaning, [usize; 2])>,
     /// Each with its first line.
     strange_results: BTreeMap<String, u64>,
     seen: FxHashSet<usize>,
@@ -43,13 +52,12 @@ struct Reader<'a> {
     longest: (f64, usize),
 }
 
-pub(super) fn read(file: &Path, own_name: &str, hints: &Hints, merger: &mut Merger) -> Result<(), String> {
+pub(super) fn read(file: &Path, hints: &Hints, merger: &mut Merger) -> Result<(), String> {
     let text = sheet::load(file, &mut merger.warnings)?;
     let layout = &Layout::of(&text, &hints.columns).map_err(|cause| format!("{}: {cause}", file.display()))?;
-    let (decimal_marks, doubtful, strange_results, seen, longest) = Default::default();
-    let cutoff = hints.cutoff.unwrap_or(f64::INFINITY);
+    let (decimal_marks, doubtful, meanings, strange_results, seen, longest) = Default::default();
     let mut reader =
-        Reader { file, own_name, layout, cutoff, merger, decimal_marks, doubtful, strange_results, seen, longest };
+        Reader { file, layout, hints, merger, decimal_marks, doubtful, meanings, strange_results, seen, longest };
     let (mut rows, mut row) = (Rows::new(&text, layout.delimiter), Row::default());
     while rows.read(&mut row) {
         if let Some(column) = row.cells().position(|cell| cell.contains('\n')) {
@@ -96,25 +104,38 @@ impl Reader<'_> {
         if *shape == Shape::Wide && !self.seen.insert(problem) {
             return Err(self.fault(place, format!("`{name}` has a second row; if each row is one run, {ADVICE}")));
         }
-        self.facts(row, problem);
-        self.versions(row);
-        groups.iter().try_for_each(|group| self.run(row, problem, group))
+        let versions = self.versions_in(row);
+        self.facts(row, problem, versions.as_ref());
+        let is_ours =
+            versions.map(|it| self.merger.mixture.add(it, || format!("{}:{}", self.file.display(), row.line)));
+        groups.iter().try_for_each(|group| self.run(row, problem, group, is_ours.is_some()))
     }
 
     fn status(&self, cell: &str) -> Option<Status> {
         if self.layout.shape == Shape::BenchExec { words::verdict(cell) } else { words::status(cell) }
     }
 
-    fn facts(&mut self, row: &Row, problem: usize) {
+    fn facts(&mut self, row: &Row, problem: usize, versions: Option<&Versions>) {
         let filled = |column: Option<usize>| column.map(|it| row.cell(it)).filter(|cell| !cell.is_empty());
         if let Some(Status::Answered(answer)) = filled(self.layout.expected).and_then(|cell| self.status(cell)) {
             self.merger.expect(problem, answer);
         }
-        if let Some(logic) = filled(self.layout.logic) {
-            self.merger.class(problem).logic.get_or_insert_with(|| words::name(logic).into());
+        let entry = self.merger.entry(problem);
+        for (known, column) in [(&mut entry.family, self.layout.family), (&mut entry.path, self.layout.path)] {
+            // If the rows differ, their order must not decide.
+            if let Some(name) =
+                filled(column).map(words::name).filter(|&it| known.as_deref().is_none_or(|old| it < old))
+            {
+                *known = Some(name.into());
+            }
         }
-        let recorded_by = Some(self.versions_in(row).map_or(1, |versions| versions.search_number()));
-        let class = self.merger.class(problem);
+        let (class, recorded_by) = (&mut entry.class, Some(versions.map_or(1, Versions::search_number)));
+        if let Some(logic) = filled(self.layout.logic) {
+            class.logic.get_or_insert_with(|| words::name(logic).into());
+        }
+        if let Some(cell) = filled(self.layout.measures).filter(|_| class.measures.is_empty()) {
+            class.measures = measures::parse(cell).unwrap_or_default();
+        }
         let says_more = class.features.is_none() || class.recorded_by < recorded_by;
         if let Some(cell) = filled(self.layout.features).filter(|_| says_more) {
             // Another tool's column of this name says nothing of our features.
@@ -133,28 +154,43 @@ impl Reader<'_> {
         }
     }
 
-    fn versions(&mut self, row: &Row) {
-        if let Some(versions) = self.versions_in(row) {
-            self.merger.mixture.add(versions, || format!("{}:{}", self.file.display(), row.line));
-        }
-    }
-
-    fn run(&mut self, row: &Row, problem: usize, group: &Group) -> Result<(), String> {
+    /// The place of the group's strategy, with what the row says of it noted.
+    fn strategy(&mut self, row: &Row, group: &Group, is_ours: bool) -> Result<usize, String> {
         let name = match &group.strategy {
             Name::Columns(columns) => joined(row, columns),
             Name::Fixed(name) => name.into(),
-            Name::OfFile => self.own_name.into(),
+            Name::OfFile => self.merger.files.last().expect("a file is being read").into(),
         };
         if let (true, Name::Columns(columns)) = (name.is_empty(), &group.strategy) {
             return Err(self.fault((row.line, columns[0]), "the row names no strategy".into()));
         }
+        let place = self.merger.roster.place(&name, self.merger.files.len() as u32 - 1);
+        let origin = &mut self.merger.roster.members[place].origin;
+        origin.is_benched |= !matches!(self.layout.versions, VersionColumns::None);
+        origin.is_ours |= is_ours;
+        let limit = self.layout.limit.and_then(|column| row.cell(column).parse::<f64>().ok());
+        origin.limit = limit.filter(|limit| limit.is_finite()).into_iter().chain(origin.limit).reduce(f64::max);
+        let line = self.layout.command.map(|column| words::name(row.cell(column))).filter(|line| !line.is_empty());
+        if let Some(line) = line.filter(|line| origin.lines.iter().all(|known| known != line)) {
+            origin.lines.push(line.into());
+        }
+        Ok(place)
+    }
+
+    fn run(&mut self, row: &Row, problem: usize, group: &Group, is_ours: bool) -> Result<(), String> {
+        let strategy = self.strategy(row, group, is_ours)?;
         let (cell, place) = (row.cell(group.time), (row.line, group.time));
-        let (time, mut status) = match group.result {
-            Some(result) => (words::time(cell), self.result(row, result)),
-            None => time_and_status(cell).ok_or_else(|| self.fault(place, format!("`{cell}` is no time or result")))?,
+        if cell.is_empty() && group.result.is_none_or(|column| row.cell(column).is_empty()) {
+            self.merger.blank.insert(problem);
+            return Ok(());
+        }
+        let (time, word) = match group.result {
+            Some(result) => (words::time(cell), row.cell(result)),
+            None => time_and_word(cell).ok_or_else(|| self.fault(place, format!("`{cell}` is no time or result")))?,
         };
+        let Meaning { status, counts } = self.meaning(word, row.line);
         let is_faulty = group.faults.iter().any(|&(column, word)| row.cell(column).eq_ignore_ascii_case(word));
-        status = match group.state.map(|column| row.cell(column)) {
+        let mut status = match group.state.map(|column| row.cell(column)) {
             _ if is_faulty => Status::Wrong,
             Some(state) if words::status(state) == Some(Status::Wrong) => Status::Wrong,
             Some(state) if status != Status::Wrong && plain(state).starts_with("timeout") => Status::CutOff,
@@ -171,46 +207,77 @@ impl Reader<'_> {
             }
         };
         time.value *= if time.has_unit { 1.0 } else { group.unit };
-        let reading = Reading { strategy: self.merger.strategy(&name), problem, time, status, place };
+        let is_solved = counts && matches!(status, Status::Answered(_) | Status::Solved);
+        self.meanings.get_mut(word).expect("it was just looked up").1[usize::from(is_solved)] += 1;
+        let (problem, strategy, file) = (problem as u32, strategy as u32, self.merger.files.len() as u32 - 1);
+        let reading = Reading { problem, strategy, file, seconds: time.value, status, counts };
         match time.mark {
-            Mark::Doubtful(mark) if !self.decimal_marks.contains(&mark) => self.doubtful.push(reading),
+            Mark::Doubtful(mark) if !self.decimal_marks.contains(&mark) => {
+                self.doubtful.push(Pending { reading, time, place })
+            }
             Mark::Decimal(mark) => {
                 self.decimal_marks.insert(mark);
-                self.add(&reading, time.value);
+                self.add(reading);
             }
-            _ => self.add(&reading, time.value),
+            _ => self.add(reading),
         }
         Ok(())
     }
 
-    fn result(&mut self, row: &Row, column: usize) -> Status {
-        self.status(row.cell(column)).unwrap_or_else(|| {
-            self.strange_results.entry(row.cell(column).into()).or_insert(row.line);
-            Status::CutOff
-        })
+    fn meaning(&mut self, word: &str, line: u64) -> Meaning {
+        if let Some(&(meaning, _)) = self.meanings.get(word) {
+            return meaning;
+        }
+        let spellings = [word, words::without_form(word), word.split('(').next().unwrap_or(word).trim_end()];
+        let is_named = self.hints.solved.iter().any(|it| spellings.iter().any(|word| it.eq_ignore_ascii_case(word)));
+        let status = match if word == BARE_TIME { Some(Status::Solved) } else { self.status(word) } {
+            Some(status @ (Status::Answered(_) | Status::Wrong)) => status,
+            _ if is_named => Status::Solved,
+            Some(status) => status,
+            None => {
+                self.strange_results.insert(word.into(), line);
+                Status::CutOff
+            }
+        };
+        let meaning = Meaning { status, counts: is_named || self.hints.solved.is_empty() || word == BARE_TIME };
+        self.meanings.insert(word.into(), (meaning, [0; 2]));
+        meaning
     }
 
-    fn add(&mut self, reading: &Reading, seconds: f64) {
-        let is_late = seconds >= self.cutoff && reading.status != Status::Wrong;
-        let status = if is_late { Status::CutOff } else { reading.status };
-        if status == Status::Solved && seconds >= self.longest.0 {
+    fn add(&mut self, mut reading: Reading) {
+        let Reading { seconds, status, counts, .. } = reading;
+        if self.hints.cutoff.is_some_and(|cutoff| seconds >= cutoff) && status != Status::Wrong {
+            reading.status = Status::CutOff;
+            self.merger.notes.late += usize::from(counts && matches!(status, Status::Answered(_) | Status::Solved));
+        } else if status == Status::Solved && seconds >= self.longest.0 {
             self.longest = (seconds, if seconds == self.longest.0 { self.longest.1 + 1 } else { 1 });
         }
-        self.merger.add(reading.strategy, reading.problem, seconds, status);
+        self.merger.readings.push(reading);
     }
 
     fn finish(mut self) -> Result<(), String> {
-        for reading in std::mem::take(&mut self.doubtful) {
-            let (Mark::Doubtful(mark), value) = (reading.time.mark, reading.time.value) else { continue };
+        for Pending { reading, time, place } in std::mem::take(&mut self.doubtful) {
+            let Mark::Doubtful(mark) = time.mark else { continue };
             let is_usual = mark == '.' || self.layout.delimiter == b';';
             match (self.decimal_marks.contains(&mark), self.decimal_marks.is_empty()) {
-                (false, false) => self.add(&reading, value * 1000.0),
+                (false, false) => self.add(Reading { seconds: time.value * 1000.0, ..reading }),
                 (false, true) if !is_usual => {
                     let cause = "the comma may mark decimals or thousands; write the times with a decimal point";
-                    return Err(self.fault(reading.place, cause.into()));
+                    return Err(self.fault(place, cause.into()));
                 }
-                _ => self.add(&reading, value),
+                _ => self.add(reading),
             }
+        }
+        let notes = &mut self.merger.notes;
+        notes
+            .times
+            .iter_mut()
+            .zip(self.layout.times())
+            .for_each(|(all, own)| all.extend(own.into_iter().map(String::from)));
+        for (word, (_, counts)) in &self.meanings {
+            let shown = if word == BARE_TIME { "with only a time".into() } else { format!("`{word}`") };
+            let sides = notes.results.iter_mut().zip(counts).filter(|(_, count)| **count > 0);
+            sides.for_each(|(side, count)| *side.entry(shown.clone()).or_default() += count);
         }
         let file = self.file.display();
         for column in &self.layout.remarks {
@@ -234,15 +301,16 @@ impl Reader<'_> {
 }
 
 /// A cell that has a time, a result, or both as in `THM 1.5`.
-fn time_and_status(cell: &str) -> Option<(Option<Time>, Status)> {
+fn time_and_word(cell: &str) -> Option<(Option<Time>, &str)> {
     if let Some(time) = words::time(cell) {
-        return Some((Some(time), Status::Solved));
+        return Some((Some(time), BARE_TIME));
     }
     // `>300` and `-1` are ways to write a timeout.
     if cell.strip_prefix(['>', '-']).is_some_and(|rest| words::time(rest.trim_start()).is_some()) {
-        return Some((None, Status::CutOff));
+        return Some((None, "timeout"));
     }
-    let both = |time: &str, word: &str| Some((Some(words::time(time)?), words::status(word)?));
+    let known = |word| words::status(word).map(|_| word);
+    let both = |time, word| Some((Some(words::time(time)?), known(word)?));
     let parts = cell.split_once(' ').map(|(one, other)| [one, other].map(|it| it.trim_matches([' ', '(', ')'])));
-    parts.and_then(|[one, other]| both(one, other).or(both(other, one))).or(words::status(cell).map(|it| (None, it)))
+    parts.and_then(|[one, other]| both(one, other).or(both(other, one))).or(known(cell).map(|word| (None, word)))
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord};
 
+use super::smtcomp;
 use crate::syntax::text;
 
 /// In the order in which they are tried.
@@ -50,6 +51,11 @@ pub(super) fn load(file: &Path, warnings: &mut Vec<String>) -> Result<String, St
     });
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('%'));
+    if first.is_some_and(|line| {
+        line.strip_prefix('{').is_some_and(|rest| rest.trim_start().is_empty() || rest.contains(':'))
+    }) {
+        return smtcomp::to_csv(&text).map_err(|fault| format!("{}:{fault}", file.display()));
+    }
     Ok(if first.is_some_and(|line| after(line, "@relation").is_some()) { from_arff(&text) } else { text })
 }
 

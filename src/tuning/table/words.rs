@@ -2,19 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Answer {
-    Sat,
-    Unsat,
-}
-
-impl Answer {
-    pub(crate) fn word(self) -> &'static str {
-        ["sat", "unsat"][self as usize]
-    }
-}
+pub(crate) use crate::portfolio::hearing::Answer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -32,19 +20,24 @@ pub(super) fn plain(text: &str) -> String {
     before_brackets.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// The status in the words of SMT-LIB, the SZS ontology, StarExec, BenchExec or ASlib.
+/// The status in the words of SMT-LIB, the SZS ontology, StarExec, SMT-COMP, BenchExec or ASlib.
 pub(crate) fn status(text: &str) -> Option<Status> {
+    let text = without_form(text);
     let (word, remark) = (plain(text), plain(text.split_once(['(', '[']).unwrap_or_default().1));
+    let answer = Answer::named(&word).map(Status::Answered);
     Some(match word.as_str() {
         _ if ["wrong", "incorrect"].contains(&&*remark) => Status::Wrong,
         _ if remark == "timeout" || text.starts_with('-') => Status::CutOff,
         "" if !["", "?"].contains(&text) => return None,
-        "sat" | "satisfiable" | "countersatisfiable" | "csa" | "finitelysatisfiable" => Status::Answered(Answer::Sat),
-        "unsat" | "unsatisfiable" | "uns" | "theorem" | "thm" | "contradictoryaxioms" | "cax" => {
-            Status::Answered(Answer::Unsat)
-        }
+        _ if answer.is_some() => return answer,
         "ok" | "yes" | "y" | "true" | "1" | "solved" | "proved" | "valid" | "success" | "correct" => Status::Solved,
-        "wrong" | "incorrect" | "unsound" => Status::Wrong,
+        "wrong" | "incorrect" | "unsound" | "modelunsat" | "incrementalerror" | "unsatcorenotvalidated" => {
+            Status::Wrong
+        }
+        "err" | "ose" | "ine" | "sye" | "see" | "tye" | "use" | "inc" | "iap" | "nos" => Status::GaveUp,
+        "modelnotvalidated" | "modelpartialfunctionmissing" => Status::GaveUp,
+        _ if word.starts_with("modelvalidator") => Status::GaveUp,
+        "rso" | "for" | "usr" | "stp" | "ntt" => Status::CutOff,
         "unknown" | "unk" | "starexecunknown" | "gaveup" | "gup" | "inappropriate" | "notapplicable" | "crash"
         | "memout" | "memoryout" | "mmo" | "mo" | "oom" | "outofmemory" | "exception" | "segmentationfault"
         | "aborted" => Status::GaveUp,
@@ -54,6 +47,12 @@ pub(crate) fn status(text: &str) -> Option<Status> {
         _ if word.starts_with("error") || word.ends_with("error") => Status::GaveUp,
         _ => return None,
     })
+}
+
+/// The TPTP joins an SZS status and the form of the output, in three letters each, as in `THM-CRf`.
+pub(super) fn without_form(text: &str) -> &str {
+    let is_code = |part: &str| part.len() == 3 && part.bytes().all(|byte| byte.is_ascii_alphabetic());
+    text.split_once('-').filter(|(status, form)| is_code(status) && is_code(form)).map_or(text, |(status, _)| status)
 }
 
 /// In BenchExec's tables `true` and `false` are answers, and for SMT-COMP they mean `sat` and `unsat`.
