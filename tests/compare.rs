@@ -51,6 +51,9 @@ fn two_runs_of_one_strategy_are_compared_and_not_merged() {
             .output("compare old.csv new.csv")
             .contains("`s (new)` against `s (old)`:\n  1 gained\n    q\n  1 lost\n    p\n")
     );
+    folder.write("short.csv", "problem,strategy,result,seconds,limit\np,s,timeout,1,1\n");
+    folder.write("long.csv", "problem,strategy,result,seconds,limit\np,s,sat,2,5\n");
+    assert!(folder.output("compare short.csv long.csv").contains("0 gained"));
     for merged in ["old.csv more.csv", "old.csv new.csv --repeats best"] {
         let printed = folder.output(&format!("compare {merged}"));
         assert!(!printed.contains("against") && printed.contains("\n     2  "), "{printed}");

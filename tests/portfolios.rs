@@ -8,6 +8,8 @@ mod waiting;
 use std::process::Stdio;
 
 use folder::Folder;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use serde_json::{Value, json};
 use waiting::{is_gone, wait_until};
 
@@ -101,10 +103,34 @@ fn commands_take_turns_and_one_that_fails_passes_on_its_time() {
 }
 
 #[test]
-fn a_command_answers_only_the_first_check_and_gives_no_evidence() {
-    let script = "(declare-const p Bool)(assert p)(check-sat)(get-value (p))(assert (not p))(check-sat)";
+fn a_command_is_not_asked_if_its_answer_could_be_about_another_question() {
+    let folder = Folder::with(&[("s.json", &schedule(1.0, &["echo unsat"]))]);
+    for (text, answer) in [
+        ("; (check-sat)\n(set-info :source |(check-sat)|)(echo \"hello\")(check-sat)(pop 0)", "unsat"),
+        ("(check-sat)( check-sat-assuming ())", "sat"),
+        ("(push 1)(assert false)(check-sat-using smt)(pop 1)(check-sat)", "sat"),
+        ("(assert false)(reset-assertions)(check-sat)", "sat"),
+        ("(echo \"unsat\")(check-sat)", "sat"),
+        ("fof(a, axiom, p). fof(g, conjecture, p). fof(h, conjecture, q).", "sat"),
+        ("thf(t, type, p: $o > $o). thf(g, conjecture, p = p). thf(h, conjecture, p @ $true).", "sat"),
+    ] {
+        folder.write("a", text);
+        let printed = folder.run("--schedule s.json --allow-commands --json a").stdout;
+        assert!(printed.contains(&format!(r#""answer":"{answer}""#)), "{text}: {printed}");
+        assert_eq!(printed.contains("no1"), answer == "unsat", "{text}: {printed}");
+    }
+    folder.write("a", "fof(g, conjecture, [.] p).");
+    assert!(!folder.run("--schedule s.json --allow-commands a").stdout.contains("Unsatisfiable"));
+
+    folder.write("a", "(check-sat-assuming (unheard-of))(assert false)(check-sat)");
+    assert!(folder.output("bench a --command \"x=printf '(error)\\nunsat\\n'\" -o r.csv").contains("first error"));
+}
+
+#[test]
+fn a_command_gives_no_evidence() {
+    let script = "(declare-const p Bool)(assert p)(check-sat)(get-value (p))";
     let folder = Folder::with(&[("s.json", &schedule(1.0, &["echo >> calls; echo sat"])), ("a.smt2", script)]);
-    assert_eq!(folder.output("--schedule s.json --allow-commands a.smt2"), "sat\n((p true))\nunsat\n");
+    assert_eq!(folder.output("--schedule s.json --allow-commands a.smt2"), "sat\n((p true))\n");
 
     // Asked about a part of the problem, it would read the whole and say the same.
     folder.write("s.json", schedule(1.0, &["echo >> calls; echo unsat"]));
@@ -132,6 +158,21 @@ fn the_limits_hold_for_all_processes_of_a_command_and_none_is_left() {
         let printed = String::from_utf8(command.stderr(Stdio::inherit()).output().unwrap().stdout).unwrap();
         assert!(printed.contains(status), "{script}: {printed}");
         wait_until(|| is_gone(&folder.read("pid")));
+    }
+}
+
+#[test]
+fn a_benchmark_of_a_portfolio_leaves_no_process_when_it_is_killed() {
+    let folder = Folder::with(&[("a.p", THEOREM)]);
+    folder.write("s.json", schedule(1.0, &["(sleep 1000 & echo $! > new; mv new pid); sleep 1000"]));
+    for signal in [Signal::SIGKILL, Signal::SIGTERM].repeat(10) {
+        let mut command = folder.command("bench a.p --schedule s.json --allow-commands -t 1000 -o r.csv");
+        let mut bench = command.stdout(Stdio::null()).spawn().unwrap();
+        wait_until(|| folder.path("pid").exists());
+        kill(Pid::from_raw(bench.id() as i32), signal).unwrap();
+        bench.wait().unwrap();
+        wait_until(|| is_gone(&folder.read("pid")));
+        std::fs::remove_file(folder.path("pid")).unwrap();
     }
 }
 

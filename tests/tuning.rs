@@ -117,15 +117,19 @@ fn another_machines_runs_are_scaled_to_this_one_and_name_no_command_to_run() {
     assert!(folder.output(&arguments).contains("adds 0 runs"));
 }
 
-/// The goal follows from the last axioms, and the others look more like it.
+/// The goal follows from two axioms in the middle, and the others look more like it.
 fn with_misleading_premises() -> Folder {
     let folder = Folder::with(&[]);
     for number in 0..30 {
-        let useless = (0..10 + number).map(|it| format!("fof(u{it}, axiom, (r{it} => p(f(d), c))).\n"));
+        let useless = |name| {
+            String::from_iter(
+                (0..5 + number).map(|it| format!("fof({name}{it}, axiom, ![X]: ({name}{it}(X) => p(f(X), c))).\n")),
+            )
+        };
         let needed = "fof(a, axiom, ![X, Y]: (q(g(X, Y)) => p(X, Y))). fof(b, axiom, ![X]: q(X)).";
         folder.write(
             &format!("set/{number}.p"),
-            format!("{}{needed} fof(g, conjecture, p(f(d), c)).", String::from_iter(useless)),
+            format!("{}{needed}{}fof(g, conjecture, p(f(d), c)).", useless("r"), useless("s")),
         );
     }
     folder

@@ -87,7 +87,7 @@ impl CompareArguments {
             return given.as_secs_f64().max(LEAST_SECONDS);
         }
         // A strategy that had more time than another must not gain by it.
-        let stated = table.origins.iter().filter_map(|origin| origin.limit).reduce(f64::min);
+        let stated = table.origins.iter().filter_map(|origin| origin.limit()).reduce(f64::min);
         let longest = || {
             let runs = || table.all_problems().into_iter().flat_map(|problem| table.runs(problem)).map(|(_, run)| run);
             let longest = runs().fold(0.0, |most, run| run.seconds.max(most));

@@ -6,7 +6,24 @@ use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
 
 pub(super) use crate::syntax::language::Language;
+use crate::syntax::smtlib::has_one_plain_check;
 use crate::syntax::text::{self, Bytes, decode};
+use crate::tuning::warn;
+
+/// The file to give to outside commands. `None` if their answer might be about another question than ours.
+pub(super) fn for_commands(path: Option<&Path>, language: Option<Language>) -> Result<Option<String>, String> {
+    // A pipe is empty once we have read it. A missing file gets its own error later.
+    let is_shareable = |path: &&Path| path.is_file() && !path.starts_with("/dev") || !path.exists();
+    let lack = "outside commands read the problem themselves, so it must be a file, with a name in UTF-8";
+    let name = path.filter(is_shareable).and_then(Path::to_str).ok_or(lack)?;
+    let text = text::read(name.as_ref()).unwrap_or_default();
+    let language = language.or(Language::by_content(&text)).unwrap_or(Language::by_extension(path));
+    let is_plain = language == Language::Tptp || has_one_plain_check(&text);
+    if !is_plain {
+        warn("the commands are not run: the script has several checks, retracts assertions or echoes an answer");
+    }
+    Ok(is_plain.then(|| name.into()))
+}
 
 pub(super) struct Input {
     /// `None` if the start of the text does not tell.

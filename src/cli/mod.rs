@@ -109,11 +109,7 @@ fn prove(arguments: &Arguments, disguise: &Disguise, start: Instant) -> Result<i
         cancel: None,
     };
     let path = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
-    // A pipe is empty once we have read it.
-    let is_shareable = |path: &&Path| path.is_file() && !path.starts_with("/dev") || !path.exists();
-    let shared = || path.filter(is_shareable).and_then(Path::to_str).map(String::from);
-    let lack = "outside commands read the problem themselves, so it must be a file, with a name in UTF-8";
-    let file = schedule.first_command().map(|_| shared().ok_or(lack)).transpose()?;
+    let file = schedule.first_command().map(|_| input::for_commands(path, arguments.lang)).transpose()?.flatten();
     disguise.redirect(path)?;
     let proof_format = match (disguise.dialect, &*arguments.proof_format) {
         (Dialect::Verit, _) => ProofFormat::Alethe(alethe::Reader::Isabelle),
@@ -203,14 +199,25 @@ fn answer_input(
             responder,
             (disguise, arguments.strategy.is_some() || arguments.schedule.is_some()),
         ),
-        Language::Tptp => match tptp::read_after(&texts, &input.into_text()?, path, disguise.free) {
-            Ok(problem) => {
-                // The process is about to exit, which frees it faster.
-                let problem = Box::leak(Box::new(problem.proving(arguments.conjectures)));
-                responder.answer(problem, Check::default(), out).map(|_| true)
+        Language::Tptp => {
+            match input.into_text().map(|text| (tptp::read_after(&texts, &text, path, disguise.free), text))? {
+                (Ok(problem), text) => {
+                    drop(text);
+                    // The process is about to exit, which frees it faster.
+                    let problem = Box::leak(Box::new(problem.proving(arguments.conjectures)));
+                    responder.answer(problem, Check::default(), out).map(|_| true)
+                }
+                // Unread, it would get the status of a problem without a conjecture.
+                (Err(error), text)
+                    if ["conjecture", "question", "include"]
+                        .iter()
+                        .any(|it| String::from_utf8_lossy(&text).contains(it)) =>
+                {
+                    responder.refuse(error.kind, error.to_string(), out).map(|()| false)
+                }
+                (Err(error), _) => responder.pass_on_or_refuse(error.kind, error.to_string(), out),
             }
-            Err(error) => responder.pass_on_or_refuse(error.kind, error.to_string(), out),
-        },
+        }
     }
 }
 

@@ -55,8 +55,8 @@ impl Responder {
         out: &mut dyn Write,
     ) -> io::Result<bool> {
         // Evidence would be sought in the empty problem that stands in for theirs.
-        let Wanted { model, proof, core, explanation } = self.wanted();
-        if model || proof || core || explanation || !self.session.settings().schedule.has_only_commands() {
+        let (Wanted { model, proof, core, explanation }, settings) = (self.wanted(), self.session.settings());
+        if model || proof || core || explanation || settings.file.is_none() || !settings.schedule.has_only_commands() {
             return self.refuse(kind, cause, out).map(|()| false);
         }
         warn(&format!("the commands get a problem that this program cannot read: {cause}"));

@@ -266,7 +266,7 @@ fn advice(schedule: &Schedule<String>, table: &Table) -> String {
 
 /// How far a count is from the optimum, as the end of a sentence.
 fn distance(recipe: &Recipe, gap: Gap, solved: usize) -> String {
-    let mut text = match gap {
+    let mut text: String = match gap {
         None => return String::new(),
         Some(0) => ": proved optimal".into(),
         Some(gap) => format!(
@@ -274,6 +274,7 @@ fn distance(recipe: &Recipe, gap: Gap, solved: usize) -> String {
             100.0 * gap as f64 / (solved + gap) as f64
         ),
     };
+    text += " with the allowed lengths";
     text.extend((recipe.margin > 0.0).then(|| format!(" for times plus {}%", recipe.margin)));
     text.extend(recipe.staged.then_some(" stage by stage"));
     text.extend(recipe.by_class.then_some(" within each class"));

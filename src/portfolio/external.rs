@@ -19,6 +19,8 @@ use super::{TICK, interrupt, resources, worker};
 /// The rest of a longer line is passed over.
 const LONGEST_LINE: usize = 1 << 16;
 
+const SHORTEST_PAUSE: Duration = Duration::from_micros(50);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
     Code(i32),
@@ -42,7 +44,7 @@ pub(crate) fn run(
     hear: &mut dyn FnMut(&str),
 ) -> io::Result<(Exit, Duration)> {
     let mut program = Program::start(words)?;
-    let (start, mut last_look, mut pause) = (program.start, program.start, Duration::from_micros(50));
+    let (start, mut last_look, mut pause) = (program.start, program.start, TICK);
     let exit = loop {
         match program.exit() {
             Some(exit) => break exit,
@@ -56,8 +58,10 @@ pub(crate) fn run(
                 break Exit::MemoryOut;
             }
         }
+        // Nothing wakes us when it exits while a child holds its output, but that is soon after its last words.
         if program.pipe.is_some() {
-            program.listen(TICK.min(time.saturating_sub(start.elapsed())), hear);
+            let has_spoken = program.listen(pause.min(time.saturating_sub(start.elapsed())), hear);
+            pause = if has_spoken || program.pipe.is_none() { SHORTEST_PAUSE } else { (2 * pause).min(TICK) };
         } else {
             thread::sleep(pause);
             pause = (2 * pause).min(TICK / 4);
@@ -76,6 +80,7 @@ pub(super) struct Program {
     /// Also the number of its session. It is not reaped before the drop, so the number goes to no other process.
     pub(super) pid: Pid,
     start: Instant,
+    is_killed: bool,
     janitor: Line,
     /// Its output and errors, until they end.
     pipe: Option<PipeReader>,
@@ -97,7 +102,7 @@ impl Program {
         unsafe { command.pre_exec(tie) };
         let start = Instant::now();
         let pid = Pid::from_raw(command.spawn().inspect_err(|_| janitor.tell(None))?.id() as i32);
-        Ok(Self { pid, start, janitor, pipe: Some(pipe), line: Vec::new() })
+        Ok(Self { pid, start, is_killed: false, janitor, pipe: Some(pipe), line: Vec::new() })
     }
 
     /// How its first process ended, if it has.
@@ -140,10 +145,18 @@ impl Program {
         count > 0
     }
 
+    fn kill(&mut self) {
+        if !std::mem::replace(&mut self.is_killed, true) {
+            // Stopped first, it loses none of its descendants, which may lead sessions of their own.
+            _ = killpg(self.pid, Signal::SIGSTOP);
+            janitor::sweep([self.pid].into());
+        }
+    }
+
     /// Kills it, and hears what it has written.
     pub(super) fn finish(&mut self, hear: &mut dyn FnMut(&str)) {
+        self.kill();
         let start = Instant::now();
-        self.signal(Signal::SIGKILL);
         while self.listen(Duration::ZERO, hear) && start.elapsed() < 10 * TICK {}
         self.end_line(hear);
     }
@@ -156,9 +169,7 @@ impl Program {
 
 impl Drop for Program {
     fn drop(&mut self) {
-        self.signal(Signal::SIGKILL);
-        // A process that has left both its group and its parent is still in the session.
-        janitor::sweep(&[self.pid]);
+        self.kill();
         self.janitor.tell(None);
         worker::dismiss(self.pid);
     }

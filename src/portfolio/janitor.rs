@@ -37,8 +37,10 @@ impl Line {
             let (reader, writer) = io::pipe()?;
             let mut command = Command::new("/proc/self/exe");
             command.arg0("janitor").arg(ARGUMENT).stdin(reader).stdout(Stdio::null()).stderr(Stdio::null());
-            // In a group of its own, it is spared by what is meant for all of ours.
-            *janitor = Some((command.process_group(0).spawn()?, Line(writer.into(), 0)));
+            // In a session of its own, it is spared by what is meant for all of ours.
+            // SAFETY: that is one system call, which neither allocates nor locks.
+            unsafe { command.pre_exec(|| Ok(unistd::setsid().map(drop)?)) };
+            *janitor = Some((command.spawn()?, Line(writer.into(), 0)));
         }
         let (_, Line(pipe, _)) = janitor.as_ref().expect("it was just started");
         Ok(Self(pipe.clone(), TICKETS.fetch_add(1, Ordering::Relaxed)))
@@ -73,21 +75,22 @@ pub(crate) fn work() -> ! {
     for (ticket, session) in io::stdin().lock().lines().map_while(parse) {
         _ = if session > 0 { sessions.insert(ticket, Pid::from_raw(session)) } else { sessions.remove(&ticket) };
     }
-    sweep(&Vec::from_iter(sessions.into_values()));
+    sweep(sessions.into_values().collect());
     std::process::exit(0)
 }
 
-/// Kills every process of these sessions, and their descendants.
-pub(super) fn sweep(sessions: &[Pid]) {
+/// Kills every process of the sessions that these processes lead or led, and so on with their descendants.
+pub(super) fn sweep(mut leaders: BTreeSet<Pid>) {
     let mut killed = BTreeSet::new();
-    for _ in 0..if sessions.is_empty() { 0 } else { MOST_SWEEPS } {
+    for _ in 0..if leaders.is_empty() { 0 } else { MOST_SWEEPS } {
         let all = std::fs::read_dir("/proc").into_iter().flatten().flatten();
         let all = all.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).map(Pid::from_raw);
-        let members = all.filter(|&pid| unistd::getsid(Some(pid)).is_ok_and(|session| sessions.contains(&session)));
+        let members = all.filter(|&pid| unistd::getsid(Some(pid)).is_ok_and(|session| leaders.contains(&session)));
         let fresh = Vec::from_iter(members.flat_map(resources::family).filter(|&pid| killed.insert(pid)));
         if fresh.is_empty() {
             break;
         }
-        fresh.into_iter().for_each(|pid| _ = kill(pid, Signal::SIGKILL));
+        fresh.iter().for_each(|&pid| _ = kill(pid, Signal::SIGKILL));
+        leaders.extend(fresh);
     }
 }

@@ -18,6 +18,7 @@ mod transcript;
 use std::time::{Duration, Instant};
 
 use crate::explain;
+use crate::logic::Role;
 use crate::portfolio::{Allowance, Ending, Instalment, Instalments, Isolation, SliceRecord, Standings};
 use crate::schedule::Slice;
 use crate::syntax::{Document, ProofFormat, Question};
@@ -141,8 +142,9 @@ impl Session {
 
     fn search(&mut self, document: &mut dyn Document, check: Check, steps: Option<u64>) -> Outcome {
         let allowance = self.searcher.allowance(document.problem(), check, steps);
-        // A command answers the first check of its file, so it is not asked again.
-        let file = self.searcher.settings.file.take();
+        // A command's file has one question. Of several conjectures, other provers prove that one holds, and we all.
+        let conjectures = document.problem().inputs.iter().filter(|input| input.role == Role::Conjecture);
+        let file = self.searcher.settings.file.take().filter(|_| conjectures.count() <= 1);
         let slices = self.searcher.slices_with(file.as_deref(), document.problem(), steps, check.limit);
         let standings = self.searcher.portfolio.solve(document, &slices, allowance);
         self.conclude(document, standings, check, allowance)

@@ -26,7 +26,7 @@ pub(crate) struct Settings {
     /// Whether a core is the smallest of those that several strategies find.
     pub(crate) compares: bool,
     pub(crate) proof_format: ProofFormat,
-    /// The file of the first check's problem, if the schedule has outside commands to give it to.
+    /// The file whose only check is the first, if the schedule has outside commands to give it to.
     pub(crate) file: Option<String>,
 }
 

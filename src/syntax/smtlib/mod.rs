@@ -19,6 +19,7 @@ mod macros;
 mod maps;
 mod model;
 mod order;
+mod outline;
 mod polymorphism;
 mod print;
 mod raise;
@@ -66,6 +67,7 @@ use crate::problem::{Problem, Stack};
 use crate::proof::Proof;
 use crate::proof::alethe::{Assertion, Notation, Refutation};
 use crate::typed::StandardModel;
+pub(crate) use outline::has_one_plain_check;
 
 /// What is left to do about a command that was read. Keywords keep their colon.
 #[derive(Debug)]

@@ -15,7 +15,7 @@ use crate::portfolio::hearing::{Answer, Hearing};
 use crate::portfolio::{bytes_in, interrupt};
 use crate::schedule::{Class, SCHEDULE_PREFIX, measures};
 use crate::strategy::as_operand;
-use crate::syntax::text;
+use crate::syntax::{smtlib, text};
 use crate::tuning::table::words::{self, Status};
 
 /// How long after its own time limit this program is killed.
@@ -76,6 +76,9 @@ pub(super) fn attempt(job: &Job, setup: &Setup, known: Option<&str>) -> Result<A
     let (exit, mut elapsed) = ran.map_err(|error| format!("cannot run {}: {error}", words[0]))?;
 
     let (Reply { cause, strategy, killed, class, .. }, answer) = (reply.unwrap_or_default(), hearing.answer());
+    // The error may have been the check itself, and the answer a later one's.
+    let is_plain = || text::read(problem.path.as_ref()).is_ok_and(|text| smtlib::has_one_plain_check(&text));
+    let answer = answer.filter(|_| contestant.is_ours || !hearing.has_complained || is_plain());
     let status = hearing.status.unwrap_or_default();
     let signal = match exit {
         Exit::Killed(signal) => Some(signal),

@@ -58,7 +58,8 @@ impl Desk {
             Some(Attempt::Finished(record)) => self.record(Record::clone(&record)).map(|()| Some(*record)),
             Some(_) => Ok(None),
             None => {
-                let advice = "if the system is short of memory, give a limit with -m";
+                let advice =
+                    "if it kills itself, leave the limits to -t and -m, and give -m if the system is short of memory";
                 self.warn(&format!(
                     "`{}` on {path} was killed {MOST_KILLS} times, and has no result; {advice}",
                     contestant.name

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::grid::Grid;
-use crate::tuning::table::{Run, Table};
+use crate::tuning::table::{Disagreement, Run, Table};
 
 /// So many of the best strategies get a curve, a column and a comparison with the baseline.
 const MOST_SHOWN: usize = 10;
@@ -101,6 +101,12 @@ impl<'a> Comparison<'a> {
         self.problems.iter().filter_map(move |&problem| Some((problem, only(problem)?)))
     }
 
+    /// The disagreements on the problems that are compared.
+    fn cases(&self) -> impl Iterator<Item = &Disagreement> {
+        let place = |name: &str| self.problems.binary_search_by_key(&name, |&it| self.table.problems[it].title()).ok();
+        self.table.disagreements.iter().filter(move |case| place(&case.problem).is_some())
+    }
+
     pub(super) fn summary(&self) -> Grid {
         let (totals, count) = (self.totals(&self.problems), self.table.strategies.len());
         let (mut unique, mut runs) = (vec![0; count], vec![0; count]);
@@ -111,7 +117,7 @@ impl<'a> Comparison<'a> {
             .for_each(|(strategy, _)| runs[strategy] += 1);
         let mut grid = Grid::new(&["strategy"], ["solved", "PAR-2", "unique", "wrong", "not run"]);
         for &it in &self.strategies {
-            let wrong = self.table.disagreements.iter().filter(|case| case.wrong.contains(&self.table.strategies[it]));
+            let wrong = self.cases().filter(|case| case.wrong.contains(&self.table.strategies[it]));
             let counts = [unique[it], wrong.count(), totals.problems - runs[it]].map(|count| count.to_string());
             grid.push(
                 &[&self.name(it)],
@@ -191,7 +197,7 @@ impl<'a> Comparison<'a> {
 
     pub(super) fn disagreements(&self) -> Grid {
         let mut grid = Grid::new(&["problem", "expected", "say sat", "say unsat", "wrong"], []);
-        for case in &self.table.disagreements {
+        for case in self.cases() {
             let [sat, unsat, wrong] = [&case.said[0], &case.said[1], &case.wrong].map(|names| names.join(", "));
             grid.push(&[&case.problem, case.expected.map_or("", |it| it.word()), &sat, &unsat, &wrong], []);
         }

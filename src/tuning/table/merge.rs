@@ -137,7 +137,8 @@ impl Merger {
             let member = members[strategy as usize].clone();
             let Some(file) = file else { return member };
             let name = format!("{} ({})", member.name, self.files[file as usize]);
-            Member { identity: name.clone(), name, origin: Origin { first_file: file, ..member.origin } }
+            let limits = member.origin.limits.get(&file).map(|&limit| (file, limit)).into_iter().collect();
+            Member { identity: name.clone(), name, origin: Origin { first_file: file, limits, ..member.origin } }
         };
         keys.iter().map(member).collect()
     }

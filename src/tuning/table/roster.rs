@@ -17,13 +17,17 @@ pub(crate) struct Origin {
     pub(super) is_ours: bool,
     /// The line that called it, or several if the rows differ.
     pub(super) lines: Vec<String>,
-    /// The highest of its time limits.
-    pub(crate) limit: Option<f64>,
+    /// The highest of its time limits in each file.
+    pub(super) limits: BTreeMap<u32, f64>,
     /// The place of the first file that has it.
     pub(crate) first_file: u32,
 }
 
 impl Origin {
+    pub(crate) fn limit(&self) -> Option<f64> {
+        self.limits.values().copied().reduce(f64::max)
+    }
+
     pub(crate) fn is_outside(&self) -> bool {
         self.is_benched && !self.is_ours
     }
@@ -37,7 +41,10 @@ impl Origin {
             _ => return None,
         };
         let command = Command::named(name, line).ok()?;
-        Some(Command { limit: self.limit.filter(|_| line.contains("{seconds}")).map(|it| it.ceil() as u64), ..command })
+        Some(Command {
+            limit: self.limit().filter(|_| line.contains("{seconds}")).map(|it| it.ceil() as u64),
+            ..command
+        })
     }
 }
 

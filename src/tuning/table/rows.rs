@@ -164,12 +164,15 @@ impl Reader<'_> {
         if let (true, Name::Columns(columns)) = (name.is_empty(), &group.strategy) {
             return Err(self.fault((row.line, columns[0]), "the row names no strategy".into()));
         }
-        let place = self.merger.roster.place(&name, self.merger.files.len() as u32 - 1);
+        let file = self.merger.files.len() as u32 - 1;
+        let place = self.merger.roster.place(&name, file);
         let origin = &mut self.merger.roster.members[place].origin;
         origin.is_benched |= !matches!(self.layout.versions, VersionColumns::None);
         origin.is_ours |= is_ours;
         let limit = self.layout.limit.and_then(|column| row.cell(column).parse::<f64>().ok());
-        origin.limit = limit.filter(|limit| limit.is_finite()).into_iter().chain(origin.limit).reduce(f64::max);
+        if let Some(limit) = limit.filter(|limit| limit.is_finite()) {
+            origin.limits.entry(file).and_modify(|highest| *highest = highest.max(limit)).or_insert(limit);
+        }
         let line = self.layout.command.map(|column| words::name(row.cell(column))).filter(|line| !line.is_empty());
         if let Some(line) = line.filter(|line| origin.lines.iter().all(|known| known != line)) {
             origin.lines.push(line.into());
