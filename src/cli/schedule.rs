@@ -14,7 +14,7 @@ use super::conclude;
 use super::tables::{Material, budget};
 use crate::schedule::{Entrant, Recipe, Schedule, catalogue};
 use crate::strategy::Command;
-use crate::tuning::build::{self, Gap, Validation, contest, validate};
+use crate::tuning::build::{self, Gap, Validation, contest, time_for_folds, validate};
 use crate::tuning::report::Report;
 use crate::tuning::simulate::{Machine, Simulator};
 use crate::tuning::table::Table;
@@ -209,8 +209,9 @@ fn build(Build { task, output, command, .. }: &Build, recipe: &Recipe) -> Result
     }
     save(output, &schedule.to_json())?;
     let advice = advice(&schedule, &table);
-    let validation = |&budget: &f64| validate(&table, &schedule, recipe, budget, folds, solver_time);
-    let results: Vec<(Validation, Gap)> = recipe.budgets.iter().map(validation).zip(gaps).collect();
+    let validation =
+        |(&budget, gap)| (validate(&table, &schedule, recipe, budget, folds, time_for_folds(gap, solver_time)), gap);
+    let results: Vec<(Validation, Gap)> = recipe.budgets.iter().zip(gaps).map(validation).collect();
     let (problems, strategies) = (all.len(), table.strategies.len());
     if task.json {
         let line = |(validation, gap): &(Validation, Gap)| {

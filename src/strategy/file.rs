@@ -40,16 +40,18 @@ pub(crate) fn parse_versioned<T: DeserializeOwned>(text: &[u8], file: &Path) -> 
     let file = file.display();
     // Only a description is likely to be in a legacy code page.
     let text = &String::from_utf8_lossy(text);
-    let locate = |error: serde_json::Error| {
-        let (line, column, message) = (error.line(), error.column(), error.to_string());
-        let cause = message.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&message);
-        let cause =
-            cause.replace("expected u64", "expected a whole number").replace("expected f64", "expected a number");
-        let kind = if error.is_data() { "" } else { "not JSON: " };
-        format!("{file}:{}:{}: {kind}{cause}", line.max(1), column.max(1))
-    };
+    let locate = |error| format!("{file}:{}", located(error));
     match serde_json::from_str::<Header>(text).map_err(locate)?.version {
         VERSION => serde_json::from_str(text).map_err(locate),
         other => Err(format!("{file}: the file has version {other}, and this program reads version {VERSION}")),
     }
+}
+
+/// As `line:column: cause`, without the words of Rust.
+pub(crate) fn located(error: serde_json::Error) -> String {
+    let (line, column, message) = (error.line(), error.column(), error.to_string());
+    let cause = message.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&message);
+    let cause = cause.replace("expected u64", "expected a whole number").replace("expected f64", "expected a number");
+    let kind = if error.is_data() { "" } else { "not JSON: " };
+    format!("{}:{}: {kind}{cause}", line.max(1), column.max(1))
 }

@@ -20,10 +20,18 @@ const INCLUDED: &str = "included";
 pub(crate) fn read(file: &Path, suites: &[String], first: Option<usize>) -> Result<Vec<Problem>, String> {
     let bytes = text::read(file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
     let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
+    let cells = |line: &str| {
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .delimiter(b'\t')
+            .trim(csv::Trim::All)
+            .from_reader(line.as_bytes());
+        reader.records().flatten().next().unwrap_or_default()
+    };
     let lines =
         (1..).zip(text.split(['\n', '\r'])).filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
-    let mut rows = lines.map(|(number, line)| (number, Vec::from_iter(line.split('\t').map(str::trim))));
-    let (line, header) = rows.next().unwrap_or((1, Vec::new()));
+    let rows = Vec::from_iter(lines.map(|(number, line)| (number, cells(line))));
+    let (line, header) = rows.first().cloned().unwrap_or((1, Default::default()));
     let place = |name| {
         let missing =
             || format!("{}:{line}: expected the header {}, with tabs between", file.display(), COLUMNS.join(", "));
@@ -31,9 +39,9 @@ pub(crate) fn read(file: &Path, suites: &[String], first: Option<usize>) -> Resu
     };
     let places = COLUMNS.into_iter().map(place).collect::<Result<Vec<_>, _>>()?;
     let (mut problems, mut counts) = (Vec::new(), BTreeMap::new());
-    for (line, cells) in rows {
+    for (line, cells) in rows.iter().skip(1) {
         let fault = |cause: String| format!("{}:{line}: {cause}", file.display());
-        let cells = places.iter().map(|&place| cells.get(place).copied()).collect::<Option<Vec<_>>>();
+        let cells = places.iter().map(|&place| cells.get(place)).collect::<Option<Vec<_>>>();
         let Some(&[suite, path, expected, source, hash]) = cells.as_deref() else {
             return Err(fault(format!("the row has fewer cells than the header's {}", header.len())));
         };

@@ -21,7 +21,7 @@ use program::Plan;
 use search::{Choice, Room};
 use smooth::Smoothing;
 pub(crate) use smooth::chance;
-pub(crate) use validate::{Validation, contest, validate};
+pub(crate) use validate::{Validation, contest, time_for_folds, validate};
 
 /// At most how many more problems another choice of slices solves. `None` if that was not worked out.
 pub(crate) type Gap = Option<usize>;
@@ -29,10 +29,8 @@ pub(crate) type Gap = Option<usize>;
 #[derive(Clone, Copy)]
 enum Method {
     Greedy,
-    /// Local search, and then the integer program for this long.
+    /// Local search, and unless a bound shows that to be optimal, the integer program for this long.
     Program(Duration),
-    /// The same, and a bound if that proves nothing.
-    Bounded(Duration),
 }
 
 /// The schedule for these problems, and the gap for each budget. The solver gets `time` for each.
@@ -45,7 +43,7 @@ pub(crate) fn build(
     let (mut all, mut gaps) = (Vec::new(), Vec::new());
     let first = if recipe.staged { recipe.budgets.len() - 1 } else { 0 };
     for (at, &budget) in recipe.budgets.iter().enumerate().skip(first) {
-        let (mut lists, gap) = Builder::new(table, recipe, budget).lists(problems, Method::Bounded(time));
+        let (mut lists, gap) = Builder::new(table, recipe, budget).lists(problems, Method::Program(time));
         // A limit between two budgets gets the lists of the nearer one.
         let between = |next: &f64| milliseconds((budget * next).sqrt() * recipe.jobs.get() as f64) as f64 / 1000.0;
         lists.iter_mut().for_each(|list| list.when.seconds_below = recipe.budgets.get(at + 1).map(between));
@@ -111,12 +109,11 @@ impl<'a> Builder<'a> {
         let method = match method {
             Method::Greedy => method,
             Method::Program(time) => Method::Program(time / classes.len() as u32),
-            Method::Bounded(time) => Method::Bounded(time / classes.len() as u32),
         };
         let list = |(when, problems): classes::Class| {
             let (mut slices, gap) = match method {
                 _ if self.recipe.staged => self.stages(&problems, method),
-                Method::Program(_) | Method::Bounded(_) if self.recipe.smooth => (self.smoothed(&problems, &[]), None),
+                Method::Program(_) if self.recipe.smooth => (self.smoothed(&problems, &[]), None),
                 _ => self.slices(&problems, method),
             };
             if slices.is_empty() {
@@ -133,15 +130,17 @@ impl<'a> Builder<'a> {
 
     fn slices(&self, problems: &[usize], method: Method) -> (Vec<Slice<usize>>, Gap) {
         let cover = self.cover(problems);
-        let mut plan = match method {
-            Method::Greedy => Plan::of_heuristic(&cover, cover.greedy()),
-            Method::Program(time) | Method::Bounded(time) => {
-                program::optimise(&cover, Plan::of_heuristic(&cover, cover.searched()), time)
+        let (mut plan, gap) = match method {
+            Method::Greedy => (Plan::of_heuristic(&cover, cover.greedy()), None),
+            Method::Program(time) => {
+                let start = Plan::of_heuristic(&cover, cover.searched());
+                let known = cover.solved(&start.levels);
+                let bound = bound::bound(&cover, known);
+                let plan = program::optimise(&cover, Plan { is_optimal: bound == known, ..start }, time);
+                let gap = if plan.is_optimal { 0 } else { bound - cover.solved(&plan.levels) };
+                (plan, Some(gap))
             }
         };
-        let solved = cover.solved(&plan.levels);
-        let bounded = || matches!(method, Method::Bounded(_)).then(|| bound::bound(&cover, solved) - solved);
-        let gap = if plan.is_optimal { Some(0) } else { bounded() };
         cover.trim(&mut plan.levels);
         let mut lengths = Vec::from_iter(plan.levels.iter().map(|&level| cover.room.length(level)));
         if self.recipe.lengthen && !matches!(method, Method::Greedy) {

@@ -28,7 +28,7 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn of_heuristic(cover: &Cover, levels: Levels) -> Self {
         let jobs = cover.room.pack(&levels, 0).expect("the heuristics take only what fits");
-        Self { is_optimal: cover.groups.iter().all(|group| group.is_solved_by(&levels)), levels, jobs }
+        Self { levels, jobs, is_optimal: false }
     }
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::folds::folds;
-use super::{Builder, Method, Recipe};
+use super::{Builder, Gap, Method, Recipe};
 use crate::schedule::{Conditions, List, Schedule, Slice};
 use crate::tuning::simulate::{Machine, Simulator};
 use crate::tuning::table::Table;
@@ -53,6 +53,12 @@ pub(crate) struct Validation {
     pub(crate) folds: usize,
 }
 
+/// The solver's time for each fold, given how it did on all problems. If it proved nothing there, it would only use up
+/// its time again and again.
+pub(crate) fn time_for_folds(gap: Gap, time: Duration) -> Duration {
+    if gap.is_some_and(|gap| gap > 0) { Duration::ZERO } else { time }
+}
+
 /// `time` is the solver's for each fold.
 pub(crate) fn validate(
     table: &Table,
@@ -66,23 +72,29 @@ pub(crate) fn validate(
     let folds = folds(table, &all, count);
     // Without folds, the optimum could only be shown to win on its own problems.
     let plain = Some(recipe.plain()).filter(|plain| plain != recipe && folds.len() > 1);
-    let counts = |schedule: &Schedule<String>, training: &[usize], test: &[usize]| {
+    let plain = plain.as_ref().map(|recipe| {
+        let builder = Builder { recipe, ..builder };
+        let (lists, gap) = builder.lists(&all, Method::Program(time));
+        (builder, Schedule::new(lists), Method::Program(time_for_folds(gap, time)))
+    });
+    let counts = |schedule, optimum: Option<&Schedule<String>>, training: &[usize], test: &[usize]| {
         let count = |schedule: &Schedule<String>| builder.solved(schedule, test, false);
-        let optimum = |recipe| Builder { recipe, ..builder }.schedule(training, Method::Program(time));
         Counts {
-            schedule: count(schedule),
-            optimum: plain.as_ref().map(|plain| count(&optimum(plain))),
+            schedule: count(&schedule),
+            optimum: optimum.map(count),
             greedy: count(&builder.schedule(training, Method::Greedy)),
             best_single: count(&builder.best_single(training)),
             virtual_best: builder.virtual_best(test),
         }
     };
-    let held_out =
-        |[training, test]: &[Vec<usize>; 2]| counts(&builder.schedule(training, Method::Program(time)), training, test);
+    let held_out = |[training, test]: &[Vec<usize>; 2]| {
+        let optimum = plain.as_ref().map(|(builder, _, method)| builder.schedule(training, *method));
+        counts(builder.schedule(training, Method::Program(time)), optimum.as_ref(), training, test)
+    };
     Validation {
         budget,
         best_strategy: table.strategies[table.best_strategy(&all, budget)].clone(),
-        on_all: counts(schedule, &all, &all),
+        on_all: counts(schedule.clone(), plain.as_ref().map(|plain| &plain.1), &all, &all),
         cross_validated: (folds.len() > 1)
             .then(|| folds.par_iter().map(held_out).reduce(Counts::default, Counts::plus)),
         folds: folds.len(),
@@ -100,6 +112,7 @@ pub(crate) fn contest(
 ) -> Option<Vec<(&'static str, [usize; 2])>> {
     let (builder, all) = (Builder::new(table, plain, budget), table.all_problems());
     let folds = Some(folds(table, &all, count)).filter(|folds| folds.len() > 1)?;
+    let time = time_for_folds(builder.lists(&all, Method::Program(time)).1, time);
     let held_out = |build: &(dyn Fn(&[usize]) -> Schedule<String> + Sync)| {
         let both = |schedule, test| [false, true].map(|reuses_time| builder.solved(&schedule, test, reuses_time));
         let counts = folds.par_iter().map(|[training, test]| both(build(training), test));

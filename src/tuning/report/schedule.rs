@@ -100,7 +100,7 @@ impl Report<'_> {
             "<h2>Gains and losses</h2>\n<p class=note><b>Wins</b> are the problems that a strategy is the first to solve in \
             the schedule. Run <b>alone</b> for {seconds} s, it would have these <b>gains</b> and <b>losses</b> against the \
             schedule, and solve so many that <b>no other</b> strategy does.</p>\n\
-            <table><tr><th>no.<th class=name>strategy<th>wins<th>alone<th>gains<th>losses<th>no other\n"
+            <div class=grid><table><tr><th>no.<th class=name>strategy<th>wins<th>alone<th>gains<th>losses<th>no other\n"
         );
         let solves = |strategy, problem| table.run(strategy, problem).solves_within(seconds);
         let solvers = Vec::from_iter(all.iter().map(|&it| table.solutions(it).filter(|it| it.1 <= seconds).count()));
@@ -123,7 +123,7 @@ impl Report<'_> {
                 (escaped(&table.strategies[strategy]), cells.map(|cell| format!("<td>{cell}")).concat());
             _ = writeln!(text, "<tr><td class=name style='white-space:nowrap'>{label}<td class=name>{name}{cells}");
         }
-        text + "</table>\n"
+        text + "</table></div>\n"
     }
 
     fn cross_validation(&self) -> String {
@@ -131,12 +131,12 @@ impl Report<'_> {
         let mut text = format!(
             "<h2>Cross-validation</h2>\n<p class=note>The problems are cut into {folds} folds, and each fold is counted by \
             a choice that was made without it. Expect that share of new problems of this kind.</p>\n\
-            <table><tr><th><th>on all problems<th>cross-validated\n"
+            <div class=grid><table><tr><th><th>on all problems<th>cross-validated\n"
         );
         for (at, (label, count)) in on_all.labelled().into_iter().enumerate() {
             let held_out = cross_validated.map_or("-".into(), |counts| counts.labelled()[at].1.to_string());
             _ = writeln!(text, "<tr><td class=name>{label}<td>{count}<td>{held_out}");
         }
-        text + "</table>\n"
+        text + "</table></div>\n"
     }
 }

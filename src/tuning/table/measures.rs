@@ -27,8 +27,9 @@ pub(super) fn read(file: &Path, merger: &mut Merger) -> Result<(), String> {
         let Some(problem) = merger.known_problem(words::name(row.cell(0))) else { continue };
         is_of_use = true;
         for (column, (name, cell)) in header.cells().zip(row.cells()).enumerate().skip(1) {
-            if name != "repetition" && !["", "?", "NA"].contains(&cell) {
-                let value = cell.parse().ok().filter(|value: &f64| value.is_finite());
+            if name != "repetition" && !["", "na", "nan"].contains(&&*words::plain(cell)) {
+                // No measure is written with thousands apart, so a comma marks decimals.
+                let value = cell.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite());
                 let value =
                     value.ok_or_else(|| fault(column, format!("expected a number such as 2.5, found `{cell}`")))?;
                 merger.entry(problem).class.measures.insert(name.into(), value);

@@ -2,6 +2,9 @@
 
 use serde::Deserialize;
 
+use super::words::plain;
+use crate::strategy::file::located;
+
 #[derive(Deserialize)]
 #[serde(expecting = "SMT-COMP's results or benchmarks")]
 struct Document {
@@ -45,22 +48,18 @@ impl File {
 
 /// The same as CSV. An error is `line:column: cause`.
 pub(super) fn to_csv(text: &str) -> Result<String, String> {
-    let locate = |error: serde_json::Error| {
-        let cause = error.to_string();
-        format!("{}:{}: {}", error.line(), error.column(), cause.split(" at line ").next().unwrap_or_default())
-    };
     let mut writer = csv::Writer::from_writer(Vec::new());
     let mut write = |first: [String; 3], rest: &[&str]| {
         let cells = first.iter().map(String::as_str).chain(rest.iter().copied());
         writer.write_record(cells).expect("it is in memory")
     };
     let header = ["problem", "logic", "family"].map(String::from);
-    match serde_json::from_str(text).map_err(locate)? {
+    match serde_json::from_str(text).map_err(located)? {
         Document { results: Some(runs), .. } => {
             write(header, &["solver", "result", "wallclock_time", "cpu_time"]);
             for Run { track, solver, file, result, cpu_time, wallclock_time } in runs {
                 // A solver has other work to do in another track.
-                let name = if track == "SingleQuery" { solver } else { format!("{solver} ({track})") };
+                let name = if plain(&track) == "singlequery" { solver } else { format!("{solver} ({track})") };
                 write(file.cells(), &[&name, &result, &format!("{wallclock_time:e}"), &format!("{cpu_time:e}")]);
             }
         }
