@@ -37,6 +37,22 @@ fn strict_bounds_leave_room_among_reals_only() {
 }
 
 #[test]
+fn a_product_of_two_differences_has_their_sign() {
+    unsat("(<= j i) (<= l k) (< (* (- i j) (- k l)) 0)");
+    unsat("(< j i) (< l k) (< (+ (* i k) (* j l)) (+ (* i l) (* j k) 1))");
+}
+
+#[test]
+fn a_multiple_of_a_variable_is_solved_by_division() {
+    for spec in ["e eager=2", "e new-offsets=on"] {
+        expect(&["unsat"], &["--strategy", spec], "(p i) (p (+ (* 3 i) 1)) (forall ((n Int)) (not (p (* 2 n))))");
+    }
+    unsat(
+        "(forall ((m Int) (n Int)) (distinct (f m) (* 2 n))) (forall ((m Int) (n Int)) (distinct (f m) (+ (* 2 n) 1)))",
+    );
+}
+
+#[test]
 fn numbers_outgrow_machine_words() {
     sat("(= (* 9223372036854775807 i) (+ j 1)) (> i 9223372036854775807)");
     unsat("(> i 9223372036854775807) (< (* 3 i) j) (< j 27670116110564327425)");

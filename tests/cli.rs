@@ -172,7 +172,7 @@ fn the_listing_shows_every_built_in_file() {
     let listing = run(herbrand().arg("strategies")).stdout;
     for (folder, option) in [("strategies", "--strategy"), ("schedules", "--schedule")] {
         let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-        for path in paths.filter(|path| path.is_file()) {
+        for path in paths.filter(|path| path.extension().is_some_and(|it| it == "json")) {
             let name = path.file_stem().unwrap().to_str().unwrap();
             assert!(listing.contains(&format!("\n  {name} ")), "{name}");
             let by = |argument| {

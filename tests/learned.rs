@@ -127,7 +127,7 @@ fn each_network_follows_the_weights_that_it_is_given_by_name() {
 #[test]
 fn a_feature_without_a_row_has_no_weight() {
     let without = edited("premise", |rows| _ = rows.drain(..48));
-    let zero = |row: &mut String| *row = format!("{}{}", row.split(' ').next().unwrap(), " 0".repeat(32));
+    let zero = |row: &mut String| *row = format!("{}{}", row.split(' ').next().unwrap(), " 0".repeat(64));
     let zeros = edited("premise", |rows| rows[..48].iter_mut().for_each(zero));
     assert_eq!(course_under(SPECS[3], &without), course_under(SPECS[3], &zeros));
     assert_ne!(course_under(SPECS[3], &without), course(SPECS[3], &[]));
@@ -162,7 +162,7 @@ fn bad_weights_are_refused_with_the_place_and_the_cause() {
         (BUILT_IN.split("network clause").next().unwrap().into(), "the file ends without `network clause`"),
         (premise(|rows| rows[0].insert(0, 'x')), ":5:1: the network `premise` has no feature `xfacts`"),
         (premise(|rows| rows[1] = rows[0].clone()), ":6:1: the row `facts` is given twice"),
-        (premise(|rows| rows[0] += " 1"), ":5:1: `facts` has 33 numbers, and a row takes 32"),
+        (premise(|rows| rows[0] += " 1"), ":5:1: `facts` has 65 numbers, and a row takes 64"),
         (premise(|rows| rows[0] = "facts 1 0,5".into()), ":5:9: expected a number such as -0.25, found `0,5`"),
         (premise(|rows| rows[0] = "facts NaN".into()), ":5:7: expected a number"),
         (premise(|rows| _ = rows.pop()), ":4:1: the network `premise` lacks the row `output`"),
@@ -187,7 +187,13 @@ fn a_refutation_leaves_examples_with_a_column_for_each_row_of_the_weights() {
         assert!(needed > 0, "{spec}");
     }
     let chain = fs::read_to_string(folder.path().join("premise-4.csv")).unwrap();
-    assert_eq!(["1,", "0,"].map(|label| chain.lines().filter(|line| line.starts_with(label)).count()), [3, 597]);
+    let stand_for = |label| {
+        chain.lines().filter_map(|line| line.strip_prefix(label)?.split(',').next()?.parse::<u32>().ok()).sum::<u32>()
+    };
+    assert_eq!(["1,", "0,"].map(stand_for), [3, 597]);
+    // A strategy without a network leaves examples too.
+    assert_eq!(course("saturation", &["--training-examples".as_ref(), folder.path()]), course("saturation", &[]));
+    assert!(folder.path().join("clause-2.csv").exists());
     let output = run(herbrand().args(["--training-examples", "Cargo.toml/below", "examples/ancestors.p"]));
     assert!(output.stderr.contains("cannot write examples to Cargo.toml/below"), "{}", output.stderr);
 }

@@ -7,7 +7,7 @@ use common::{herbrand, run};
 const GROUP: &str = "cnf(unit, axiom, m(e,X) = X). cnf(inverse, axiom, m(i(X),X) = e).
     cnf(associative, axiom, m(m(X,Y),Z) = m(X,m(Y,Z))).";
 
-const SPECS: [&str; 16] = [
+const SPECS: [&str; 18] = [
     "s",
     "s eligible=maximal precedence=arity",
     "s eligible=negative cost-turns=1 goal-terms=on",
@@ -24,6 +24,8 @@ const SPECS: [&str; 16] = [
     "saturation predicate-elimination=on blocked-clauses=on literal-selection=negative goal-turns=2 size-turns=1 fifo=on",
     "saturation connectedness=on prime=on shared-terms=on depth-cost=10 precedence=goal layer=goal",
     "saturation splitting=components theories=on",
+    "saturation right-to-left=on precedence=random seed=3",
+    "saturation right-to-left=on ordering=lpo decode=off",
 ];
 
 /// Every answer comes with a certificate that was checked.
@@ -53,6 +55,63 @@ fn unification_builds_terms_that_no_trigger_matches() {
         cnf(s, axiom, t(i(i(X,i(Y,Z)),i(i(X,Y),i(X,Z))))). cnf(goal, negated_conjecture, ~t(i(i(b,c),i(i(a,b),i(a,c))))).";
     assert_eq!(answer("s", problem), "Unsatisfiable");
     assert_ne!(answer("e", problem), "Unsatisfiable");
+}
+
+#[test]
+fn an_order_from_the_right_counts_in_doubling_steps() {
+    const BITS: usize = 24;
+    let state = |vars: usize, bit: &str, rest: &str| {
+        let digit = |at: usize| if at < vars { format!("X{at}") } else { if at == vars { bit } else { rest }.into() };
+        format!("p({})", Vec::from_iter((0..BITS).map(digit)).join(","))
+    };
+    let step = |at| format!("cnf(step, axiom, ~{} | {}).", state(at, "o", "i"), state(at, "i", "o"));
+    let ends = format!("cnf(first, axiom, {}). cnf(last, axiom, ~{}).", state(0, "o", "o"), state(0, "i", "i"));
+    let counter = String::from_iter((0..BITS).map(step)) + &ends;
+    assert_eq!(answer("saturation literal-selection=maximal right-to-left=on", &counter), "Unsatisfiable");
+    assert_eq!(answer("saturation literal-selection=maximal", &counter), "ResourceOut");
+}
+
+const CONDITIONAL: &str = "cnf(conditional, axiom, if(A,A,B,C) = B).";
+
+#[test]
+fn encoded_horn_clauses_are_decoded() {
+    let paths = "cnf(join, axiom, if(r(X,Y),yes,if(r(Y,Z),yes,r(X,Z),yes),yes) = yes).
+        cnf(one, axiom, r(a,b) = yes). cnf(two, axiom, r(b,f(X)) = yes).
+        cnf(cancel, axiom, Y = if(f(X),f(Y),X,Y)). cnf(same, axiom, f(c) = f(d)).";
+    for goal in
+        ["r(a,f(a)) != yes", "pair(r(a,f(X)),c) != pair(yes,d)", "pair(r(a,f(b)),c) != pair(yes,d)", "if(c,d,a,b) != a"]
+    {
+        assert_refuted(&format!("{CONDITIONAL} {paths} cnf(goal, negated_conjecture, {goal})."));
+    }
+}
+
+#[test]
+fn a_conditional_that_the_goal_has_is_not_decoded() {
+    let problem = "cnf(a, axiom, if(f(X),b,g(X),c) = c). cnf(g, negated_conjecture, if(f(h(Y)),b,g(h(Y)),c) != c).";
+    assert_refuted(&format!("{CONDITIONAL} {problem}"));
+}
+
+#[test]
+fn a_seed_gives_a_strategy_another_shuffle() {
+    let link = |at| format!("cnf(link, axiom, ~p{at}(X) | p{}(X)).", at + 1);
+    let problem = String::from_iter((0..9).map(link)) + "cnf(first, axiom, p0(a)). cnf(last, axiom, ~p9(a)).";
+    let steps = |seed| {
+        let spec = format!("saturation literal-selection=maximal shuffle=on seed={seed}");
+        let stats = run(herbrand().args(["--strategy", &spec, "--stats"]).write_stdin(&*problem)).stdout;
+        stats.lines().find(|line| line.contains("steps: ")).unwrap().to_owned()
+    };
+    assert!((2..8).any(|seed| steps(seed) != steps(1)));
+}
+
+#[test]
+fn decoded_clauses_are_no_ground_for_a_model() {
+    // Everything is equal, so `q(b)` is true. As a predicate it would be free to be false.
+    let problem = format!(
+        "{CONDITIONAL} cnf(all, axiom, if(p(a),yes,X,Y) = Y). cnf(fact, axiom, p(a) = yes). cnf(goal, axiom, q(b) != yes)."
+    );
+    let status = |spec: &str| run(herbrand().args(["--strategy", spec]).write_stdin(&*problem)).answers().concat();
+    assert_ne!(status("saturation literal-selection=negative"), "Satisfiable");
+    assert_eq!(status("saturation literal-selection=negative decode=off"), "Unsatisfiable");
 }
 
 #[test]

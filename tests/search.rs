@@ -95,7 +95,8 @@ fn compare(compositions: &[&str], steps: u64, make: fn(&mut Rng) -> Problem, may
 
 #[test]
 fn no_strategy_contradicts_brute_force_and_none_with_enumeration_gives_up() {
-    let compositions = ["c", "e", "u", "c;e", "c;u", "e;u", "e+u", "c;e;u", "c;e+u", "c+e+u", "u;e+c", "s", "e+s"];
+    let compositions =
+        ["c", "e", "u", "c;e", "c;u", "e;u", "e+u", "c;e;u", "c;e+u", "c+e+u", "u;e+c", "s", "e+s", "b", "b+u"];
     let make = |rng: &mut Rng| {
         let is_closed = rng.bool();
         Problem::general(rng, is_closed)
@@ -113,6 +114,52 @@ fn enumeration_decides_effectively_propositional_problems() {
 #[test]
 fn models_decide_effectively_propositional_problems() {
     compare(&["m", "m", "c;m", "e+m"], 20_000_000, Problem::effectively_propositional, |_, _| false);
+}
+
+#[test]
+fn bottom_up_grounding_takes_nothing_from_the_techniques_after_it() {
+    compare(&["b;m", "b;u", "b+m"], 20_000_000, Problem::effectively_propositional, |_, _| false);
+}
+
+/// Without equality it leaves no instance that matters, however the guards are joined.
+#[test]
+fn bottom_up_grounding_alone_refutes_what_has_no_model() {
+    let mut refuted = 0;
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let mut literal = |terms: &[&str]| {
+            let [sign, predicate] = [&["", "~"][..], &["p", "q"]].map(|words| words[rng.usize(..words.len())]);
+            let [one, other] = [(); 2].map(|()| terms[rng.usize(..terms.len())]);
+            format!("{sign}{predicate}({one},{other})")
+        };
+        let clause = |at: usize| {
+            let terms = if at < 3 { &["a", "b", "c"][..] } else { &["X", "Y", "Z", "X", "Y", "a", "b"] };
+            format!(
+                "cnf(c, axiom, {}).",
+                Vec::from_iter((0..=at.min(3 + at % 3) / 2).map(|_| literal(terms))).join(" | ")
+            )
+        };
+        let problem = String::from_iter((0..9).map(clause));
+        let is_refuted = |spec| {
+            let arguments = ["--strategy", spec, "--steps", "20000000", "--verify"];
+            run(herbrand().args(arguments).write_stdin(&*problem)).answers() == ["Unsatisfiable"]
+        };
+        let expected = is_refuted("u");
+        assert_eq!(is_refuted("b"), expected, "{problem}");
+        refuted += usize::from(expected);
+    }
+    assert!((15..135).contains(&refuted), "{refuted}");
+}
+
+#[test]
+fn bottom_up_grounding_evaluates_terms_and_keeps_to_its_steps() {
+    let counting = "(declare-fun p (Int) Bool) (assert (p 0)) (assert (forall ((x Int)) (=> (p x) (p (+ x 1))))) (assert (not (p 5)))";
+    assert_eq!(statuses("b", 1_000_000, &[counting.into()]), ["Unsatisfiable"]);
+    let unrelated = |at| format!("cnf(rule, axiom, ~p(f{at}(X)) | q{at}(X)). cnf(fact, axiom, p(c{at})).");
+    let arguments = ["--strategy=b", "--steps=300000", "--json", "--stats"];
+    let output = run(herbrand().args(arguments).write_stdin(String::from_iter((0..2000).map(unrelated)))).stdout;
+    let steps = serde_json::from_str::<Value>(&output).unwrap()["slices"][0]["stats"]["steps"].as_u64().unwrap();
+    assert!(steps < 400_000, "{steps}");
 }
 
 /// Here the sizes end, so giving up means that there is no model.

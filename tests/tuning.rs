@@ -117,7 +117,7 @@ fn another_machines_runs_are_scaled_to_this_one_and_name_no_command_to_run() {
     assert!(folder.output(&arguments).contains("adds 0 runs"));
 }
 
-/// The goal follows from two axioms in the middle, and the others look more like it.
+/// Two axioms in the middle contradict each other, and all the others look more like the goal.
 fn with_misleading_premises() -> Folder {
     let folder = Folder::with(&[]);
     for number in 0..30 {
@@ -126,7 +126,7 @@ fn with_misleading_premises() -> Folder {
                 (0..5 + number).map(|it| format!("fof({name}{it}, axiom, ![X]: ({name}{it}(X) => p(f(X), c))).\n")),
             )
         };
-        let needed = "fof(a, axiom, ![X, Y]: (q(g(X, Y)) => p(X, Y))). fof(b, axiom, ![X]: q(X)).";
+        let needed = "fof(a, axiom, ![X]: ~q(g(X))). fof(b, axiom, ![X]: q(X)).";
         folder.write(
             &format!("set/{number}.p"),
             format!("{}{needed}{}fof(g, conjecture, p(f(d), c)).", useless("r"), useless("s")),
@@ -150,6 +150,18 @@ fn training_teaches_which_premises_these_problems_need() {
     folder.output(arguments);
     assert!(weights.starts_with("version mine\n"));
     assert_eq!([folder.read("w.txt"), folder.read("w.examples/round-1/runs.csv")], [weights, runs]);
+}
+
+#[test]
+fn training_replays_only_what_a_table_has_solved() {
+    let folder = with_misleading_premises();
+    let rows = "set/1.p,e+u,unsat,1\nset/1.p,saturation,timeout,1\nset/2.p,saturation,unsat,1\nset/3.p,z3,unsat,1\nset/4.p,e+u,unsat,500\n";
+    folder.write("earlier.csv", format!("problem,strategy,answer,seconds\n{rows}"));
+    folder.output("train set --replay earlier.csv --rounds 1 -t 100 -o w.txt -- --steps 1000000");
+    let runs = folder.read("w.examples/round-1/runs.csv");
+    let mut pairs = Vec::from_iter(runs.lines().skip(1).filter_map(|row| Some(row.split_once(",unsat,")?.0)));
+    pairs.sort_unstable();
+    assert_eq!((pairs, runs.lines().count()), (vec!["set/1.p,e+u", "set/2.p,saturation"], 3));
 }
 
 #[test]

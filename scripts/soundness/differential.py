@@ -70,7 +70,7 @@ def options(binary: str) -> list[tuple[str, str, float]]:
 def strategy(binary: str, random: Random, is_shipped: bool = False) -> str:
     if is_shipped:
         return random.choice(scheduled_strategies(binary))
-    first, *others = random.sample("ceumgs", random.randint(1, 4))
+    first, *others = random.sample("ceumgsb", random.randint(1, 4))
     words = [first + "".join(random.choice(";+") + letter for letter in others)]
     for name, values, chance in options(binary):
         if random.random() < chance:

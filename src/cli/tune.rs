@@ -13,7 +13,7 @@ use super::schedule::Caution;
 use crate::learned::Weights;
 use crate::schedule::{Recipe, catalogue};
 use crate::tuning::bench::{self, Contestant, Problem};
-use crate::tuning::table::FamilyRule;
+use crate::tuning::table::{FamilyRule, Hints, Table};
 use crate::tuning::train::{Training, USUAL_STRATEGIES};
 use crate::tuning::tune::{self, Solver, Space, Specs, Tuning};
 use crate::tuning::{held_out, printable};
@@ -161,13 +161,17 @@ pub(super) struct TrainArguments {
     #[command(flatten)]
     problems: Problems,
 
-    /// Prove with this strategy; may be repeated [default: two that use all networks]
+    /// Prove with this strategy; may be repeated [default: two that use all networks, unless there is --replay]
     #[arg(long, value_name = "NAME|FILE|SPEC")]
     strategy: Vec<String>,
 
     /// Prove with this schedule too; may be repeated
     #[arg(long, value_name = "NAME|FILE")]
     schedule: Vec<String>,
+
+    /// Prove each problem with strategies that solved it in this table of runs, two in each round; may be repeated
+    #[arg(long, value_name = "TABLE")]
+    replay: Vec<PathBuf>,
 
     /// The limit of each search
     #[arg(short, long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
@@ -176,6 +180,10 @@ pub(super) struct TrainArguments {
     /// How often to prove and then fit; new weights lead to new proofs
     #[arg(long, value_name = "N", default_value = "2")]
     rounds: NonZeroUsize,
+
+    /// Fit from random weights, not from the present ones; this takes thousands of proofs
+    #[arg(long)]
+    from_scratch: bool,
 
     /// What result tables call the weights
     #[arg(long, value_name = "NAME", default_value = "trained", value_parser = Weights::check_version)]
@@ -191,8 +199,12 @@ pub(super) struct TrainArguments {
 
 /// The exit code, or what is wrong with the arguments.
 pub(super) fn train(arguments: &TrainArguments) -> Result<i32, String> {
-    let TrainArguments { strategy, schedule, output, .. } = arguments;
-    let specs = if strategy.is_empty() { USUAL_STRATEGIES.map(String::from).into() } else { strategy.clone() };
+    let TrainArguments { strategy, schedule, replay, output, .. } = arguments;
+    let specs = if strategy.is_empty() && replay.is_empty() {
+        USUAL_STRATEGIES.map(String::from).into()
+    } else {
+        strategy.clone()
+    };
     let strategies = specs.iter().map(|it| Ok(Contestant::strategy(catalogue::strategy(it)?.to_string())));
     let contestants = strategies
         .chain(schedule.iter().map(|it| Contestant::schedule(it, false)))
@@ -202,13 +214,16 @@ pub(super) fn train(arguments: &TrainArguments) -> Result<i32, String> {
         return Err(format!("-o names the file of weights, and {} would be a folder", output.display()));
     }
     Ok(conclude(arguments.problems.split(true).and_then(|[training, held_out]| {
+        let table = (!replay.is_empty()).then(|| Table::read(replay, &Hints::default())).transpose()?;
         bench::take_signals();
         let (problems, bar, rounds) = ([&training[..], &held_out], bench::progress(0), arguments.rounds.get());
         let training = Training {
             problems,
             contestants: &contestants,
+            replayed: table.as_ref(),
             setup: &setup,
             rounds,
+            is_afresh: arguments.from_scratch,
             version: &arguments.name,
             output,
             deadline: None,

@@ -60,7 +60,7 @@ impl Axioms {
             quantified.sort_by_key(|axiom| axiom.fact.rank);
         }
         if options.instantiation.shuffle {
-            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut rng = fastrand::Rng::with_seed(options.seed_in(seed));
             rng.shuffle(&mut quantified);
             // Saturation takes ground facts in turn, like any others.
             if strategy.has(Technique::Saturate) {

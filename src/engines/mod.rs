@@ -61,6 +61,8 @@ pub(crate) struct Setup {
     pub(crate) log_limit: Option<usize>,
     /// Whether a saturation will do for an answer.
     pub(crate) saturates: bool,
+    /// The bytes that it may count on, if the run has a limit.
+    pub(crate) memory: Option<u64>,
 }
 
 /// Told the statistics now and then, since a run that is killed returns none.
@@ -122,8 +124,11 @@ impl Unfinished {
 
 impl Engine {
     pub(crate) fn new(strategy: &Strategy, setup: Setup) -> Self {
-        let ending = Err(Unfinished::Paused);
-        Self { strategy: strategy.clone(), setup, started: None, ending, steps: 0, next_report: 0 }
+        let (ending, mut strategy) = (Err(Unfinished::Paused), strategy.clone());
+        // Indexes, spare capacity and the copies of a collection take about as much again.
+        let own = &mut strategy.options.saturation.clause_memory;
+        *own = setup.memory.map_or(*own, |bytes| (bytes >> 21).clamp(1, (*own).into()) as u32);
+        Self { strategy, setup, started: None, ending, steps: 0, next_report: 0 }
     }
 
     /// Searches until there is a verdict, or the budget says to stop.

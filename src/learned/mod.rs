@@ -11,9 +11,9 @@ mod weights;
 
 use std::sync::Arc;
 
-pub(crate) use examples::{ExampleFolder, FACTS};
+pub(crate) use examples::{ExampleFolder, FACTS, PRECISION};
 pub(crate) use features::{Features, features, flag, log, log2};
-pub(crate) use network::Network;
+pub(crate) use network::{Network, Weighed, accumulate};
 pub(crate) use weights::{BIAS, Candidates, HIDDEN, OUTPUT, Row, Weights};
 
 /// Where the networks of a run get their weights, and where they leave examples to train on.

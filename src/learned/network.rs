@@ -1,90 +1,147 @@
 //! A network with one hidden layer, which turns a candidate's features into its cost.
+//!
+//! The features come in *parts*. A part adds to the sums of the units whatever the others are, so one that many
+//! candidates share is weighed only once.
 
 use std::sync::Arc;
 
-use super::examples::Examples;
-use super::weights::{BIAS, HIDDEN, OUTPUT, Row, find};
+use super::examples::{ABSENT, Examples};
+use super::weights::{BIAS, HIDDEN, OUTPUT, Row, Rows, find};
 use super::{Candidates, Features, Learning, Weights};
 
 /// The cost of a typical candidate.
-const MIDDLE: f32 = 20.0;
+const MIDDLE: f32 = 40.0;
 
-/// Prices candidates that have `N` features, and are known by a `Key`.
+/// Prices candidates whose features have so many parts, and that are known by a `Key`.
 #[derive(Clone)]
-pub(crate) struct Network<Key, const N: usize> {
+pub(crate) struct Network<Key, const PARTS: usize> {
     candidates: Candidates,
     weights: Option<Arc<Weights>>,
-    /// Made for the first candidate, whose features say in which order the rows are wanted.
-    layers: Option<Box<Layers<N>>>,
-    pub(crate) examples: Option<Examples<Key, N>>,
-}
-
-#[derive(Clone)]
-struct Layers<const N: usize> {
-    inputs: [Row; N],
+    /// What the names of each part's features begin with.
+    prefixes: [&'static str; PARTS],
+    /// A part's rows are looked up when it first comes, since its features say in which order they are wanted.
+    inputs: [Vec<Row>; PARTS],
     bias: Row,
     output: Row,
+    pub(crate) examples: Option<Examples<Key, PARTS>>,
 }
 
-impl<Key, const N: usize> Network<Key, N> {
-    pub(crate) fn new(candidates: Candidates, learning: &Learning) -> Self {
+/// What some parts add to each unit. A part that is left out counts as zeros.
+#[derive(Clone, Copy)]
+pub(crate) struct Weighed<const PARTS: usize> {
+    sums: Row,
+    /// Where the examples have the values of each part.
+    places: [u32; PARTS],
+}
+
+impl<const PARTS: usize> Weighed<PARTS> {
+    pub(crate) const NONE: Self = Self { sums: [0.0; HIDDEN], places: [ABSENT; PARTS] };
+
+    /// The other has other parts.
+    #[inline]
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.sums.iter_mut().zip(&other.sums).for_each(|(sum, value)| *sum += value);
+        self.places.iter_mut().zip(&other.places).for_each(|(place, other)| *place &= other);
+    }
+}
+
+fn row(rows: &Rows, name: &str) -> Row {
+    find(rows, name).map_or([0.0; HIDDEN], |row| row.1)
+}
+
+impl<Key, const PARTS: usize> Network<Key, PARTS> {
+    pub(crate) fn new(candidates: Candidates, prefixes: [&'static str; PARTS], learning: &Learning) -> Self {
         let examples = learning.examples.clone().map(|folder| Examples::new(candidates, folder));
-        Self { candidates, weights: learning.weights.clone(), layers: None, examples }
+        let rows = learning.weights.as_ref().map_or(candidates.built_in(), |weights| weights.rows(candidates));
+        let (inputs, bias, output) = ([const { Vec::new() }; PARTS], row(rows, BIAS), row(rows, OUTPUT));
+        Self { candidates, weights: learning.weights.clone(), prefixes, inputs, bias, output, examples }
     }
 
-    /// About 0 to 40 for what was seen in training, and never negative.
-    pub(crate) fn cost(&mut self, features: &Features<N>, key: impl FnOnce() -> Key) -> f32 {
-        self.cost_of(&features.values, || features.names.map(String::from).into(), key)
-    }
-
-    /// The same, for features that are put together from parts.
-    pub(crate) fn cost_of(
-        &mut self,
-        values: &[f32; N],
-        names: impl FnOnce() -> Vec<String>,
-        key: impl FnOnce() -> Key,
-    ) -> f32 {
-        let layers = self.layers.get_or_insert_with(|| {
-            let names = names();
-            let layers = Layers::new(self.candidates, self.weights.as_deref(), &names);
-            if let Some(examples) = &mut self.examples {
-                examples.names = names;
-            }
-            layers
-        });
+    #[cold]
+    fn look_up(&mut self, part: usize, names: &[&str]) {
+        let names = Vec::from_iter(names.iter().map(|name| [self.prefixes[part], name].concat()));
+        let built_in = self.candidates.built_in();
+        let rows = self.weights.as_ref().map_or(built_in, |weights| weights.rows(self.candidates));
+        self.inputs[part] = names.iter().map(|name| row(rows, name)).collect();
+        // A file is checked against the built-in weights when it is read, so those must know what the code computes.
+        debug_assert!(
+            names.iter().all(|name| find(built_in, name).is_some())
+                && (self.inputs.iter().any(Vec::is_empty) || self.inputs.concat().len() + 2 == built_in.len()),
+            "the built-in `{}` network needs a row, if only of zeros, for each of {names:?}, and for no unknown feature",
+            self.candidates.name()
+        );
         if let Some(examples) = &mut self.examples {
-            examples.offer(key(), *values);
+            examples.names[part] = names;
         }
-        layers.apply(values)
+    }
+
+    #[inline]
+    pub(crate) fn weigh<const N: usize>(&mut self, into: &mut Weighed<PARTS>, part: usize, features: &Features<N>) {
+        if self.inputs[part].is_empty() {
+            self.look_up(part, features.names);
+        }
+        if let Some(examples) = &mut self.examples {
+            into.places[part] = examples.store(&features.values);
+        }
+        accumulate(&mut into.sums, &features.values, &self.inputs[part]);
+    }
+
+    /// About 15 to 60 for what was seen in training, and never negative.
+    pub(crate) fn cost(&mut self, weighed: &Weighed<PARTS>, key: impl FnOnce() -> Key) -> f32 {
+        // Eight sums, so that they need not wait for each other.
+        let mut sums = [0.0; 8];
+        for start in (0..HIDDEN).step_by(sums.len()) {
+            for (at, sum) in (start..).zip(&mut sums) {
+                let unit = weighed.sums[at] + self.bias[at];
+                *sum += if unit > 0.0 { unit } else { 0.0 } * self.output[at];
+            }
+        }
+        let cost = (sums.iter().sum::<f32>() + MIDDLE).clamp(0.0, 1000.0);
+        if let Some(examples) = &mut self.examples {
+            examples.offer(key(), cost, weighed.places);
+        }
+        cost
     }
 }
 
-impl<const N: usize> Layers<N> {
-    #[cold]
-    fn new(candidates: Candidates, weights: Option<&Weights>, names: &[String]) -> Box<Self> {
-        // A file is checked against the built-in weights when it is read, so those must know what the code computes.
-        let built_in = candidates.built_in();
-        debug_assert!(
-            built_in.len() == N + 2
-                && built_in.iter().all(|(row, _)| [BIAS, OUTPUT].contains(row) || names.contains(&row.to_string())),
-            "the built-in `{}` network needs a row, if only of zeros, for each of {names:?} and no other",
-            candidates.name()
-        );
-        let rows = weights.map_or(built_in, |weights| weights.rows(candidates));
-        let row = |name: &str| find(rows, name).map_or([0.0; HIDDEN], |row| row.1);
-        Box::new(Self { inputs: std::array::from_fn(|at| row(&names[at])), bias: row(BIAS), output: row(OUTPUT) })
+/// Adds each row times its value. Wider registers do the same operations in the same order, so every machine gets the same sums.
+#[inline]
+pub(crate) fn accumulate(sums: &mut Row, values: &[f32], rows: &[Row]) {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn wide(sums: &mut Row, values: &[f32], rows: &[Row]) {
+            accumulate_by::<HIDDEN>(sums, values, rows);
+        }
+        // SAFETY: the processor has the feature. Training is little but this loop, and takes half the time with it.
+        return unsafe { wide(sums, values, rows) };
     }
+    accumulate_by::<{ HIDDEN / 2 }>(sums, values, rows);
+}
 
-    fn apply(&self, values: &[f32; N]) -> f32 {
-        let mut hidden = self.bias;
-        for (value, row) in values.iter().zip(&self.inputs) {
-            hidden.iter_mut().zip(row).for_each(|(sum, weight)| *sum += value * weight);
+/// So many sums at a time stay in registers.
+#[inline(always)]
+fn accumulate_by<const WIDTH: usize>(sums: &mut Row, values: &[f32], rows: &[Row]) {
+    for start in (0..HIDDEN).step_by(WIDTH) {
+        let mut own: [f32; WIDTH] = std::array::from_fn(|at| sums[start + at]);
+        for (value, row) in values.iter().zip(rows) {
+            own.iter_mut().zip(&row[start..]).for_each(|(sum, weight)| *sum += value * weight);
         }
-        // Four sums, so that they need not wait for each other.
-        let mut sums = [0.0; 4];
-        for (at, (value, weight)) in hidden.iter().zip(&self.output).enumerate() {
-            sums[at % 4] += value.max(0.0) * weight;
-        }
-        (sums.iter().sum::<f32>() + MIDDLE).clamp(0.0, 1000.0)
+        sums[start..start + WIDTH].copy_from_slice(&own);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_width_of_the_registers_changes_no_sum() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let rows = Vec::from_iter((0..50).map(|_| [(); HIDDEN].map(|()| random.f32() - 0.5)));
+        let (values, mut sums) = (Vec::from_iter(rows.iter().map(|_| 9.0 * random.f32())), [[0.25; HIDDEN]; 2]);
+        accumulate(&mut sums[0], &values, &rows);
+        accumulate_by::<1>(&mut sums[1], &values, &rows);
+        assert_eq!(sums[0], sums[1]);
     }
 }

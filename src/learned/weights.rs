@@ -13,7 +13,7 @@
 static BUILT_IN: (&str, &[(&str, &Rows)]) = include!(concat!(env!("OUT_DIR"), "/weights.rs"));
 
 /// The units of a network's hidden layer.
-pub(crate) const HIDDEN: usize = 32;
+pub(crate) const HIDDEN: usize = 64;
 pub(crate) const BIAS: &str = "bias";
 pub(crate) const OUTPUT: &str = "output";
 

@@ -74,6 +74,17 @@ impl Polynomial {
         (is_whole && self.monomials.iter().all(|monomial| !terms.free_vars(monomial.0).contains(&var))).then_some(self)
     }
 
+    /// The only value of an integer variable that can make the sum zero. It does if the division leaves no remainder.
+    pub(crate) fn divided_for(mut self, terms: &mut Terms, var: TermId) -> Option<TermId> {
+        let (_, coefficient) = self.monomials.remove(self.monomials.iter().position(|monomial| monomial.0 == var)?);
+        if terms.sort(var) != SortId::INT || self.monomials.iter().any(|it| terms.free_vars(it.0).contains(&var)) {
+            return None;
+        }
+        let args = [self.term(terms, SortId::INT), terms.number(coefficient, SortId::INT)];
+        let quotient = terms.arithmetic(Builtin::IntDiv, &args, SortId::INT);
+        Some(terms.sum([(quotient, Rational::MINUS_ONE)], SortId::INT))
+    }
+
     /// The simplified term. For the integers, all numbers must be whole.
     pub(crate) fn term(&self, terms: &mut Terms, sort: SortId) -> TermId {
         let mut parts = Args::new();

@@ -44,7 +44,7 @@ impl Paused {
         // One that has run past this end would not stop where a new one does.
         let kept = self.workers[runner].take().filter(|worker| worker.run.spent() < limits[1].steps);
         self.make_room(race.settings.memory);
-        let (strategy, continued) = (&slices[runner].strategy, kept.is_some());
+        let (strategy, continued) = (&*slices[runner].drawn(race.setup.seed), kept.is_some());
         let mut worker = kept.unwrap_or_else(|| {
             let budget = race.settings.cancel.iter().cloned().fold(Budget::new(Limit::NONE), Budget::with_cancel);
             Local { run: Run::new(strategy, race.setup, budget), document: race.document.duplicate() }

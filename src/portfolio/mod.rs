@@ -135,7 +135,12 @@ impl Portfolio {
             document,
             slices,
             deadline: allowance.deadline,
-            setup: Setup { seed: self.settings.seed, log_limit: allowance.log, saturates: allowance.saturates },
+            setup: Setup {
+                seed: self.settings.seed,
+                log_limit: allowance.log,
+                saturates: allowance.saturates,
+                memory: self.settings.memory.filter(|_| self.settings.forks).map(|all| all / self.settings.jobs as u64),
+            },
             settings: &self.settings,
             monitor: &mut self.monitor,
             log: Vec::new(),
@@ -167,7 +172,8 @@ impl Race<'_> {
 
     /// Without a grant, the worker runs until it is stopped.
     fn spawn(&mut self, runner: usize, grant: Option<Grant>) -> Worker {
-        let (strategy, setup, progress) = (&self.slices[runner].strategy, self.setup, self.settings.progress);
+        let (strategy, setup, progress) =
+            (&*self.slices[runner].drawn(self.setup.seed), self.setup, self.settings.progress);
         Worker::spawn(runner, Task { document: self.document, strategy, setup, grant, progress })
     }
 
@@ -185,7 +191,7 @@ impl Race<'_> {
         if ending.is_answer() {
             self.winner = worker.channel.take().map(|channel| Winner::forked(channel, self.settings.clone()));
         }
-        self.log.push(worker.end_slice(self.slices[worker.runner].strategy.clone(), ending));
+        self.log.push(worker.end_slice(self.slices[worker.runner].drawn(self.setup.seed).into_owned(), ending));
     }
 
     /// The ending when no strategy is left: the most telling of those in the log.

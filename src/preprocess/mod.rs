@@ -146,6 +146,7 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
         facts.timed("inline", |facts| inline::run(terms, facts, options.preprocess.inline));
     }
     let needs_ranks = options.preprocess.ranked
+        || facts.examples.is_some()
         || options.preprocess.premises
             + options.instantiation.lemmas
             + options.enumerate.pool
@@ -153,7 +154,7 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
             + options.saturation.learned_clause_cost
             > 0;
     if needs_ranks && inputs.iter().any(|input| terms.is_quantified(input.formula)) {
-        facts.timed("rank", |facts| rank::run(terms, facts, options.preprocess.premises, &options.learning));
+        facts.timed("rank", |facts| rank::run(terms, facts, options));
     }
     if options.preprocess.select > 0 {
         facts.timed("select", |facts| select::run(terms, facts, &options.preprocess));

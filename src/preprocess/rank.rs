@@ -7,19 +7,24 @@
 use super::Facts;
 use super::select::distances_by;
 use super::uses::{Uses, shared};
-use crate::learned::{Candidates, ExampleFolder, Features, Learning, Network, features, flag, log, log2};
+use crate::learned::{Candidates, ExampleFolder, Features, Learning, Network, Weighed, features, flag, log, log2};
 use crate::logic::{Input, Op, SortId, TermId, Terms};
+use crate::strategy::Options;
+use crate::strategy::options::PreprocessOptions;
 
-const FEATURES: usize = 48;
+const PREFIXES: [&str; 4] = ["", "", "symbols_", "pairs_"];
 const TOLERANCES: [u32; 2] = [120, 400];
 const FARTHEST: u16 = 5;
 /// How often attention flows from the facts to their symbols and back.
 const FLOWS: usize = 3;
 const NEIGHBOURHOODS: [usize; 2] = [3, 24];
 
-/// The goal keeps rank 0. Keeps only so many premises, unless that is 0.
-pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32, learning: &Learning) {
-    let costs = costs(terms, facts, &mut Network::new(Candidates::Premises, learning));
+/// The goal keeps rank 0.
+pub(super) fn run(terms: &Terms, facts: &mut Facts, options: &Options) {
+    let PreprocessOptions { premises: kept, noise, seed, .. } = options.preprocess;
+    let mut costs = costs(terms, facts, &mut Network::new(Candidates::Premises, PREFIXES, &options.learning));
+    let mut random = fastrand::Rng::with_seed(seed.into());
+    costs.iter_mut().for_each(|cost| *cost += random.f32() * noise as f32 / 4.0);
     let premises = Vec::from_iter((0..costs.len()).filter(|&at| !facts.list[at].goal));
     (1..).zip(sorted_by(premises, &costs)).for_each(|(rank, at)| facts.list[at].rank = rank);
     if kept > 0 {
@@ -30,7 +35,8 @@ pub(super) fn run(terms: &Terms, facts: &mut Facts, kept: u32, learning: &Learni
 /// Writes the examples from a refutation that needed the inputs at these places.
 pub(crate) fn write_examples(folder: ExampleFolder, terms: &mut Terms, inputs: &[Input], core: &[usize]) {
     let learning = Learning { weights: None, examples: Some(folder) };
-    let (facts, mut network) = (super::assert_inputs(terms, inputs), Network::new(Candidates::Premises, &learning));
+    let (facts, mut network) =
+        (super::assert_inputs(terms, inputs), Network::new(Candidates::Premises, PREFIXES, &learning));
     costs(terms, &facts, &mut network);
     let fate = |&at: &usize, _| {
         let fact = facts.list[at];
@@ -44,7 +50,7 @@ fn sorted_by(mut places: Vec<usize>, values: &[f32]) -> Vec<usize> {
     places
 }
 
-fn costs(terms: &Terms, facts: &Facts, network: &mut Network<usize, FEATURES>) -> Vec<f32> {
+fn costs(terms: &Terms, facts: &Facts, network: &mut Network<usize, { PREFIXES.len() }>) -> Vec<f32> {
     let count = facts.list.len();
     let symbols = Uses::of_symbols(terms, facts);
     let distances = TOLERANCES.map(|tolerance| distances_by(&symbols, facts, tolerance, FARTHEST));
@@ -82,20 +88,12 @@ fn costs(terms: &Terms, facts: &Facts, network: &mut Network<usize, FEATURES>) -
             tolerant_distance: distances[1][at].into(),
             own_symbols: log(uses.len() - shared(uses).count()),
         };
-        let shape = shape(terms, facts.formula(facts.list[at]));
-        let (symbols, pairs) = (&by_symbols[at].features, &by_pairs[at].features);
-        let mut values =
-            [&among_others.values[..], &shape.values, &symbols.values, &pairs.values].into_iter().flatten();
-        let names = || {
-            let parts = [
-                ("", &among_others.names[..]),
-                ("", shape.names),
-                ("symbols_", symbols.names),
-                ("pairs_", pairs.names),
-            ];
-            parts.iter().flat_map(|(prefix, names)| names.iter().map(move |name| [*prefix, name].concat())).collect()
-        };
-        network.cost_of(&std::array::from_fn(|_| *values.next().expect("the parts add up")), names, || at)
+        let mut sums = Weighed::NONE;
+        network.weigh(&mut sums, 0, &among_others);
+        network.weigh(&mut sums, 1, &shape(terms, facts.formula(facts.list[at])));
+        network.weigh(&mut sums, 2, &by_symbols[at].features);
+        network.weigh(&mut sums, 3, &by_pairs[at].features);
+        network.cost(&sums, || at)
     };
     symbols.by_fact().enumerate().map(cost).collect()
 }

@@ -24,7 +24,7 @@ impl<S: From<Command>> TryFrom<WrittenSlice<S>> for Slice<S> {
 
     fn try_from(WrittenSlice { seconds, strategy, command, stage }: WrittenSlice<S>) -> Result<Self, Self::Error> {
         match (strategy, command.map(S::from)) {
-            (Some(strategy), None) | (None, Some(strategy)) => Ok(Self { seconds, strategy, stage }),
+            (Some(strategy), None) | (None, Some(strategy)) => Ok(Self { stage, ..Self::new(seconds, strategy) }),
             (None, None) => Err("missing field `strategy`"),
             (Some(_), Some(_)) => Err("a slice has a `strategy` or a `command`, not both"),
         }
@@ -80,7 +80,8 @@ impl Schedule<String> {
             let when =
                 if list.when.is_empty() { String::new() } else { format!("      \"when\": {},\n", json(&list.when)) };
             let slices = Vec::from_iter(list.slices.iter().map(slice)).join(",\n");
-            format!("    {{\n{when}      \"slices\": [\n{slices}\n      ]\n    }}")
+            let tail = if list.tail { "      \"tail\": true,\n" } else { "" };
+            format!("    {{\n{when}{tail}      \"slices\": [\n{slices}\n      ]\n    }}")
         };
         let fields = [("recipe", self.recipe.as_ref().map(json)), ("weights", self.weights.as_ref().map(json))];
         let field = |(key, value): (&str, Option<String>)| Some(format!("  \"{key}\": {},\n", value?));
@@ -106,6 +107,9 @@ impl<S: fmt::Display> fmt::Display for Schedule<S> {
                     writeln!(f, "      stage {}:", slice.stage)?;
                 }
                 writeln!(f, "    {:>7} s  {}", slice.seconds, slice.strategy)?;
+            }
+            if list.tail {
+                writeln!(f, "      then random changes of these")?;
             }
         }
         Ok(())

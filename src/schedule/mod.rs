@@ -10,6 +10,7 @@ mod recipe;
 mod rounds;
 mod shape;
 mod steps;
+mod tail;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -64,6 +65,9 @@ pub(crate) struct Schedule<S = Entrant> {
 pub(crate) struct List<S> {
     #[serde(default)]
     pub(crate) when: Conditions,
+    /// Whether fresh random strategies follow the slices.
+    #[serde(default)]
+    pub(crate) tail: bool,
     #[serde(deserialize_with = "file::slices")]
     pub(crate) slices: Vec<Slice<S>>,
 }
@@ -75,16 +79,25 @@ pub(crate) struct Slice<S = Strategy> {
     pub(crate) strategy: S,
     /// Neighbours with the same number are scaled to a time limit together.
     pub(crate) stage: u32,
+    /// In a tail, what makes a fresh strategy of this one.
+    pub(crate) variation: Option<tail::Variation>,
+}
+
+impl<S> List<S> {
+    /// For every problem.
+    pub(crate) fn new(slices: Vec<Slice<S>>) -> Self {
+        Self { when: Conditions::default(), tail: false, slices }
+    }
 }
 
 impl<S> Slice<S> {
     pub(crate) fn new(seconds: f64, strategy: S) -> Self {
-        Self { seconds, strategy, stage: file::first_stage() }
+        Self { seconds, strategy, stage: file::first_stage(), variation: None }
     }
 
     /// The same slice, with its strategy in another form.
     pub(crate) fn with<T>(&self, strategy: T) -> Slice<T> {
-        Slice { seconds: self.seconds, strategy, stage: self.stage }
+        Slice { seconds: self.seconds, strategy, stage: self.stage, variation: None }
     }
 }
 
@@ -115,7 +128,7 @@ impl<S> Schedule<S> {
 
     /// Runs one strategy to the limit.
     pub(crate) fn of_one(strategy: S) -> Self {
-        Self::new(vec![List { when: Conditions::default(), slices: vec![Slice::new(1.0, strategy)] }])
+        Self::new(vec![List::new(vec![Slice::new(1.0, strategy)])])
     }
 
     pub(crate) fn lists(&self) -> &[List<S>] {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::tail::{self, Pool};
 use super::{Classified, Entrant, Examined, ROUNDING, Rounds, Schedule, Slice, catalogue};
 use crate::problem::Problem;
 use crate::strategy::Strategy;
@@ -21,19 +22,38 @@ pub(crate) struct Handout<'a> {
 }
 
 impl Schedule {
-    /// The slices to run, given so many seconds of all jobs together. Commands run only with a handout, and
-    /// the default schedule stands in for a list that has nothing else.
-    pub(crate) fn slices_for(&self, problem: &Problem, seconds: f64, handout: Option<Handout<'_>>) -> Vec<Slice> {
+    /// The slices of the search for an answer, given so many seconds of all jobs together. Commands run only with a handout.
+    pub(crate) fn plan(&self, problem: &Problem, seconds: f64, handout: Option<Handout<'_>>) -> Vec<Slice> {
         let examined = Examined::new(problem);
-        let mut slices = self.unfolded(&examined, seconds, handout);
+        let mut slices = self.listed((problem, &examined), seconds, handout);
+        if self.list_for(&examined, seconds).tail {
+            let (is_higher_order, settings) = (problem.higher.is_some(), self.settings.clone());
+            tail::append(&mut slices, seconds, |strategies| Pool { strategies, is_higher_order, settings });
+        }
+        slices
+    }
+
+    /// The same without commands and without a tail, for the searches that follow an answer.
+    pub(crate) fn slices_for(&self, problem: &Problem, seconds: f64) -> Vec<Slice> {
+        self.listed((problem, &Examined::new(problem)), seconds, None)
+    }
+
+    /// The default schedule stands in for a list that has nothing to run.
+    fn listed(
+        &self,
+        (problem, examined): (&Problem, &Examined<'_>),
+        seconds: f64,
+        handout: Option<Handout<'_>>,
+    ) -> Vec<Slice> {
+        let mut slices = self.unfolded(examined, seconds, handout);
         if slices.is_empty() {
-            slices = catalogue::built_in("any").unfolded(&examined, seconds, None);
+            slices = catalogue::built_in("any").unfolded(examined, seconds, None);
         }
         let stretch = (problem.inputs.len() as f64 / MOST_UNSTRETCHED).max(1.0);
         for Slice { seconds, strategy, .. } in slices.iter_mut().filter(|slice| slice.strategy.command.is_none()) {
             *seconds *= stretch;
-            for settings in &self.settings {
-                *strategy = format!("{strategy} {settings}").parse().expect("the settings are our own");
+            if !self.settings.is_empty() {
+                *strategy = strategy.clone().with_settings(&self.settings);
             }
             let learning = &mut strategy.options.learning;
             learning.clone_from(&self.learning);
@@ -87,7 +107,7 @@ impl Inner {
                 (self.begun, self.latest) = (self.begun + 1, (turn.runner, turn.seconds));
             }
             let (runner, part) = (self.latest.0, self.latest.1.min(seconds));
-            into.push(Slice { seconds: part, strategy: self.slices[runner].strategy.clone(), stage });
+            into.push(Slice { seconds: part, stage, ..self.slices[runner].clone() });
             (seconds, self.latest.1) = (seconds - part, self.latest.1 - part);
         }
     }

@@ -29,12 +29,12 @@ pub(crate) struct Rounds {
 
 impl Rounds {
     pub(crate) fn new<S: PartialEq>(slices: &[Slice<S>]) -> Self {
-        let turn = |slice: &Slice<S>| Turn {
-            runner: slices.iter().take_while(|earlier| earlier.strategy != slice.strategy).count(),
-            seconds: slice.seconds,
-            stage: slice.stage,
+        let turn = |(at, slice): (usize, &Slice<S>)| {
+            let is_same = |earlier: &Slice<S>| earlier.variation.is_none() && earlier.strategy == slice.strategy;
+            let first = slice.variation.is_none().then(|| slices.iter().position(is_same)).flatten();
+            Turn { runner: first.unwrap_or(at), seconds: slice.seconds, stage: slice.stage }
         };
-        Self { round: slices.iter().map(turn).collect(), taken: 0 }
+        Self { round: slices.iter().enumerate().map(turn).collect(), taken: 0 }
     }
 
     /// Gives this runner no more turns.

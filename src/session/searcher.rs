@@ -44,10 +44,14 @@ impl Searcher {
 
     /// The schedule's list for this problem, and for the work that these limits allow. It has no outside command.
     pub(super) fn slices_for(&self, problem: &Problem, steps: Option<u64>, limit: Option<Duration>) -> Vec<Slice> {
-        self.slices_with(None, problem, steps, limit)
+        self.settings.schedule.slices_for(problem, allowance(steps, self.shorter(limit), self.settings.portfolio.jobs))
     }
 
-    /// The same, with the outside commands if the problem is that of this file. They cannot count steps.
+    fn shorter(&self, limit: Option<Duration>) -> Option<Duration> {
+        limit.into_iter().chain(self.settings.time_limit).min()
+    }
+
+    /// The same with its tail, and with the outside commands if the problem is that of this file. They cannot count steps.
     pub(super) fn slices_with(
         &self,
         file: Option<&str>,
@@ -55,10 +59,10 @@ impl Searcher {
         steps: Option<u64>,
         limit: Option<Duration>,
     ) -> Vec<Slice> {
-        let limit = limit.into_iter().chain(self.settings.time_limit).min();
+        let limit = self.shorter(limit);
         let seconds = limit.map(|limit| limit.as_secs_f64());
         let handout = file.filter(|_| steps.is_none()).map(|file| Handout { file, seconds });
-        self.settings.schedule.slices_for(problem, allowance(steps, limit, self.settings.portfolio.jobs), handout)
+        self.settings.schedule.plan(problem, allowance(steps, limit, self.settings.portfolio.jobs), handout)
     }
 
     /// The lower of the check's limit and the session's.

@@ -30,7 +30,7 @@ pub(super) fn find(
     let model = document.read_model(model, FILE).ok()?;
     let mut obligation = obligation(&mut *document, &model)?;
     let seconds = allowance(steps, searcher.settings.time_limit, searcher.settings.portfolio.jobs);
-    let slices = catalogue::built_in("unsat").slices_for(obligation.problem(), seconds, None);
+    let slices = catalogue::built_in("unsat").slices_for(obligation.problem(), seconds);
     let allowance = Allowance { deadline, steps, log: Some(usize::MAX), saturates: false };
     let standings = searcher.portfolio.solve(&mut obligation, &slices, allowance);
     Some(match (standings.ending, standings.winner) {

@@ -52,6 +52,14 @@ impl Strategy {
         child.tidied(&table)
     }
 
+    /// The same strategy, with other luck.
+    pub(crate) fn shuffled(mut self, random: &mut Rng) -> Self {
+        let options = &mut self.options;
+        (options.instantiation.shuffle, options.preprocess.seed) = (true, random.u32(1..=1_000_000));
+        options.preprocess.noise = options.preprocess.noise.max([0, 4, 8, 16][random.usize(..4)]);
+        self
+    }
+
     /// So that strategies which cannot differ are spelled alike.
     fn tidied(mut self, table: &[OptionInfo]) -> Self {
         for option in table {
@@ -85,6 +93,13 @@ impl Strategy {
             (1, Some(group)) => groups[group].push(moved),
             _ => groups.insert(random.usize(..=groups.len()), vec![moved]),
         }
+    }
+}
+
+impl Options {
+    /// The seed of this strategy's shuffles, in a run with that one.
+    pub(crate) fn seed_in(&self, run: u64) -> u64 {
+        run ^ u64::from(self.preprocess.seed) << 32
     }
 }
 

@@ -44,7 +44,7 @@ choice!(Splitting { Off = "off", Ground = "ground", Literal = "literal", Rest = 
 choice!(Layer { Off = "off", Goal = "goal", Near = "near", Horn = "horn", Unsplit = "unsplit" });
 choice!(TermOrdering { Kbo = "kbo", Lpo = "lpo" });
 choice!(SymbolWeights { Unit = "unit", Arity = "arity", Rarity = "rarity" });
-choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age", Frequency = "frequency", Goal = "goal" });
+choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age", Frequency = "frequency", Goal = "goal", Random = "random" });
 choice!(Definitions { Off = "off", Marked = "marked", Constants = "constants", All = "all" });
 choice!(Pointwise { Off = "off", Goal = "goal", Negative = "negative", All = "all" });
 choice!(Lambdas { Lift = "lift", General = "general", Combinators = "combinators" });
@@ -72,6 +72,8 @@ options! {
         sorts: bool = false, "Infer finer sorts";
         inline: u32 [0..=10_000] = 0, "Unless 0, first put in the definitions of predicates and lifted lambdas that are used once, or have at most this size";
         records: bool = true, "Replace a variable over records, of which only fields are used, by variables for those";
+        noise: u32 [0..=100] = 0, "Add up to so many quarters to each premise's learned cost, at random by `seed`";
+        seed: u32 [0..=1_000_000] = 0, "Vary this strategy's random choices";
     }
 
     smt: SmtOptions, "the ground solver", for [] {
@@ -118,6 +120,7 @@ options! {
         eager: u32 [0..=1000] = 0, "Instantiate during search up to this generation, and drop those instances on backtracking";
         round_limit: u32 [1..=1_000_000] = 200, "The instances of a round, at first";
         deepest: u32 [0..=1000] = 0, "Unless 0, take no instance of a later generation, so that a matching loop ends";
+        new_offsets: bool = false, "In rounds too, a sum in a trigger may be solved to a term that does not exist yet";
     }
 
     costs: CostsOptions, "the costs of instances", for [Triggers, Enumerate] {
@@ -152,7 +155,7 @@ options! {
         support: Support = Support::Off, "Draw no conclusions from axioms alone, and if unrestricted use all their literals";
         splitting: Splitting = Splitting::Off, "Split on ground clauses; or on all ground literals, and first assume the literal, or the rest of its clause; or on all parts of a clause that share no variable", was "cases";
         extensional: bool = false, "Resolve the goal's disequations with equations of variables, and pass them on to the arguments";
-        precedence: Precedence = Precedence::Rarity, "The greater symbol is the rarer, the one with more arguments, a unary one, the later one, the commoner, or one of the goal";
+        precedence: Precedence = Precedence::Rarity, "The greater symbol is the rarer, the one with more arguments, a unary one, the later one, the commoner, one of the goal, or any by `seed`";
         cost_turns: u32 [0..=1000] = 4, "How many clauses are taken by cost for each that is taken by age";
         variable_cost: u32 [1..=100] = 7, "The cost of a variable, where a symbol costs 10";
         goal_terms: bool = false, "A ground term of the goal costs as much as one symbol";
@@ -182,6 +185,8 @@ options! {
         predicate_elimination: bool = false, "Resolve a predicate away at the start, if that gives no more clauses";
         blocked_clauses: bool = false, "Drop a clause at the start if all its resolvents on some literal are tautologies";
         theories: bool = false, "Evaluate the terms of theories, and have the ground solver look at each case of `splitting`";
+        decode: bool = true, "Turn equations with a conditional, such as `ifeq`, back into the Horn clauses that they encode";
+        right_to_left: bool = false, "The order compares the last arguments first";
         clause_memory: u32 [1..=1_000_000] = 600, "The megabytes of terms and clauses at which the costlier half of the waiting clauses is dropped";
     }
 

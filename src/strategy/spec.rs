@@ -19,11 +19,12 @@ pub(crate) enum Technique {
     Models,
     Cegqi,
     Saturate,
+    BottomUp,
 }
 
 impl Technique {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models, Self::Cegqi, Self::Saturate];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Conflicts, Self::Triggers, Self::Enumerate, Self::Models, Self::Cegqi, Self::Saturate, Self::BottomUp];
 
     pub(crate) fn letter(self) -> &'static str {
         match self {
@@ -33,6 +34,7 @@ impl Technique {
             Self::Models => "m",
             Self::Cegqi => "g",
             Self::Saturate => "s",
+            Self::BottomUp => "b",
         }
     }
 
@@ -44,6 +46,7 @@ impl Technique {
             Self::Models => "instances that are false in a candidate model",
             Self::Cegqi => "counterexample-guided instances for linear arithmetic",
             Self::Saturate => "superposition on the quantified formulas",
+            Self::BottomUp => "all instances whose premises could be true, bottom-up",
         }
     }
 }
@@ -87,6 +90,16 @@ impl Strategy {
 
     pub(crate) fn has(&self, technique: Technique) -> bool {
         self.composition.iter().any(|group| group.contains(&technique))
+    }
+
+    /// With these `key=value` words too, which are the program's own.
+    pub(crate) fn with_settings(self, settings: &[String]) -> Self {
+        if settings.is_empty() {
+            return self;
+        }
+        let mut changed: Self = format!("{self} {}", settings.join(" ")).parse().expect("the settings are our own");
+        changed.options.learning = self.options.learning;
+        changed
     }
 
     /// The same strategy, which prints as every other spelling of it does.

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
+
 use super::bench::Problem;
 use super::table::{FamilyRule, scramble};
 
@@ -45,9 +47,15 @@ pub(crate) fn split(
     Ok(problems.into_iter().partition(|problem| !is_held_out(key(problem))).into())
 }
 
-/// The same once more, of the problems to learn from. Their hashes have been used, so it goes by their places.
+/// The same once more, of the problems to learn from. Their hashes have been used, so families count as they come.
 pub(crate) fn split_again(problems: &[Problem]) -> [Vec<Problem>; 2] {
-    let side =
-        |is_held_out| (1..).zip(problems).filter(move |(at, _): &(u64, _)| at.is_multiple_of(HELD_OUT) == is_held_out);
-    [false, true].map(|is_held_out| side(is_held_out).map(|(_, problem)| problem.clone()).collect())
+    let mut numbers = FxHashMap::default();
+    let is_kept = |problem: &Problem| {
+        let next = numbers.len() as u64 + 1;
+        !numbers
+            .entry(problem.family.clone().unwrap_or_else(|| problem.path.clone()))
+            .or_insert(next)
+            .is_multiple_of(HELD_OUT)
+    };
+    problems.iter().cloned().partition(is_kept).into()
 }

@@ -37,8 +37,10 @@ impl<'a> Simulator<'a> {
         let slice = |slice: &'a Slice<String>| {
             slice.with(table.place(&slice.strategy).ok_or_else(|| first_spelling(&slice.strategy)))
         };
-        let list =
-            |list: &'a List<String>| List { when: list.when.clone(), slices: list.slices.iter().map(slice).collect() };
+        let list = |list: &'a List<String>| List {
+            when: list.when.clone(),
+            ..List::new(list.slices.iter().map(slice).collect())
+        };
         let schedule = Schedule::new(schedule.lists().iter().map(list).collect());
         Self { table, rounds: schedule.lists().iter().map(|list| Rounds::new(&list.slices)).collect(), schedule }
     }

@@ -127,3 +127,19 @@ fn under_steps_the_earliest_successful_slice_wins_with_any_number_of_jobs() {
         }
     }
 }
+
+#[test]
+fn a_tail_goes_on_with_fresh_strategies_that_the_seed_decides() {
+    let ran = |tail: bool, seed: &str| {
+        let lists = [json!({"tail": tail, "slices": list(&[(0.001, "e"), (0.001, "e relevancy=off")])})];
+        let file = File::new(json!({"version": 1, "lists": lists}).to_string());
+        let json = solve_to_json(&["--stats", "--steps=400000", "--seed", seed, "--schedule", file.path()], &endless());
+        let mut specs = Vec::from_iter(column(&json, "strategy").iter().map(|it| it.as_str().unwrap().to_owned()));
+        assert_eq!(specs[..2], ["e", "e relevancy=off"]);
+        specs.retain(|spec| spec.contains("shuffle=on"));
+        specs
+    };
+    assert!(ran(false, "1").is_empty() && !ran(true, "1").is_empty());
+    assert_eq!(ran(true, "1"), ran(true, "1"));
+    assert_ne!(ran(true, "1"), ran(true, "2"));
+}

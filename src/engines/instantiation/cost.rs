@@ -3,7 +3,7 @@
 use crate::engines::instantiation::ccfv::Evaluator;
 use crate::engines::instantiation::instances::Instances;
 use crate::engines::instantiation::quantifier::{Quantifier, QuantifierId};
-use crate::learned::{Candidates, Features, Learning, Network, features, flag, log, log2};
+use crate::learned::{Candidates, Features, Learning, Network, Weighed, features, flag, log, log2};
 use crate::logic::{Id, IdVec, Op, Terms};
 use crate::smt::Solver;
 use crate::smt::egraph::{NodeId, Nodes};
@@ -30,14 +30,14 @@ pub(super) struct Candidate<'a> {
 
 #[derive(Clone)]
 pub(super) struct Costs {
-    network: Option<Network<(QuantifierId, Nodes), FEATURES>>,
+    network: Option<Network<(QuantifierId, Nodes), 1>>,
     /// What the learned cost is multiplied by.
     factor: f32,
 }
 
 impl Costs {
     pub(super) fn new(candidates: Candidates, factor: u32, learning: &Learning) -> Self {
-        Self { network: (factor > 0).then(|| Network::new(candidates, learning)), factor: factor as f32 }
+        Self { network: (factor > 0).then(|| Network::new(candidates, [""], learning)), factor: factor as f32 }
     }
 
     /// The candidates so far compete with no later ones.
@@ -70,9 +70,9 @@ impl Costs {
             + options.costs.cost_distance * u32::from(quantifier.distance);
         let Some(network) = &mut self.network else { return sum };
         solver.spend(STEPS_FOR_NETWORK);
-        let key = || (candidate.quantifier, candidate.bindings.into());
-        sum + (self.factor * network.cost(&candidate.features(solver, terms, evaluator, quantifiers, instances), key))
-            as u32
+        let mut sums = Weighed::NONE;
+        network.weigh(&mut sums, 0, &candidate.features(solver, terms, evaluator, quantifiers, instances));
+        sum + (self.factor * network.cost(&sums, || (candidate.quantifier, candidate.bindings.into()))) as u32
     }
 }
 

@@ -1,6 +1,7 @@
 //! The instantiation engine: a ground solver, and the techniques that give it instances of the quantifiers.
 
 mod ackermann;
+mod bottom_up;
 mod bounds;
 mod ccfv;
 mod cegqi;

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
 use super::ackermann::Ackermann;
+use super::bottom_up::BottomUp;
 use super::ccfv::{Evaluator, Matcher};
 use super::cegqi::Cegqi;
 use super::conflicts::Conflicts;
@@ -36,6 +37,7 @@ enum Method {
     Models(Models),
     Cegqi(Cegqi),
     Saturate(Saturate),
+    BottomUp(BottomUp),
 }
 
 pub(super) struct Instantiator {
@@ -79,6 +81,7 @@ impl Instantiator {
                 }
                 Technique::Cegqi => Method::Cegqi(Cegqi::new(terms, &quantifiers)),
                 Technique::Saturate => Method::Saturate(Saturate::new(axioms.clone(), is_alone)),
+                Technique::BottomUp => Method::BottomUp(BottomUp::new(terms, axioms, &quantifiers)),
             };
             (method, Account::new(technique))
         };
@@ -115,6 +118,7 @@ impl Instantiator {
                     Method::Enumerate(enumerate) => enumerate.round(context),
                     Method::Cegqi(cegqi) => cegqi.round(context),
                     Method::Saturate(saturate) => saturate.round(context),
+                    Method::BottomUp(bottom_up) => bottom_up.round(context),
                 });
                 if matches!(&self.groups[group][member].0, Method::Saturate(it) if it.prover().is_some_and(Prover::has_refuted))
                 {

@@ -64,6 +64,7 @@ impl Prover {
         Some(match () {
             () if !options.literal_selection.is_complete() => "this selection of literals is incomplete",
             () if options.support != Support::Off => "a set of support is incomplete",
+            () if self.is_decoded => "decoded clauses may say less than their equations",
             () if counts.too_large > 0 || self.unifier.has_given_up.get() => "a clause was too large",
             () if counts.evicted > 0 => "clauses were dropped for lack of memory",
             () => return None,

@@ -60,6 +60,9 @@ pub(super) struct HeadInfo {
     /// No theory gives it a meaning.
     pub(super) is_free: bool,
     pub(super) is_of_goal: bool,
+    /// It was introduced to witness an existential, or to stand for a subformula.
+    pub(super) is_skolem: bool,
+    pub(super) is_name: bool,
     pub(super) cost: u16,
     /// Its place in the precedence.
     pub(super) rank: u32,
@@ -69,7 +72,9 @@ pub(super) struct HeadInfo {
 
 impl HeadInfo {
     pub(super) fn new(meaning: Meaning, sort: SortId, cost: u16) -> Self {
-        Self { meaning, sort, is_value: false, is_free: true, is_of_goal: false, cost, rank: 0, weight: 1 }
+        let (is_value, is_of_goal, is_skolem) = Default::default();
+        let is_name = matches!(meaning, Meaning::Formula(_));
+        Self { meaning, sort, is_value, is_free: true, is_of_goal, is_skolem, is_name, cost, rank: 0, weight: 1 }
     }
 }
 
@@ -107,14 +112,26 @@ pub(super) struct Bank {
     variables: IdVec<SortId, Vec<Term>>,
     variable_cost: u16,
     pub(super) ordering: TermOrdering,
+    pub(super) is_right_to_left: bool,
     /// Work, in visits of a term.
     pub(super) visits: Cell<u64>,
 }
 
 impl Bank {
     pub(super) fn new(variable_cost: u16, ordering: TermOrdering) -> Self {
-        let (heads, nodes, by_meaning, arena, table, variables, visits) = Default::default();
-        let mut bank = Self { heads, nodes, by_meaning, arena, table, variables, variable_cost, ordering, visits };
+        let (heads, nodes, by_meaning, arena, table, variables, is_right_to_left, visits) = Default::default();
+        let mut bank = Self {
+            heads,
+            nodes,
+            by_meaning,
+            arena,
+            table,
+            variables,
+            variable_cost,
+            ordering,
+            is_right_to_left,
+            visits,
+        };
         for op in [Op::Var(0), Op::True, Op::False] {
             let (meaning, sort) = (Meaning::Op(op, 0, SortId::BOOL), SortId::BOOL);
             let head = bank.head(HeadInfo { is_value: true, is_free: false, ..HeadInfo::new(meaning, sort, 0) });

@@ -123,6 +123,39 @@ pub(super) struct Descent {
     /// The sum and the greatest of the logarithms of their ranks.
     pub(super) ranks: f32,
     pub(super) worst_rank: f32,
+    pub(super) sources: Sources,
+    pub(super) overlap: Overlap,
+}
+
+/// The facts that a clause descends from, each as a bit. With many facts, some share theirs.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sources(u64);
+
+impl Sources {
+    const GOAL_BITS: usize = 16;
+
+    pub(super) fn of(number: usize, is_goal: bool) -> Self {
+        Self(1 << if is_goal { number % Self::GOAL_BITS } else { Self::GOAL_BITS + number % (64 - Self::GOAL_BITS) })
+    }
+
+    pub(super) fn of_goal(self) -> u64 {
+        self.0 % (1 << Self::GOAL_BITS)
+    }
+
+    pub(super) fn of_axioms(self) -> u64 {
+        self.0 >> Self::GOAL_BITS
+    }
+}
+
+/// How the parents of a conclusion met. Each count saturates.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Overlap {
+    /// Of the smaller of the two terms that were unified.
+    pub(super) size: u8,
+    /// The partners that the given clause's term had.
+    pub(super) siblings: u8,
+    /// The symbols that rewriting then took off the conclusion.
+    pub(super) shrinkage: u8,
 }
 
 impl Descent {
@@ -135,6 +168,7 @@ impl Descent {
         (self.goals, self.axioms) =
             (self.goals.saturating_add(parent.goals), self.axioms.saturating_add(parent.axioms));
         self.distance = self.distance.max(parent.distance);
+        self.sources.0 |= parent.sources.0;
         self.worst_rank = self.worst_rank.max(parent.worst_rank);
         self.ranks = (self.ranks + parent.ranks).min(self.worst_rank * f32::from(self.axioms));
     }

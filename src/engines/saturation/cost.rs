@@ -3,7 +3,7 @@
 use super::bank::{Bank, Term};
 use super::clause::{ClauseId, Clauses, Literal, size};
 use super::collect::Renumbering;
-use super::guidance::Guidance;
+use super::guidance::{Activation, Guidance};
 use super::likeness::Likeness;
 use super::passive::Standing;
 use crate::learned::log;
@@ -19,6 +19,8 @@ const NEAR: u16 = 1;
 #[derive(Default)]
 pub(super) struct Costs {
     pub(super) guidance: Option<Guidance>,
+    /// The guidance is there only to leave examples, which must not change the search. So its work is not counted.
+    only_watches: bool,
     likeness: Likeness,
     repeats: Repeats,
 }
@@ -61,18 +63,37 @@ impl Repeats {
     }
 }
 
+#[inline]
+fn uncounted<T>(is_free: bool, bank: &Bank, work: impl FnOnce() -> T) -> T {
+    let (visits, result) = (bank.visits.get(), work());
+    if is_free {
+        bank.visits.set(visits);
+    }
+    result
+}
+
 impl Costs {
     pub(super) fn new(bank: &Bank, clauses: &Clauses, inputs: &[ClauseId], options: &Options) -> Self {
-        let is_guided = options.saturation.learned_clause_cost > 0;
-        let guidance = is_guided.then(|| Guidance::new(bank, clauses, inputs, &options.learning));
+        let only_watches = options.saturation.learned_clause_cost == 0;
+        let is_guided = !only_watches || options.learning.examples.is_some();
+        let guidance =
+            is_guided.then(|| uncounted(only_watches, bank, || Guidance::new(bank, clauses, inputs, options)));
         let goal = inputs.iter().filter(|&&id| clauses.all[id].descent.is_from_goal());
         let likeness = Likeness::new(bank, goal.flat_map(|&id| clauses.literals(id)).flat_map(Literal::sides));
-        Self { guidance, likeness, repeats: Repeats::default() }
+        Self { guidance, only_watches, likeness, repeats: Repeats::default() }
     }
 
     pub(super) fn renumber(&mut self, clauses: &Renumbering<ClauseId>, terms: &Renumbering<Term>) {
         self.guidance.iter_mut().for_each(|guidance| guidance.renumber(clauses, terms));
         self.likeness.renumber(terms);
+    }
+
+    pub(super) fn note_active(&mut self, bank: &Bank, clauses: &Clauses, id: ClauseId, activation: Activation) {
+        if let Some(guidance) = &mut self.guidance {
+            uncounted(self.only_watches, bank, || {
+                guidance.note_active((bank, clauses), &mut self.likeness, id, activation)
+            });
+        }
     }
 
     pub(super) fn standing(
@@ -85,10 +106,11 @@ impl Costs {
         let (literals, descent) = (clauses.literals(id), clauses.all[id].descent);
         let percent = if descent.is_from_goal() { 100 } else { options.axiom_cost };
         let depth = (options.depth_cost as f32 * log(descent.age)) as u32;
-        let needs_likeness = options.goal_turns > 0 || self.guidance.is_some();
-        let sides = literals.iter().filter(|_| needs_likeness).flat_map(Literal::sides);
+        let sides = literals.iter().filter(|_| options.goal_turns > 0).flat_map(Literal::sides);
         let unlike: u32 = sides.map(|side| self.likeness.distance(bank, side)).sum();
-        let learned = self.guidance.as_mut().map_or(0.0, |guidance| guidance.cost(bank, clauses, id, unlike));
+        let learned = self.guidance.as_mut().map_or(0.0, |guidance| {
+            uncounted(self.only_watches, bank, || guidance.cost((bank, clauses), &mut self.likeness, id))
+        });
         let cost = (self.of_symbols(bank, literals, options) + depth).saturating_mul(percent);
         let cost = cost.saturating_add((100.0 * options.learned_clause_cost as f32 * learned) as u32);
         let age = descent.age.min(u32::MAX >> AGE_SHIFT) << AGE_SHIFT | (cost / 4).min((1 << AGE_SHIFT) - 1);

@@ -42,7 +42,8 @@ impl Prover {
     /// All clauses so far are the input. Those that go become [`State::Dropped`].
     pub(super) fn eliminate(&mut self) {
         let (bank, clauses) = (&self.bank, &self.clauses);
-        let literals = || clauses.all.ids().flat_map(|id| clauses.literals(id));
+        let ids = Vec::from_iter(clauses.all.ids().filter(|&id| clauses.is_waiting(id)));
+        let literals = || ids.iter().flat_map(|&id| clauses.literals(id));
         let is_theory = |head: Head| head.is_symbol() && !bank.heads[head].is_free;
         let has_equality = literals().any(|it| it.positive && it.is_equation()) || bank.heads.ids().any(is_theory);
         let mut is_pinned: IdVec<Head, bool> =
@@ -54,9 +55,9 @@ impl Prover {
         let symbols: u64 = literals().map(|literal| u64::from(literal.size(bank))).sum();
         let visit_limit = bank.visits.get() + LEAST_VISITS + VISITS_PER_SYMBOL * symbols;
 
-        let (options, ids) = (self.options.saturation.clone(), self.clauses.all.ids());
+        let options = self.options.saturation.clone();
         let mut eliminator = Eliminator { prover: self, occurrences: IdVec::default(), has_equality, visit_limit };
-        ids.for_each(|id| eliminator.enter(id));
+        ids.into_iter().for_each(|id| eliminator.enter(id));
         let mut before = None;
         while before.replace(eliminator.prover.counts.eliminated) != before {
             for &predicate in &predicates {

@@ -12,6 +12,7 @@ use super::clause::{ClauseId, Clauses, Literals, State, size};
 use super::cost::Costs;
 use super::extensionality::Extensionality;
 use super::global::GlobalSubsumption;
+use super::guidance::Activation;
 use super::infer::Partners;
 use super::input;
 use super::joinability::Joinability;
@@ -63,6 +64,8 @@ pub(in crate::engines) struct Prover {
     /// The variables of each quantifier, in the order of the values of a premise that is one.
     pub(super) vars: IdVec<QuantifierId, Args>,
     pub(super) origins: input::Origins,
+    /// Whether clauses have taken the place of equations that encoded them.
+    pub(super) is_decoded: bool,
     pub(super) ac: Ac,
     pub(super) joinability: Joinability,
     pub(super) counts: ClauseStats,
@@ -128,24 +131,28 @@ impl Prover {
             halt: None,
             vars: input.quantified.iter().filter_map(|it| Some(terms.binder(it.formula)?.vars.into())).collect(),
             origins,
+            is_decoded: false,
             ac: Ac::default(),
             joinability: Joinability::default(),
             counts: ClauseStats { too_large, ..ClauseStats::default() },
             turn: Turn::default(),
         };
-        prover.start();
+        prover.start(terms);
         prover
     }
 
     /// Settles which clauses to start from, and by them the order and the costs.
-    fn start(&mut self) {
+    fn start(&mut self, terms: &mut Terms) {
+        if self.options.saturation.decode {
+            self.decode(terms);
+        }
         if self.options.saturation.predicate_elimination || self.options.saturation.blocked_clauses {
             self.eliminate();
-            (self.origins.len()..self.clauses.all.len()).for_each(|_| _ = self.origins.push(None));
         }
+        (self.origins.len()..self.clauses.all.len()).for_each(|_| _ = self.origins.push(None));
         let Self { bank, clauses, options, .. } = self;
         self.inputs = clauses.all.ids().filter(|&id| clauses.is_waiting(id)).collect();
-        bank.set_order(self.inputs.iter().flat_map(|&id| clauses.literals(id)).copied(), &options.saturation);
+        bank.set_order(self.inputs.iter().flat_map(|&id| clauses.literals(id)).copied(), options);
         self.costs = Costs::new(bank, clauses, &self.inputs, options);
         let is_supported =
             |id: &ClauseId| options.saturation.support == Support::Off || clauses.all[*id].descent.is_from_goal();
@@ -280,16 +287,18 @@ impl Prover {
     }
 
     fn activate(&mut self, id: ClauseId, infers: bool) {
+        let retired = self.counts.retired;
         if self.clauses.states[id] != State::Kept {
             self.keep(id);
         }
         self.counts.given += 1;
         self.clauses.states[id] = State::Active;
         let literals = Literals::from_slice(self.clauses.literals(id));
-        self.costs.guidance.iter_mut().for_each(|guidance| guidance.note_active(&self.bank, &literals));
         let is_open = !infers && self.options.saturation.support.opens_all();
         let eligible = if is_open { u64::MAX >> (64 - literals.len()) } else { self.eligible(&literals) };
         let entries = self.entries(id, eligible);
+        let activation = Activation { eligible, entries: entries.len(), victims: self.counts.retired - retired };
+        self.costs.note_active(&self.bank, &self.clauses, id, activation);
         self.partners.insert(&self.bank, &self.clauses, (id, eligible), &entries);
         if infers {
             self.infer(id, eligible, &entries);

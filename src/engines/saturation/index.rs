@@ -42,6 +42,7 @@ struct Query<'a> {
     bank: &'a Bank,
     clauses: &'a Clauses,
     found: &'a mut Vec<Entry>,
+    most: usize,
 }
 
 impl Default for Index {
@@ -78,10 +79,15 @@ impl Index {
         self.nodes.iter_mut().for_each(|node| node.entries = node.entries.iter().filter_map(moved).collect());
     }
 
-    /// Replaces `found` by the entries of active clauses that may unify with the term.
-    pub(super) fn find(&mut self, bank: &Bank, clauses: &Clauses, term: Term, found: &mut Vec<Entry>) {
+    /// Replaces `found` by the entries of active clauses that may unify with the term. It may stop once they are more than `most`.
+    pub(super) fn find(&mut self, bank: &Bank, clauses: &Clauses, (term, most): (Term, usize), found: &mut Vec<Entry>) {
         found.clear();
-        self.descend(&mut Query { bank, clauses, found }, NodeId::default(), 0, Some(&Pending { term, rest: None }));
+        self.descend(
+            &mut Query { bank, clauses, found, most },
+            NodeId::default(),
+            0,
+            Some(&Pending { term, rest: None }),
+        );
     }
 
     /// Goes on from a node, after passing over so many whole terms of the tree.
@@ -97,6 +103,9 @@ impl Index {
             for place in 0..node.children.len() {
                 let (_, arity, child) = self.nodes[at].children[place];
                 self.descend(query, child, skipped - 1 + arity, pending);
+                if query.found.len() > query.most {
+                    break;
+                }
             }
             return;
         }
@@ -110,7 +119,7 @@ impl Index {
         {
             self.descend_into(query, child, bank.args(term), rest);
         }
-        if first.0 == Head::VAR {
+        if first.0 == Head::VAR && query.found.len() <= query.most {
             self.descend(query, first.2, 0, rest);
         }
     }

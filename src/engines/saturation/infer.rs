@@ -4,7 +4,7 @@
 
 use super::Prover;
 use super::bank::{Bank, Term, TermList};
-use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Premise, are_small};
+use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Overlap, Premise, are_small, size};
 use super::collect::Renumbering;
 use super::index::{Entry, Index};
 use super::unify::{Side, bits};
@@ -19,6 +19,8 @@ pub(super) struct Partners {
     /// Each clause that became active, with the places of its eligible literals.
     eligible: Vec<(ClauseId, u64)>,
     found: Vec<Entry>,
+    /// That of the inference at hand.
+    overlap: Overlap,
 }
 
 impl Partners {
@@ -65,6 +67,10 @@ impl Part {
     }
 }
 
+fn capped(count: impl TryInto<u8>) -> u8 {
+    count.try_into().unwrap_or(u8::MAX)
+}
+
 impl Prover {
     /// Calls `each` with the terms by which a literal can meet another.
     fn parts(&self, literal: Literal, mut each: impl FnMut(Part, Term)) {
@@ -83,24 +89,25 @@ impl Prover {
         }
     }
 
-    fn find_partners(&mut self, part: Part, term: Term) -> &mut Vec<Entry> {
+    fn find_partners(&mut self, part: Part, term: Term, most: usize) -> &mut Vec<Entry> {
         let Partners { indexes, found, .. } = &mut self.partners;
-        indexes[part.partner() as usize].find(&self.bank, &self.clauses, term, found);
+        indexes[part.partner() as usize].find(&self.bank, &self.clauses, (term, most), found);
         found
     }
 
-    /// About how many inferences the literal would take part in now.
-    pub(super) fn partners(&mut self, literal: Literal) -> usize {
+    /// About how many inferences these literals would take part in now, unless that is more than `most`.
+    pub(super) fn partners(&mut self, literals: impl Iterator<Item = Literal>, most: usize) -> Option<usize> {
         let mut parts = Vec::new();
-        self.parts(literal, |part, term| parts.push((part, term)));
-        parts.into_iter().map(|(part, term)| self.find_partners(part, term).len()).sum()
+        literals.for_each(|literal| self.parts(literal, |part, term| parts.push((part, term))));
+        let spend = |left: usize, (part, term)| left.checked_sub(self.find_partners(part, term, left).len());
+        parts.into_iter().try_fold(most, spend).map(|left| most - left)
     }
 
     /// Whether a clause is a unit that unifies with the negation of an active one, and so ends the case at hand.
     pub(super) fn contradicts_unit(&mut self, id: ClauseId) -> bool {
         let Self { bank, clauses, unifier, partners: Partners { units, found, .. }, .. } = self;
         let &[own] = clauses.literals(id) else { return false };
-        units[usize::from(!own.positive)].find(bank, clauses, own.left, found);
+        units[usize::from(!own.positive)].find(bank, clauses, (own.left, usize::MAX), found);
         found.iter().any(|other| {
             let opposite = clauses.literals(other.clause)[0].opposite(other.term);
             unifier.unify(bank, (own.right, 0), (opposite, 1)) && unifier.extend(bank, (own.left, 0), (other.term, 1))
@@ -126,8 +133,10 @@ impl Prover {
     pub(super) fn infer(&mut self, clause: ClauseId, eligible: u64, entries: &[(Part, Entry)]) {
         bits(eligible).for_each(|at| self.infer_alone(clause, at));
         for &(part, own) in entries {
-            let found = std::mem::take(self.find_partners(part, own.term));
+            let found = std::mem::take(self.find_partners(part, own.term, usize::MAX));
             for &other in &found {
+                let size = capped(self.bank.nodes[own.term].size.min(self.bank.nodes[other.term].size));
+                self.partners.overlap = Overlap { size, siblings: capped(found.len()), shrinkage: 0 };
                 match part {
                     _ if self.is_over() => return,
                     _ if self.audit.is_some() && other.clause > clause => {}
@@ -139,7 +148,7 @@ impl Prover {
                     Part::Into => self.superpose(other, own),
                 }
             }
-            self.partners.found = found;
+            (self.partners.found, self.partners.overlap) = (found, Overlap::default());
         }
     }
 
@@ -243,6 +252,7 @@ impl Prover {
             return;
         }
         let Self { bank, clauses, .. } = self;
+        let before = size(bank, &literals);
         if !self.rewriter.simplify_new(bank, clauses, &mut literals) || self.ac.is_tautology(bank, &literals) {
             self.counts.trivial += 1;
             return;
@@ -252,7 +262,9 @@ impl Prover {
             self.counts.too_large += 1;
         } else {
             // A finding is to be taken neither for an orphan nor for a copy.
-            let descent = Descent { parents: descent.parents.filter(|_| !is_finding), ..descent };
+            let parents = descent.parents.filter(|_| !is_finding);
+            let shrinkage = capped(before.saturating_sub(size(&self.bank, &literals)));
+            let descent = Descent { parents, overlap: Overlap { shrinkage, ..self.partners.overlap }, ..descent };
             let id = self.clauses.finish(&self.bank, &literals, descent, rule);
             self.queue(id);
         }

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bank::{Bank, HeadInfo, LARGEST, MOST_VARS, Meaning, Term, TermList};
-use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Premise, are_small, tidy};
+use super::clause::{ClauseId, Clauses, Descent, Literal, Literals, Premise, Sources, are_small, tidy};
 use crate::engines::axioms::{Axiom, Axioms, QuantifierId};
 use crate::learned::log;
 use crate::logic::{Args, IdVec, Op, SortId, SymbolId, SymbolKind, TermId, Terms};
@@ -64,11 +64,12 @@ pub(super) fn read(terms: &mut Terms, axioms: &Axioms, bank: &mut Bank, options:
         too_large,
     };
     let (mut clauses, mut origins) = (Clauses::default(), Origins::default());
-    for (Axiom { fact, formula, distance, .. }, quantifier) in goals.into_iter().chain(others) {
+    for (number, (Axiom { fact, formula, distance, .. }, quantifier)) in goals.into_iter().chain(others).enumerate() {
         reader.in_goal = fact.goal;
         let age = u32::from(distance) * options.saturation.distance_age;
         let (goals, axioms, ranks) = (fact.goal.into(), (!fact.goal).into(), log(fact.rank));
-        let descent = Descent { age, distance, parents: None, goals, axioms, ranks, worst_rank: ranks };
+        let sources = Sources::of(number, fact.goal);
+        let descent = Descent { age, distance, goals, axioms, ranks, worst_rank: ranks, sources, ..Descent::default() };
         for clause in reader.clauses((formula, true)) {
             reader.add(&mut clauses, &clause, quantifier.as_ref(), descent);
         }
@@ -200,7 +201,9 @@ impl Reader<'_> {
         let is_of_goal = matches!(op, Op::App(symbol) if self.goal_symbols.contains(&symbol));
         let cost = if is_of_goal { self.options.saturation.goal_symbol_cost as u16 } else { SYMBOL_COST };
         let (is_value, is_free) = (self.terms.is_value(term), self.terms.kind(term).is_some_and(SymbolKind::is_free));
-        let head = self.bank.head(HeadInfo { is_value, is_free, is_of_goal, ..HeadInfo::new(meaning, sort, cost) });
+        let [is_skolem, is_name] = [SymbolKind::Skolem, SymbolKind::Name].map(|it| self.terms.kind(term) == Some(&it));
+        let plain = HeadInfo::new(meaning, sort, cost);
+        let head = self.bank.head(HeadInfo { is_value, is_free, is_of_goal, is_skolem, is_name, ..plain });
         let made = self.bank.make(head, &args);
         if self.terms.is_closed(term) {
             self.closed.insert(term, made);

@@ -20,11 +20,11 @@ pub(super) struct Likeness {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Known {
+pub(super) struct Known {
     /// Zero until it is worked out.
-    distance: u16,
+    pub(super) distance: u16,
     /// Whether it has a term of the goal as an instance.
-    fits: bool,
+    pub(super) fits: bool,
 }
 
 impl Likeness {
@@ -50,7 +50,7 @@ impl Likeness {
         self.of(bank, term).distance.into()
     }
 
-    fn of(&mut self, bank: &Bank, term: Term) -> Known {
+    pub(super) fn of(&mut self, bank: &Bank, term: Term) -> Known {
         if self.known.entry(term).distance > 0 {
             return self.known[term];
         }

@@ -12,6 +12,7 @@ mod clause;
 mod collect;
 mod confirm;
 mod cost;
+mod decode;
 mod derivation;
 mod eliminate;
 mod extensionality;

@@ -2,11 +2,14 @@
 
 use std::cmp::{Ordering, Reverse};
 
+use fastrand::Rng;
+
 use super::bank::{Bank, Head, HeadInfo, LARGEST, MOST_VARS, Meaning, Term};
 use super::clause::Literal;
 use super::unify::bits;
 use crate::logic::{Id, IdVec};
-use crate::strategy::options::{Precedence, SaturationOptions, SymbolWeights, TermOrdering};
+use crate::strategy::Options;
+use crate::strategy::options::{Precedence, SymbolWeights, TermOrdering};
 
 /// Which instances a comparison is to hold for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +26,9 @@ fn base_rank(head: &HeadInfo) -> u32 {
 
 impl Bank {
     /// Sets the precedence and the weights, given all literals of the input.
-    pub(super) fn set_order(&mut self, literals: impl Iterator<Item = Literal>, options: &SaturationOptions) {
+    pub(super) fn set_order(&mut self, literals: impl Iterator<Item = Literal>, options: &Options) {
+        let (seed, options) = (options.preprocess.seed, &options.saturation);
+        self.is_right_to_left = options.right_to_left;
         let mut counts: IdVec<Head, usize> = self.heads.ids().map(|_| 0).collect();
         for side in literals.flat_map(|literal| literal.sides()) {
             self.walk(side, &mut |term| {
@@ -41,6 +46,7 @@ impl Bank {
                 Precedence::Age => head.index(),
                 Precedence::Frequency => counts[head],
                 Precedence::Goal => self.heads[head].is_of_goal.into(),
+                Precedence::Random => Rng::with_seed(u64::from(seed) << 32 | head.index() as u64).u32(..) as usize,
             };
             let HeadInfo { is_value, meaning, .. } = self.heads[head];
             (!is_value, !matches!(meaning, Meaning::Name(_)), first, Reverse(counts[head]))
@@ -97,6 +103,13 @@ impl Bank {
         }
     }
 
+    /// The place of the arguments that decide between two terms with the same head.
+    #[inline]
+    fn first_difference(&self, left: Term, right: Term) -> Option<usize> {
+        let mut pairs = self.args(left).iter().zip(self.args(right));
+        if self.is_right_to_left { pairs.rposition(|(a, b)| a != b) } else { pairs.position(|(a, b)| a != b) }
+    }
+
     fn kbo(&self, instances: Instances, left: Term, right: Term) -> Option<Ordering> {
         if left == right {
             return Some(Ordering::Equal);
@@ -109,8 +122,8 @@ impl Bank {
                 return is_known.then(|| one.vars.cmp(&other.vars));
             }
             Ordering::Equal if one.head == other.head => {
-                let (&left, &right) = self.args(left).iter().zip(self.args(right)).find(|(a, b)| a != b)?;
-                self.kbo(instances, left, right)?
+                let at = self.first_difference(left, right)?;
+                self.kbo(instances, self.args(left)[at], self.args(right)[at])?
             }
             Ordering::Equal => self.heads[one.head].rank.cmp(&self.heads[other.head].rank),
             order => order,
@@ -134,8 +147,8 @@ impl Bank {
                 && self.covers(right, left)
         };
         while is_tie(left, right) {
-            (left, right) =
-                self.args(left).iter().zip(self.args(right)).map(|(&a, &b)| (a, b)).find(|(a, b)| a != b)?;
+            let at = self.first_difference(left, right)?;
+            (left, right) = (self.args(left)[at], self.args(right)[at]);
             if let (Some(one), Some(other)) = (self.as_var(left), self.as_var(right)) {
                 return Some([one as u8, other as u8]);
             }
@@ -199,11 +212,12 @@ impl Bank {
             Ordering::Greater => exceeds_all(theirs),
             Ordering::Less => is_reached(ours),
             Ordering::Equal => {
-                let at = ours.iter().zip(theirs).take_while(|(a, b)| a == b).count();
+                let at = self.first_difference(left, right).expect("the terms differ");
+                let later = if self.is_right_to_left { 0..at } else { at + 1..ours.len() };
                 if self.lpo(instances, ours[at], theirs[at]) {
-                    exceeds_all(&theirs[at + 1..])
+                    exceeds_all(&theirs[later])
                 } else {
-                    is_reached(&ours[at + 1..])
+                    is_reached(&ours[later])
                 }
             }
         }

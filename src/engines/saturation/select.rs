@@ -53,15 +53,21 @@ impl Prover {
                 let singles = open.filter(|&at| !selection.is_complete() || !literals[at].positive);
                 let whole =
                     selection.is_complete().then(maximal).filter(|&all| bits(all).all(|at| literals[at].positive));
-                let choices = Vec::from_iter(whole.into_iter().chain(singles.map(|at| 1 << at)));
+                let mut choices = Vec::from_iter(whole.into_iter().chain(singles.map(|at| 1 << at)));
                 if let [only] = choices[..] {
                     return only;
                 }
-                let rating = |&choice: &u64| {
-                    let partners: usize = bits(choice).map(|at| self.partners(literals[at])).sum();
-                    (Reverse(partners), qualities[choice.trailing_zeros() as usize])
-                };
-                return choices.into_iter().max_by_key(rating).unwrap_or(0);
+                // The likely best go first, so that counting can stop early for the others.
+                choices.sort_by_key(|choice| qualities[choice.trailing_zeros() as usize]);
+                let (mut best, mut most) = (0, usize::MAX);
+                for choice in choices.into_iter().rev() {
+                    match self.partners(bits(choice).map(|at| literals[at]), most) {
+                        Some(0) => return choice,
+                        Some(count) => (best, most) = (choice, count - 1),
+                        None => {}
+                    }
+                }
+                return best;
             }
         };
         single.map_or_else(maximal, |at| 1 << at)

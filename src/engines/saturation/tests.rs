@@ -17,13 +17,15 @@ use crate::strategy::Strategy;
 
 const ARITIES: [usize; 6] = [0, 0, 1, 1, 2, 2];
 const VARS: usize = 3;
-const ORDERS: [&str; 6] = [
+const ORDERS: [&str; 8] = [
     "",
     "symbol-weights=arity precedence=age",
     "symbol-weights=rarity precedence=unary",
     "ordering=lpo",
     "ordering=lpo precedence=arity",
     "ordering=lpo precedence=unary",
+    "right-to-left=on precedence=random",
+    "ordering=lpo right-to-left=on",
 ];
 
 struct Signature {
@@ -34,8 +36,8 @@ struct Signature {
 
 impl Signature {
     fn new(order: &str, seed: u64) -> Self {
-        let options = format!("s {order}").parse::<Strategy>().unwrap().options.saturation;
-        let mut bank = Bank::new(1, options.ordering);
+        let options = format!("s {order}").parse::<Strategy>().unwrap().options;
+        let mut bank = Bank::new(1, options.saturation.ordering);
         let head = |(at, &arity)| {
             let meaning = Meaning::Op(Op::App(SymbolId::new(at)), arity, SortId::INT);
             bank.head(HeadInfo::new(meaning, SortId::INT, 1))
@@ -189,7 +191,7 @@ fn the_term_indexes_miss_no_partner() {
                 offered.push(rule.clause);
                 false
             });
-            index.find(&it.bank, &clauses, query, &mut found);
+            index.find(&it.bank, &clauses, (query, usize::MAX), &mut found);
             for id in clauses.all.ids() {
                 let matches = clauses.is_active(id) && Matcher::default().matches(&it.bank, left(id), query);
                 let unifies = clauses.is_active(id) && Unifier::default().unify(&it.bank, (left(id), 0), (query, 1));

@@ -157,6 +157,11 @@ impl Ledger {
         runs.get(self.numbers.get(strategy).or_else(|| self.numbers.get(&identity(strategy)))?)
     }
 
+    /// By any strategy.
+    pub(crate) fn is_solved_within(&self, problem: &str, seconds: f64) -> bool {
+        self.pages.get(problem).is_some_and(|page| page.runs.values().any(|seen| seen.is_solved_within(seconds)))
+    }
+
     pub(super) fn measures(&self, problem: &str) -> Option<&str> {
         self.pages.get(problem)?.measures.as_deref()
     }

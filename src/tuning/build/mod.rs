@@ -122,7 +122,7 @@ impl<'a> Builder<'a> {
                 slices.push(Slice::new(longest, self.table.best_strategy(&problems, f64::INFINITY)));
             }
             let named = |it: Slice<usize>| it.with(self.table.strategies[it.strategy].clone());
-            (List { when, slices: slices.into_iter().map(named).collect() }, gap)
+            (List { when, ..List::new(slices.into_iter().map(named).collect()) }, gap)
         };
         let (lists, gaps): (_, Vec<Gap>) = classes.into_iter().map(list).unzip();
         (lists, gaps.into_iter().sum())

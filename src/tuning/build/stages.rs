@@ -5,7 +5,6 @@
 //! time, by other strategies. What solves a hard problem is likely to solve its unseen neighbours.
 
 use super::{Builder, Gap, Method, milliseconds};
-use crate::schedule::Conditions;
 use crate::schedule::{List, Slice};
 
 const MOST_SOLUTIONS: usize = 3;
@@ -14,7 +13,7 @@ impl Builder<'_> {
     /// The stages up to this budget, and how far they are from optimal, each after those before.
     pub(super) fn stages(&self, problems: &[usize], method: Method) -> (Vec<Slice<usize>>, Gap) {
         let Self { table, recipe, .. } = *self;
-        let (mut list, mut gaps) = (List { when: Conditions::default(), slices: Vec::new() }, Vec::new());
+        let (mut list, mut gaps) = (List::new(Vec::new()), Vec::new());
         // For each strategy, how far into its recorded runs the list gets.
         let mut reached = vec![0.0; table.strategies.len()];
         let is_smoothed = recipe.smooth && !matches!(method, Method::Greedy);

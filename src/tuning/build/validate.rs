@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::folds::folds;
 use super::{Builder, Gap, Method, Recipe};
-use crate::schedule::{Conditions, List, Schedule, Slice};
+use crate::schedule::{List, Schedule, Slice};
 use crate::tuning::simulate::{Machine, Simulator};
 use crate::tuning::table::Table;
 
@@ -141,7 +141,7 @@ impl Builder<'_> {
 
     fn best_single(&self, training: &[usize]) -> Schedule<String> {
         let best = self.table.strategies[self.table.best_strategy(training, self.budget)].clone();
-        Schedule::new(vec![List { when: Conditions::default(), slices: vec![Slice::new(self.budget, best)] }])
+        Schedule::new(vec![List::new(vec![Slice::new(self.budget, best)])])
     }
 
     fn virtual_best(&self, test: &[usize]) -> usize {

@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-use crate::learned::FACTS;
+use crate::learned::{FACTS, PRECISION};
 
 /// Of a long proof's needed candidates, a sample of about so many tells as much as all.
-const MOST_NEEDED: usize = 100;
+const MOST_NEEDED: usize = 32;
 
 /// When a candidate waited to be chosen, and how many it stands for.
 #[derive(Clone, Copy)]
@@ -26,8 +26,19 @@ impl Wait {
 pub(super) struct Search {
     pub(super) needed: usize,
     pub(super) waits: Vec<Wait>,
-    /// One row for each.
-    pub(super) features: Vec<f32>,
+    /// One row for each, in parts of one.
+    features: Vec<i16>,
+}
+
+impl Search {
+    pub(super) fn features(&self) -> Vec<f32> {
+        self.features.iter().map(|&value| f32::from(value) / PRECISION).collect()
+    }
+
+    /// How many candidates it had that were not needed.
+    pub(super) fn rivals(&self) -> f32 {
+        self.waits[self.needed..].iter().map(|wait| wait.weight).sum()
+    }
 }
 
 /// With the features in the order of `names`, and at most about so many candidates that were not needed.
@@ -53,7 +64,9 @@ pub(super) fn read(file: &Path, names: &[&str], most_others: usize) -> Result<Op
                 cells.ok_or_else(|| format!("{}:{number}: expected {} numbers", file.display(), header.len()))?;
             let [weight, from, until] = [1, 2, 3].map(|fact| cells[places[fact]]);
             search.waits.push(Wait { weight: weight * stride as f32, from, until });
-            search.features.extend(places[FACTS.len()..].iter().map(|&place| cells[place]));
+            search
+                .features
+                .extend(places[FACTS.len()..].iter().map(|&place| (cells[place] * PRECISION).round() as i16));
         }
     }
     let (needed, others) = search.waits.split_at(search.needed);

@@ -1,28 +1,34 @@
 //! Trains one network to put the needed candidates ahead of those that waited beside them.
 //!
 //! By Adam, from the weights that it has. It is drawn back towards those, so that a few proofs only adjust what
-//! thousands have taught.
+//! thousands have taught. With thousands it may start from random ones, and is drawn towards zero.
 
 use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::examples::Search;
-use crate::learned::{HIDDEN, Row};
+use crate::learned::{HIDDEN, Row, accumulate};
 use crate::portfolio::interrupt;
 
 const BATCH: usize = 8;
-const RATE: f32 = 0.006;
-const DECAY: f32 = 0.3;
+const RATE: f32 = 0.004;
+const DECAY: f32 = 0.12;
 
 /// So many steps are taken for each problem, within these bounds.
-const STEPS_PER_PROBLEM: usize = 4;
-const STEPS: [usize; 2] = [100, 4000];
+const STEPS_PER_PROBLEM: usize = 2;
+const STEPS: [usize; 2] = [150, 30_000];
+
+/// A short search succeeds in any order. One with fewer rivals than two to this power is drawn less often.
+const TELLING_BITS: f32 = 13.0;
 
 /// The rate rises over this part of the steps, and then falls to nothing.
 const WARM_UP: f32 = 0.05;
 
 /// A feature that hardly varies is not blown up.
 const LEAST_SPREAD: f32 = 0.05;
+
+/// The loss depends only on differences of costs, but a cost must not drift out of its range. This pulls their mean back.
+const ANCHOR: f32 = 0.002;
 
 /// A difference of costs is cut off here, where its power of two still fits.
 const WIDEST: f32 = 40.0;
@@ -34,13 +40,16 @@ fn add(sum: &mut Row, factor: f32, row: &Row) {
     sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
 }
 
-/// About the binary logarithm of a needed candidate's place in the queue. Its gradient is added to `slopes`.
+/// About the binary logarithm of the needed candidates' places in the queue. Its gradient is added to `slopes`.
+///
+/// A proof waits for its latest candidate, so the mean is of the places' square roots, and not of their logarithms.
 pub(super) fn loss(layers: &[Row], search: &Search, slopes: Option<&mut [Row]>) -> f32 {
     let [inputs @ .., bias, output] = layers else { unreachable!("there is a bias and an output") };
-    let rows = || search.features.chunks_exact(inputs.len());
+    let features = search.features();
+    let rows = || features.chunks_exact(inputs.len());
     let hidden = Vec::from_iter(rows().map(|features| {
         let mut sum = *bias;
-        features.iter().zip(inputs).for_each(|(&value, row)| add(&mut sum, value, row));
+        accumulate(&mut sum, features, inputs);
         sum.map(|unit| unit.max(0.0))
     }));
     let costs = Vec::from_iter(hidden.iter().map(|units| units.iter().zip(output).map(|(a, b)| a * b).sum::<f32>()));
@@ -48,39 +57,54 @@ pub(super) fn loss(layers: &[Row], search: &Search, slopes: Option<&mut [Row]>) 
     let chances = Vec::from_iter(costs.iter().map(|cost| (mean - cost).clamp(-WIDEST, WIDEST).exp2()));
 
     // How the loss changes with each cost.
-    let (mut loss, mut changes, share) = (0.0, vec![0.0; costs.len()], 1.0 / search.needed as f32);
+    let (mut roots, mut changes) = (0.0, vec![0.0; costs.len()]);
     for own in 0..search.needed {
         let rivals = || {
             let others = (search.needed..costs.len()).filter(|&other| search.waits[own].overlaps(search.waits[other]));
             others.map(|other| (other, search.waits[other].weight * chances[other]))
         };
         let total = chances[own] + rivals().map(|(_, chance)| chance).sum::<f32>();
-        loss += share * (total / chances[own]).log2();
-        changes[own] = share * (1.0 - chances[own] / total);
-        rivals().for_each(|(other, chance)| changes[other] -= share * chance / total);
+        let root = (total / chances[own]).sqrt();
+        roots += root;
+        changes[own] = root * (1.0 - chances[own] / total);
+        rivals().for_each(|(other, chance)| changes[other] -= root * chance / total);
     }
+    changes.iter_mut().for_each(|change| *change = *change / roots + ANCHOR * mean / costs.len() as f32);
     if let Some([input_slopes @ .., bias_slopes, output_slopes]) = slopes {
-        for ((features, units), &change) in rows().zip(&hidden).zip(&changes) {
-            let back: Row = std::array::from_fn(|at| if units[at] > 0.0 { change * output[at] } else { 0.0 });
-            features.iter().zip(&mut *input_slopes).for_each(|(&value, slopes)| add(slopes, value, &back));
-            add(bias_slopes, 1.0, &back);
-            add(output_slopes, change, units);
+        let back = |(units, change): (&Row, &f32)| {
+            std::array::from_fn(|at| if units[at] > 0.0 { change * output[at] } else { 0.0 })
+        };
+        let backs: Vec<Row> = hidden.iter().zip(&changes).map(back).collect();
+        for (feature, slopes) in input_slopes.iter_mut().enumerate() {
+            accumulate(slopes, &Vec::from_iter(rows().map(|row| row[feature])), &backs);
         }
+        accumulate(bias_slopes, &vec![1.0; backs.len()], &backs);
+        accumulate(output_slopes, &changes, &hidden);
     }
-    loss
+    2.0 * (roots / search.needed as f32).log2()
 }
 
 /// Each problem has its searches, and is drawn as often however many those are.
-pub(super) fn fit(start: &Layers, problems: &[&[Search]]) -> Layers {
-    let (scale, mut random) = (Scale::of(problems, start.len() - 2), Rng::with_seed(0));
-    let first = scale.standardised(start);
-    let (mut layers, zero) = (first.clone(), vec![[0.0; HIDDEN]; start.len()]);
+pub(super) fn fit(start: Option<&Layers>, rows: usize, problems: &[&[Search]]) -> Layers {
+    let (scale, mut random, zero) = (Scale::of(problems, rows - 2), Rng::with_seed(0), vec![[0.0; HIDDEN]; rows]);
+    let first = start.map_or_else(|| zero.clone(), |start| scale.standardised(start));
+    let mut layers = first.clone();
+    if start.is_none() {
+        // Each unit's sum then varies about as much as one feature.
+        let width = (12.0 / rows as f32).sqrt();
+        layers.iter_mut().flatten().for_each(|weight| *weight = width * (random.f32() - 0.5));
+    }
     let (mut means, mut squares) = (zero.clone(), zero.clone());
     let steps = (STEPS_PER_PROBLEM * problems.len()).clamp(STEPS[0], STEPS[1]);
     for step in (1..=steps).take_while(|_| interrupt::pending().is_none()) {
         let batch = [(); BATCH].map(|()| {
-            let searches = problems[random.usize(..problems.len())];
-            &searches[random.usize(..searches.len())]
+            loop {
+                let searches = problems[random.usize(..problems.len())];
+                let search = &searches[random.usize(..searches.len())];
+                if random.f32() < ((2.0 + search.rivals()).log2() / TELLING_BITS).powi(2) {
+                    break search;
+                }
+            }
         });
         let plain = scale.plain(&layers);
         let slopes = |search: &&Search| {
@@ -113,9 +137,11 @@ struct Scale(Vec<(f32, f32)>);
 
 impl Scale {
     fn of(problems: &[&[Search]], width: usize) -> Self {
-        let rows = problems.iter().flat_map(|searches| searches[0].features.chunks_exact(width).step_by(10));
+        let features = Vec::from_iter(
+            problems.iter().step_by(problems.len().div_ceil(500)).flat_map(|searches| searches[0].features()),
+        );
         let (mut sums, mut count) = (vec![(0.0, 0.0); width], 0.0);
-        for row in rows {
+        for row in features.chunks_exact(width) {
             count += 1.0;
             sums.iter_mut()
                 .zip(row)

@@ -13,33 +13,42 @@ use std::time::Instant;
 
 use indicatif::ProgressBar;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::bench::ledger::Ledger;
 use super::bench::{Contestant, Desk, Job, Problem, Setup, outstanding};
 use super::save;
-use super::table::{identity, scramble};
+use super::table::{Table, scramble};
 use crate::learned::{BIAS, Candidates, HIDDEN, OUTPUT, Weights};
 use crate::portfolio::interrupt;
 use crate::schedule::catalogue;
+use crate::strategy::Strategy;
 use examples::Search;
 
 /// Between them they use every network.
 pub(crate) const USUAL_STRATEGIES: [&str; 2] =
     ["saturation ranked=on learned-clause-cost=50", "c;e+u ranked=on learned-match-cost=30 pool=100"];
 
+/// So many of the strategies that solved a problem are replayed in each round.
+const REPLAYS: usize = 2;
+
 /// A network is trained only on so many problems or more, and judged on at least so many others.
 const LEAST_PROBLEMS: [usize; 2] = [8, 2];
 
-/// One network's examples are thinned out to about so many candidates, which take less than a gigabyte.
-const MOST_CANDIDATES: usize = 3_000_000;
+/// One network's examples are thinned out to at most so many numbers, which take two bytes each.
+const MOST_NUMBERS: usize = 2_000_000_000;
 
 pub(crate) struct Training<'a> {
     /// Those to train on, and those that only judge the result.
     pub(crate) problems: [&'a [Problem]; 2],
     pub(crate) contestants: &'a [Contestant],
+    /// Earlier runs. A problem also meets some of the strategies that solved it there.
+    pub(crate) replayed: Option<&'a Table>,
     /// Its weights are the first.
     pub(crate) setup: &'a Setup,
     pub(crate) rounds: usize,
+    /// Whether fitting starts from random weights. The first ones then serve only to prove with.
+    pub(crate) is_afresh: bool,
     pub(crate) version: &'a str,
     pub(crate) output: &'a Path,
     /// No search starts after it.
@@ -57,11 +66,8 @@ impl Training<'_> {
         for round in 1..=self.rounds {
             let desk = self.collect(round, &weights, &problems, bar)?;
             let ledger = desk.ledger();
-            let solves = |problem: &Problem, it: &Contestant| {
-                ledger.get(&problem.path, &it.name).is_some_and(|seen| seen.is_solved_within(self.setup.seconds))
-            };
             let [known, new] = self.problems.map(|side| {
-                let solved = side.iter().filter(|problem| self.contestants.iter().any(|it| solves(problem, it)));
+                let solved = side.iter().filter(|problem| ledger.is_solved_within(&problem.path, self.setup.seconds));
                 format!("{} of {}", solved.count(), side.len())
             });
             _ = writeln!(report, "Round {round} solves {known} problems to train on, and {new} held-out ones.");
@@ -84,8 +90,26 @@ impl Training<'_> {
         self.output.with_extension("examples").join(format!("round-{round}"))
     }
 
-    fn examples(&self, round: usize, problem: &Problem, contestant: &Contestant) -> PathBuf {
-        self.folder(round).join(format!("{:x}", scramble(&format!("{} {}", problem.path, identity(&contestant.name)))))
+    fn examples(&self, round: usize, problem: &Problem) -> PathBuf {
+        self.folder(round).join(format!("{:x}", scramble(&problem.path)))
+    }
+
+    /// Each round takes the next few of a problem's solutions, in a random order.
+    fn replays(&self, table: &Table, round: usize, problems: &[Problem]) -> Vec<Job> {
+        let is_ours = Vec::from_iter(table.strategies.iter().map(|name| name.parse::<Strategy>().is_ok()));
+        let places = FxHashMap::from_iter(table.problems.iter().enumerate().map(|(at, it)| (&it.name, at)));
+        let mut jobs = Vec::new();
+        for (problem, &place) in problems.iter().filter_map(|it| Some((it, places.get(&it.path)?))) {
+            let solutions =
+                table.solutions(place).filter(|&(by, seconds)| is_ours[by] && seconds <= self.setup.seconds);
+            let mut names = Vec::from_iter(solutions.map(|(by, _)| &table.strategies[by]));
+            names.sort_by_cached_key(|name| scramble(&format!("{} {name}", problem.path)));
+            let due = names.iter().cycle().skip((round - 1) * REPLAYS).take(REPLAYS.min(names.len()));
+            jobs.extend(
+                due.map(|&name| Job { problem: problem.clone(), contestant: Contestant::strategy(name.clone()) }),
+            );
+        }
+        jobs
     }
 
     /// Proves what it can. A round that was begun keeps its weights.
@@ -107,11 +131,15 @@ impl Training<'_> {
             save(&file, &weights.to_string())?;
         }
         let mut jobs = outstanding(&desk.ledger(), problems, self.contestants, &setup);
+        let replays = self.replayed.into_iter().flat_map(|table| self.replays(table, round, problems));
+        jobs.extend(replays.filter(|Job { problem, contestant }| {
+            !desk.ledger().settles(&problem.path, &contestant.name, setup.seconds)
+                && !self.contestants.iter().any(|it| it.has_name_of(contestant))
+        }));
         // If time runs out, both sides have had their share.
         jobs.sort_by_cached_key(|job| scramble(&format!("{round} {}", job.problem.path)));
         for Job { problem, contestant } in &mut jobs {
-            let examples = self.examples(round, problem, contestant);
-            contestant.words.push(format!("--training-examples={}", examples.display()));
+            contestant.words.push(format!("--training-examples={}", self.examples(round, problem).display()));
         }
         bar.reset();
         bar.set_length(jobs.len() as u64);
@@ -121,7 +149,7 @@ impl Training<'_> {
         };
         desk.execute(&jobs, &setup, self.deadline.map(share))?;
         // Only the empty ones go.
-        jobs.iter().for_each(|job| _ = fs::remove_dir(self.examples(round, &job.problem, &job.contestant)));
+        jobs.iter().for_each(|job| _ = fs::remove_dir(self.examples(round, &job.problem)));
         Ok(desk)
     }
 
@@ -130,13 +158,14 @@ impl Training<'_> {
         let features = network.built_in().iter().map(|row| row.0).filter(|name| ![BIAS, OUTPUT].contains(name));
         let names = Vec::from_iter(features.chain([BIAS, OUTPUT]));
         let files = |problem: &Problem| {
-            let folders = (1..=rounds).flat_map(|round| self.contestants.iter().map(move |it| (round, it)));
-            let files =
-                folders.map(|(round, it)| self.examples(round, problem, it).join(format!("{}-1.csv", network.name())));
-            Vec::from_iter(files.filter(|file| file.exists()))
+            let numbered = |folder: PathBuf| {
+                let files = (1..).map(move |number| folder.join(format!("{}-{number}.csv", network.name())));
+                files.take_while(|file| file.exists())
+            };
+            Vec::from_iter((1..=rounds).map(|round| self.examples(round, problem)).flat_map(numbered))
         };
         let files = self.problems.map(|side| Vec::from_iter(side.iter().map(files)));
-        let most = (MOST_CANDIDATES / files.iter().flatten().map(Vec::len).sum::<usize>().max(1)).max(1);
+        let most = (MOST_NUMBERS / names.len() / files.iter().flatten().map(Vec::len).sum::<usize>().max(1)).max(1);
         let searches = |files: &Vec<PathBuf>| {
             let read = files.iter().map(|file| examples::read(file, &names[..names.len() - 2], most));
             read.filter_map(Result::transpose).collect::<Result<Vec<Search>, String>>()
@@ -155,7 +184,7 @@ impl Training<'_> {
 
         let row = |name| weights.rows(network).iter().find(|row| row.0 == name).map_or([0.0; HIDDEN], |row| row.1);
         let old = Vec::from_iter(names.iter().copied().map(row));
-        let new = fit::fit(&old, &training);
+        let new = fit::fit(Some(&old).filter(|_| !self.is_afresh), names.len(), &training);
         let [before, after] = [&old, &new].map(|layers| {
             let loss =
                 |all: &&[Search]| all.iter().map(|it| fit::loss(layers, it, None)).sum::<f32>() / all.len() as f32;

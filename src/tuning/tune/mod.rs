@@ -152,8 +152,10 @@ impl Tuning<'_> {
             (text, *contradictions) = Training {
                 problems: [&training, &judges],
                 contestants: &USUAL_STRATEGIES.map(|spec| Contestant::strategy(spec.into())),
+                replayed: None,
                 setup: &self.setup,
                 rounds: 1,
+                is_afresh: false,
                 version: "tuned",
                 output: file.as_ref(),
                 deadline: Some(Instant::now() + self.duration.mul_f64(LEARNING_SHARE)),

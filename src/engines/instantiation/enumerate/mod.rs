@@ -93,7 +93,7 @@ impl Enumerate {
             &options.learning,
         );
         let pool = Pool { costs, queue: Queue::default() };
-        Self { plans, round: 0, patience: 300, rng: fastrand::Rng::with_seed(seed), pool }
+        Self { plans, round: 0, patience: 300, rng: fastrand::Rng::with_seed(options.seed_in(seed)), pool }
     }
 
     /// Chooses instances. If there are none, and steps are left, every instance is entailed.

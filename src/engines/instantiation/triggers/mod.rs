@@ -246,7 +246,7 @@ impl Triggers {
         let quantifier = &quantifiers[trigger.quantifier];
         let (mut matched, mut nodes) = (Vec::new(), Nodes::new());
         for at in 0..matcher.solutions() {
-            let (bindings, source) = matcher.solution(&trigger.pattern, at);
+            let (bindings, found_from) = matcher.solution(&trigger.pattern, at);
             matched.clear();
             matched.extend(bindings.iter().map(|binding| binding.node(&solver.egraph)));
             if !trigger.offsets.solve(solver, terms, &quantifier.vars, &mut matched) {
@@ -255,7 +255,7 @@ impl Triggers {
             nodes.clear();
             nodes.extend(matched[..quantifier.vars.len()].iter().flatten().copied());
             let egraph = &solver.egraph;
-            let source = latest(egraph, source, &nodes);
+            let source = latest(egraph, found_from, &nodes);
             let generation = u32::from(egraph.info(source).generation) + u32::from(quantifier.weight);
             if nodes.len() < quantifier.vars.len()
                 || timing == Timing::Eager && generation > options.triggers.eager
@@ -276,7 +276,9 @@ impl Triggers {
                         shape: [trigger.parts, trigger.pattern.slots.len(), matcher.solutions()],
                     };
                     let cost = self.costs.of(&candidate, (solver, terms, evaluator), (quantifiers, instances), options);
-                    self.queue.push(cost, trigger.quantifier, &nodes, source);
+                    // The queue takes a match whose source is not attached for one that backtracking has undone.
+                    let is_new = options.triggers.new_offsets && !solver.egraph.is_attached(source);
+                    self.queue.push(cost, trigger.quantifier, &nodes, if is_new { found_from } else { source });
                 }
             }
         }
@@ -293,7 +295,8 @@ impl Trigger {
         mut roots: Args,
     ) -> Self {
         let term_of = |slot: SlotId| quantifier.pattern.slots[slot].term;
-        let (parts, offsets) = (roots.len(), Offsets::cut(terms, &mut roots));
+        // Whoever wrote `f(2*x)` as a pattern did not mean it to match every `f`.
+        let (parts, offsets) = (roots.len(), Offsets::cut(terms, &mut roots, quantifier.hints.is_empty()));
         let vars: Args = quantifier.vars.iter().copied().chain(offsets.vars()).collect();
         roots.extend(quantifier.condition.map(|condition| term_of(condition.atom)));
         let mut pattern = Pattern::compile(solver, terms, &vars, &roots, AXIOM_GENERATION);

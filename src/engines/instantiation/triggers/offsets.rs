@@ -15,8 +15,8 @@ const MEMBERS_TRIED: usize = 8;
 pub(super) struct Offsets(Vec<(TermId, TermId)>);
 
 impl Offsets {
-    /// Cuts out the sums whose variables are matched elsewhere, but for one that can be solved for.
-    pub(super) fn cut(terms: &mut Terms, trigger: &mut Args) -> Self {
+    /// Cuts out the sums whose variables are matched elsewhere, but for one that can be solved for, by a division if `divides`.
+    pub(super) fn cut(terms: &mut Terms, trigger: &mut Args, divides: bool) -> Self {
         let is_sum = |terms: &Terms, term: TermId| {
             !terms.is_closed(term) && (terms.as_builtin(term) == Some(Builtin::Add) || terms.monomial(term).0 != term)
         };
@@ -29,7 +29,10 @@ impl Offsets {
             let unknown: Args = terms.free_vars(sum).iter().copied().filter(|var| !known.contains(var)).collect();
             let is_solvable = match unknown[..] {
                 [] => true,
-                [var] => Polynomial::of(terms, sum).solved_for(terms, var).is_some(),
+                [var] => {
+                    Polynomial::of(terms, sum).solved_for(terms, var).is_some()
+                        || divides && Polynomial::of(terms, sum).divided_for(terms, var).is_some()
+                }
                 _ => false,
             };
             if is_solvable && memo.entry(sum).is_none() {
@@ -80,10 +83,9 @@ impl Offsets {
                 .collect();
             let mut solution = None;
             for member in members {
-                solution = Polynomial::difference(terms, sum, member).solved_for(terms, var).map(|value| {
-                    let sort = terms.sort(var);
-                    value.term(terms, sort)
-                });
+                let (equation, sort) = (Polynomial::difference(terms, sum, member), terms.sort(var));
+                solution = equation.clone().solved_for(terms, var).map(|value| value.term(terms, sort));
+                solution = solution.or_else(|| equation.divided_for(terms, var));
                 if solution.is_some_and(|term| solver.attached_node(term).is_some()) {
                     break;
                 }

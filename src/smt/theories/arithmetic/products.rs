@@ -9,6 +9,7 @@
 //! | `x` | `y` | sign and zero |
 //! | `x - a` | `y - b` | a tangent plane, at bounds, at one, or at the present values |
 //! | `x` | `y - z` | monotonicity, if `x * z` exists |
+//! | `x - w` | `y - z` | a rectangle, if `x * z` and `w * y` exist |
 //! | `x` | a bounded sum that holds `y` | multiplying a constraint |
 //! | `x ± y` | `x ± y` | squares |
 
@@ -24,6 +25,7 @@ use crate::smt::egraph::NodeId;
 /// The most wrong products that one turn looks at, and the most partners of each kind for one factor.
 const MOST_REFINED: usize = 16;
 const MOST_PARTNERS: usize = 12;
+const MOST_CORNERS: usize = 2;
 
 /// A wrong product, as one of its factors times the others.
 #[derive(Clone, Copy)]
@@ -53,7 +55,7 @@ impl<'a> FinalCheck<'a> {
         }
         let stages: [&[Rule<'a>]; 3] = [
             &[|_, split| vec![[split.factor, split.rest]]],
-            &[Self::corners, Self::siblings, Self::constraints, Self::squares],
+            &[Self::corners, Self::siblings, Self::constraints, Self::squares, Self::rectangles],
             &[Self::tangents],
         ];
         // The early rules could go on finding lemmas that lead nowhere, so the last also gets turns.
@@ -203,6 +205,27 @@ impl<'a> FinalCheck<'a> {
     fn siblings(&mut self, split: Split) -> Vec<[TermId; 2]> {
         let others = self.cofactors(split);
         others.into_iter().map(|other| [split.factor, self.plus_multiple(split.rest, -1, other)]).collect()
+    }
+
+    /// The fourth corner may be a new product, which then brings no more.
+    fn rectangles(&mut self, split: Split) -> Vec<[TermId; 2]> {
+        let is_derived = self.arith.derived.contains(&self.core.egraph.info(split.node).term);
+        let mirrored = Split { factor: split.rest, rest: split.factor, ..split };
+        if split.factor > split.rest || self.terms.as_builtin(split.rest) == Some(Builtin::Mul) {
+            return Vec::new();
+        }
+        let ([ys, xs], mut pairs) = ([split, mirrored].map(|split| self.cofactors(split)), Vec::new());
+        for (&x, &y) in xs.iter().take(MOST_CORNERS).flat_map(|x| ys.iter().take(MOST_CORNERS).map(move |y| (x, y))) {
+            let corner = self.terms.product(&[x, y]);
+            if self.member_of(corner).is_none() {
+                if is_derived {
+                    continue;
+                }
+                self.arith.derived.insert(corner);
+            }
+            pairs.push([self.plus_multiple(split.factor, -1, x), self.plus_multiple(split.rest, -1, y)]);
+        }
+        pairs
     }
 
     /// Only an equation may bring new products, and those bring no more.
