@@ -23,6 +23,9 @@ HELD_OUT = 5
 SMT_TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"[^"]*"|[()]|[^\s()|";]+')
 TPTP_WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\$*\w+"""
 TPTP_TOKEN = re.compile(rf"%[^\n]*|/\*.*?\*/|{TPTP_WORD}|\S", re.DOTALL)
+COMMENT = re.compile(r"^%.*\n?", re.MULTILINE)
+START = re.compile(r"^(?=(?:include|cnf|fof|tff|thf)\()", re.MULTILINE)
+DECLARATION = re.compile(r"include\(|\w+\([^,]*,\s*type\s*,")
 
 
 @dataclass(frozen=True)
@@ -168,6 +171,16 @@ def statements(text: str) -> Iterator[list[str]]:
             start = match.end()
         if depth == 0 and token == ".":
             yield fields
+
+
+def shuffled(name: str, content: bytes) -> bytes:
+    """Without comments and in another order, as at CASC. Includes and declarations stay ahead of the rest."""
+    text = content.decode("latin1").replace("\r\n", "\n")
+    entries = [entry.strip() for entry in START.split(COMMENT.sub("", text)) if entry.strip()]
+    first = [entry for entry in entries if DECLARATION.match(entry)]
+    rest = [entry for entry in entries if not DECLARATION.match(entry)]
+    rest.sort(key=lambda entry: hashlib.md5((name + entry).encode("latin1")).digest())
+    return ("\n".join(first + rest) + "\n").encode("latin1")
 
 
 def with_includes(problem: Path, library: Path | None = None) -> str:

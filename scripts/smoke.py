@@ -19,9 +19,8 @@ from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 
-from common import ANSWERS, ROOT, output, read_runs
+from common import ANSWERS, ROOT, output, read_runs, shuffled
 from measure.benchmarks import RACED, RECORDED, SUITES
-from measure.gather import shuffled
 from train.rebuild import kind
 
 PROBLEMS = ROOT / "tests/release/problems"
@@ -237,6 +236,20 @@ def workbench(project: Project) -> None:
     project.run(*measure, "kills", "--count=2", prints="processes left", codes=(0, 1))
 
 
+def campaign(project: Project) -> None:
+    project.write("source/tptp/Problems/a.p", "include('Axioms/b.ax').\nfof(goal, conjecture, p(c)).")
+    project.write("source/tptp/Axioms/b.ax", "fof(all, axiom, ![X]: p(X)).")
+    rows = "train-fof\ttptp/Problems/a.p\tunsat\tus\ncasc-fof\tsecret.p\tunsat\tus\n"
+    project.write("source/index.tsv", f"suite\tproblem\texpected\tsource\n{rows}")
+    project.run("train/layout.py", "training", "source")
+    expect("secret" not in (project.folder / "training/index.tsv").read_text(), "a test problem is laid out")
+    project.write("schedules/problems.tsv", "class\tproblem\ntiny\ttptp/Problems/a.p\n")
+    options = ["--budget=4", "--for=2s", "--strategy=u", "-j1"]
+    project.run("train/campaign.py", project.binary, "training", "tiny", *options, prints="The tables have")
+    runs = read_runs(project.folder / "schedules/runs/tiny.csv.gz")
+    expect(runs["u"]["tptp/Problems/a.p"].answer == "unsat", "the run is not in the table")
+
+
 def rebuild(project: Project) -> None:
     project.run("train/rebuild.py", project.binary, prints="any.json has changed")
     command = [project.binary, f"--schedule={project.folder}/schedules/any.json", "--steps=1000000"]
@@ -257,7 +270,7 @@ def starexec(project: Project) -> None:
 TESTS: list[Callable[[Project], None]] = [
     *(benchmarks, coq, dialogue, given, instructions, limits, lowering, preprocess, races, shapes, steps, workbench),
     *(certificates, check_models, differential, outside, saturations, theories, fuzz),
-    *(rebuild, sample, starexec),
+    *(campaign, rebuild, sample, starexec),
 ]
 
 

@@ -100,7 +100,7 @@ def validation(binary: str) -> str:
             )
             problems, best = sum(it["problems"] for it in stage), sum(it["all"]["virtual_best"] for it in stage)
             rows.append([f"`{name}`", problems, f"{stage[0]['budget']:g}", *pairs, best])
-    header = ["schedule", "problems", "seconds", "integer program", "greedy", "best single strategy", "virtual best"]
+    header = ["schedule", "problems", "seconds", "smoothed", "greedy", "best single strategy", "virtual best"]
     return table(header, rows)
 
 

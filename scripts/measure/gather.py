@@ -6,7 +6,6 @@ A file is found by its hash, wherever it is in the sources. The exit code is 1 i
 
 import argparse
 import hashlib
-import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -14,23 +13,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from common import INCLUDED, INDEX, Row, index_rows, write_index
+from common import INCLUDED, INDEX, Row, index_rows, shuffled, write_index
 
-COMMENT = re.compile(r"^%.*\n?", re.MULTILINE)
-START = re.compile(r"^(?=(?:include|cnf|fof|tff|thf)\()", re.MULTILINE)
-DECLARATION = re.compile(r"include\(|\w+\([^,]*,\s*type\s*,")
 # No listed file is larger, so the sources' archives and binaries need not be read.
 MOST_BYTES = 1 << 28
-
-
-def shuffled(name: str, content: bytes) -> bytes:
-    """Without comments and in another order, as at CASC. Includes and declarations stay ahead of the rest."""
-    text = content.decode("latin1").replace("\r\n", "\n")
-    entries = [entry.strip() for entry in START.split(COMMENT.sub("", text)) if entry.strip()]
-    first = [entry for entry in entries if DECLARATION.match(entry)]
-    rest = [entry for entry in entries if not DECLARATION.match(entry)]
-    rest.sort(key=lambda entry: hashlib.md5((name + entry).encode("latin1")).digest())
-    return ("\n".join(first + rest) + "\n").encode("latin1")
 
 
 def contents(sources: list[Path], shuffled_names: set[str]) -> Iterator[bytes]:

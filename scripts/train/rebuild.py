@@ -6,47 +6,42 @@ Every list comes from `herbrand schedule build`. This script only says which run
 
 import argparse
 import csv
-import gzip
 import json
+import re
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-FOLDER = Path(__file__).resolve().parents[2] / "schedules"
-BUDGETS = [0.1, 0.3, 1, 2, 5, 10, 24, 180]
-SLICES = "0.03,0.05,0.07,0.1,0.15,0.2,0.3,0.5,0.7,1,1.5,2,3,5"
-# In percent. Common machines take twice as long as the one whose times the tables have, and times vary besides.
-MARGIN = 125
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from common import ROOT, Row, digest
+from train.campaign import FAMILY, RUNS, read
+
+BUDGETS = [0.1, 0.3, 1, 2, 5, 10]
+# In percent. Smoothing allows for some spread of times already, and users' machines are mostly slower than ours.
+MARGIN = 30
 # A hammer gives up after seconds, where other callers wait for later stages. So each of its goals counts several times.
-HAMMER_WEIGHT = 4
+HAMMER_WEIGHT = 3
 HAMMER_FOLDERS = ("smt/isabelle", "mizar/", "coq/", "tptp/Problems/HL4/")
-# So long that it never runs out, which would make the result depend on the machine.
-SOLVER_SECONDS = 3600
-# A caller who did not ask for a model is told of one that is found at once.
-MODEL_SECONDS = 0.1
-# No problem of the corpus needs these complete strategies, but small problems over numbers do.
-COMPLETE = {"any": ["m", "c;e+g+u"], "unsat": ["c;e+g+u"], "sat": ["m", "c;e+g+u"]}
-# What each of them gets, by the budget of the stage.
-COMPLETE_SECONDS = {0.1: 0.01, 1: 0.02, 5: 0.05}
-# The tables have no function over a datatype that is defined by axioms, so this class gets a moment of induction too.
-INDUCTION = {"many-sorted": ["e patterns=trust induction=on"]}
-# These kinds of problem get the same lists in every schedule.
+# Most callers who do not ask for a model have a theorem, so `any` counts only one in so many of the non-theorems.
+MODEL_SHARE = 3
+# These kinds of problem get the same lists in every schedule. One long run mostly decides them, so they have no tail.
 DECIDABLE = {"unquantified": {"quantified": False}, "pure-arithmetic": {"pure-arithmetic": True}}
 # Of the other problems, those with one of these features get lists of their own. The first that a problem has decides.
-CLASSES = ["arithmetic", "unit-equality", "function-free", "horn", "many-sorted", "large"]
-# One strategy often finds the refutation or the model of such a problem alike, so `any` gives models their full time.
-SYMMETRIC = "function-free"
+CLASSES = ["higher-order", "recursive", "arithmetic", "unit-equality", "function-free", "horn", "many-sorted", "large"]
+# Too few problems of the other classes have models to give each a list in `sat`.
+MODEL_CLASSES = ["higher-order", "recursive", "arithmetic", "function-free"]
 DESCRIPTIONS = {
     "any": "Looks for a refutation or a model",
     "unsat": "Looks for a refutation",
     "sat": "Looks for a model",
 }
 
-Row = dict[str, str]
 Json = dict[str, Any]
 
 
@@ -60,121 +55,95 @@ class Part:
 
 @cache
 def table(name: str) -> list[Row]:
-    with gzip.open(FOLDER / "runs" / f"{name}.csv.gz", "rt", newline="") as file:
-        return list(csv.DictReader(file))
+    """A run of an earlier search stands in until the present one has been made."""
+    rows = [*read(RUNS / f"{name}.earlier.csv.gz"), *read(RUNS / f"{name}.csv.gz")]
+    solved = {(row["problem"], row["strategy"]): row for row in rows if row["answer"] in ("sat", "unsat")}
+    for row in read(RUNS / f"{name}.csv.gz"):
+        other = solved.get(key := (row["problem"], row["strategy"]))
+        if other and other["search_version"] != row["search_version"] and float(row["limit"]) > float(other["seconds"]):
+            del solved[key]
+    return list(solved.values())
 
 
 def kind(row: Row) -> str:
     features = row["features"].split()
     if "quantified" not in features:
         return "unquantified"
-    return next((it for it in ["pure-arithmetic", "recursive", *CLASSES] if it in features), "general")
+    return next((it for it in ["pure-arithmetic", *CLASSES] if it in features), "general")
 
 
-def runs(name: str, kinds: list[str]) -> list[Row]:
-    return [row for row in table(name) if kind(row) in kinds]
+def runs(schedule: str, name: str) -> list[Row]:
+    """The runs for a class of quantified problems outside pure arithmetic."""
+    if name == "recursive":
+        # A problem with a recursive definition need not be about that, so small problems without one count too.
+        others = [
+            row for it in ("arithmetic", "many-sorted") for row in table(it) if "large" not in row["features"].split()
+        ]
+        return table(name) + [row for row in others if not row["problem"].startswith(HAMMER_FOLDERS)]
+    names = (
+        [name]
+        if schedule != "sat" or name in MODEL_CLASSES
+        else [it for it in [*CLASSES, name] if it not in MODEL_CLASSES]
+    )
+    models = [row for it in ("models", "higher-order-models") for row in table(it) if kind(row) in names]
+    if schedule == "any":
+        return table(name) + [row for row in models if int(digest(row["problem"]), 16) % MODEL_SHARE == 0]
+    return [row for row in [*(row for it in names for row in table(it)), *models] if row["answer"] == schedule]
 
 
 def classes(schedule: str) -> dict[str, list[Row]]:
-    """The runs for each class of quantified problems outside pure arithmetic. The last class has no condition."""
-    kinds = [*CLASSES, "general"]
-    if schedule == "sat":
-        # Too few problems have models to make a list for each class.
-        return {"general": runs("models", kinds)}
-
-    def models(name: str) -> list[Row]:
-        found = runs("models", [name]) if schedule == "any" else []
-        return [row for row in found if name == SYMMETRIC or float(row["seconds"]) <= MODEL_SECONDS]
-
-    return {name: rows for name in kinds if (rows := runs("theorems", [name]) + models(name))}
-
-
-def higher_order(schedule: str) -> list[Row]:
-    """The runs for higher-order problems, by the same rule."""
-    rows = table("higher-order")
-    theorems = [row for row in rows if row["expected"] != "sat" and schedule != "sat"]
-    longest = {"any": MODEL_SECONDS, "unsat": 0, "sat": float("inf")}[schedule]
-    return theorems + [row for row in rows if row["expected"] == "sat" and float(row["seconds"]) <= longest]
-
-
-def recursive() -> list[Row]:
-    """A problem with a recursive definition need not be about that, so small problems without one count too."""
-    others = [row for row in runs("theorems", ["arithmetic", "many-sorted"]) if "large" not in row["features"].split()]
-    return runs("theorems", ["recursive"]) + [row for row in others if not row["problem"].startswith(HAMMER_FOLDERS)]
+    """The last class has no condition."""
+    return {name: runs(schedule, name) for name in [*(MODEL_CLASSES if schedule == "sat" else CLASSES), "general"]}
 
 
 def build(binary: str, rows: list[Row], folds: int) -> Part:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "runs.csv"), Path(folder, "schedule.json")
         with source.open("w", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]))
+            writer = csv.DictWriter(
+                file, ["problem", "strategy", "answer", "seconds", "limit", "family"], extrasaction="ignore"
+            )
             writer.writeheader()
-            writer.writerows(rows)
-        budgets = ",".join(map(str, BUDGETS))
-        options = f"--budget {budgets} --staged --slices {SLICES} --margin {MARGIN} --solver-time {SOLVER_SECONDS}"
-        flags = [f"--folds={folds}", "--json", f"--output={output}"]
-        command = [binary, "schedule", "build", str(source), *options.split(), *flags]
-        printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+            writer.writerows({**row, "family": family(row["problem"])} for row in rows)
+        options = f"--budget {','.join(map(str, BUDGETS))} --staged --smooth --margin {MARGIN} --solver-time 0 --json"
+        command = [binary, "schedule", "build", str(source), *options.split(), f"--folds={folds}", f"--output={output}"]
+        printed = subprocess.run(command, capture_output=True, text=True, check=False)
+        if printed.returncode:
+            sys.exit(printed.stderr)
         (only,) = json.loads(output.read_text())["lists"]
-        part = Part(only["slices"], [json.loads(line) for line in printed.splitlines()])
-    if not all(summary["optimal"] for summary in part.summaries):
-        sys.exit("the integer program ran out of time")
-    return part
+        return Part(only["slices"], [json.loads(line) for line in printed.stdout.splitlines()])
 
 
-def completed(part: Json, specs: list[str]) -> Json:
-    """Ends some stages with those of the strategies that they lack."""
-    slices = part["slices"]
-    for budget, seconds in COMPLETE_SECONDS.items():
-        stage = BUDGETS.index(budget) + 1
-        so_far = [it for it in slices if it.get("stage", 1) <= stage]
-        present = {it["strategy"] for it in so_far if it.get("stage", 1) == stage}
-        number = {"stage": stage} if stage > 1 else {}
-        added = [{**number, "seconds": seconds, "strategy": spec} for spec in specs if spec not in present]
-        slices = so_far + added + slices[len(so_far) :]
-    return {**part, "slices": slices}
-
-
-def text(description: str, lists: list[Json]) -> str:
-    """As `herbrand schedule build` lays it out, with a slice to a line."""
-
-    def one(part: Json) -> str:
-        when = f'      "when": {json.dumps(part["when"])},\n' if "when" in part else ""
-        slices = ",\n".join(f"        {{ {json.dumps(it)[1:-1]} }}" for it in part["slices"])
-        return f'    {{\n{when}      "slices": [\n{slices}\n      ]\n    }}'
-
-    joined = ",\n".join(map(one, lists))
-    return f'{{\n  "version": 1,\n  "description": "{description}",\n  "lists": [\n{joined}\n  ]\n}}\n'
+def family(problem: str) -> str:
+    """A copy that is there for its weight is in a family of copies."""
+    found = re.search(FAMILY, problem)
+    return problem.partition("/")[0] + found[0] if found else problem
 
 
 def weighted(rows: list[Row]) -> list[Row]:
-    hammers = [row for row in rows if row["problem"].startswith(HAMMER_FOLDERS)]
-    copies = range(1, HAMMER_WEIGHT)
-    return rows + [{**row, "problem": f"{copy}/{row['problem']}"} for copy in copies for row in hammers]
+    hammers = [row for row in rows if row["problem"].startswith(HAMMER_FOLDERS) and row["answer"] == "unsat"]
+    return rows + [
+        {**row, "problem": f"{copy}/{row['problem']}"} for copy in range(1, HAMMER_WEIGHT) for row in hammers
+    ]
 
 
-def listed(binary: str, rows: list[Row], when: Json) -> Json:
-    slices = build(binary, weighted(rows), folds=0).slices
-    return {"when": when, "slices": slices} if when else {"slices": slices}
+def listed(binary: str, name: str, rows: list[Row]) -> str:
+    """As `herbrand schedule build` lays it out, with a slice to a line."""
+    when = DECIDABLE.get(name, {name: True})
+    head = [
+        *([] if name == "general" else [f'"when": {json.dumps(when)}']),
+        *([] if name in DECIDABLE else ['"tail": true']),
+    ]
+    slices = ",\n".join(f"        {{ {json.dumps(it)[1:-1]} }}" for it in build(binary, weighted(rows), folds=0).slices)
+    fields = "".join(f"      {field},\n" for field in head)
+    return f'    {{\n{fields}      "slices": [\n{slices}\n      ]\n    }}'
 
 
-def schedules(binary: str) -> dict[str, str]:
-    """The text of each built-in schedule."""
-    decidable = [listed(binary, runs("decidable", [name]), when) for name, when in DECIDABLE.items()]
-    inductive = completed(listed(binary, recursive(), {"recursive": True}), COMPLETE["any"])
-    texts = {}
-    for name, description in DESCRIPTIONS.items():
-        others = [
-            completed(
-                listed(binary, rows, {feature: True} if feature in CLASSES else {}),
-                COMPLETE[name] + INDUCTION.get(feature, []),
-            )
-            for feature, rows in classes(name).items()
-        ]
-        # `m` finds no model of a higher-order problem.
-        higher = completed(listed(binary, higher_order(name), {"higher-order": True}), COMPLETE["unsat"])
-        texts[name] = text(description, [*decidable, higher, inductive, *others])
-    return texts
+def text(binary: str, schedule: str) -> str:
+    parts = {name: table(name) for name in DECIDABLE} | classes(schedule)
+    with ThreadPoolExecutor(2) as pool:
+        lists = ",\n".join(pool.map(partial(listed, binary), parts, parts.values()))
+    return f'{{\n  "version": 1,\n  "description": "{DESCRIPTIONS[schedule]}",\n  "lists": [\n{lists}\n  ]\n}}\n'
 
 
 def main() -> int:
@@ -183,7 +152,7 @@ def main() -> int:
     parser.add_argument("--check", action="store_true", help="write nothing, and fail if a file would change")
     arguments = parser.parse_args()
 
-    texts = {FOLDER / f"{name}.json": content for name, content in schedules(arguments.herbrand).items()}
+    texts = {ROOT / "schedules" / f"{name}.json": text(arguments.herbrand, name) for name in DESCRIPTIONS}
     changed = [file for file, content in texts.items() if file.read_text() != content]
     for file in changed:
         print(f"{file.name} {'is not what the tables give' if arguments.check else 'has changed'}")
