@@ -139,8 +139,10 @@ fn instances_and_witnesses_stand_under_their_facts() {
 
 #[test]
 fn a_counter_model_has_tables_and_the_values_that_refute_the_conjecture() {
-    let (answer, lines) =
-        explained(&[], "fof(a, axiom, ![X,Y]: m(X,Y) = X). fof(g, conjecture, ![X,Y]: m(X,Y) = m(Y,X)).");
+    let (answer, lines) = explained(
+        &["--strategy=finite-models"],
+        "fof(a, axiom, ![X,Y]: m(X,Y) = X). fof(g, conjecture, ![X,Y]: m(X,Y) = m(Y,X)).",
+    );
     assert_eq!(answer, "CounterSatisfiable");
     let expected = [
         "Elements: 0, 1",
