@@ -113,7 +113,7 @@ pub(crate) fn accumulate(sums: &mut Row, values: &[f32], rows: &[Row]) {
         fn wide(sums: &mut Row, values: &[f32], rows: &[Row]) {
             accumulate_by::<HIDDEN>(sums, values, rows);
         }
-        // SAFETY: the processor has the feature. Training is little but this loop, and takes half the time with it.
+        // SAFETY: the processor has the feature. It halves the time of this loop, which does nearly all of training.
         return unsafe { wide(sums, values, rows) };
     }
     accumulate_by::<{ HIDDEN / 2 }>(sums, values, rows);
