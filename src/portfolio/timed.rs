@@ -76,6 +76,10 @@ impl Turns {
             if let Some(overdue) = overdue.filter(|_| full) {
                 self.workers[overdue].stop();
                 race.record(&mut self.workers[overdue], Ending::CutOff);
+                // A tail has hundreds of fresh strategies, which hardly ever get a second turn. Watching them all is slow.
+                if race.slices[self.workers[overdue].runner].variation.is_some() {
+                    self.workers.remove(overdue).end(Ending::CutOff);
+                }
             }
             match self.workers.iter_mut().find(|worker| worker.runner == runner) {
                 Some(worker) => worker.resume(),
