@@ -1,5 +1,6 @@
 //! Keeps the memory and processor time of all workers together within their limits.
 
+use std::cell::OnceCell;
 use std::fs::{self, File};
 use std::io::Read;
 use std::time::Instant;
@@ -15,41 +16,52 @@ use super::{Ending, TICK};
 /// The unit of the times in `/proc`, which Linux fixes.
 const CLOCK_TICKS_PER_SECOND: u64 = 100;
 
+/// Memory is still taken while a killed worker is torn down. So stopped workers leave this part of the limit free.
+const HEADROOM: u64 = 10;
+
+/// Looks at memory are at least so many times as far apart as they take.
+const LOOKING_PAUSE: u32 = 5;
+
+/// The bytes of a worker, as far as they have been asked for. They hold until it runs again.
+#[derive(Default)]
+pub(super) struct Footprint {
+    resident: OnceCell<u64>,
+    share: OnceCell<u64>,
+}
+
 pub(super) struct Monitor {
     memory_limit: Option<u64>,
     /// The caller's `ulimit -t`. The system applies it to each process alone.
     cpu_limit: Option<u64>,
     /// The clock ticks of every process so far, dead ones included.
     cpu_used: FxHashMap<Pid, u64>,
-    last_look: Instant,
+    next_look: Instant,
 }
 
 impl Monitor {
     pub(super) fn new(memory_limit: Option<u64>) -> Self {
         let cpu_limit =
             getrlimit(Resource::RLIMIT_CPU).ok().map(|(soft, _)| soft).filter(|&soft| soft != RLIM_INFINITY);
-        Self { memory_limit, cpu_limit, cpu_used: FxHashMap::default(), last_look: Instant::now() }
+        Self { memory_limit, cpu_limit, cpu_used: FxHashMap::default(), next_look: Instant::now() + TICK }
     }
 
     /// Puts off the next look, so that an easy problem pays for none.
     pub(super) fn restart(&mut self) {
-        self.last_look = Instant::now();
+        self.next_look = Instant::now() + TICK;
     }
 
     /// Ends workers until the rest fit: stopped ones first, since they can be started again.
     pub(super) fn enforce(&mut self, workers: &mut [Worker]) -> Result<(), Interrupt> {
-        if self.last_look.elapsed() < TICK {
+        let start = Instant::now();
+        if start < self.next_look {
             return Ok(());
         }
-        self.last_look = Instant::now();
-        while self.memory_limit.is_some_and(|limit| exceed(&Vec::from_iter(processes(workers)), limit)) {
-            if let Some(worker) = largest(workers, false) {
-                worker.end(Ending::CutOff);
-            } else if let Some(worker) = largest(workers, true) {
-                worker.end(Ending::MemoryOut);
-            } else {
-                break;
-            }
+        workers
+            .iter_mut()
+            .filter(|worker| worker.in_slice())
+            .for_each(|worker| worker.footprint = Footprint::default());
+        if let Some(limit) = self.memory_limit {
+            fit(workers, limit);
         }
         // Stopped workers may hold as much as is still free, so they never take the last of it.
         let stopped: u64 = workers.iter().filter(|worker| !worker.in_slice()).map(size).sum();
@@ -59,6 +71,7 @@ impl Monitor {
         {
             worker.end(Ending::CutOff);
         }
+        self.next_look = start + TICK.max(LOOKING_PAUSE * start.elapsed());
         self.check_cpu(workers)
     }
 
@@ -75,8 +88,28 @@ fn processes(workers: &[Worker]) -> impl Iterator<Item = Pid> {
     workers.iter().flat_map(Worker::processes).chain([Pid::this()])
 }
 
+fn fit(workers: &mut [Worker], limit: u64) {
+    let roomy = limit - limit / HEADROOM;
+    if resident(Pid::this()) + workers.iter().map(size).sum::<u64>() <= roomy {
+        return;
+    }
+    let mut total = share(Pid::this()) + workers.iter().map(part).sum::<u64>();
+    for (is_running, most, ending) in [(false, roomy, Ending::CutOff), (true, limit, Ending::MemoryOut)] {
+        while total > most
+            && let Some(worker) = largest(workers, is_running)
+        {
+            total -= part(worker);
+            worker.end(ending.clone());
+        }
+    }
+}
+
 fn size(worker: &Worker) -> u64 {
-    worker.processes().into_iter().map(resident).sum()
+    *worker.footprint.resident.get_or_init(|| worker.processes().into_iter().map(resident).sum())
+}
+
+fn part(worker: &Worker) -> u64 {
+    *worker.footprint.share.get_or_init(|| worker.processes().into_iter().map(share).sum())
 }
 
 fn largest(workers: &mut [Worker], running: bool) -> Option<&mut Worker> {
@@ -86,9 +119,13 @@ fn largest(workers: &mut [Worker], running: bool) -> Option<&mut Worker> {
 
 /// Resident sizes are cheap to read but count shared pages many times, so they only raise suspicion.
 pub(super) fn exceed(processes: &[Pid], limit: u64) -> bool {
-    let share = |pid| field(&format!("/proc/{pid}/smaps_rollup"), "Pss:").map_or_else(|| resident(pid), |kb| kb << 10);
     let pids = || processes.iter().copied();
     pids().map(resident).sum::<u64>() > limit && pids().map(share).sum::<u64>() > limit
+}
+
+/// The resident bytes, with each shared page divided among its owners. The system walks all pages for that.
+fn share(pid: Pid) -> u64 {
+    field(&format!("/proc/{pid}/smaps_rollup"), "Pss:").map_or_else(|| resident(pid), |kb| kb << 10)
 }
 
 /// A process and all its descendants.

@@ -76,7 +76,7 @@ impl Turns {
             if let Some(overdue) = overdue.filter(|_| full) {
                 self.workers[overdue].stop();
                 race.record(&mut self.workers[overdue], Ending::CutOff);
-                // A tail has hundreds of fresh strategies, which hardly ever get a second turn. Watching them all is slow.
+                // A tail has hundreds of fresh strategies, which would hold their memory for a turn that hardly ever comes.
                 if race.slices[self.workers[overdue].runner].variation.is_some() {
                     self.workers.remove(overdue).end(Ending::CutOff);
                 }

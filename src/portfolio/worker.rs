@@ -24,6 +24,7 @@ use serde::{Deserialize, Serialize};
 use super::channel::{self, Channel};
 use super::guest::Guest;
 use super::interrupt::{self, Interrupt};
+use super::resources::Footprint;
 use super::run::Run;
 use super::{Ending, SliceRecord, TICK, janitor, resources};
 use crate::budget::{Budget, Limit};
@@ -89,6 +90,7 @@ pub(super) struct Worker {
     printed: String,
     /// The process, which lives on once it has answered `sat`, or `unsat` with a log.
     pub(super) channel: Option<Channel>,
+    pub(super) footprint: Footprint,
 }
 
 impl Worker {
@@ -103,7 +105,7 @@ impl Worker {
                 .map_err(|error| Ending::Crashed(format!("cannot start a worker: {error}"))),
         };
         let state = state.unwrap_or_else(|ending| State::Ended { ending, at: now });
-        let (partial, printed) = Default::default();
+        let (partial, printed, footprint) = Default::default();
         Self {
             runner,
             state,
@@ -114,6 +116,7 @@ impl Worker {
             partial,
             printed,
             channel: None,
+            footprint,
         }
     }
 
@@ -172,6 +175,7 @@ impl Worker {
             State::Alive { .. } | State::Outside(_) => self.paused.map_or_else(Instant::now, |(at, _)| at),
             State::Ended { at, .. } => at,
         };
+        self.footprint = Footprint::default();
         let time = self.since.take().map_or(Duration::ZERO, |since| until - since);
         SliceRecord { strategy, continued: self.continued, time, ending, stats: self.stats.clone() }
     }
@@ -181,7 +185,7 @@ impl Worker {
         if let State::Alive { pid, .. } = self.state {
             dismiss(pid);
         }
-        self.state = State::Ended { ending, at: Instant::now() };
+        (self.state, self.footprint) = (State::Ended { ending, at: Instant::now() }, Footprint::default());
     }
 
     fn signal(&self, signal: Signal) {
