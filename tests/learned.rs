@@ -135,7 +135,8 @@ fn a_feature_without_a_row_has_no_weight() {
 
 #[test]
 fn preprocessing_and_the_library_take_weights_too() {
-    let (file, text) = (saved(&upside_down("premise")), haystack(str::to_owned));
+    let indifferent = edited("premise", |rows| *rows.last_mut().unwrap() = format!("output{}", " 0".repeat(64)));
+    let (file, text) = (saved(&indifferent), haystack(str::to_owned));
     let arguments = ["preprocess", "--strategy", "e premises=10", "--weights"];
     let kept = run(herbrand().args(arguments).arg(file.path()).write_stdin(&*text)).stdout;
     assert!(kept.contains(", axiom,") && !kept.contains("a100,"), "{kept}");
@@ -177,7 +178,7 @@ fn a_refutation_leaves_examples_with_a_column_for_each_row_of_the_weights() {
     let folder = tempfile::tempdir().unwrap();
     for (number, (spec, network)) in (1..).zip(SPECS.into_iter().zip(NETWORKS)) {
         assert_eq!(course(spec, &["--training-examples".as_ref(), folder.path()]), course(spec, &[]), "{spec}");
-        assert!(folder.path().join(format!("premise-{number}.csv")).exists(), "{spec}");
+        assert!(folder.path().join(format!("premise-{}.csv", 2 * number)).exists(), "{spec}");
         let text = fs::read_to_string(folder.path().join(format!("{network}-1.csv"))).unwrap();
         let rows = BUILT_IN.lines().skip_while(|line| *line != format!("network {network}")).skip(1);
         let names = Vec::from_iter(rows.map(|row| row.split(' ').next().unwrap()).take_while(|&name| name != "bias"));
@@ -186,11 +187,16 @@ fn a_refutation_leaves_examples_with_a_column_for_each_row_of_the_weights() {
         let needed = text.lines().filter(|line| line.starts_with("1,")).count();
         assert!(needed > 0, "{spec}");
     }
-    let chain = fs::read_to_string(folder.path().join("premise-4.csv")).unwrap();
-    let stand_for = |label| {
-        chain.lines().filter_map(|line| line.strip_prefix(label)?.split(',').next()?.parse::<u32>().ok()).sum::<u32>()
-    };
-    assert_eq!(["1,", "0,"].map(stand_for), [3, 597]);
+    for ranking in ["premise-7.csv", "premise-8.csv"] {
+        let chain = fs::read_to_string(folder.path().join(ranking)).unwrap();
+        let stand_for = |label| {
+            chain
+                .lines()
+                .filter_map(|line| line.strip_prefix(label)?.split(',').next()?.parse::<u32>().ok())
+                .sum::<u32>()
+        };
+        assert_eq!(["1,", "0,"].map(stand_for), [3, 597]);
+    }
     // A strategy without a network leaves examples too.
     assert_eq!(course("saturation", &["--training-examples".as_ref(), folder.path()]), course("saturation", &[]));
     assert!(folder.path().join("clause-2.csv").exists());

@@ -153,6 +153,15 @@ fn training_teaches_which_premises_these_problems_need() {
 }
 
 #[test]
+fn training_on_all_problems_holds_none_out() {
+    let folder = with_misleading_premises();
+    let report =
+        folder.output("train set --all --strategy 'e+u ranked=on' --rounds 1 -t 100 -o w.txt -- --steps 1000000");
+    let count = std::fs::read_dir(folder.path("set")).unwrap().count();
+    assert!(report.contains(&format!("trained: with proofs of {count} problems, the training loss")), "{report}");
+}
+
+#[test]
 fn training_replays_only_what_a_table_has_solved() {
     let folder = with_misleading_premises();
     let rows = "set/1.p,e+u,unsat,1\nset/1.p,saturation,timeout,1\nset/2.p,saturation,unsat,1\nset/3.p,z3,unsat,1\nset/4.p,e+u,unsat,500\n";

@@ -7,9 +7,9 @@ use super::finish::Erasure;
 use crate::logic::{Args, IdVec, Input, Op, SymbolId, TermId, Terms};
 use crate::preprocess::Facts;
 use crate::problem::Problem;
+use crate::proof::kernel::axioms;
 use crate::proof::kernel::compare::alike;
 use crate::proof::kernel::normal::Normalizer;
-use crate::proof::kernel::{axioms, open};
 use crate::proof::{Inference, Line, LineId, StepId};
 
 pub(super) struct Builder<'a> {
@@ -60,7 +60,7 @@ impl<'a> Builder<'a> {
 
     /// The line's formula below its outermost universal quantifiers.
     pub(super) fn body(&self, line: LineId) -> TermId {
-        open(self.terms, self.formula(line))
+        self.terms.matrix(self.formula(line))
     }
 
     pub(super) fn add(&mut self, inference: Inference, parents: &[LineId], formula: TermId) -> LineId {
@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
         wanted: TermId,
     ) -> Result<LineId> {
         let plain = self.terms.substitute(self.body(line), vars, values);
-        let is_alike = alike(self.terms, plain, wanted) || alike(self.terms, plain, open(self.terms, wanted));
+        let is_alike = alike(self.terms, plain, wanted) || alike(self.terms, plain, self.terms.matrix(wanted));
         let line = self.instantiate(line, vars, values, if is_alike { wanted } else { plain });
         self.convert(line, wanted)
     }

@@ -42,8 +42,8 @@ impl Refutation {
     /// The places of the inputs that were used, in order.
     pub(crate) fn core(&mut self, problem: &mut Problem) -> Vec<usize> {
         let (facts, core) = (&self.trace.facts, used_inputs(&self.trace));
-        if let Some(folder) = facts.examples.clone().filter(|_| !std::mem::replace(&mut self.has_examples, true)) {
-            write_examples(folder, &mut problem.terms, &problem.inputs, &core);
+        if facts.learning.examples.is_some() && !std::mem::replace(&mut self.has_examples, true) {
+            write_examples(&facts.learning, &mut problem.terms, &problem.inputs, &core);
         }
         if let Some(lowering) = problem.lowering() { lowering.origins(core) } else { core }
     }

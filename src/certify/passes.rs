@@ -9,7 +9,7 @@ use super::Result;
 use super::builder::Builder;
 use super::finish::Erasure;
 use crate::logic::{Args, Op, Role, TermId, deep};
-use crate::proof::kernel::{open, propagate};
+use crate::proof::kernel::propagate;
 use crate::proof::{Expansion, Inference, LineId, Rule, Step, StepId};
 
 /// What a replacement has done so far, and the equations that it used.
@@ -220,7 +220,7 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        let line = self.entail(open(self.terms, clause), &lines, false)?;
+        let line = self.entail(self.terms.matrix(clause), &lines, false)?;
         Ok(self.infer(Inference::Resolution, &[line], clause))
     }
 }

@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 use super::Result;
 use super::builder::Builder;
 use crate::logic::{Args, Aspect, Builtin, Op, TermId, WordOp, deep};
-use crate::proof::kernel::open;
 use crate::proof::{Inference, LineId};
 
 #[derive(Clone, Copy)]
@@ -32,7 +31,7 @@ impl Builder<'_> {
         } else {
             let [ours, result] = [given, wanted].map(|formula| self.simplified[&formula].result);
             let line = self.infer(Inference::Simplify, &[line], ours);
-            let line = self.entail(open(self.terms, result), &[line], true)?;
+            let line = self.entail(self.terms.matrix(result), &[line], true)?;
             self.infer(Inference::Simplify, &[line], theirs)
         };
         Ok(self.rewrite(line, &self.lemmas_below(&[wanted]), wanted))

@@ -11,9 +11,7 @@ use crate::logic::{Args, Builtin, Id, IdVec, Memo, Op, Role, SymbolId, SymbolKin
 use crate::problem::Problem;
 use crate::proof::kernel::compare::{self, alike};
 use crate::proof::kernel::normal::Normalizer;
-use crate::proof::kernel::{
-    Verdict, arithmetic, axioms, congruence, induction, levels, open, propagate, require, symmetry,
-};
+use crate::proof::kernel::{Verdict, arithmetic, axioms, congruence, induction, levels, propagate, require, symmetry};
 use crate::proof::{Bindings, Inference, Line, LineId, Proof};
 
 /// Accepts a refutation of the axioms and the negated conjectures, or names its first bad step.
@@ -105,7 +103,7 @@ impl Checker<'_> {
     fn infer(&mut self, id: LineId, line: &Line, formula: TermId) -> Verdict {
         let parents: Vec<TermId> = line.parents.iter().map(|&parent| self.formulas[parent]).collect();
         let terms = &mut self.problem.terms;
-        let literals = terms.operands(Op::Or, open(terms, formula));
+        let literals = terms.operands(Op::Or, terms.matrix(formula));
         match (&line.inference, &parents[..]) {
             (&Inference::Input(place), []) => self.input(id, place as usize, formula),
             (Inference::Conjoin, [_, _, ..]) => {
@@ -173,7 +171,7 @@ impl Checker<'_> {
 
     fn define(&mut self, symbol: SymbolId, formula: TermId) -> Verdict {
         let terms = &self.problem.terms;
-        let equation = open(terms, formula);
+        let equation = terms.matrix(formula);
         let (Op::Eq, &[head, body]) = (terms.op(equation), terms.args(equation)) else {
             return Err("a definition is an equation or an equivalence");
         };
@@ -215,7 +213,7 @@ impl Checker<'_> {
     fn saturate(&mut self, parents: &[TermId], instances: &[Bindings], formula: TermId) -> Verdict {
         let mut premises = Vec::new();
         for (&parent, bindings) in parents.iter().zip(instances) {
-            let ((vars, values), body) = (self.substitution(bindings)?, open(&self.problem.terms, parent));
+            let ((vars, values), body) = (self.substitution(bindings)?, self.problem.terms.matrix(parent));
             let instance = self.problem.terms.substitute(body, &vars, &values);
             let instance = self.plain(instance);
             // No step states the instances, so a distinct object in them would go unnoticed.
@@ -224,7 +222,7 @@ impl Checker<'_> {
         }
         let terms = &self.problem.terms;
         require(
-            congruence::follows(terms, &premises, open(terms, formula)),
+            congruence::follows(terms, &premises, terms.matrix(formula)),
             "propagation finds no conflict in the instances",
         )
     }

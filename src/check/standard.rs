@@ -19,9 +19,7 @@ pub(super) fn check(problem: &mut Problem, model: &StandardModel) -> Result<(), 
     let remarks = model.remarks.iter().map(|&remark| (remark, None));
     for (formula, obligation) in obligations.into_iter().map(|(formula, why)| (formula, Some(why))).chain(remarks) {
         let what = || match obligation {
-            Some(Obligation::Statement(place)) => {
-                inputs[place].name.as_ref().map_or(format!("assertion {}", place + 1), |name| format!("`{name}`"))
-            }
+            Some(Obligation::Statement(place)) => inputs[place].label(place, |name| format!("`{name}`")),
             Some(Obligation::Goal) => "the negated conjecture".into(),
             Some(Obligation::Logic) => "an axiom of choice or of distinct objects".into(),
             None => "a part of its own text".into(),

@@ -181,6 +181,10 @@ pub(super) struct TrainArguments {
     #[arg(long, value_name = "N", default_value = "2")]
     rounds: NonZeroUsize,
 
+    /// Train on all problems, and take the new weights without judging them on held-out ones
+    #[arg(long)]
+    all: bool,
+
     /// Fit from random weights, not from the present ones; this takes thousands of proofs
     #[arg(long)]
     from_scratch: bool,
@@ -213,7 +217,7 @@ pub(super) fn train(arguments: &TrainArguments) -> Result<i32, String> {
     if output.is_dir() || output.extension().is_some_and(|it| it == "examples") {
         return Err(format!("-o names the file of weights, and {} would be a folder", output.display()));
     }
-    Ok(conclude(arguments.problems.split(true).and_then(|[training, held_out]| {
+    Ok(conclude(arguments.problems.split(!arguments.all).and_then(|[training, held_out]| {
         let table = (!replay.is_empty()).then(|| Table::read(replay, &Hints::default())).transpose()?;
         bench::take_signals();
         let (problems, bar, rounds) = ([&training[..], &held_out], bench::progress(0), arguments.rounds.get());
@@ -224,6 +228,7 @@ pub(super) fn train(arguments: &TrainArguments) -> Result<i32, String> {
             setup: &setup,
             rounds,
             is_afresh: arguments.from_scratch,
+            is_judged: !arguments.all,
             version: &arguments.name,
             output,
             deadline: None,

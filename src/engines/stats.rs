@@ -150,8 +150,7 @@ fn by_input(
     counts.for_each(|(step, count)| *totals.entry(facts.derivation.origin(step)).or_insert(0) += count);
     let mut totals: Vec<(usize, u64)> = totals.into_iter().filter(|&(_, count)| count >= least).collect();
     totals.sort_by_key(|&(_, count)| Reverse(count));
-    let name =
-        |place: usize| inputs[place].name.as_deref().map_or_else(|| format!("assertion {}", place + 1), Into::into);
+    let name = |place: usize| inputs[place].label(place, str::to_owned);
     totals.into_iter().take(AXIOMS_SHOWN).map(|(place, count)| Count { axiom: name(place), count }).collect()
 }
 

@@ -32,7 +32,7 @@ pub(super) fn name(text: &str) -> String {
 }
 
 pub(super) fn label(inputs: &[Input], place: usize) -> String {
-    inputs[place].name.as_deref().map_or_else(|| format!("assertion {}", place + 1), name)
+    inputs[place].label(place, name)
 }
 
 pub(super) fn abridged(mut text: String) -> String {

@@ -20,6 +20,12 @@ pub(crate) fn log2(value: f32) -> f32 {
     (value.to_bits() as i32 - 1f32.to_bits() as i32) as f32 / (1 << 23) as f32
 }
 
+/// One, halved so many times, by the same straight lines.
+#[inline]
+pub(crate) fn halved(times: f32) -> f32 {
+    f32::from_bits(1f32.to_bits() - (times * (1 << 23) as f32) as u32)
+}
+
 /// How a count enters a network.
 #[inline]
 pub(crate) fn log(count: impl TryInto<u32>) -> f32 {

@@ -12,7 +12,7 @@ mod weights;
 use std::sync::Arc;
 
 pub(crate) use examples::{ExampleFolder, FACTS, PRECISION};
-pub(crate) use features::{Features, features, flag, log, log2};
+pub(crate) use features::{Features, features, flag, halved, log, log2};
 pub(crate) use network::{Network, Weighed, accumulate};
 pub(crate) use weights::{BIAS, Candidates, HIDDEN, OUTPUT, Row, Weights};
 

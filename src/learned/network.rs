@@ -45,6 +45,10 @@ impl<const PARTS: usize> Weighed<PARTS> {
     }
 }
 
+fn rows(candidates: Candidates, weights: Option<&Weights>) -> &Rows {
+    weights.map_or(candidates.built_in(), |weights| weights.rows(candidates))
+}
+
 fn row(rows: &Rows, name: &str) -> Row {
     find(rows, name).map_or([0.0; HIDDEN], |row| row.1)
 }
@@ -52,7 +56,7 @@ fn row(rows: &Rows, name: &str) -> Row {
 impl<Key, const PARTS: usize> Network<Key, PARTS> {
     pub(crate) fn new(candidates: Candidates, prefixes: [&'static str; PARTS], learning: &Learning) -> Self {
         let examples = learning.examples.clone().map(|folder| Examples::new(candidates, folder));
-        let rows = learning.weights.as_ref().map_or(candidates.built_in(), |weights| weights.rows(candidates));
+        let rows = rows(candidates, learning.weights.as_deref());
         let (inputs, bias, output) = ([const { Vec::new() }; PARTS], row(rows, BIAS), row(rows, OUTPUT));
         Self { candidates, weights: learning.weights.clone(), prefixes, inputs, bias, output, examples }
     }
@@ -61,7 +65,7 @@ impl<Key, const PARTS: usize> Network<Key, PARTS> {
     fn look_up(&mut self, part: usize, names: &[&str]) {
         let names = Vec::from_iter(names.iter().map(|name| [self.prefixes[part], name].concat()));
         let built_in = self.candidates.built_in();
-        let rows = self.weights.as_ref().map_or(built_in, |weights| weights.rows(self.candidates));
+        let rows = rows(self.candidates, self.weights.as_deref());
         self.inputs[part] = names.iter().map(|name| row(rows, name)).collect();
         // A file is checked against the built-in weights when it is read, so those must know what the code computes.
         debug_assert!(

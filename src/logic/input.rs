@@ -20,3 +20,10 @@ pub(crate) struct Input {
     /// Closed. A conjecture is not negated.
     pub(crate) formula: TermId,
 }
+
+impl Input {
+    /// What messages call the input at this place: its name as `spell` writes it, or else its number.
+    pub(crate) fn label(&self, place: usize, spell: impl FnOnce(&str) -> String) -> String {
+        self.name.as_deref().map_or_else(|| format!("assertion {}", place + 1), spell)
+    }
+}

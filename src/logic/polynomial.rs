@@ -66,20 +66,23 @@ impl Polynomial {
         self.monomials.iter().fold(Rational::ZERO, |content, (_, coefficient)| content.gcd(coefficient))
     }
 
+    /// Takes out the monomial of `var` and gives its coefficient, if `var` is nowhere else.
+    fn isolate(&mut self, terms: &Terms, var: TermId) -> Option<Rational> {
+        let (_, coefficient) = self.monomials.remove(self.monomials.iter().position(|monomial| monomial.0 == var)?);
+        self.monomials.iter().all(|monomial| !terms.free_vars(monomial.0).contains(&var)).then_some(coefficient)
+    }
+
     /// The value of `var` that makes the sum zero, if that is a sum of its sort without `var`.
     pub(crate) fn solved_for(mut self, terms: &Terms, var: TermId) -> Option<Self> {
-        let (_, coefficient) = self.monomials.remove(self.monomials.iter().position(|monomial| monomial.0 == var)?);
+        let coefficient = self.isolate(terms, var)?;
         let is_whole = terms.sort(var) != SortId::INT || coefficient.abs() == Rational::ONE;
         self.scale(&(&Rational::MINUS_ONE / &coefficient));
-        (is_whole && self.monomials.iter().all(|monomial| !terms.free_vars(monomial.0).contains(&var))).then_some(self)
+        is_whole.then_some(self)
     }
 
     /// The only value of an integer variable that can make the sum zero. It does if the division leaves no remainder.
     pub(crate) fn divided_for(mut self, terms: &mut Terms, var: TermId) -> Option<TermId> {
-        let (_, coefficient) = self.monomials.remove(self.monomials.iter().position(|monomial| monomial.0 == var)?);
-        if terms.sort(var) != SortId::INT || self.monomials.iter().any(|it| terms.free_vars(it.0).contains(&var)) {
-            return None;
-        }
+        let coefficient = self.isolate(terms, var).filter(|_| terms.sort(var) == SortId::INT)?;
         let args = [self.term(terms, SortId::INT), terms.number(coefficient, SortId::INT)];
         let quotient = terms.arithmetic(Builtin::IntDiv, &args, SortId::INT);
         Some(terms.sum([(quotient, Rational::MINUS_ONE)], SortId::INT))

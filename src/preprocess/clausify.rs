@@ -225,11 +225,13 @@ impl Clausifier<'_> {
             {
                 return Some((var, value.term(terms, sort)));
             }
+            if sort != SortId::INT {
+                continue;
+            }
             // With such a variable the literal only says what is not divisible, and no term would suggest its value.
             let others = Args::from_iter(terms.operands(Op::Or, clause).into_iter().filter(|&other| other != literal));
             for var in Args::from(terms.free_vars(atom)) {
-                if sort == SortId::INT
-                    && others.iter().all(|&other| !terms.free_vars(other).contains(&var))
+                if others.iter().all(|&other| !terms.free_vars(other).contains(&var))
                     && !fixed.contains(&var)
                     && let Some(value) = Polynomial::difference(terms, left, right).divided_for(terms, var)
                 {

@@ -26,6 +26,7 @@ mod uses;
 
 use std::time::{Duration, Instant};
 
+use crate::learned::Learning;
 use crate::logic::{Args, Input, Role, SortId, SymbolKind, TermId, Terms};
 use crate::model::{Definition, Splitting};
 use crate::proof::{Derivation, Links, Rule, StepId};
@@ -45,6 +46,8 @@ pub(crate) struct Fact {
     pub(crate) goal: bool,
     /// Of its premise, from 1 for the likeliest to be needed, if the options need a ranking. The goal has 0.
     pub(crate) rank: u32,
+    /// With a ranking, about how often the chance that its premise is needed halves. The goal has 0.
+    pub(crate) surprise: f32,
     /// In the definition of a named subformula, the literal of its name. Only the instances that
     /// make this literal false matter.
     pub(crate) condition: Option<TermId>,
@@ -53,8 +56,8 @@ pub(crate) struct Fact {
 /// A problem between two passes.
 #[derive(Debug, Default)]
 pub(crate) struct Facts {
-    /// Where a refutation of them is to leave examples for training.
-    pub(crate) examples: Option<crate::learned::ExampleFolder>,
+    /// For the examples that a refutation of them may have to leave.
+    pub(crate) learning: Learning,
     pub(crate) list: Vec<Fact>,
     pub(crate) derivation: Derivation,
     /// With these two, a model of the facts becomes a model of the input.
@@ -141,12 +144,12 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 /// Runs the first passes, which leave nested quantifiers in their formulas.
 pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
-    facts.examples = options.learning.examples.clone();
+    facts.learning = options.learning.clone();
     if options.preprocess.inline > 0 {
         facts.timed("inline", |facts| inline::run(terms, facts, options.preprocess.inline));
     }
     let needs_ranks = options.preprocess.ranked
-        || facts.examples.is_some()
+        || options.learning.examples.is_some()
         || options.preprocess.premises
             + options.instantiation.lemmas
             + options.enumerate.pool
@@ -205,13 +208,13 @@ pub(crate) fn assert_inputs(terms: &mut Terms, inputs: &[Input]) -> Facts {
             steps.push(step);
             conjectures.push(input.formula);
         } else {
-            facts.list.push(Fact { step, goal, rank: 0, condition: None });
+            facts.list.push(Fact { step, goal, rank: 0, surprise: 0.0, condition: None });
         }
     }
     if !steps.is_empty() {
         let all = terms.and(&conjectures);
         let step = facts.derivation.add(Rule::Negate, &steps, terms.not(all));
-        facts.list.push(Fact { step, goal: true, rank: 0, condition: None });
+        facts.list.push(Fact { step, goal: true, rank: 0, surprise: 0.0, condition: None });
     }
     facts.list.sort_by_key(|fact| !fact.goal);
     facts

@@ -141,6 +141,6 @@ fn replace(
     }
     let (replaced, goal) = (FxHashSet::from_iter(parents), facts.list[0].goal);
     facts.list.retain(|fact| !replaced.contains(&fact.step));
-    let fact = facts.derive(Fact { step, goal, rank: 0, condition: None }, Rule::Witness, body);
+    let fact = facts.derive(Fact { step, goal, rank: 0, surprise: 0.0, condition: None }, Rule::Witness, body);
     facts.list.insert(0, fact);
 }

@@ -88,6 +88,11 @@ impl Uses {
         self.all.iter_mut().for_each(|it| it.count = counts[it.key as usize]);
     }
 
+    /// Those of the fact at this place.
+    pub(super) fn of(&self, at: usize) -> &[Use] {
+        &self.all[self.ranges[at].clone()]
+    }
+
     /// Those of each fact, each once.
     pub(super) fn by_fact(&self) -> impl ExactSizeIterator<Item = &[Use]> {
         self.ranges.iter().map(|range| &self.all[range.clone()])

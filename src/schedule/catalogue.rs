@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
-use super::Schedule;
+use super::{Entrant, List, Schedule, Slice};
 use crate::learned::{ExampleFolder, Learning, Weights};
 use crate::strategy::file::{self, StrategyFile, parse_versioned};
 use crate::strategy::{Command, Strategy};
@@ -28,12 +28,21 @@ pub(crate) fn strategy(argument: &str) -> Result<Strategy, String> {
 }
 
 pub(crate) fn built_in(name: &str) -> Schedule {
-    load(super::BUILT_IN, name).and_then(Result::ok).expect("it is built in")
+    unread(name).expect("it is built in")
+}
+
+fn unread(name: &str) -> Option<Schedule> {
+    let (_, text) = super::BUILT_IN.iter().find(|(own, _)| *own == name)?;
+    let Schedule::<String> { description, lists, .. } = serde_json::from_str(text).expect("a test reads it");
+    let slice =
+        |Slice { seconds, strategy, stage, .. }| Slice { stage, ..Slice::new(seconds, Entrant::Unread(strategy)) };
+    let list = |List { when, tail, slices }| List { when, tail, slices: slices.into_iter().map(slice).collect() };
+    Some(Schedule { description, ..Schedule::new(lists.into_iter().map(list).collect()) })
 }
 
 /// A schedule that is to be run, with its weights. A file from anywhere must not start programs unasked.
 pub(crate) fn runnable(argument: &str, allows_commands: bool) -> Result<Schedule, String> {
-    let mut schedule: Schedule = schedule(argument)?;
+    let mut schedule = unread(argument).map_or_else(|| schedule(argument), Ok)?;
     if let Some(command) = schedule.first_command().filter(|_| !allows_commands) {
         let line = command.line().escape_debug().to_string();
         return Err(format!("{argument} runs other programs, such as `{line}`; if you trust it, add --allow-commands"));
@@ -77,4 +86,16 @@ fn load<T: DeserializeOwned>(built_in: BuiltIn, argument: &str) -> Option<Result
 
 fn names(built_in: BuiltIn) -> String {
     built_in.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_built_in_schedule_is_what_its_file_says() {
+        for (name, _) in crate::schedule::BUILT_IN {
+            assert_eq!(built_in(name).to_string(), schedule::<Entrant>(name).unwrap().to_string());
+        }
+    }
 }

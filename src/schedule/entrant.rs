@@ -14,6 +14,8 @@ pub(crate) const SCHEDULE_PREFIX: &str = "schedule ";
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Entrant {
     Strategy(Box<Strategy>),
+    /// A SPEC of a built-in schedule. A problem needs few of those, and reading all takes longer than an easy proof.
+    Unread(String),
     /// A built-in schedule, whose own slices share this one's time.
     Schedule(&'static str),
     Command(Command),
@@ -61,6 +63,7 @@ impl fmt::Display for Entrant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Strategy(strategy) => strategy.fmt(f),
+            Self::Unread(spec) => f.write_str(spec),
             Self::Schedule(name) => write!(f, "{SCHEDULE_PREFIX}{name}"),
             Self::Command(command) => f.write_str(&command.name),
         }

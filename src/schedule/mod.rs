@@ -141,3 +141,15 @@ impl<S> Schedule<S> {
         list.expect("the last list has no condition")
     }
 }
+
+/// Each strategy of these slices with all its seconds, in the order of their first slices.
+pub(crate) fn totals<'a>(slices: impl Iterator<Item = &'a Slice>) -> Vec<(&'a Strategy, f64)> {
+    let mut totals: Vec<(&Strategy, f64)> = Vec::new();
+    for slice in slices {
+        match totals.iter_mut().find(|(strategy, _)| **strategy == slice.strategy) {
+            Some((_, seconds)) => *seconds += slice.seconds,
+            None => totals.push((&slice.strategy, slice.seconds)),
+        }
+    }
+    totals
+}

@@ -52,9 +52,7 @@ impl Schedule {
         let stretch = (problem.inputs.len() as f64 / MOST_UNSTRETCHED).max(1.0);
         for Slice { seconds, strategy, .. } in slices.iter_mut().filter(|slice| slice.strategy.command.is_none()) {
             *seconds *= stretch;
-            if !self.settings.is_empty() {
-                *strategy = strategy.clone().with_settings(&self.settings);
-            }
+            strategy.set(&self.settings);
             let learning = &mut strategy.options.learning;
             learning.clone_from(&self.learning);
             learning.weights = learning.weights.take().or_else(|| self.own_weights.clone());
@@ -68,6 +66,7 @@ impl Schedule {
         for slice in &self.list_for(problem, seconds).slices {
             match &slice.strategy {
                 Entrant::Strategy(strategy) => slices.push(slice.with(Strategy::clone(strategy))),
+                Entrant::Unread(spec) => slices.push(slice.with(spec.parse().expect("it is built in"))),
                 Entrant::Command(command) => slices.extend(handout.map(|Handout { file, seconds }| {
                     slice.with(Strategy::outside(Arc::new(command.call(file, seconds.unwrap_or(ENDLESS_SECONDS)))))
                 })),

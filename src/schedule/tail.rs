@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::Slice;
+use super::{Slice, totals};
 use crate::strategy::Strategy;
 
 /// Each pass is a stage, and four times as long as all before it. After the last, the whole list comes round again.
@@ -46,7 +46,9 @@ impl Slice {
             0 => self.strategy.clone(),
             _ => self.strategy.mutated(partner, pool.is_higher_order, &mut random),
         };
-        Cow::Owned(changed.shuffled(&mut random).with_settings(&pool.settings))
+        let mut fresh = changed.shuffled(&mut random);
+        fresh.set(&pool.settings);
+        Cow::Owned(fresh)
     }
 }
 
@@ -56,14 +58,9 @@ pub(super) fn append(slices: &mut Vec<Slice>, seconds: f64, pool: impl FnOnce(Ve
     if measured >= seconds {
         return;
     }
-    let mut totals: Vec<Slice> = Vec::new();
-    for slice in slices.iter().filter(|slice| slice.strategy.command.is_none()) {
-        match totals.iter_mut().find(|total| total.strategy == slice.strategy) {
-            Some(total) => total.seconds += slice.seconds,
-            None => totals.push(slice.clone()),
-        }
-    }
-    let pool = Arc::new(pool(totals.iter().map(|total| total.strategy.clone()).collect()));
+    let totals = totals(slices.iter().filter(|slice| slice.strategy.command.is_none()));
+    let (strategies, totals): (Vec<_>, Vec<_>) = totals.into_iter().map(|(it, seconds)| (it.clone(), seconds)).unzip();
+    let pool = Arc::new(pool(strategies));
     let (mut random, mut so_far) = (Rng::with_seed(0), measured);
     let last_stage = slices.last().map_or(0, |last| last.stage);
     for stage in (1..=MOST_PASSES).map(|pass| last_stage.wrapping_add(pass)) {
@@ -77,14 +74,12 @@ pub(super) fn append(slices: &mut Vec<Slice>, seconds: f64, pool: impl FnOnce(Ve
         let unit = half / lengths().sum::<f64>();
         for length in lengths() {
             let variation = Some(Variation { seed: random.u64(..), pool: pool.clone() });
-            let strategy = totals[random.usize(..totals.len())].strategy.clone();
+            let strategy = pool.strategies[random.usize(..totals.len())].clone();
             slices.push(Slice { seconds: unit * length, strategy, stage, variation });
         }
-        slices.extend(totals.iter().map(|total| Slice {
-            seconds: half * total.seconds / measured,
-            stage,
-            ..total.clone()
-        }));
+        for (strategy, total) in pool.strategies.iter().cloned().zip(&totals) {
+            slices.push(Slice { seconds: half * total / measured, strategy, stage, variation: None });
+        }
         so_far += 2.0 * half;
     }
 }

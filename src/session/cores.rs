@@ -10,7 +10,7 @@ use super::solved::Win;
 use crate::logic::Role;
 use crate::portfolio::{Allowance, Ending};
 use crate::problem::Problem;
-use crate::schedule::Slice;
+use crate::schedule::{Slice, totals};
 use crate::strategy::Strategy;
 use crate::syntax::Document;
 
@@ -176,13 +176,7 @@ fn slices(scheduled: &[Slice], win: &Win, allowance: Allowance) -> Vec<Slice> {
 
 /// The other strategies of the schedule, those with most time first.
 fn rivals<'a>(scheduled: &'a [Slice], win: &Win) -> impl Iterator<Item = &'a Strategy> + use<'a> {
-    let mut others: Vec<(&Strategy, f64)> = Vec::new();
-    for slice in scheduled.iter().filter(|slice| slice.strategy != win.strategy) {
-        match others.iter_mut().find(|(strategy, _)| **strategy == slice.strategy) {
-            Some((_, seconds)) => *seconds += slice.seconds,
-            None => others.push((&slice.strategy, slice.seconds)),
-        }
-    }
+    let mut others = totals(scheduled.iter().filter(|slice| slice.strategy != win.strategy));
     others.sort_by(|one, other| other.1.total_cmp(&one.1));
     others.into_iter().map(|(strategy, _)| strategy)
 }

@@ -92,14 +92,13 @@ impl Strategy {
         self.composition.iter().any(|group| group.contains(&technique))
     }
 
-    /// With these `key=value` words too, which are the program's own.
-    pub(crate) fn with_settings(self, settings: &[String]) -> Self {
-        if settings.is_empty() {
-            return self;
+    /// Adds these `key=value` words, which are the program's own.
+    pub(crate) fn set(&mut self, settings: &[String]) {
+        if !settings.is_empty() {
+            let learning = self.options.learning.clone();
+            *self = format!("{self} {}", settings.join(" ")).parse().expect("the settings are our own");
+            self.options.learning = learning;
         }
-        let mut changed: Self = format!("{self} {}", settings.join(" ")).parse().expect("the settings are our own");
-        changed.options.learning = self.options.learning;
-        changed
     }
 
     /// The same strategy, which prints as every other spelling of it does.

@@ -7,7 +7,7 @@ use std::fmt;
 use crate::learned::Weights;
 
 /// Raised whenever a SPEC comes to search differently. `tests/versions.rs` fails if that is forgotten.
-const SEARCH: &str = "6";
+const SEARCH: &str = "7";
 
 /// The headers of their columns in a table.
 pub(super) const COLUMNS: [&str; 2] = ["search_version", "weights_version"];

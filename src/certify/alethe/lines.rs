@@ -6,7 +6,7 @@ use super::{StepId, Task, Translator, Values};
 use crate::logic::{Args, Op, TermId};
 use crate::proof::alethe::Assertion;
 use crate::proof::kernel::compare::alike;
-use crate::proof::kernel::{atom, levels, open};
+use crate::proof::kernel::{atom, levels};
 use crate::proof::{Bindings, Inference, Line, LineId};
 
 /// Instances of instances multiply. So after this many, a line is proved once for all values.
@@ -30,7 +30,7 @@ impl Translator<'_> {
         for line in self.lines.ids() {
             match self.lines[line].inference {
                 Inference::Define(symbol) => {
-                    let sides = self.terms.args(open(self.terms, self.lines[line].formula));
+                    let sides = self.terms.args(self.terms.matrix(self.lines[line].formula));
                     self.notation.definitions.insert(symbol, (self.terms.args(sides[0]).into(), sides[1]));
                 }
                 Inference::Skolemize { term, .. } => self.define_skolem(line, term),
@@ -151,7 +151,7 @@ impl Translator<'_> {
                 parents
                     .iter()
                     .for_each(|&parent| own.extend(self.stated_at_all_levels(parent, Form::Formula, &values)));
-                let bodies = parents.iter().map(|&parent| open(self.terms, self.lines[parent].formula)).chain([body]);
+                let bodies = parents.iter().map(|&parent| self.terms.matrix(self.lines[parent].formula)).chain([body]);
                 let mut inner = self.terms.subterms(bodies, |term| self.terms.is_quantified(term));
                 inner.retain(|&term| self.terms.binder(term).is_some());
                 own.extend(inner.into_iter().map(|formula| self.instance(formula, &values)));

@@ -7,7 +7,7 @@ use crate::logic::{Args, Op, Rational, SortId, SymbolKind, TermId, deep};
 use crate::proof::alethe::Sign;
 use crate::proof::kernel::axioms::points;
 use crate::proof::kernel::compare::alike;
-use crate::proof::kernel::{levels, open};
+use crate::proof::kernel::levels;
 use crate::proof::{Bindings, LineId};
 
 impl Translator<'_> {
@@ -152,7 +152,7 @@ impl Translator<'_> {
     /// We take one witness in each step, and Alethe takes all of a quantifier at once.
     pub(super) fn define_skolem(&mut self, line: LineId, term: TermId) {
         let parent = self.lines[line].parents[0];
-        let existential = open(self.terms, self.lines[parent].formula);
+        let existential = self.terms.matrix(self.lines[parent].formula);
         let begun =
             self.skolemizations.get(&parent).filter(|it| self.parts(it.0).is_some_and(|q| it.1.len() < q.1.len()));
         let (subject, mut witnesses, premise) = begun.cloned().unwrap_or_else(|| {

@@ -73,13 +73,14 @@ pub(crate) fn model(problem: &mut Problem, interpretation: &Interpretation, is_r
         Ok(())
     };
     let mut conjectures = Vec::new();
-    for (number, Input { name, role, formula }) in (1..).zip(inputs.iter()).filter(|it| !solved.contains(&it.1.formula))
+    for (place, input @ Input { role, formula, .. }) in
+        inputs.iter().enumerate().filter(|it| !solved.contains(&it.1.formula))
     {
         if *role == Role::Conjecture {
             conjectures.push(*formula);
             continue;
         }
-        let what = || name.as_ref().map_or(format!("assertion {number}"), |name| format!("`{name}`"));
+        let what = || input.label(place, |name| format!("`{name}`"));
         demand(&mut structure, *formula, true, &what)?;
     }
     if !conjectures.is_empty() {

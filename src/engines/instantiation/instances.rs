@@ -7,7 +7,6 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::quantifier::{Quantifier, QuantifierId, prefer_base_cases};
-use crate::learned::log;
 use crate::logic::{Id, IdVec, TermId, Terms, define_id, widen_hash};
 use crate::smt::egraph::{EGraph, NodeId};
 use crate::smt::{AssertionId, Generations, Lifetime, Solver};
@@ -25,8 +24,6 @@ struct Instance {
     assertion: Option<AssertionId>,
     /// The nodes made from here on are of this instance or later ones.
     first_node: NodeId,
-    /// The sum of the logarithms of the quantifiers' ranks, along its line of descent.
-    ranks: f32,
     chosen: bool,
 }
 
@@ -89,9 +86,18 @@ impl Instances {
         self.all.iter().as_slice()[..end].partition_point(is_earlier).checked_sub(1).map(InstanceId::new)
     }
 
-    /// The quantifier and the ranks of the instance behind a node.
-    pub(super) fn maker(&self, node: NodeId) -> Option<(QuantifierId, f32)> {
-        self.maker_before(self.len(), node).map(|id| (self.all[id].quantifier, self.all[id].ranks))
+    pub(super) fn maker(&self, node: NodeId) -> Option<InstanceId> {
+        self.maker_before(self.len(), node)
+    }
+
+    /// Its quantifier, the node that it was found from, and its terms.
+    pub(super) fn origin(
+        &self,
+        quantifiers: &IdVec<QuantifierId, Quantifier>,
+        id: InstanceId,
+    ) -> (QuantifierId, NodeId, &[NodeId]) {
+        let Instance { quantifier, source, start, .. } = self.all[id];
+        (quantifier, source, &self.arena[start as usize..][..quantifiers[quantifier].vars.len()])
     }
 
     /// Queues an instance, unless it is a duplicate.
@@ -114,7 +120,6 @@ impl Instances {
                     source,
                     assertion: None,
                     first_node: source,
-                    ranks: 0.0,
                     chosen: true,
                 });
                 self.table.insert_unique(widen_hash(hash), (id, hash), |&(_, hash)| widen_hash(hash));
@@ -142,14 +147,12 @@ impl Instances {
                 solver.assert_again(assertion, lifetime);
                 continue;
             }
-            let inherited = self.maker(self.all[id].source).map_or(0.0, |(_, ranks)| ranks);
             let instance = &mut self.all[id];
             let quantifier = &quantifiers[instance.quantifier];
             let bindings = &self.arena[instance.start as usize..][..quantifier.vars.len()];
             let formula = quantifier.instance(solver, terms, bindings, &mut self.built);
             let from = solver.egraph.info(instance.source).generation;
             let made = from.saturating_add(quantifier.weight);
-            instance.ranks = inherited + log(quantifier.rank);
             instance.first_node = NodeId::new(solver.egraph.len());
             let generations = Generations { atoms: if quantifier.is_typing { from } else { made }, terms: made };
             instance.assertion = Some(solver.assert(terms, formula, generations, lifetime));

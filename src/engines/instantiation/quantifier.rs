@@ -37,6 +37,7 @@ pub(super) struct Quantifier {
     pub(super) parameters: usize,
     pub(super) distance: u16,
     pub(super) rank: u32,
+    pub(super) surprise: f32,
     /// What an instance adds to the generation of its terms.
     pub(super) weight: u16,
     /// The body only derives guards from guards, which costs no generation.
@@ -106,6 +107,7 @@ impl Quantifier {
             recursion: recursion(terms, body, &hints),
             distance,
             rank: fact.rank,
+            surprise: fact.surprise,
             vars,
             body,
             hints,

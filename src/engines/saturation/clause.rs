@@ -356,8 +356,12 @@ impl Clauses {
 
     /// Finishes a simpler form of a clause, over the same variables.
     pub(super) fn finish_from(&mut self, bank: &Bank, literals: &[Literal], old: ClauseId) -> ClauseId {
+        self.finish_by(bank, literals, old, Calculus::Simplification)
+    }
+
+    pub(super) fn finish_by(&mut self, bank: &Bank, literals: &[Literal], old: ClauseId, rule: Calculus) -> ClauseId {
         self.cite(|start| Premise::Clause(old, start), self.variables(bank, old));
-        self.finish(bank, literals, Descent { parents: None, ..self.all[old].descent }, Calculus::Simplification)
+        self.finish(bank, literals, Descent { parents: None, ..self.all[old].descent }, rule)
     }
 
     /// To take its place, since the indexes may or may not still hold a clause that has left them.

@@ -6,7 +6,7 @@
 
 use super::Prover;
 use super::bank::{Head, HeadInfo, Meaning, Term};
-use super::clause::{ClauseId, Descent, Literal, Literals, Premise, State, are_small, tidy};
+use super::clause::{ClauseId, Literal, Literals, Premise, State, are_small, tidy};
 use crate::logic::{Args, Id, IdVec, Op, SortId, Terms};
 use crate::proof::Calculus;
 
@@ -122,8 +122,7 @@ impl Prover {
         if are_small(bank, &literals) {
             (clauses.states[old], self.is_decoded) = (State::Dropped, true);
             if is_needed {
-                clauses.cite(|start| Premise::Clause(old, start), clauses.variables(bank, old));
-                clauses.finish(bank, &literals, Descent { parents: None, ..clauses.all[old].descent }, rule);
+                clauses.finish_by(bank, &literals, old, rule);
             }
         }
     }

@@ -10,6 +10,7 @@ use super::{Confirmation, Prover};
 use crate::budget::Budget;
 use crate::engines::axioms::Axioms;
 use crate::engines::{Derived, Parent, SaturationTrace};
+use crate::learned::log;
 use crate::logic::{Args, Memo, Terms};
 use crate::preprocess::{Fact, Facts};
 use crate::proof::{Calculus, Rule, StepId};
@@ -76,6 +77,6 @@ fn assert_lemmas(terms: &mut Terms, facts: &mut Facts, trace: &SaturationTrace, 
         let closed = terms.quantify(true, &vars, body, &[]);
         let step =
             if vars.is_empty() { simplified } else { facts.derivation.add(Rule::Clausify, &[simplified], closed) };
-        facts.list.push(Fact { step, goal: false, rank: RANK, condition: None });
+        facts.list.push(Fact { step, goal: false, rank: RANK, surprise: log(RANK), condition: None });
     }
 }

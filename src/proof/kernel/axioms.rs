@@ -10,7 +10,7 @@ use crate::logic::{Args, Builtin, Cardinalities, Cardinality, Constructor, Op, R
 const DEEPEST_SUBJECT: usize = 6;
 
 pub(crate) fn is_axiom(terms: &mut Terms, formula: TermId) -> bool {
-    if super::words::is_axiom(terms, super::open(terms, formula)) {
+    if super::words::is_axiom(terms, terms.matrix(formula)) {
         return true;
     }
     let stated = levels(terms, formula);

@@ -24,11 +24,6 @@ pub(crate) fn levels(terms: &Terms, formula: TermId) -> Args {
     std::iter::successors(Some(formula), |level| Some(below(level)?.body)).collect()
 }
 
-/// The last of the [`levels`].
-pub(crate) fn open(terms: &Terms, formula: TermId) -> TermId {
-    terms.matrix(formula)
-}
-
 /// The formula below all leading negations, and whether their number is even.
 pub(crate) fn atom(terms: &Terms, mut formula: TermId) -> (TermId, bool) {
     let mut positive = true;

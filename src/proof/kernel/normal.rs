@@ -10,7 +10,6 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::{Constraint, Relation, Sum};
-use super::open;
 use super::words::Polynomials;
 use crate::logic::{Args, Builtin, Op, Rational, SortId, TermId, Terms, deep};
 
@@ -28,7 +27,7 @@ impl Normalizer {
     /// Whether two formulas have one normal form below their outermost universal quantifiers.
     pub(crate) fn agree(&mut self, terms: &mut Terms, left: TermId, right: TermId) -> bool {
         let [left, right] = [left, right].map(|formula| self.form(terms, formula));
-        open(terms, left) == open(terms, right)
+        terms.matrix(left) == terms.matrix(right)
     }
 
     pub(crate) fn form(&mut self, terms: &mut Terms, term: TermId) -> TermId {

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{atom, levels, open};
+use super::{atom, levels};
 use crate::logic::{Args, Op, SortId, TermId, Terms, deep};
 
 struct Conflict;
@@ -68,14 +68,14 @@ impl<'a> Assignment<'a> {
 
     fn resolve(&mut self, premises: &[TermId], conclusion: TermId) -> Result<(), Conflict> {
         let terms = self.terms;
-        for literal in levels(terms, conclusion).into_iter().chain(terms.operands(Op::Or, open(terms, conclusion))) {
+        for literal in levels(terms, conclusion).into_iter().chain(terms.operands(Op::Or, terms.matrix(conclusion))) {
             self.set(literal, false)?;
         }
         let mut known = 0;
         while std::mem::replace(&mut known, self.values.len()) < known {
             for &premise in premises {
                 levels(terms, premise).into_iter().try_for_each(|level| self.set(level, true).map(drop))?;
-                let mut clause = terms.operands(Op::Or, open(terms, premise));
+                let mut clause = terms.operands(Op::Or, terms.matrix(premise));
                 clause.retain(|literal| self.get(*literal) != Some(false));
                 let first = *clause.first().ok_or(Conflict)?;
                 if clause.iter().all(|&literal| atom(terms, literal) == atom(terms, first)) {

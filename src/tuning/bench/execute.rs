@@ -80,6 +80,12 @@ impl Desk {
         Ok(())
     }
 
+    /// Records a run that was made elsewhere, if it tells something new. Returns whether it does.
+    pub(crate) fn adopt(&self, record: Record) -> Result<bool, String> {
+        let is_new = !self.ledger().settles(&record.problem, &record.strategy, record.limit);
+        if is_new { self.record(record).map(|()| true) } else { Ok(false) }
+    }
+
     /// Runs the jobs in their order. None starts after the deadline.
     pub(crate) fn execute(&self, jobs: &[Job], setup: &Setup, deadline: Option<Instant>) -> Result<(), String> {
         let next = AtomicUsize::new(0);

@@ -109,10 +109,7 @@ impl Ledger {
         };
         for record in record::parse(&bytes, path)? {
             let record = record?;
-            if record.conditions != setup.conditions() {
-                let (path, conditions) = (path.display(), record.conditions);
-                return Err(format!("{path} has runs with another memory limit or other options (`{conditions}`)"));
-            }
+            setup.admit(&record, path)?;
             if let Some(versions) = record.versions() {
                 ledger.mixture.add(versions, || format!("in {}", path.display()));
             }

@@ -21,6 +21,7 @@ use crate::strategy::Command;
 pub(crate) use execute::{Desk, crew, progress, take_signals};
 use ledger::Ledger;
 pub(crate) use problems::Problem;
+use record::Record;
 
 /// What is run on each problem.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -93,6 +94,13 @@ impl Setup {
     pub(crate) fn conditions(&self) -> String {
         let memory = self.megabytes.map(|megabytes| format!("memory {megabytes} MB"));
         Vec::from_iter(memory.into_iter().chain(self.options.iter().cloned())).join(" ")
+    }
+
+    /// Refuses a run from this file that was made under other conditions.
+    pub(crate) fn admit(&self, Record { conditions, .. }: &Record, file: &Path) -> Result<(), String> {
+        let cause =
+            || format!("{} has runs with another memory limit or other options (`{conditions}`)", file.display());
+        (*conditions == self.conditions()).then_some(()).ok_or_else(cause)
     }
 
     /// Those of a run of this program that starts now.

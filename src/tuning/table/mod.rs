@@ -18,6 +18,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::schedule::Class;
 use crate::strategy::Strategy;
 use crate::syntax::language::unpacked;
@@ -184,6 +186,11 @@ impl Table {
 
     pub(crate) fn all_problems(&self) -> Vec<usize> {
         (0..self.problems.len()).collect()
+    }
+
+    /// By name.
+    pub(crate) fn problem_places(&self) -> FxHashMap<&str, usize> {
+        self.problems.iter().enumerate().map(|(at, problem)| (&*problem.name, at)).collect()
     }
 }
 

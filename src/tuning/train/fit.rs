@@ -137,9 +137,9 @@ struct Scale(Vec<(f32, f32)>);
 
 impl Scale {
     fn of(problems: &[&[Search]], width: usize) -> Self {
-        let features = Vec::from_iter(
-            problems.iter().step_by(problems.len().div_ceil(500)).flat_map(|searches| searches[0].features()),
-        );
+        let sample = problems.iter().step_by(problems.len().div_ceil(500)).zip(0..);
+        // A problem's searches may be of different kinds, as the two rankings of its premises are.
+        let features = Vec::from_iter(sample.flat_map(|(searches, at)| searches[at % searches.len()].features()));
         let (mut sums, mut count) = (vec![(0.0, 0.0); width], 0.0);
         for row in features.chunks_exact(width) {
             count += 1.0;

@@ -13,7 +13,6 @@ use std::time::Instant;
 
 use indicatif::ProgressBar;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::bench::ledger::Ledger;
 use super::bench::{Contestant, Desk, Job, Problem, Setup, outstanding};
@@ -49,6 +48,8 @@ pub(crate) struct Training<'a> {
     pub(crate) rounds: usize,
     /// Whether fitting starts from random weights. The first ones then serve only to prove with.
     pub(crate) is_afresh: bool,
+    /// Whether a network must do better on held-out problems. If not, those that it was trained on stand in.
+    pub(crate) is_judged: bool,
     pub(crate) version: &'a str,
     pub(crate) output: &'a Path,
     /// No search starts after it.
@@ -97,9 +98,9 @@ impl Training<'_> {
     /// Each round takes the next few of a problem's solutions, in a random order.
     fn replays(&self, table: &Table, round: usize, problems: &[Problem]) -> Vec<Job> {
         let is_ours = Vec::from_iter(table.strategies.iter().map(|name| name.parse::<Strategy>().is_ok()));
-        let places = FxHashMap::from_iter(table.problems.iter().enumerate().map(|(at, it)| (&it.name, at)));
+        let places = table.problem_places();
         let mut jobs = Vec::new();
-        for (problem, &place) in problems.iter().filter_map(|it| Some((it, places.get(&it.path)?))) {
+        for (problem, &place) in problems.iter().filter_map(|it| Some((it, places.get(&*it.path)?))) {
             let solutions =
                 table.solutions(place).filter(|&(by, seconds)| is_ours[by] && seconds <= self.setup.seconds);
             let mut names = Vec::from_iter(solutions.map(|(by, _)| &table.strategies[by]));
@@ -174,6 +175,7 @@ impl Training<'_> {
         let sides = [training?, held_out?];
         let [training, held_out] =
             sides.each_ref().map(|side| Vec::from_iter(side.iter().map(Vec::as_slice).filter(|it| !it.is_empty())));
+        let (held_out, side) = if self.is_judged { (held_out, "held-out") } else { (training.clone(), "training") };
         if training.len() < LEAST_PROBLEMS[0] || held_out.len() < LEAST_PROBLEMS[1] {
             let ([least, others], counts) = (LEAST_PROBLEMS, [training.len(), held_out.len()]);
             return Ok(format!(
@@ -194,6 +196,6 @@ impl Training<'_> {
             weights.set(network, names.into_iter().zip(new).collect());
         }
         let (verdict, count) = (if after < before { "trained" } else { "unchanged" }, training.len());
-        Ok(format!("{verdict}: with proofs of {count} problems, the held-out loss goes from {before:.2} to {after:.2}"))
+        Ok(format!("{verdict}: with proofs of {count} problems, the {side} loss goes from {before:.2} to {after:.2}"))
     }
 }

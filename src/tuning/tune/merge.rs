@@ -22,12 +22,7 @@ pub(super) fn merge(file: &Path, runs: &Desk, problems: &[Problem], setup: &Setu
     let (mut ratios, mut counts) = (Vec::new(), [0; 2]);
     for record in record::parse(&bytes, file)? {
         let record = record?;
-        if record.conditions != setup.conditions() {
-            return Err(format!(
-                "{name} has runs with another memory limit or other options (`{}`)",
-                record.conditions
-            ));
-        }
+        setup.admit(&record, file)?;
         counts[usize::from(known.contains(&record.problem))] += 1;
         let here = runs
             .ledger()
@@ -49,11 +44,7 @@ pub(super) fn merge(file: &Path, runs: &Desk, problems: &[Problem], setup: &Setu
     let mut added = 0;
     for record in record::parse(&bytes, file)?.flatten().filter(|record| known.contains(&record.problem)) {
         let scaled = |seconds: f64| if factor == 1.0 { seconds } else { (seconds * factor * 1e4).round() / 1e4 };
-        let record = record.with_times(scaled);
-        if !runs.ledger().settles(&record.problem, &record.strategy, record.limit) {
-            runs.record(record)?;
-            added += 1;
-        }
+        added += usize::from(runs.adopt(record.with_times(scaled))?);
     }
     let speed = match median {
         Some(_) => format!("By {} runs that both have, its times are multiplied by {factor}.", ratios.len()),

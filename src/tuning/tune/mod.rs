@@ -156,6 +156,7 @@ impl Tuning<'_> {
                 setup: &self.setup,
                 rounds: 1,
                 is_afresh: false,
+                is_judged: true,
                 version: "tuned",
                 output: file.as_ref(),
                 deadline: Some(Instant::now() + self.duration.mul_f64(LEARNING_SHARE)),

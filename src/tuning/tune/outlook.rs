@@ -3,7 +3,6 @@
 //! A run is worth most on a problem that the schedule *needs* a solution for, and on which there is *hope* of one.
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
 
 use super::Tuning;
 use super::ladder::Ladder;
@@ -69,8 +68,8 @@ impl Outlook {
         ladder: &Ladder,
         random: &mut Rng,
     ) -> Self {
-        let places = FxHashMap::from_iter(table.problems.iter().enumerate().map(|(at, it)| (&it.name, at)));
-        let places = Vec::from_iter(problems.iter().map(|problem| places.get(&problem.path).copied()));
+        let places = table.problem_places();
+        let places = Vec::from_iter(problems.iter().map(|problem| places.get(&*problem.path).copied()));
         let target = |place: &Option<usize>| {
             let class = place.map(|place| table.problems[place].class.clone()).unwrap_or_default();
             let mut target = Target { class, need: 1.0, solvers: 0.0, wasted: 0.0 };

@@ -74,6 +74,11 @@ impl Evaluator {
         }
     }
 
+    /// The class of a slot with arguments, if that was asked for and it has one.
+    pub(crate) fn known_class(&self, slot: SlotId) -> Option<NodeId> {
+        self.classes[slot].1.filter(|_| self.classes[slot].0 == self.stamp)
+    }
+
     fn compute(&mut self, solver: &Solver, terms: &mut Terms, pattern: &Pattern, slot: SlotId) -> Option<NodeId> {
         self.steps += 1;
         let args = pattern.args(slot);

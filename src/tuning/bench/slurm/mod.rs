@@ -206,9 +206,8 @@ impl Array<'_> {
         for file in Vec::from_iter(shards.map(|file| file.with_extension("csv"))) {
             for found in record::parse(&fs::read(&file).unwrap_or_default(), &file)? {
                 let found = found?;
-                let is_new = !self.desk.ledger().settles(&found.problem, &found.strategy, found.limit);
-                if is_new && found.conditions == self.setup.conditions() {
-                    self.desk.record(found)?;
+                if found.conditions == self.setup.conditions() {
+                    self.desk.adopt(found)?;
                 }
             }
         }
