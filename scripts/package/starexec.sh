@@ -23,9 +23,10 @@ stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 mkdir "$stage/bin"
 install -m 755 "$binary" "$stage/bin/herbrand"
-install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_theorem"
-install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_nontheorem"
+for configuration in theorem nontheorem either; do
+    install -m 755 "$root/scripts/package/starexec_run.sh" "$stage/bin/starexec_run_$configuration"
+done
 cp "$root"/LICENSE-* "$stage"
-echo "$("$binary" --version), a first-order theorem prover" >"$stage/starexec_description.txt"
+echo "$("$binary" --version), a theorem prover for first-order and higher-order logic" >"$stage/starexec_description.txt"
 tar -czf "$stage/archive" -C "$stage" --owner=0 --group=0 bin starexec_description.txt LICENSE-APACHE LICENSE-MIT
 mv "$stage/archive" "$1"

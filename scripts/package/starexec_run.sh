@@ -2,6 +2,7 @@
 # A run configuration of the StarExec archive. Its name chooses the schedule, and $1 is the problem.
 case $0 in
 *_nontheorem) intent=sat ;;
+*_either) intent=any ;;
 *) intent=unsat ;;
 esac
 

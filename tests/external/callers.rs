@@ -92,6 +92,9 @@ fn the_starexec_archive_gives_checkable_answers_under_its_limits() {
         ("TPTP/Axioms/men.ax", "fof(men, axiom, ![X]: (man(X) => mortal(X)))."),
         ("fof.p", "include('Axioms/men.ax'). fof(goal, conjecture, man(plato) => mortal(plato))."),
         ("tfa.p", "tff(goal, conjecture, ![X: $int]: ?[Y: $int]: $less(X, $sum(Y, Y)))."),
+        ("thf.p", "thf(goal, conjecture, ?[F: $i > $i]: ![X: $i]: ((F @ X) = X))."),
+        ("ueq.p", "cnf(idempotent, axiom, f(f(X)) = f(X)). cnf(goal, negated_conjecture, f(f(f(c))) != f(c))."),
+        ("epr.p", "cnf(some, axiom, p(X) | p(Y)). cnf(other, axiom, ~p(c) | q(d))."),
         ("fnt.p", "include('Axioms/men.ax'). fof(goal, conjecture, mortal(plato) => man(plato))."),
     ]);
     printed(
@@ -104,6 +107,9 @@ fn the_starexec_archive_gives_checkable_answers_under_its_limits() {
     for (configuration, problem, status) in [
         ("theorem", "fof.p", "Theorem"),
         ("theorem", "tfa.p", "Theorem"),
+        ("theorem", "thf.p", "Theorem"),
+        ("theorem", "ueq.p", "Unsatisfiable"),
+        ("either", "epr.p", "Satisfiable"),
         ("nontheorem", "fnt.p", "CounterSatisfiable"),
     ] {
         let script = format!("ulimit -v 1000000; ./starexec_run_{configuration} \"$0\" | ./herbrand check \"$0\" -");
@@ -112,5 +118,5 @@ fn the_starexec_archive_gives_checkable_answers_under_its_limits() {
         shell.args(["-c", &script]).arg(folder.path(problem)).envs(limits).env("TPTP", folder.path("TPTP"));
         assert_eq!(printed(shell.current_dir(folder.path("bin")), true), format!("verified: {status}\n"));
     }
-    assert_eq!(std::fs::read_dir(folder.path("bin")).unwrap().count(), 3);
+    assert_eq!(std::fs::read_dir(folder.path("bin")).unwrap().count(), 4);
 }
