@@ -87,3 +87,20 @@ fn a_size_that_is_hard_to_refute_can_be_left_undecided() {
         assert_eq!(answer(options), "Satisfiable", "{options}");
     }
 }
+
+/// The number of elements in the model.
+fn size_under(options: &str, problem: &str) -> usize {
+    let args = ["--strategy", &format!("finite-models {options}"), "--steps", "1000000", "--verify", "--model"];
+    let run = run(herbrand().args(args).write_stdin(problem));
+    assert_eq!(run.answers(), ["Satisfiable"], "{problem}");
+    (0..).take_while(|element| run.stdout.contains(&format!("\"{element}\""))).count()
+}
+
+#[test]
+fn constants_get_elements_of_their_own_only_where_that_loses_no_model() {
+    let free = "fof(a, axiom, p(a) & p(b) & p(c) & ~p(d)).";
+    assert_eq!(["", "unique-names=3", "unique-names=4"].map(|options| size_under(options, free)), [2, 2, 4]);
+    for bond in ["a = b", "(a = b | a = c)", "![X]: (p(X) => X = a)", "![X,Y]: (X = Y | p(X) | p(Y))", "p(f(a))"] {
+        assert_eq!(size_under("unique-names=100", &format!("{free} fof(b, axiom, {bond}).")), 2, "{bond}");
+    }
+}

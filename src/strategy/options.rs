@@ -90,6 +90,7 @@ options! {
         patience: u32 [0..=100_000_000] = 0, "Unless 0, the conflicts after which a size is left undecided for the next, at first";
         target_phases: bool = false, "Decide as in the longest recent assignment that had no conflict";
         symmetry: u32 [0..=1000] = 100, "How many constants and function entries of a sort take part in symmetry breaking";
+        unique_names: u32 [0..=1000] = 0, "Give each constant an element of its own, in a sort of at most this many constants, no function and no positive equation";
     }
 
     instantiation: InstantiationOptions, "instantiation", for [] {

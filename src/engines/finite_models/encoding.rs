@@ -15,6 +15,7 @@ use crate::budget::Budget;
 use crate::engines::Unfinished;
 use crate::logic::{IdVec, SortId};
 use crate::sat::{Lit, Sat};
+use crate::strategy::options::FiniteModelsOptions;
 
 pub(super) struct Encoding {
     pub(super) flat: Rc<Flat>,
@@ -44,14 +45,14 @@ struct Instance<'a> {
 
 impl Encoding {
     /// No sort has an element yet.
-    pub(super) fn new(flat: Flat, symmetry: usize) -> Self {
+    pub(super) fn new(flat: Flat, options: &FiniteModelsOptions) -> Self {
         Self {
             sat: Sat::new(true),
             sizes: flat.values.iter().map(|_| 0).collect(),
             cells: flat.tables.iter().map(|_| Vec::new()).collect(),
             present: flat.values.iter().map(|_| Vec::new()).collect(),
             bounds: flat.values.iter().map(|_| None).collect(),
-            symmetry: Symmetry::new(&flat, symmetry),
+            symmetry: Symmetry::new(&flat, options),
             flat: Rc::new(flat),
             ungrounded: None,
             bytes: 0,
@@ -176,7 +177,9 @@ impl Encoding {
             self.cell(sequence[at].table, sequence[at].args.iter().copied().chain([element]))
         };
         for (at, entry) in sequence.iter().enumerate() {
-            for element in (entry.free + 1).max(if at < old_length { old_size } else { 0 })..self.sizes[sort] {
+            let first_new = if at < old_length { old_size } else { 0 };
+            clauses.extend((first_new..entry.least.min(self.sizes[sort])).map(|element| vec![!takes(at, element)]));
+            for element in (entry.free + 1).max(first_new)..self.sizes[sort] {
                 let earlier = (0..at).map(|earlier| takes(earlier, element - 1));
                 clauses.push(earlier.chain([!takes(at, element)]).collect::<Vec<_>>());
             }

@@ -56,7 +56,7 @@ impl Procedure for FiniteModels {
     fn run(&mut self, problem: &mut Problem, facts: &Facts, budget: &mut Budget) -> Result<Answer, Unfinished> {
         let (estimate, encoding) = match &mut self.encoded {
             Some(encoded) => encoded,
-            none => none.insert(encode(problem, facts, self.options.symmetry as usize, budget)?),
+            none => none.insert(encode(problem, facts, &self.options, budget)?),
         };
         loop {
             encoding.instantiate(budget)?;
@@ -107,11 +107,11 @@ impl Procedure for FiniteModels {
 fn encode(
     problem: &Problem,
     facts: &Facts,
-    symmetry: usize,
+    options: &FiniteModelsOptions,
     budget: &mut Budget,
 ) -> Result<(Estimate, Encoding), Unfinished> {
     let flat = flatten::flatten(&problem.terms, facts, &problem.inputs, budget)?;
-    let (estimate, mut encoding) = (Estimate::of(&flat), Encoding::new(flat, symmetry));
+    let (estimate, mut encoding) = (Estimate::of(&flat), Encoding::new(flat, options));
     encoding.sat.set_decay(DECAY);
     encoding.grow(estimate.first(&encoding.flat)?, true, budget)?;
     Ok((estimate, encoding))

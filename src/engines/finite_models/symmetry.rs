@@ -2,17 +2,23 @@
 //!
 //! The entries of functions into a sort are put in a sequence. Of the elements that nothing earlier tells
 //! apart, an entry may take only the first. That holds whatever the sizes, so it outlasts their growth.
+//!
+//! If no clause can say that two elements of a sort are equal, any element can be doubled. So there is a model with
+//! *unique names*, in which no two constants share an element, if there is any.
 
 use std::cmp::Reverse;
 
 use super::clause::{Flat, Relation, TableId, Tuple, advance};
 use crate::logic::{IdVec, SortId};
+use crate::strategy::options::FiniteModelsOptions;
 
 pub(super) struct Entry {
     pub(super) table: TableId,
     pub(super) args: Tuple,
     /// Above this element, the entry takes one only if an earlier entry takes the one before.
     pub(super) free: usize,
+    /// It takes no element below this one.
+    pub(super) least: usize,
 }
 
 pub(super) struct Symmetry {
@@ -29,7 +35,8 @@ pub(super) struct Symmetry {
 
 impl Symmetry {
     /// Starts each sequence with the constants. The most used come first, as fixing them prunes most.
-    pub(super) fn new(flat: &Flat, longest: usize) -> Self {
+    pub(super) fn new(flat: &Flat, options: &FiniteModelsOptions) -> Self {
+        let longest = options.symmetry as usize;
         let named: IdVec<SortId, usize> = flat.values.iter().map(Vec::len).collect();
         let mut sequences: IdVec<SortId, Vec<Entry>> = named.iter().map(|_| Vec::new()).collect();
         let mut functions: IdVec<SortId, Vec<TableId>> = named.iter().map(|_| Vec::new()).collect();
@@ -45,11 +52,17 @@ impl Symmetry {
         for table in order {
             match flat.tables[table].columns[..] {
                 [sort] if sequences[sort].len() < longest => {
-                    sequences[sort].push(Entry { table, args: Tuple::new(), free: named[sort] });
+                    sequences[sort].push(Entry { table, args: Tuple::new(), free: named[sort], least: 0 });
                     needs[table] = Some(named[sort] + sequences[sort].len());
                 }
                 [_, .., sort] => functions[sort].push(table),
                 _ => {}
+            }
+        }
+        let is_equated = equated(flat);
+        for sort in named.ids().filter(|&sort| functions[sort].is_empty() && !is_equated[sort]) {
+            if sequences[sort].len() <= options.unique_names as usize {
+                (named[sort]..).zip(&mut sequences[sort]).for_each(|(own, entry)| entry.least = own);
             }
         }
         Self { sequences, needs, named, functions, longest }
@@ -72,7 +85,7 @@ impl Symmetry {
                         for (&column, &arg) in columns.iter().zip(&args) {
                             self.named[column] = self.named[column].max(arg + 1);
                         }
-                        sequence.push(Entry { table, args: args.clone(), free: self.named[sort] });
+                        sequence.push(Entry { table, args: args.clone(), free: self.named[sort], least: 0 });
                     }
                     if !advance(&mut args, &ends) {
                         break;
@@ -81,4 +94,19 @@ impl Symmetry {
             }
         }
     }
+}
+
+/// For each sort, whether a clause may need two of its elements to be equal.
+fn equated(flat: &Flat) -> IdVec<SortId, bool> {
+    let mut sorts: IdVec<SortId, bool> = flat.ceilings.iter().map(Option::is_some).collect();
+    sorts[SortId::BOOL] = true;
+    for clause in &flat.clauses {
+        for literal in clause.literals.iter().filter(|literal| literal.positive) {
+            let is_predicate = matches!(literal.relation, Relation::Table(table) if !flat.tables[table].is_function);
+            if let Some(&var) = literal.args.last().filter(|_| !is_predicate) {
+                sorts[clause.sorts[var]] = true;
+            }
+        }
+    }
+    sorts
 }
