@@ -240,14 +240,25 @@ def campaign(project: Project) -> None:
     project.write("source/tptp/Problems/a.p", "include('Axioms/b.ax').\nfof(goal, conjecture, p(c)).")
     project.write("source/tptp/Axioms/b.ax", "fof(all, axiom, ![X]: p(X)).")
     rows = "train-fof\ttptp/Problems/a.p\tunsat\tus\ncasc-fof\tsecret.p\tunsat\tus\n"
+    project.write("source/large/b.ax", "fof(t1_b, axiom, p(c)).\n")
+    theorems = "fof(t10_a, conjecture, q).\nfof(t2_a, axiom, p(c)).\nfof(t3_a, axiom, ~p(c)).\n"
+    project.write("source/large/a__t10_a.p", f"include('b.ax').\n{theorems}")
+    rows += "mizar-large\tlarge/a__t10_a.p\tunsat\tus\n"
     project.write("source/index.tsv", f"suite\tproblem\texpected\tsource\n{rows}")
     project.run("train/layout.py", "training", "source")
+    earlier = {file.name: file.read_text() for file in (project.folder / "training/mizar-earlier").iterdir()}
+    expect(sorted(earlier) == ["a__t2_a.p", "a__t3_a.p"], "other theorems than the article's earlier ones are goals")
+    expect(earlier["a__t2_a.p"] == "include('../large/b.ax').\nfof(t2_a, conjecture, p(c)).\n", "a later one is kept")
     expect("secret" not in (project.folder / "training/index.tsv").read_text(), "a test problem is laid out")
     project.write("schedules/problems.tsv", "class\tproblem\ntiny\ttptp/Problems/a.p\n")
     options = ["--budget=4", "--for=2s", "--strategy=u", "-j1"]
     project.run("train/campaign.py", project.binary, "training", "tiny", *options, prints="The tables have")
     runs = read_runs(project.folder / "schedules/runs/tiny.csv.gz")
     expect(runs["u"]["tptp/Problems/a.p"].answer == "unsat", "the run is not in the table")
+    table = project.folder / "training/tiny.runs.csv"
+    table.write_text(re.sub(r"(?m),u,unsat,[\d.]+,", ",u,unsat,0.9999,", table.read_text()))
+    project.run("train/campaign.py", "--refresh", project.binary, "training", "tiny", *options)
+    expect(",u,unsat," in table.read_text() and "0.9999" not in table.read_text(), "the run is not repeated")
 
 
 def rebuild(project: Project) -> None:

@@ -20,7 +20,7 @@ from typing import Any
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from common import ROOT, Row, digest
-from train.campaign import FAMILY, RUNS, read
+from train.campaign import ANSWERS, FAMILY, RUNS, read
 
 BUDGETS = [0.1, 0.3, 1, 2, 5, 10]
 # In percent. Smoothing allows for some spread of times already, and users' machines are mostly slower than ours.
@@ -55,14 +55,7 @@ class Part:
 
 @cache
 def table(name: str) -> list[Row]:
-    """A run of an earlier search stands in until the present one has been made."""
-    rows = [*read(RUNS / f"{name}.earlier.csv.gz"), *read(RUNS / f"{name}.csv.gz")]
-    solved = {(row["problem"], row["strategy"]): row for row in rows if row["answer"] in ("sat", "unsat")}
-    for row in read(RUNS / f"{name}.csv.gz"):
-        other = solved.get(key := (row["problem"], row["strategy"]))
-        if other and other["search_version"] != row["search_version"] and float(row["limit"]) > float(other["seconds"]):
-            del solved[key]
-    return list(solved.values())
+    return [row for row in read(RUNS / f"{name}.csv.gz") if row["answer"] in ANSWERS]
 
 
 def kind(row: Row) -> str:
