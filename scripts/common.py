@@ -18,8 +18,6 @@ INDEX = ROOT / "benchmarks" / "problems.tsv"
 ANSWERS = ("sat", "unsat")
 # What an index has for the answer of a file that problems include.
 INCLUDED = "included"
-# One problem in so many is held out of fitting, to show how well the fit carries over.
-HELD_OUT = 5
 SMT_TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"[^"]*"|[()]|[^\s()|";]+')
 TPTP_WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\$*\w+"""
 TPTP_TOKEN = re.compile(rf"%[^\n]*|/\*.*?\*/|{TPTP_WORD}|\S", re.DOTALL)
@@ -62,14 +60,6 @@ def read_runs(file: Path) -> Runs:
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
-
-
-def problem_key(problem: str) -> str:
-    return digest(Path(problem).name)
-
-
-def is_held_out(key: str) -> bool:
-    return int(key, 16) % HELD_OUT == 0
 
 
 class Corpus:

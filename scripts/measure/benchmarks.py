@@ -13,7 +13,7 @@ from string import Template
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from common import ROOT, Corpus, Runs, is_held_out, problem_key, read_runs
+from common import ROOT, Corpus, Runs, read_runs
 from measure import cactus, experiments
 from measure.experiments import BASE, COMPOSITIONS, HAMMERS, VARIANTS
 from train import rebuild
@@ -78,16 +78,6 @@ class Race:
         rows.insert(len(HAMMERS), self.row("hammers", "the six above", self.corpus.problems(HAMMERS)))
         return table(["suite", "what", "problems", *self.runs, "time against cvc5"], rows)
 
-    def learned(self) -> str:
-        sides: dict[str, list[str]] = {"trained on": [], "held out": []}
-        for problem in self.corpus.problems(HAMMERS):
-            sides["held out" if is_held_out(problem_key(problem)) else "trained on"].append(problem)
-        rows = [
-            [side, len(problems), *(len(self.corpus.solved(runs, problems)) for runs in (self.ours, self.cvc5))]
-            for side, problems in sides.items()
-        ]
-        return table(["hammer problems", "number", "Herbrand", "cvc5"], rows)
-
 
 def validation(binary: str) -> str:
     rows = []
@@ -142,7 +132,6 @@ def main() -> None:
     page = Template(Path(__file__).with_suffix(".md").read_text()).substitute(
         papers(corpus),
         race=race.table(),
-        learned=race.learned(),
         unconfirmed=len(corpus.unconfirmed(race.ours)),
         brief=len(corpus.solved(brief, hammers)),
         cvc5_brief=sum(seconds <= 1 for seconds in corpus.solved(race.cvc5, hammers).values()),
