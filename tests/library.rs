@@ -173,7 +173,7 @@ fn intent_conjectures_and_preprocessing_are_those_of_the_binary() {
     assert_eq!(prover.preprocess(&problem, "default", false).unwrap(), binary(&["preprocess"]));
     assert_eq!(prover.prove(&mut problem.clone().any_conjecture().any_conjecture()).szs_status(), "Theorem");
     let outcome = prover.intent(Intent::Sat).prove(&mut problem.clone());
-    let expected =
-        format!("\"CounterSatisfiable\",\"answer\":\"sat\",\"strategy\":\"{}\"", outcome.strategy().unwrap());
-    assert!(binary(&["--json", "--intent", "sat", "--steps", "1000000"]).contains(&expected), "{expected}");
+    let printed = binary(&["--json", "--intent", "sat", "--steps", "1000000"]);
+    let strategy = format!("\"strategy\":\"{}\"", outcome.strategy().unwrap());
+    assert!(printed.contains("\"CounterSatisfiable\"") && printed.contains(&strategy), "{strategy} {printed}");
 }

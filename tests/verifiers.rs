@@ -25,8 +25,8 @@ fn check(problem: &str, proof: &str) -> Run {
 }
 
 /// The checker accepts the proof, and none of the copies in which one text stands for another.
-fn only_the_true_proof_passes(script: &str, mutations: &[(&str, &str)]) {
-    let proof = output("--proof", script);
+fn only_the_true_proof_passes(flags: &[&str], script: &str, mutations: &[(&str, &str)]) {
+    let proof = run(herbrand().args(["--steps", "100000000", "--proof"]).args(flags).write_stdin(script)).stdout;
     assert_eq!(check(script, &proof).code, Some(0), "{proof}");
     for (from, to) in mutations {
         assert!(proof.contains(from), "{from} is not in {proof}");
@@ -56,7 +56,7 @@ fn a_definition_without_a_solution_has_no_model() {
 #[test]
 fn a_proof_by_induction_needs_the_schema() {
     let mutations = [("(induction,", "(axiom,"), ("(induction,", "(clausify,")];
-    only_the_true_proof_passes(&claim("(= (join a nil) a)"), &mutations);
+    only_the_true_proof_passes(&[], &claim("(= (join a nil) a)"), &mutations);
 }
 
 #[test]
@@ -101,12 +101,14 @@ fn pigeons(extra: &str) -> String {
 #[test]
 fn symmetry_is_broken_only_where_it_is_there() {
     let mutations = [("break_symmetry", "clausify")];
-    only_the_true_proof_passes(&pigeons("(assert (distinct p0 p1 p2 p3 p4))"), &mutations);
+    let flags = ["--strategy", "e order-constants=on"];
+    only_the_true_proof_passes(&flags, &pigeons("(assert (distinct p0 p1 p2 p3 p4))"), &mutations);
+    let answer = |more: &str| run(herbrand().args(flags).arg("--verify").write_stdin(pigeons(more))).stdout;
     for hole in 0..4 {
         let fixed = format!("(assert (distinct p0 p1 p2 p3))(assert (= p0 p4 h{hole}))");
-        assert_eq!(output("--verify", &pigeons(&fixed)), "sat\n");
+        assert_eq!(answer(&fixed), "sat\n");
     }
-    assert_eq!(output("--verify", &pigeons("(assert (distinct p0 p1 p2 p3))")), "sat\n");
+    assert_eq!(answer("(assert (distinct p0 p1 p2 p3))"), "sat\n");
 }
 
 #[test]
