@@ -6,6 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use common::{herbrand, run};
+use serde_json::{Value, json};
 
 const BUILT_IN: &str = include_str!("../weights/default.txt");
 const NETWORKS: [&str; 4] = ["match", "tuple", "clause", "premise"];
@@ -55,6 +56,27 @@ fn names_have_no_effect_on_the_search() {
         let disguised = haystack(|name| format!("z{}", String::from_iter(name.chars().rev())));
         assert_eq!(steps(haystack(str::to_owned)), steps(disguised), "{spec}");
     }
+}
+
+#[test]
+fn a_search_is_the_same_after_other_slices_have_ranked() {
+    // Inlining takes this premise out before the ranking.
+    let problem = haystack(str::to_owned) + "fof(d, axiom, ![X]: (r(X) <=> q1(X))). fof(u, axiom, r(b)).";
+    let specs =
+        ["e premises=1", "e premises=2 inline=9", "e premises=2 noise=40", "e premises=1 inline=9", "e premises=9"];
+    let slices = specs.map(|strategy| json!({ "seconds": 1, "strategy": strategy }));
+    let schedule = json!({ "version": 1, "lists": [{ "slices": slices }] }).to_string();
+    let file = tempfile::Builder::new().suffix(".json").tempfile().unwrap();
+    fs::write(&file, schedule).unwrap();
+    let steps = |how: [&str; 2]| {
+        let output = run(herbrand().args(how).args(["--steps", "5000000", "--stats", "--json"]).write_stdin(&*problem));
+        let report: Value = serde_json::from_str(&output.stdout).unwrap();
+        Vec::from_iter(
+            report["slices"].as_array().unwrap().iter().map(|slice| slice["stats"]["steps"].as_u64().unwrap()),
+        )
+    };
+    let alone = specs.map(|spec| steps(["--strategy", spec])).concat();
+    assert_eq!(steps(["--schedule", file.path().to_str().unwrap()]), alone);
 }
 
 #[test]

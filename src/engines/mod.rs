@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 use crate::budget::Budget;
 use crate::logic::{Op, Role, TermId, Terms, solvable};
 use crate::model::{Model, Unchecked};
-use crate::preprocess::{Facts, assert_inputs, lower, preprocess};
+use crate::preprocess::{Facts, PremiseCosts, assert_inputs, lower, preprocess};
 use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::{EngineKind, Strategy};
@@ -131,13 +131,25 @@ impl Engine {
         Self { strategy, setup, started: None, ending, steps: 0, next_report: 0 }
     }
 
+    /// Preprocesses, as the first [`Self::run`] otherwise does. Returns the premises' costs if they had to be worked out.
+    pub(crate) fn prepare(
+        &mut self,
+        problem: &mut Problem,
+        budget: &mut Budget,
+        known: Option<&PremiseCosts>,
+    ) -> Option<PremiseCosts> {
+        debug_assert!(self.started.is_none());
+        let (facts, _) = self.started.insert(start(problem, &self.strategy, self.setup, budget, known));
+        facts.new_costs.clone()
+    }
+
     /// Searches until there is a verdict, or the budget says to stop.
     // The instruction benchmark finds the search by this function's name.
     #[inline(never)]
     pub(crate) fn run(&mut self, problem: &mut Problem, budget: &mut Budget, mut progress: Progress<'_>) -> Verdict {
         while self.can_resume() {
             let (facts, procedure) =
-                self.started.get_or_insert_with(|| start(problem, &self.strategy, self.setup, budget));
+                self.started.get_or_insert_with(|| start(problem, &self.strategy, self.setup, budget, None));
             let report = if progress.is_some() { self.next_report } else { u64::MAX };
             self.ending = budget.with_pause(report, |budget| procedure.run(problem, facts, budget));
             self.steps = budget.spent();
@@ -210,6 +222,7 @@ fn start(
     strategy: &Strategy,
     setup: Setup,
     budget: &mut Budget,
+    known: Option<&PremiseCosts>,
 ) -> (Rc<Facts>, Box<dyn Procedure>) {
     if problem.higher.is_some() && strategy.engine() == EngineKind::FiniteModels {
         return (Rc::default(), Box::new(finite_models::StandardModels::new(&strategy.options.finite_models)));
@@ -226,7 +239,7 @@ fn start(
         return (facts.into(), Box::new(arithmetic::Arithmetic::new(strategy, setup)));
     }
     let terms = &mut problem.terms;
-    let mut facts = preprocess(terms, &problem.inputs, &strategy.options);
+    let mut facts = preprocess(terms, &problem.inputs, &strategy.options, known);
     facts.times.splice(..0, lowering);
     let procedure: Box<dyn Procedure> = match strategy.engine() {
         EngineKind::Saturation => Box::new(saturation::Saturation::new(terms, &facts, strategy, setup)),

@@ -47,7 +47,11 @@ impl Paused {
         let (strategy, continued) = (&*slices[runner].drawn(race.setup.seed), kept.is_some());
         let mut worker = kept.unwrap_or_else(|| {
             let budget = race.settings.cancel.iter().cloned().fold(Budget::new(Limit::NONE), Budget::with_cancel);
-            Local { run: Run::new(strategy, race.setup, budget), document: race.document.duplicate() }
+            let (mut run, mut document) = (Run::new(strategy, race.setup, budget), race.document.duplicate());
+            if let Some(costs) = run.prepare(document.problem(), limits, race.rankings.known_to(strategy)) {
+                race.rankings.keep(strategy, costs);
+            }
+            Local { run, document }
         });
         let report = worker.run.advance(worker.document.problem(), limits, None);
         let time = start.elapsed();

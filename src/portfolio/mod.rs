@@ -14,6 +14,7 @@ mod instalments;
 pub(crate) mod interrupt;
 mod isolation;
 pub(crate) mod janitor;
+mod rankings;
 mod resources;
 mod run;
 mod standings;
@@ -32,6 +33,7 @@ use crate::syntax::Document;
 pub(crate) use instalments::{Instalment, Instalments};
 use interrupt::Interrupt;
 pub(crate) use isolation::Isolation;
+use rankings::Rankings;
 use resources::Monitor;
 pub use standings::SliceRecord;
 pub(crate) use standings::{Ending, Standings};
@@ -132,6 +134,7 @@ impl Portfolio {
     ) -> Standings {
         self.monitor.restart();
         let mut race = Race {
+            rankings: Rankings::new(document.problem()),
             document,
             slices,
             deadline: allowance.deadline,
@@ -163,6 +166,7 @@ struct Race<'a> {
     log: Vec<SliceRecord>,
     winner: Option<Winner>,
     ticker: Option<Ticker>,
+    rankings: Rankings,
 }
 
 impl Race<'_> {
@@ -174,13 +178,19 @@ impl Race<'_> {
     fn spawn(&mut self, runner: usize, grant: Option<Grant>) -> Worker {
         let (strategy, setup, progress) =
             (&*self.slices[runner].drawn(self.setup.seed), self.setup, self.settings.progress);
-        Worker::spawn(runner, Task { document: self.document, strategy, setup, grant, progress })
+        let costs = self.rankings.known_to(strategy);
+        Worker::spawn(runner, Task { document: self.document, strategy, setup, grant, progress, costs })
     }
 
     /// Sleeps until a worker has news, a signal arrives or the time is up, and enforces the limits.
     fn wait(&mut self, workers: &mut [Worker], time: Duration) -> Result<(), Ending> {
         let left = self.deadline.map_or(TICK, |deadline| deadline.saturating_duration_since(Instant::now()));
         worker::listen(workers, time.min(TICK).min(left));
+        for worker in workers.iter_mut() {
+            if let Some(costs) = worker.costs.take() {
+                self.rankings.keep(&self.slices[worker.runner].drawn(self.setup.seed), costs);
+            }
+        }
         self.ticker.iter_mut().for_each(|ticker| ticker.tick(self.deadline, self.log.len() + 1));
         self.monitor.enforce(workers).map_err(Ending::Interrupted)?;
         self.interruption().map_or(Ok(()), Err)

@@ -9,6 +9,7 @@ use crate::budget::{Budget, Limit};
 use crate::certify::{Refutation, alethe};
 use crate::engines::{Engine, Progress, Report, Setup, Verdict};
 use crate::explain;
+use crate::preprocess::PremiseCosts;
 use crate::problem::Problem;
 use crate::smt::evaluator;
 use crate::strategy::Strategy;
@@ -37,6 +38,17 @@ impl Run {
     pub(super) fn new(strategy: &Strategy, setup: Setup, budget: Budget) -> Self {
         debug_assert!(strategy.command.is_none(), "a command runs only as a guest");
         Self { engine: Engine::new(strategy, setup), budget, refutation: None }
+    }
+
+    /// Preprocesses, under the limits of the first slice. Returns the premises' costs if they had to be worked out.
+    pub(super) fn prepare(
+        &mut self,
+        problem: &mut Problem,
+        [pause, end]: [Limit; 2],
+        known: Option<&PremiseCosts>,
+    ) -> Option<PremiseCosts> {
+        self.budget.renew(pause, end);
+        self.engine.prepare(problem, &mut self.budget, known)
     }
 
     /// Searches on, from the start or from the latest pause.

@@ -29,6 +29,7 @@ use super::run::Run;
 use super::{Ending, SliceRecord, TICK, janitor, resources};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Report, Setup, Stats};
+use crate::preprocess::PremiseCosts;
 use crate::schedule::Grant;
 use crate::strategy::Strategy;
 use crate::syntax::Document;
@@ -51,11 +52,13 @@ pub(super) struct Task<'a> {
     pub(super) setup: Setup,
     pub(super) grant: Option<Grant>,
     pub(super) progress: bool,
+    pub(super) costs: Option<&'a PremiseCosts>,
 }
 
 /// Sent as one line of JSON.
 #[derive(Serialize, Deserialize)]
 enum Message {
+    Ranked(PremiseCosts),
     Progress(Stats),
     /// It waits for the two limits of its next grant.
     Paused {
@@ -90,6 +93,8 @@ pub(super) struct Worker {
     printed: String,
     /// The process, which lives on once it has answered `sat`, or `unsat` with a log.
     pub(super) channel: Option<Channel>,
+    /// What it has worked out, until the race takes that.
+    pub(super) costs: Option<PremiseCosts>,
     pub(super) footprint: Footprint,
 }
 
@@ -116,6 +121,7 @@ impl Worker {
             partial,
             printed,
             channel: None,
+            costs: None,
             footprint,
         }
     }
@@ -221,6 +227,7 @@ impl Worker {
 
     fn take_line(&mut self, line: &[u8]) {
         match serde_json::from_slice(line) {
+            Ok(Message::Ranked(costs)) => self.costs = Some(costs),
             Ok(Message::Progress(stats)) => self.stats = Some(stats),
             Ok(Message::Paused { stats, spent }) => {
                 (self.stats, self.paused) = (Some(stats), Some((Instant::now(), spent)))
@@ -376,7 +383,7 @@ fn settle(parent: Pid, mut pipe: &UnixStream) -> io::Result<()> {
 }
 
 /// Searches for as long as it is granted steps, and then replies to requests until it is killed.
-fn work(Task { document, strategy, setup, grant, progress }: Task<'_>, pipe: &UnixStream) -> io::Result<()> {
+fn work(Task { document, strategy, setup, grant, progress, costs }: Task<'_>, pipe: &UnixStream) -> io::Result<()> {
     let send = |message: Message| {
         let mut pipe = pipe;
         pipe.write_all(format!("\n{}\n", serde_json::to_string(&message)?).as_bytes())
@@ -385,6 +392,9 @@ fn work(Task { document, strategy, setup, grant, progress }: Task<'_>, pipe: &Un
     let mut tell = |stats: &Stats| drop(send(Message::Progress(stats.clone())));
     let (mut run, mut lines) = (Run::new(strategy, setup, Budget::new(Limit::NONE)), BufReader::new(pipe).lines());
     let mut limits = grant.map_or([Limit::NONE; 2], Grant::limits);
+    if let Some(costs) = run.prepare(document.problem(), limits, costs) {
+        send(Message::Ranked(costs))?;
+    }
     loop {
         let report = run.advance(document.problem(), limits, if progress { Some(&mut tell) } else { None });
         if grant.is_none() || !run.is_paused(&report.verdict) {

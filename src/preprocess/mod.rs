@@ -34,7 +34,7 @@ use crate::strategy::Options;
 use crate::strategy::options::Sub;
 pub(crate) use lower::lower;
 pub(crate) use miniscope::push;
-pub(crate) use rank::write_examples;
+pub(crate) use rank::{PremiseCosts, write_examples};
 pub(crate) use select::distances;
 pub(crate) use sub::as_box;
 
@@ -65,6 +65,8 @@ pub(crate) struct Facts {
     pub(crate) splitting: Splitting,
     /// How many formulas were dropped at the cost of completeness.
     pub(crate) dropped: usize,
+    /// Those that the ranking had to work out, for other strategies to use.
+    pub(crate) new_costs: Option<PremiseCosts>,
     /// Each pass that ran, and how long it took.
     pub(crate) times: Vec<(&'static str, Duration)>,
 }
@@ -126,9 +128,14 @@ impl Facts {
     }
 }
 
-/// Runs all the passes that the options ask for.
-pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
-    let mut facts = rewrite(terms, inputs, options);
+/// Runs all the passes that the options ask for. Known costs must be of these inputs, weights and `inline`.
+pub(crate) fn preprocess(
+    terms: &mut Terms,
+    inputs: &[Input],
+    options: &Options,
+    known: Option<&PremiseCosts>,
+) -> Facts {
+    let mut facts = rewrite(terms, inputs, options, known);
     facts.timed("skolemize", |facts| {
         name::run(terms, facts);
         skolemize::run(terms, facts, &options.preprocess);
@@ -142,7 +149,7 @@ pub(crate) fn preprocess(terms: &mut Terms, inputs: &[Input], options: &Options)
 }
 
 /// Runs the first passes, which leave nested quantifiers in their formulas.
-pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) -> Facts {
+pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options, known: Option<&PremiseCosts>) -> Facts {
     let mut facts = assert_inputs(terms, inputs);
     facts.learning = options.learning.clone();
     if options.preprocess.inline > 0 {
@@ -157,7 +164,7 @@ pub(crate) fn rewrite(terms: &mut Terms, inputs: &[Input], options: &Options) ->
             + options.saturation.learned_clause_cost
             > 0;
     if needs_ranks && inputs.iter().any(|input| terms.is_quantified(input.formula)) {
-        facts.timed("rank", |facts| rank::run(terms, facts, options));
+        facts.timed("rank", |facts| rank::run(terms, facts, options, known));
     }
     if options.preprocess.select > 0 {
         facts.timed("select", |facts| select::run(terms, facts, &options.preprocess));

@@ -17,7 +17,7 @@ pub(crate) fn preprocessed(
 ) -> Result<String, Unprintable> {
     lower(problem, &options.lowering);
     let passes = if keeps_structure { rewrite } else { preprocess };
-    let facts = passes(&mut problem.terms, &problem.inputs, options);
+    let facts = passes(&mut problem.terms, &problem.inputs, options, None);
     let listing = listing(problem, &facts);
     match language {
         Language::Tptp => tptp::export(&mut problem.terms, listing),

@@ -184,7 +184,7 @@ impl State {
         };
         let inputs = Vec::from_iter(problem.inputs[places].iter().map(with_labels));
         let (terms, solver) = (&mut problem.terms, &mut self.ground.solver);
-        let facts = preprocess(terms, &inputs, options);
+        let facts = preprocess(terms, &inputs, options, None);
         let (quantified, ground): (Vec<_>, Vec<_>) =
             facts.list.iter().partition(|&&it| terms.is_quantified(facts.formula(it)));
         for &fact in ground {

@@ -9,6 +9,8 @@ mod feedback;
 mod likeness;
 mod matches;
 
+use serde::{Deserialize, Serialize};
+
 use super::Facts;
 use super::select::distances_by;
 use super::uses::{Uses, shared};
@@ -32,6 +34,10 @@ const USUAL_SURPRISE: f32 = 2.0;
 const MOST_SURPRISE: f32 = 16.0;
 const NEIGHBOURHOODS: [usize; 2] = [3, 24];
 
+/// The learned cost of each fact. They are kept as bits, which pass through a worker's pipe unrounded.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct PremiseCosts(Vec<u32>);
+
 /// For each fact. The goal has 0 of both.
 struct Ranking {
     ranks: Vec<u32>,
@@ -50,12 +56,21 @@ impl Ranking {
     }
 }
 
-pub(super) fn run(terms: &Terms, facts: &mut Facts, options: &Options) {
+/// Unless the costs are known from another strategy, it works them out and leaves them with the facts.
+pub(super) fn run(terms: &Terms, facts: &mut Facts, options: &Options, known: Option<&PremiseCosts>) {
     let PreprocessOptions { premises: kept, noise, seed, .. } = options.preprocess;
     let learning = Learning { weights: options.learning.weights.clone(), examples: None };
-    let mut costs = costs(terms, facts, &mut Network::new(Candidates::Premises, PREFIXES, &learning));
+    let work_out = |facts: &Facts| {
+        let costs = costs(terms, facts, &mut Network::new(Candidates::Premises, PREFIXES, &learning));
+        PremiseCosts(costs.into_iter().map(f32::to_bits).collect())
+    };
+    debug_assert!(known.is_none_or(|known| *known == work_out(facts)), "a search must not depend on who ran before");
+    let PremiseCosts(bits) = match known {
+        Some(known) => known,
+        None => facts.new_costs.insert(work_out(facts)),
+    };
     let mut random = fastrand::Rng::with_seed(seed.into());
-    costs.iter_mut().for_each(|cost| *cost += random.f32() * noise as f32 / 4.0);
+    let costs = Vec::from_iter(bits.iter().map(|&bits| f32::from_bits(bits) + random.f32() * noise as f32 / 4.0));
     let Ranking { ranks, surprises } = Ranking::by(facts, &costs);
     (0..costs.len()).for_each(|at| (facts.list[at].rank, facts.list[at].surprise) = (ranks[at], surprises[at]));
     if kept > 0 {
@@ -101,6 +116,7 @@ fn costs(terms: &Terms, facts: &Facts, network: &mut Ranker) -> Vec<f32> {
     let order = sorted_by((0..count).collect(), &Vec::from_iter((0..count).map(|at| -likeness(at))));
     (0..).zip(order).for_each(|(standing, at)| standings[at] = standing);
 
+    // Done again for the second ranking, since the sums would take hundreds of bytes for each premise.
     let weighed = |network: &mut Ranker, at: usize| {
         let [near, far] = NEIGHBOURHOODS.map(|reach| mean(at.saturating_sub(reach), at + reach + 1));
         let (place, uses) = (facts.derivation.origin(facts.list[at].step), symbols.of(at));

@@ -117,7 +117,7 @@ struct Prover {
 impl Prover {
     fn new(mut problem: Problem, spec: &str) -> Self {
         let strategy: Strategy = spec.parse().unwrap();
-        let facts = preprocess(&mut problem.terms, &problem.inputs, &strategy.options);
+        let facts = preprocess(&mut problem.terms, &problem.inputs, &strategy.options, None);
         let Instantiation { ground, instantiator, .. } =
             Instantiation::new(&mut problem, &facts, &strategy, Setup::default());
         Self { solver: ground.solver, terms: problem.terms, instantiator }
