@@ -44,9 +44,7 @@ fn a_product_of_two_differences_has_their_sign() {
 
 #[test]
 fn a_multiple_of_a_variable_is_solved_by_division() {
-    for spec in ["e eager=2", "e new-offsets=on"] {
-        expect(&["unsat"], &["--strategy", spec], "(p i) (p (+ (* 3 i) 1)) (forall ((n Int)) (not (p (* 2 n))))");
-    }
+    expect(&["unsat"], &["--strategy", "e eager=2"], "(p i) (p (+ (* 3 i) 1)) (forall ((n Int)) (not (p (* 2 n))))");
     unsat(
         "(forall ((m Int) (n Int)) (distinct (f m) (* 2 n))) (forall ((m Int) (n Int)) (distinct (f m) (+ (* 2 n) 1)))",
     );

@@ -87,7 +87,7 @@ fn random_strategy(random: &mut Rng) -> String {
         ("precedence", &["rarity", "arity", "unary", "age", "frequency", "goal"]),
         ("symbol-weights", &["unit", "rarity"]),
         ("otter", &["0", "0", "6", "100"]),
-        ("layer", &["off", "horn", "unsplit"]),
+        ("layer", &["off", "unsplit"]),
         ("joinability", &["0", "3"]),
         ("split-new", &["on", "off"]),
         ("global-subsumption", &["on", "off"]),

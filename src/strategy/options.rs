@@ -41,7 +41,7 @@ choice!(LiteralSelection {
 });
 choice!(Support { Off = "off", On = "on", Unrestricted = "unrestricted" });
 choice!(Splitting { Off = "off", Ground = "ground", Literal = "literal", Rest = "rest", Components = "components" });
-choice!(Layer { Off = "off", Goal = "goal", Near = "near", Horn = "horn", Unsplit = "unsplit" });
+choice!(Layer { Off = "off", Goal = "goal", Near = "near", Unsplit = "unsplit" });
 choice!(TermOrdering { Kbo = "kbo", Lpo = "lpo" });
 choice!(SymbolWeights { Unit = "unit", Arity = "arity", Rarity = "rarity" });
 choice!(Precedence { Rarity = "rarity", Arity = "arity", Unary = "unary", Age = "age", Frequency = "frequency", Goal = "goal", Random = "random" });
@@ -121,7 +121,6 @@ options! {
         eager: u32 [0..=1000] = 0, "Instantiate during search up to this generation, and drop those instances on backtracking";
         round_limit: u32 [1..=1_000_000] = 200, "The instances of a round, at first";
         deepest: u32 [0..=1000] = 0, "Unless 0, take no instance of a later generation, so that a matching loop ends";
-        new_offsets: bool = false, "In rounds too, a sum in a trigger may be solved to a term that does not exist yet";
     }
 
     costs: CostsOptions, "the costs of instances", for [Triggers, Enumerate] {
@@ -178,7 +177,7 @@ options! {
         size_turns: u32 [0..=1000] = 0, "How many clauses are taken by size alone for each that is taken by age";
         goal_turns: u32 [0..=1000] = 0, "How many clauses are taken by their likeness to the goal for each that is taken by age";
         fifo: bool = false, "The oldest clause is the one that came first, not the one with the shallowest derivation";
-        layer: Layer = Layer::Off, "Give further turns to the goal's descendants, to those of axioms near it, to Horn clauses, or to clauses with at most one assumption";
+        layer: Layer = Layer::Off, "Give further turns to the goal's descendants, to those of axioms near it, or to clauses with at most one assumption";
         layer_turns: u32 [1..=100] = 3, "How many clauses are taken from that layer for each that is taken from all";
         otter: u32 [0..=100_000] = 0, "A clause of at most so many symbols simplifies others as soon as it is derived, as in the Otter loop";
         split_new: bool = false, "Split a clause as soon as it is derived, not when it has its turn";

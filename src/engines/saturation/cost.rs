@@ -118,7 +118,6 @@ impl Costs {
             Layer::Off => false,
             Layer::Goal => descent.is_from_goal(),
             Layer::Near => descent.distance <= NEAR,
-            Layer::Horn => literals.iter().filter(|literal| literal.positive).count() <= 1,
             Layer::Unsplit => clauses.assumptions(id).len() <= 1,
         };
         let keys = [if options.fifo { 0 } else { age }, cost, size(bank, literals), unlike.saturating_mul(percent)];

@@ -276,9 +276,7 @@ impl Triggers {
                         shape: [trigger.parts, trigger.pattern.slots.len(), matcher.solutions()],
                     };
                     let cost = self.costs.of(&candidate, (solver, terms, evaluator), (quantifiers, instances), options);
-                    // The queue takes a match whose source is not attached for one that backtracking has undone.
-                    let is_new = options.triggers.new_offsets && !solver.egraph.is_attached(source);
-                    self.queue.push(cost, trigger.quantifier, &nodes, if is_new { found_from } else { source });
+                    self.queue.push(cost, trigger.quantifier, &nodes, source);
                 }
             }
         }
