@@ -224,8 +224,10 @@ def races(project: Project) -> None:
     project.run("measure/gather.py", "--index=small.tsv", "set", "sources", prints="2 of 3.*\nlost lacks 1", codes=(1,))
     provers, options = ["herbrand", "eprover", "cvc5", "z3"], ["--index=small.tsv", "-scasc-fof,ground", "-t30"]
     project.run("measure/races.py", project.binary, "set", *provers, *options, "-oraces.csv")
-    answers = [run.answer for runs in read_runs(project.folder / "races.csv").values() for run in runs.values()]
-    expect(answers == ["unsat"] * 7, f"the provers say {answers}")
+    project.run("measure/races.py", project.binary, "set", "herbrand", *options, "--cores=2", "-ocores.csv")
+    tables = (read_runs(project.folder / name) for name in ("races.csv", "cores.csv"))
+    answers = [run.answer for table in tables for runs in table.values() for run in runs.values()]
+    expect(answers == ["unsat"] * 9, f"the provers say {answers}")
     project.run("measure/cvc5_package.py", "set/b.smt2", prints="^unsat")
 
 
