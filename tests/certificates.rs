@@ -3,6 +3,8 @@
 mod common;
 #[path = "certificates/mutations.rs"]
 mod mutations;
+#[path = "certificates/regions.rs"]
+mod regions;
 
 use std::fs;
 

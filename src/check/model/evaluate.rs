@@ -1,6 +1,7 @@
 //! The value of a term. A part that is stuck does no harm where another decides, as in `? | $true`.
 
 use std::mem;
+use std::rc::Rc;
 
 use super::miniscope::Bounds;
 use super::values::{MOST_VALUES, contents};
@@ -68,17 +69,20 @@ impl Structure<'_> {
             }
         }
         let candidates = match bounds {
-            None => self.values.all(self.terms, self.terms.sort(var)).ok_or(Stuck(var))?,
-            Some((low, high)) => {
-                let ends = [self.value(low)?, self.value(high)?].map(|end| self.terms.as_number(end)?.to_i64());
-                let [Some(low), Some(high)] = ends else { return Err(Stuck(var)) };
-                if high.saturating_sub(low) >= MOST_VALUES as i64 {
-                    return Err(Stuck(var));
-                }
-                (low..=high).map(|n| self.terms.number(Rational::from(n), SortId::INT)).collect()
-            }
+            _ if !sort.is_numeric() => self.values.all(self.terms, sort).ok_or(Stuck(var))?,
+            None => self.representatives(var, body).ok_or(Stuck(var))?,
+            Some(bounds) => self.between(var, bounds).or_else(|stuck| self.representatives(var, body).ok_or(stuck))?,
         };
         junction(true, candidates.iter().map(|&value| self.with(&[var], &[value], |this| this.value(body))))
+    }
+
+    fn between(&mut self, var: TermId, (low, high): Bounds) -> Result<Rc<[TermId]>, Stuck> {
+        let ends = [self.value(low)?, self.value(high)?].map(|end| self.terms.as_number(end)?.to_i64());
+        let [Some(low), Some(high)] = ends else { return Err(Stuck(var)) };
+        if high.saturating_sub(low) >= MOST_VALUES as i64 {
+            return Err(Stuck(var));
+        }
+        Ok((low..=high).map(|n| self.terms.number(Rational::from(n), SortId::INT)).collect())
     }
 
     /// Evaluates while the variables have these values.

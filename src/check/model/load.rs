@@ -52,6 +52,7 @@ impl<'a> Structure<'a> {
             witnesses,
             depth,
             scopes,
+            regions: FxHashMap::default(),
             bound,
             epoch,
             epochs,
@@ -82,7 +83,7 @@ impl<'a> Structure<'a> {
         tables.into_iter().try_for_each(|(symbol, rows)| this.check_total(symbol, rows))?;
         this.witnesses = interpretation.witnesses.iter().filter_map(|&witness| this.value(witness).ok()).collect();
         // What was stuck while symbols were missing may have a value now.
-        (this.latest, this.remembered) = Default::default();
+        (this.latest, this.remembered, this.regions) = Default::default();
         Ok(this)
     }
 

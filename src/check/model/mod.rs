@@ -2,12 +2,15 @@
 //!
 //! `load` turns the printed model into a structure, and refuses it unless that is well defined.
 //! `evaluate` gives terms their `values`, trying every value of a variable once `miniscope` has moved
-//! its quantifier inward. What cannot be evaluated is never guessed.
+//! its quantifier inward, or for a number one from each of its `regions`. What cannot be evaluated is never guessed.
 
 mod evaluate;
 mod load;
 mod miniscope;
+mod regions;
 mod values;
+
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -36,6 +39,8 @@ struct Structure<'a> {
     witnesses: Vec<TermId>,
     depth: usize,
     scopes: Scopes,
+    /// For a variable over numbers and its quantifier's body, the values that stand for all.
+    regions: FxHashMap<(TermId, TermId), Option<Rc<[TermId]>>>,
     bound: IdVec<TermId, Option<TermId>>,
     /// A number for the current bindings, and the highest so far.
     epoch: u64,
